@@ -1,0 +1,79 @@
+//! The command line: a file for each command, all clients of the public API.
+
+mod check;
+mod options;
+mod run;
+mod session;
+mod test;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use options::Options;
+use session::{Session, Status};
+
+/// Compiles Shank programs in memory and runs them at native speed, with every safety check on.
+#[derive(Parser)]
+#[command(name = "shank-jit", version, subcommand_negates_reqs = true, arg_required_else_help = true)]
+#[command(override_usage = "shank-jit [OPTIONS] PATH [ARGS]...\n       shank-jit [OPTIONS] COMMAND ...")]
+#[command(
+    after_help = "Exit status: 0 success, 1 refused program or failed test, 2 wrong usage or unreadable path, 3 runtime error."
+)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    script: Script,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program; the word `run` can be left out
+    Run(Script),
+    /// Report a program's mistakes without running it
+    Check {
+        /// A file, or a folder of files
+        path: PathBuf,
+    },
+    /// Run a program's `test` blocks
+    Test {
+        /// A file, or a folder of files
+        path: PathBuf,
+        /// Run only the tests whose names contain this
+        filter: Option<String>,
+    },
+}
+
+#[derive(clap::Args)]
+struct Script {
+    /// A file or a folder, then the arguments for its `start`
+    #[arg(required = true, trailing_var_arg = true, value_names = ["PATH", "ARGS"], num_args = 1..)]
+    words: Vec<OsString>,
+}
+
+impl Script {
+    fn path(&self) -> PathBuf {
+        self.words.first().map(PathBuf::from).unwrap_or_default()
+    }
+
+    fn arguments(&self) -> Vec<String> {
+        self.words.iter().skip(1).map(|word| word.to_string_lossy().into_owned()).collect()
+    }
+}
+
+/// Does what the process's arguments ask.
+pub fn main() -> ExitCode {
+    let CommandLine { command, script, options } = CommandLine::parse();
+    let session = Session::new(options);
+    let outcome = match command.unwrap_or(Command::Run(script)) {
+        Command::Run(script) => run::run(&session, &script),
+        Command::Check { path } => check::check(&session, &path),
+        Command::Test { path, filter } => test::test(&session, &path, filter.as_deref().unwrap_or_default()),
+    };
+    let status: Status = outcome.unwrap_or_else(|error| session.report(&error));
+    ExitCode::from(status as u8)
+}

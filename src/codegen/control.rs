@@ -1,0 +1,170 @@
+//! Regions, checks and calls.
+//!
+//! Every conditional branch names the unlikely target first. With the other order, Cranelift stops hoisting out of
+//! the loop and lays the exit out before the body.
+
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, types};
+use smallvec::SmallVec;
+
+use super::translator::Translator;
+use crate::ir::{Block, Inst, Op, Value};
+use crate::runtime::{Check, Context, Routine};
+
+type Target<'a> = (clif::Block, &'a [clif::Value]);
+
+fn block_args(values: &[clif::Value]) -> SmallVec<[BlockArg; 4]> {
+    values.iter().map(|&value| value.into()).collect()
+}
+
+impl<'a> Translator<'a> {
+    pub fn insts(&mut self, insts: &'a [Inst]) {
+        for inst in insts {
+            self.cursor.set_srcloc(clif::SourceLoc::new(inst.site.as_u32()));
+            match inst.op {
+                Op::If { rare } => self.conditional(inst, rare),
+                Op::Scope(label) => {
+                    let after = self.block_after(inst);
+                    self.exits.insert(label, after);
+                    self.region(&inst.regions[0], after);
+                    self.switch_to(after);
+                }
+                Op::Loop(label) => {
+                    let after = self.block_after(inst);
+                    self.exits.insert(label, after);
+                    self.general_loop(inst);
+                    self.switch_to(after);
+                }
+                Op::For { step } => self.counted_loop(inst, step),
+                Op::Exit(label) => {
+                    let (leave, results) = (self.test(inst.args[0], true), self.values(&inst.args[1..]));
+                    self.leave_if(leave, (self.exits[&label], &results));
+                }
+                Op::Check(check) => {
+                    let failed = self.test(inst.args[0], false);
+                    self.fail_if(failed, check, &inst.args[1..]);
+                }
+                Op::Call(callee) => {
+                    let args = self.values(&inst.args);
+                    let results = self.call(callee, &args);
+                    inst.results.iter().zip(results).for_each(|(&temp, value)| self.define(temp, value));
+                }
+                _ => self.operation(inst),
+            }
+        }
+    }
+
+    fn block_after(&mut self, inst: &Inst) -> clif::Block {
+        let after = self.new_block();
+        self.add_params(after, &inst.results);
+        after
+    }
+
+    fn region(&mut self, region: &'a Block, after: clif::Block) {
+        self.insts(&region.insts);
+        let yields = self.values(&region.yields);
+        self.jump((after, &yields));
+    }
+
+    fn conditional(&mut self, inst: &'a Inst, rare: bool) {
+        let (then, otherwise, after) = (self.new_block(), self.new_block(), self.block_after(inst));
+        let test = self.test(inst.args[0], rare);
+        let (first, second) = if rare { (then, otherwise) } else { (otherwise, then) };
+        self.branch(test, (first, &[]), (second, &[]));
+        let was_cold = self.in_cold_code;
+        self.in_cold_code |= rare;
+        self.switch_to(then);
+        self.region(&inst.regions[0], after);
+        self.in_cold_code = was_cold;
+        self.switch_to(otherwise);
+        self.region(&inst.regions[1], after);
+        self.switch_to(after);
+    }
+
+    fn enter_loop(&mut self, body: &Block, initial: &[clif::Value]) -> clif::Block {
+        let header = self.new_block();
+        self.add_params(header, &body.params);
+        self.jump((header, initial));
+        self.switch_to(header);
+        header
+    }
+
+    fn general_loop(&mut self, inst: &'a Inst) {
+        let (body, initial) = (&inst.regions[0], self.values(&inst.args));
+        let header = self.enter_loop(body, &initial);
+        match body.insts.split_last() {
+            // A test at the very end becomes the back edge itself.
+            Some((Inst { op: Op::Exit(label), args, .. }, rest)) => {
+                self.insts(rest);
+                let (leave, results, next) =
+                    (self.test(args[0], true), self.values(&args[1..]), self.values(&body.yields));
+                self.branch(leave, (self.exits[label], &results), (header, &next));
+            }
+            _ => self.region(body, header),
+        }
+    }
+
+    fn counted_loop(&mut self, inst: &'a Inst, step: i64) {
+        let (body, mut initial) = (&inst.regions[0], self.values(&inst.args));
+        // Testing for equality with the wrapped sum lets the counter run up to the largest integer.
+        let last = initial.remove(1);
+        let end = self.add_constant(last, step);
+        let (header, after) = (self.enter_loop(body, &initial), self.block_after(inst));
+        self.insts(&body.insts);
+        let counter = self.value(body.params[0].into());
+        let mut next = self.values(&body.yields);
+        next.insert(0, self.add_constant(counter, step));
+        let done = self.cursor.ins().icmp(IntCC::Equal, next[0], end);
+        self.branch(done, (after, &next[1..]), (header, &next));
+        self.switch_to(after);
+    }
+
+    /// Only recursive functions check. The stack has room beyond its limit for one frame of every function.
+    pub fn check_stack(&mut self) {
+        let (pointer, limit) =
+            (self.cursor.ins().get_stack_pointer(types::I64), self.context_word(Context::STACK_LIMIT));
+        let failed = self.cursor.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        self.fail_if(failed, Check::Stack, &[]);
+    }
+
+    /// Each check has a cold block of its own: a shared one makes register allocation slow.
+    fn fail_if(&mut self, failed: clif::Value, check: Check, details: &[Value]) {
+        let (cold, next) = (self.new_block(), self.new_block());
+        self.branch(failed, (cold, &[]), (next, &[]));
+        self.switch_to_cold(cold);
+        let mut args = self.values(details);
+        args.insert(0, self.int(check as i64));
+        args.resize(4, args[0]);
+        self.call_routine(Routine::Fail, &args);
+        // Never reached, since the routine does not return here.
+        self.cursor.ins().trap(clif::TrapCode::unwrap_user(1));
+        self.switch_to(next);
+    }
+
+    pub fn switch_to_cold(&mut self, block: clif::Block) {
+        self.switch_to(block);
+        self.cursor.func.layout.set_cold(block);
+    }
+
+    pub fn jump(&mut self, (block, args): Target) {
+        self.cursor.ins().jump(block, &block_args(args));
+    }
+
+    pub fn branch(&mut self, condition: clif::Value, then: Target, otherwise: Target) {
+        self.cursor.ins().brif(condition, then.0, &block_args(then.1), otherwise.0, &block_args(otherwise.1));
+    }
+
+    /// Branches away if the condition holds, and otherwise goes on in a new block.
+    pub fn leave_if(&mut self, condition: clif::Value, target: Target) {
+        let next = self.new_block();
+        self.branch(condition, target, (next, &[]));
+        self.switch_to(next);
+    }
+
+    /// A block with one parameter, where the paths of an inline operation meet again.
+    pub fn meeting_point(&mut self, ty: clif::Type) -> (clif::Block, clif::Value) {
+        let block = self.new_block();
+        (block, self.cursor.func.dfg.append_block_param(block, ty))
+    }
+}

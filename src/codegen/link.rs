@@ -1,0 +1,141 @@
+//! Places compiled functions in executable memory, and frees it with its owner.
+
+use std::mem::ManuallyDrop;
+
+use cranelift_codegen::Context;
+use cranelift_codegen::ir::Signature;
+use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use cranelift_module::{FuncId, Linkage, Module as _, ModuleReloc, ModuleRelocTarget};
+
+use super::{CodeError, target};
+use crate::ir::{FunctionId, Module, Site};
+use crate::runtime::{Routine, executable_memory_is_allowed};
+
+/// How a function names another before they are linked: by the index of an IR function, or of a routine.
+pub const FUNCTIONS: u32 = 0;
+pub const ROUTINES: u32 = 1;
+
+/// Calls between functions reach this far on every supported processor.
+const LARGEST_CODE: usize = 120 << 20;
+const ALIGNMENT: usize = 64;
+
+/// The machine code of one function.
+pub struct Piece {
+    id: FunctionId,
+    bytes: Vec<u8>,
+    relocations: Vec<ModuleReloc>,
+    /// The site of each call, by the offset of its return address.
+    calls: Vec<(u32, Site)>,
+    pub stack_size: usize,
+}
+
+impl Piece {
+    pub fn new(id: FunctionId, context: &Context) -> Self {
+        let buffer = &context.compiled_code().expect("the function was compiled").buffer;
+        let places = buffer.get_srclocs_sorted();
+        let site_before = |offset: u32| {
+            let place = places.get(places.partition_point(|place| place.end < offset))?;
+            (place.start < offset).then(|| (offset, Site::from_u32(place.loc.bits())))
+        };
+        let relocate =
+            |relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, FuncId::from_u32(id.as_u32()));
+        Self {
+            id,
+            bytes: buffer.data().to_vec(),
+            relocations: buffer.relocs().iter().map(relocate).collect(),
+            calls: buffer.call_sites().filter_map(|call| site_before(call.ret_addr)).collect(),
+            // A return address and a frame pointer precede the frame proper.
+            stack_size: 16 + buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset as usize),
+        }
+    }
+}
+
+pub struct Executable {
+    jit: ManuallyDrop<JITModule>,
+    entries: Vec<usize>,
+    /// Sorted by return address.
+    calls: Vec<(usize, Site)>,
+}
+
+// SAFETY: after linking, the module is touched only by `drop`, which has exclusive access.
+unsafe impl Sync for Executable {}
+
+impl Executable {
+    pub fn link(module: &Module, pieces: &[Piece]) -> Result<Self, CodeError> {
+        let refused = |error: &dyn std::fmt::Display| CodeError::Memory(error.to_string());
+        let size: usize = pieces.iter().map(|piece| piece.bytes.len() + 2 * ALIGNMENT).sum();
+        if size > LARGEST_CODE {
+            let largest = pieces.iter().max_by_key(|piece| piece.bytes.len()).map(|piece| piece.id);
+            return Err(CodeError::TooLarge(module.functions[largest.unwrap_or_default()].name.clone()));
+        }
+        executable_memory_is_allowed().map_err(|error| refused(&error))?;
+        let mut builder = JITBuilder::with_isa(target::host()?, cranelift_module::default_libcall_names());
+        // The default provider may place functions too far apart for a call, and then panics. The arena grows
+        // by a function's whole size at a time, which can take twice what is used.
+        let arena = ArenaMemoryProvider::new_with_size(2 * size + (256 << 10)).map_err(|error| refused(&error))?;
+        builder.memory_provider(Box::new(arena));
+        builder.symbol_lookup_fn(Box::new(|name| {
+            Routine::ALL
+                .iter()
+                .map(|routine| routine.describe())
+                .find(|found| found.name == name)
+                .map(|found| found.address)
+        }));
+        let mut executable =
+            Self { jit: ManuallyDrop::new(JITModule::new(builder)), entries: Vec::new(), calls: Vec::new() };
+        executable.define(module, pieces).map_err(|error| refused(&error))?;
+        Ok(executable)
+    }
+
+    fn define(&mut self, module: &Module, pieces: &[Piece]) -> Result<(), Box<cranelift_module::ModuleError>> {
+        // The functions are compiled already, so the signature that they are declared with plays no part.
+        let signature = Signature::new(self.jit.isa().default_call_conv());
+        let mut ids: SecondaryMap<FunctionId, FuncId> = SecondaryMap::with_default(FuncId::new(0));
+        for piece in pieces {
+            let name = format!("{}#{}", module.functions[piece.id].name, piece.id.index());
+            ids[piece.id] = self.jit.declare_function(&name, Linkage::Local, &signature)?;
+        }
+        for piece in pieces {
+            let mut relocations = piece.relocations.clone();
+            for relocation in &mut relocations {
+                let id = match relocation.name {
+                    ModuleRelocTarget::User { namespace: FUNCTIONS, index } => ids[FunctionId::from_u32(index)],
+                    ModuleRelocTarget::User { index, .. } => {
+                        let name = Routine::ALL[index as usize].describe().name;
+                        self.jit.declare_function(name, Linkage::Import, &signature)?
+                    }
+                    _ => continue,
+                };
+                relocation.name = id.into();
+            }
+            self.jit.define_function_bytes(ids[piece.id], ALIGNMENT as u64, &piece.bytes, &relocations)?;
+        }
+        self.jit.finalize_definitions()?;
+        let address = |id: FunctionId| self.jit.get_finalized_function(ids[id]) as usize;
+        for piece in pieces {
+            let start = address(piece.id);
+            self.calls.extend(piece.calls.iter().map(|&(offset, site)| (start + offset as usize, site)));
+        }
+        self.calls.sort_unstable();
+        self.entries = module.entries.iter().map(|&id| address(id)).collect();
+        Ok(())
+    }
+
+    pub fn entry(&self, index: usize) -> *const u8 {
+        self.entries[index] as *const u8
+    }
+
+    pub fn site_at(&self, return_address: usize) -> Option<Site> {
+        let position = self.calls.binary_search_by_key(&return_address, |&(address, _)| address).ok()?;
+        Some(self.calls[position].1)
+    }
+}
+
+impl Drop for Executable {
+    fn drop(&mut self) {
+        // SAFETY: the module is taken once, and whoever runs the code borrows its owner meanwhile.
+        // Merely dropping a `JITModule` would leak the code.
+        unsafe { ManuallyDrop::take(&mut self.jit).free_memory() }
+    }
+}

@@ -1,0 +1,119 @@
+//! Turns the IR into machine code with Cranelift, and owns that code.
+
+mod control;
+mod link;
+mod memory;
+mod operations;
+mod target;
+mod texts;
+mod translator;
+
+use std::sync::Arc;
+
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::{CodegenError, Context};
+use cranelift_entity::PrimaryMap;
+use link::{Executable, Piece};
+use translator::Translator;
+
+use crate::ir::{CallGraph, FunctionId, LiteralId, Module, ShapeId, Site, SiteInfo};
+use crate::runtime::{Literal, Shape};
+use crate::source::Span;
+
+/// Why no code could be made. The program itself is not at fault, unless by its size.
+#[derive(Debug, thiserror::Error)]
+pub enum CodeError {
+    #[error("this processor is not supported: {0}")]
+    Processor(String),
+    #[error("the function `{0}` is too large to compile; split it into smaller ones")]
+    TooLarge(String),
+    #[error("the system refused memory for the compiled code: {0}")]
+    Memory(String),
+    #[error("internal error while compiling `{0}`; please report it with the program: {1}")]
+    Internal(String, String),
+}
+
+/// A form in which code can be shown to the user.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Listing {
+    Clif,
+    Assembly,
+}
+
+/// A compiled module. Nothing in it changes, so any number of threads may run it.
+pub struct Code {
+    executable: Executable,
+    sites: PrimaryMap<Site, SiteInfo>,
+    /// Stack bytes that any chain of calls can take after the last check of the stack.
+    pub unchecked_stack: usize,
+    pub pool_count: usize,
+    /// Held only because the code has their addresses.
+    _constants: (PrimaryMap<ShapeId, Arc<Shape>>, PrimaryMap<LiteralId, Literal>),
+}
+
+impl Code {
+    pub fn compile(module: Module) -> Result<Self, CodeError> {
+        let unit = Unit::new(&module)?;
+        let pieces = unit.graph.bottom_up().map(|id| Ok(Piece::new(id, &unit.compile(id, false)?)));
+        let pieces = pieces.collect::<Result<Vec<Piece>, CodeError>>()?;
+        Ok(Self {
+            unchecked_stack: pieces.iter().map(|piece| piece.stack_size).sum(),
+            executable: Executable::link(&module, &pieces)?,
+            _constants: (module.shapes.clone(), unit.literals),
+            sites: module.sites,
+            pool_count: module.pool_count,
+        })
+    }
+
+    /// The address of one of the module's entries.
+    pub fn entry(&self, index: usize) -> *const u8 {
+        self.executable.entry(index)
+    }
+
+    /// The source-level calls that a return address stands for, innermost first.
+    pub fn calls_at(&self, return_address: usize) -> impl Iterator<Item = &(Span, Arc<str>)> {
+        std::iter::successors(self.executable.site_at(return_address), |&site| self.sites[site].inlined_at)
+            .filter_map(|site| self.sites[site].place.as_ref())
+    }
+}
+
+pub fn listing(module: &Module, form: Listing) -> Result<String, CodeError> {
+    let unit = Unit::new(module)?;
+    let section = |id: FunctionId| {
+        let body = match form {
+            Listing::Clif => Translator::translate(&unit, id).display().to_string(),
+            Listing::Assembly => {
+                unit.compile(id, true)?.take_compiled_code().and_then(|code| code.vcode).unwrap_or_default()
+            }
+        };
+        Ok(format!("; {}\n{body}", module.functions[id].name))
+    };
+    Ok(unit.graph.bottom_up().map(section).collect::<Result<Vec<String>, CodeError>>()?.join("\n"))
+}
+
+/// What all functions of a module are compiled against.
+struct Unit<'a> {
+    module: &'a Module,
+    graph: CallGraph,
+    isa: Arc<dyn TargetIsa>,
+    literals: PrimaryMap<LiteralId, Literal>,
+}
+
+impl<'a> Unit<'a> {
+    fn new(module: &'a Module) -> Result<Self, CodeError> {
+        let literals = module.literals.values().map(|text| Literal::new(text)).collect();
+        Ok(Self { module, graph: CallGraph::of(module), isa: target::host()?, literals })
+    }
+
+    fn compile(&self, id: FunctionId, keep_assembly: bool) -> Result<Context, CodeError> {
+        let name = || self.module.functions[id].name.clone();
+        let mut context = Context::for_function(Translator::translate(self, id));
+        context.set_disasm(keep_assembly);
+        match context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| error.inner) {
+            Ok(_) => Ok(context),
+            Err(CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge) => Err(CodeError::TooLarge(name())),
+            Err(error) => Err(CodeError::Internal(name(), format!("{error:?}"))),
+        }
+    }
+}

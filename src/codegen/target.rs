@@ -1,0 +1,29 @@
+//! Cranelift's settings for the processor that we run on.
+
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+
+use super::CodeError;
+
+const SETTINGS: &[(&str, &str)] = &[
+    ("opt_level", "speed"),
+    // The verifier takes a third of the compile time.
+    ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+    // A fault's chain of calls is read from the frame pointers.
+    ("preserve_frame_pointers", "true"),
+    ("unwind_info", "false"),
+    // A function may have more results than there are registers.
+    ("enable_multi_ret_implicit_sret", "true"),
+    // Starting on a cache line makes a function's speed independent of its neighbours.
+    ("log2_min_function_alignment", "6"),
+];
+
+pub fn host() -> Result<OwnedTargetIsa, CodeError> {
+    let unsupported = |reason: &dyn std::fmt::Display| CodeError::Processor(reason.to_string());
+    let mut flags = settings::builder();
+    for (name, value) in SETTINGS {
+        flags.set(name, value).map_err(|error| unsupported(&error))?;
+    }
+    let builder = cranelift_native::builder().map_err(|error| unsupported(&error))?;
+    builder.finish(settings::Flags::new(flags)).map_err(|error| unsupported(&error))
+}

@@ -1,0 +1,20 @@
+//! Finds the name that the user probably meant.
+
+/// Longer names are not compared: the distance takes quadratic time.
+const LONGEST_NAME: usize = 64;
+
+/// The candidate most like `name`, if one is close enough to be a slip. Case counts for nothing.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    if name.len() > LONGEST_NAME {
+        return None;
+    }
+    let wanted = name.to_lowercase();
+    let tolerance = wanted.chars().count() / 3;
+    candidates
+        .into_iter()
+        .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= 2 * tolerance)
+        .map(|candidate| (strsim::osa_distance(&wanted, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min()
+        .map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,85 @@
+//! The options for compiling.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::{Error, Program, on_compiler_stack};
+use crate::shank::{Parsed, Rules, Unparsed, Unreadable};
+
+/// Holds the options with which programs are compiled.
+#[derive(Clone, Debug)]
+pub struct Engine {
+    pub(super) rules: Rules,
+    pub(super) optimises: bool,
+}
+
+impl Default for Engine {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Engine {
+    /// An engine that is strict, optimises, and lets integers wrap.
+    pub fn new() -> Self {
+        Self { rules: Rules::default(), optimises: true }
+    }
+
+    /// Accepts three classroom habits with a warning: assigning to a read-only scalar parameter, leaving `var` out of
+    /// a call, and not declaring the variable of a `for`. Off by default.
+    #[must_use]
+    pub fn lenient(mut self, on: bool) -> Self {
+        self.rules.lenient = on;
+        self
+    }
+
+    /// Makes integer overflow a fault. Off by default; it can halve the speed of tight integer loops.
+    #[must_use]
+    pub fn check_overflow(mut self, on: bool) -> Self {
+        self.rules.check_overflow = on;
+        self
+    }
+
+    /// Runs the optimiser, which changes no result. On by default.
+    #[must_use]
+    pub fn optimise(mut self, on: bool) -> Self {
+        self.optimises = on;
+        self
+    }
+
+    /// Reports a missing `start` along with the other mistakes, rather than when the program is run.
+    #[must_use]
+    pub(crate) fn require_start(mut self) -> Self {
+        self.rules.needs_start = true;
+        self
+    }
+
+    /// Compiles one source text, which messages call `script.shank`. No file is touched.
+    pub fn compile(&self, source: &str) -> Result<Program, Error> {
+        self.compile_files([("script.shank", source)])
+    }
+
+    /// Compiles a program of several files that are in memory, each given as its name for messages and its contents.
+    /// They can import each other's modules. No file is touched.
+    pub fn compile_files<N: Into<String>, C: Into<Vec<u8>>>(
+        &self,
+        files: impl IntoIterator<Item = (N, C)>,
+    ) -> Result<Program, Error> {
+        let files: Vec<Unparsed> =
+            files.into_iter().map(|(name, bytes)| Unparsed { name: name.into(), bytes: bytes.into() }).collect();
+        self.finish(|| Ok(Parsed::from_files(files)))
+    }
+
+    /// Compiles a file with the modules beside it that it imports, or all the `.shank` files of a folder.
+    pub fn compile_path(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
+        self.finish(|| Parsed::from_path(path.as_ref()))
+    }
+
+    fn finish(&self, parse: impl FnOnce() -> Result<Parsed, Unreadable>) -> Result<Program, Error> {
+        on_compiler_stack(|| {
+            let began = Instant::now();
+            let parsed = parse().map_err(|Unreadable { path, error }| Error::Unreadable { path, error })?;
+            Program::check(self, parsed, began.elapsed())
+        })
+    }
+}

@@ -1,0 +1,70 @@
+//! Everything that can go wrong, as types that a host can match.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use super::{Fault, Message};
+use crate::codegen::CodeError;
+
+/// Why compiling or running failed. Displaying it gives what the command line would print.
+#[derive(thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The program has mistakes, and was refused.
+    #[error(transparent)]
+    Compile(CompileError),
+    /// The program was stopped while it ran. Its instance can be used again.
+    #[error(transparent)]
+    Fault(Fault),
+    /// A path leads to no program.
+    #[error("cannot read {}: {}", path.display(), reason(error))]
+    #[non_exhaustive]
+    Unreadable {
+        /// The file or folder.
+        path: PathBuf,
+        /// What the system said.
+        error: std::io::Error,
+    },
+    /// No machine code could be made, because of the system or of the program's sheer size.
+    #[error("{0}")]
+    Backend(String),
+}
+
+/// Shows the message, since that is what `unwrap` and `main` should print.
+impl fmt::Debug for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+impl From<CodeError> for Error {
+    fn from(error: CodeError) -> Self {
+        Self::Backend(error.to_string())
+    }
+}
+
+fn reason(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+/// The mistakes of a refused program.
+#[derive(Clone, Debug)]
+pub struct CompileError {
+    pub(super) messages: Vec<Message>,
+}
+
+impl CompileError {
+    /// The errors, of which there is at least one, and the warnings, in the order of the source.
+    pub fn messages(&self) -> &[Message] {
+        &self.messages
+    }
+}
+
+impl fmt::Display for CompileError {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.messages.iter().map(Message::to_string).collect::<Vec<String>>().join("\n\n"))
+    }
+}
+
+impl std::error::Error for CompileError {}

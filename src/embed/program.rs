@@ -1,0 +1,245 @@
+//! A checked program, and the machine code that is made for it when something is first called.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+use super::{CompileError, Engine, Error, Instance, Location, Message, on_compiler_stack};
+use crate::codegen::{self, Code, Listing};
+use crate::diagnostic::Diagnostic;
+use crate::ir::Module;
+use crate::opt;
+use crate::runtime::{Shape, Stack};
+use crate::shank::{self, Checked, Entry, Parsed, Storage};
+use crate::source::Sources;
+
+/// A program without mistakes. It never changes, is cheap to clone, and can be shared between threads.
+///
+/// Machine code is made when a function is first looked up or run, for that function and those that it calls.
+/// It is freed with the last program, instance or handle that could run it.
+#[derive(Clone)]
+pub struct Program(pub(super) Arc<Shared>);
+
+pub(super) struct Shared {
+    pub engine: Engine,
+    pub sources: Arc<Sources>,
+    pub globals: Shape,
+    warnings: Vec<Message>,
+    compiler: Mutex<Compiler>,
+    /// Mapping a stack takes longer than all the rest of making an instance.
+    pub spare_stacks: Mutex<Vec<Stack>>,
+}
+
+#[derive(Default)]
+pub(super) struct Compiler {
+    pub checked: Checked,
+    pub storage: Storage,
+    /// Instances may hold strings that point into any of this code, so none is freed before the program.
+    compiled: FxHashMap<Entry, Compiled>,
+    timings: Vec<(&'static str, Duration)>,
+}
+
+/// One entry of some machine code.
+#[derive(Clone)]
+pub(super) struct Compiled {
+    pub code: Arc<Code>,
+    pub position: usize,
+}
+
+/// A step on the way to machine code that can be shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) enum Stage {
+    Ir,
+    Clif,
+    Assembly,
+}
+
+/// A `test` block of a program.
+#[derive(Clone, Debug)]
+pub struct Test {
+    name: String,
+    location: Location,
+    program: Program,
+    entry: Entry,
+}
+
+impl Test {
+    /// The name after `test`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where it is declared.
+    pub fn location(&self) -> &Location {
+        &self.location
+    }
+
+    /// Runs the test on an instance of its program, which should be a fresh one. A failed assertion is a fault.
+    pub fn run(&self, instance: &mut Instance) -> Result<(), Error> {
+        instance.run_entry(&self.program.compiled(self.entry)?)
+    }
+}
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Program {
+    pub(super) fn check(engine: &Engine, parsed: Parsed, parse_time: Duration) -> Result<Self, Error> {
+        let mut compiler = Compiler { timings: vec![("parse", parse_time)], ..Compiler::default() };
+        compiler.checked = compiler.timed("check", |_| Checked::new(parsed, engine.rules.clone()));
+        let (is_refused, sources) = (compiler.checked.has_errors(), compiler.checked.sources.clone());
+        let messages = Message::list(std::mem::take(&mut compiler.checked.diagnostics), &sources);
+        if is_refused {
+            return Err(Error::Compile(CompileError { messages }));
+        }
+        let globals;
+        (compiler.storage, globals) = Storage::new(&compiler.checked.program);
+        let (engine, compiler) = (engine.clone(), Mutex::new(compiler));
+        Ok(Self(Arc::new(Shared {
+            engine,
+            sources,
+            globals,
+            warnings: messages,
+            compiler,
+            spare_stacks: Mutex::default(),
+        })))
+    }
+
+    /// What the compiler found doubtful.
+    pub fn warnings(&self) -> &[Message] {
+        &self.0.warnings
+    }
+
+    /// Makes an instance: fresh globals, an empty heap, no input, and output that goes nowhere.
+    pub fn instance(&self) -> Result<Instance, Error> {
+        Instance::new(self.clone())
+    }
+
+    /// The tests of all the program's files, in order.
+    pub fn tests(&self) -> Vec<Test> {
+        let compiler = self.compiler();
+        let test = |&id| {
+            let name = &compiler.checked.program.functions[id].name;
+            let location = Location::new(&self.0.sources, name.span);
+            Test { name: name.to_string(), location, program: self.clone(), entry: Entry::Run(id) }
+        };
+        compiler.checked.program.tests.iter().map(test).collect()
+    }
+
+    pub(super) fn compiler(&self) -> MutexGuard<'_, Compiler> {
+        lock(&self.0.compiler)
+    }
+
+    pub(super) fn start(&self) -> Result<Entry, Error> {
+        let checked = &self.compiler().checked;
+        let missing =
+            || Error::Compile(CompileError { messages: vec![Message::new(checked.no_start(), &self.0.sources)] });
+        checked.program.start.map(Entry::Run).ok_or_else(missing)
+    }
+
+    /// The code for an entry. The first test to run brings all the others, since they call the same functions.
+    pub(super) fn compiled(&self, entry: Entry) -> Result<Compiled, Error> {
+        let mut compiler = self.compiler();
+        if !compiler.compiled.contains_key(&entry) {
+            let tests = compiler.tests();
+            let entries = if tests.contains(&entry) { tests } else { vec![entry] };
+            let code = on_compiler_stack(|| {
+                let module = compiler.module(&entries, &self.0.engine);
+                compiler.timed("generate", |_| Code::compile(module)).map(Arc::new)
+            })?;
+            let placed = entries
+                .into_iter()
+                .enumerate()
+                .map(|(position, entry)| (entry, Compiled { code: code.clone(), position }));
+            compiler.compiled.extend(placed);
+        }
+        Ok(compiler.compiled[&entry].clone())
+    }
+}
+
+/// What only the command line asks.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+impl Program {
+    pub(crate) fn prepare_start(&self) -> Result<(), Error> {
+        self.compiled(self.start()?).map(drop)
+    }
+
+    /// A warning for each parameter of `start` that neither `count` arguments nor a default give a value.
+    pub(crate) fn missing_arguments(&self, count: usize) -> Vec<Message> {
+        let program = &self.compiler().checked.program;
+        let parameters = program.start.iter().flat_map(|&start| program.functions[start].parameters()).skip(count);
+        let missing =
+            parameters.filter(|parameter| parameter.default.is_none() && program.types.is_scalar(parameter.ty));
+        let warn = |shank::tree::Variable { name, .. }: &_| {
+            let warning = Diagnostic::warning("missing-argument", format!("no argument was given for `{name}`"))
+                .label(name.span, "this keeps its starting value")
+                .help("give it on the command line after the file's name, or give the parameter a default");
+            Message::new(warning, &self.0.sources)
+        };
+        missing.map(warn).collect()
+    }
+
+    /// The code for `start`, for the tests, or for both.
+    pub(crate) fn listing(&self, stage: Stage, of_start: bool, of_tests: bool) -> Result<String, Error> {
+        let mut compiler = self.compiler();
+        let start = compiler.checked.program.start.filter(|_| of_start).map(Entry::Run);
+        let entries: Vec<Entry> = start.into_iter().chain(compiler.tests().into_iter().filter(|_| of_tests)).collect();
+        on_compiler_stack(|| {
+            let module = compiler.module(&entries, &self.0.engine);
+            Ok(match stage {
+                Stage::Ir => module.to_string(),
+                Stage::Clif => codegen::listing(&module, Listing::Clif)?,
+                Stage::Assembly => codegen::listing(&module, Listing::Assembly)?,
+            })
+        })
+    }
+
+    pub(crate) fn timings(&self) -> Vec<(&'static str, Duration)> {
+        self.compiler().timings.clone()
+    }
+}
+
+impl Compiler {
+    fn tests(&self) -> Vec<Entry> {
+        self.checked.program.tests.iter().copied().map(Entry::Run).collect()
+    }
+
+    fn module(&mut self, entries: &[Entry], engine: &Engine) -> Module {
+        let mut module = self.timed("lower", |Self { checked, storage, .. }| {
+            shank::lower(&checked.program, &checked.sources, storage, entries)
+        });
+        debug_assert_eq!(crate::ir::verify(&module), Ok(()));
+        if engine.optimises {
+            self.timed("optimise", |_| opt::optimise(&mut module));
+        }
+        module
+    }
+
+    fn timed<T>(&mut self, phase: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
+        let began = Instant::now();
+        let result = work(self);
+        match self.timings.iter_mut().find(|(other, _)| *other == phase) {
+            Some((_, total)) => *total += began.elapsed(),
+            None => self.timings.push((phase, began.elapsed())),
+        }
+        result
+    }
+}
+
+impl Drop for Shared {
+    /// Dropping a tree recurses as deeply as building it did.
+    fn drop(&mut self) {
+        let compiler = std::mem::take(&mut *lock(&self.compiler));
+        stacker::maybe_grow(1 << 20, 8 << 20, || drop(compiler));
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Program").finish_non_exhaustive()
+    }
+}

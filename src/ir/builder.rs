@@ -1,0 +1,161 @@
+//! Appends instructions to a block, for front ends and for passes.
+
+use super::{Args, Binary, Block, Condition, Inst, Label, Names, Op, Results, Site, Type, Unary, Value, Variable};
+use crate::runtime::{Check, Routine};
+
+#[derive(Default)]
+pub struct Builder {
+    pub names: Names,
+    /// The block being built.
+    pub insts: Vec<Inst>,
+    /// Given to each new instruction.
+    pub site: Site,
+}
+
+impl Builder {
+    pub fn new(names: Names) -> Self {
+        Self { names, ..Self::default() }
+    }
+
+    /// Appends any instruction, and gives its results.
+    pub fn push(&mut self, op: Op, args: &[Value], types: &[Type], regions: Vec<Block>) -> Args {
+        let results: Results = types.iter().map(|&ty| self.names.temp(ty)).collect();
+        let values = results.iter().map(|&temp| temp.into()).collect();
+        self.insts.push(Inst { op, args: args.into(), results, regions, site: self.site });
+        values
+    }
+
+    /// Appends an instruction without results.
+    pub fn effect(&mut self, op: Op, args: &[Value]) {
+        self.insts.push(Inst::new(op, args, &[], self.site));
+    }
+
+    /// Appends an instruction with one result of the given type.
+    pub fn typed(&mut self, op: Op, args: &[Value], ty: Type) -> Value {
+        let result = self.names.temp(ty);
+        self.insts.push(Inst::new(op, args, &[result], self.site));
+        result.into()
+    }
+
+    /// Appends an instruction with one result, whose type follows from the arguments.
+    pub fn value(&mut self, op: Op, args: &[Value]) -> Value {
+        self.typed(op, args, op.result_type(args).expect("the operation has one result of a known type"))
+    }
+
+    pub fn unary(&mut self, op: Unary, value: Value) -> Value {
+        self.value(Op::Unary(op), &[value])
+    }
+
+    pub fn not(&mut self, value: Value) -> Value {
+        self.unary(Unary::Not, value)
+    }
+
+    pub fn binary(&mut self, op: Binary, a: Value, b: Value) -> Value {
+        self.value(Op::Binary(op), &[a, b])
+    }
+
+    pub fn add(&mut self, a: Value, b: Value) -> Value {
+        self.binary(Binary::Add, a, b)
+    }
+
+    pub fn subtract(&mut self, a: Value, b: Value) -> Value {
+        self.binary(Binary::Subtract, a, b)
+    }
+
+    pub fn multiply(&mut self, a: Value, b: Value) -> Value {
+        self.binary(Binary::Multiply, a, b)
+    }
+
+    pub fn and(&mut self, a: Value, b: Value) -> Value {
+        self.binary(Binary::And, a, b)
+    }
+
+    pub fn compare(&mut self, condition: Condition, a: Value, b: Value) -> Value {
+        self.value(Op::Compare(condition), &[a, b])
+    }
+
+    pub fn offset(&mut self, address: Value, bytes: Value) -> Value {
+        if bytes == Value::Int(0) { address } else { self.value(Op::Offset, &[address, bytes]) }
+    }
+
+    pub fn check(&mut self, check: Check, condition: Value, details: &[Value]) {
+        self.effect(Op::Check(check), &[&[condition], details].concat());
+    }
+
+    /// The checks that go before integer arithmetic. With the operator's `symbol`, wrapping is a fault too.
+    pub fn guard_arithmetic(&mut self, op: Binary, a: Value, b: Value, symbol: Option<char>) {
+        if matches!(op, Binary::Divide | Binary::Remainder) && b.int().is_none_or(|divisor| divisor == 0) {
+            let is_allowed = self.compare(Condition::NotEqual, b, Value::Int(0));
+            self.check(Check::Divisor, is_allowed, &[a]);
+        }
+        let Some(symbol) = symbol.filter(|_| op != Binary::Remainder) else { return };
+        let wraps = if op == Binary::Divide {
+            let is_least = self.compare(Condition::Equal, a, Value::Int(i64::MIN));
+            let negates = self.compare(Condition::Equal, b, Value::Int(-1));
+            self.and(is_least, negates)
+        } else {
+            self.value(Op::Overflows(op), &[a, b])
+        };
+        let fits = self.not(wraps);
+        self.check(Check::Overflow, fits, &[a, b, Value::Int(symbol as i64)]);
+    }
+
+    /// A real without its fraction. One that no integer can hold is a fault.
+    pub fn truncate(&mut self, real: Value) -> Value {
+        let not_below = self.compare(Condition::GreaterOrEqual, real, Value::real(i64::MIN as f64));
+        let not_above = self.compare(Condition::Less, real, Value::real(-(i64::MIN as f64)));
+        let (fits, bits) = (self.and(not_below, not_above), self.unary(Unary::RealToBits, real));
+        self.check(Check::Truncation, fits, &[bits]);
+        self.unary(Unary::RealToInt, real)
+    }
+
+    /// Calls a routine that gives a value.
+    pub fn runtime(&mut self, routine: Routine, args: &[Value]) -> Value {
+        self.value(Op::Runtime(routine), args)
+    }
+
+    /// Calls a routine that gives nothing.
+    pub fn run(&mut self, routine: Routine, args: &[Value]) {
+        self.effect(Op::Runtime(routine), args);
+    }
+
+    pub fn exit_if(&mut self, condition: Value, label: Label, results: &[Value]) {
+        self.effect(Op::Exit(label), &[&[condition], results].concat());
+    }
+
+    pub fn variable(&mut self, initial: Value) -> Variable {
+        let variable = self.names.variables.push(initial.ty());
+        self.set(variable, initial);
+        variable
+    }
+
+    pub fn get(&mut self, variable: Variable) -> Value {
+        self.typed(Op::Get(variable), &[], self.names.variables[variable])
+    }
+
+    pub fn set(&mut self, variable: Variable, value: Value) {
+        self.effect(Op::Set(variable), &[value]);
+    }
+
+    /// Starts a nested block. Gives the outer one, which [`Self::close`] takes back.
+    pub fn open(&mut self) -> Vec<Inst> {
+        std::mem::take(&mut self.insts)
+    }
+
+    pub fn close(&mut self, outer: Vec<Inst>, yields: &[Value]) -> Block {
+        Block { params: Vec::new(), insts: std::mem::replace(&mut self.insts, outer), yields: yields.into() }
+    }
+
+    /// Appends an `If`, whose results have the types of the blocks' yields.
+    pub fn branch(&mut self, condition: Value, rare: bool, then: Block, otherwise: Block) -> Args {
+        let types: Vec<Type> = then.yields.iter().map(|value| value.ty()).collect();
+        self.push(Op::If { rare }, &[condition], &types, vec![then, otherwise])
+    }
+}
+
+impl Block {
+    /// A block that only yields.
+    pub fn yielding(values: &[Value]) -> Self {
+        Self { yields: values.into(), ..Self::default() }
+    }
+}

@@ -1,0 +1,173 @@
+//! The typed intermediate representation that every front end produces.
+//!
+//! Values are assigned once, and control flow is a tree of regions rather than a graph of blocks. A value is visible
+//! from its definition to the end of its block, nested regions included. So a pass can copy or rewrite a loop as one
+//! piece, and what holds at one instruction holds for all that follow it in the block.
+
+mod builder;
+mod call_graph;
+mod op;
+mod print;
+mod ssa;
+mod value;
+mod verify;
+
+use std::sync::Arc;
+
+pub use builder::Builder;
+pub use call_graph::{CallGraph, components};
+use cranelift_entity::{PrimaryMap, entity_impl};
+pub use op::{Access, Binary, Condition, Op, Unary};
+use smallvec::SmallVec;
+pub use ssa::variables_to_values;
+pub use value::{Substitution, Temp, TempMap, Type, Value};
+pub use verify::verify;
+
+use crate::runtime::Shape;
+use crate::source::Span;
+
+macro_rules! indexes {
+    ($($(#[$doc:meta])* $name:ident $prefix:literal;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
+        pub struct $name(u32);
+        entity_impl!($name, $prefix);
+    )*};
+}
+
+indexes! {
+    FunctionId "f";
+    /// A set of scalar locations in memory. Accesses of different classes never overlap.
+    Class "class";
+    /// Memory in a function's frame.
+    Slot "slot";
+    /// Names a region that can be left early.
+    Label "label";
+    /// A local that may be assigned many times. [`variables_to_values`] removes them all.
+    Variable "variable";
+    /// A place in the source, with the calls through which it was inlined. The default is no place.
+    Site "site";
+    ShapeId "shape";
+    /// A string literal. The default is the empty string.
+    LiteralId "text";
+}
+
+/// A whole program, or as much of it as its entries reach.
+pub struct Module {
+    pub functions: PrimaryMap<FunctionId, Function>,
+    /// Called by the host, with one argument: the address of the slots that carry values in and out.
+    pub entries: Vec<FunctionId>,
+    pub classes: PrimaryMap<Class, ClassInfo>,
+    pub sites: PrimaryMap<Site, SiteInfo>,
+    pub shapes: PrimaryMap<ShapeId, Arc<Shape>>,
+    pub literals: PrimaryMap<LiteralId, String>,
+    pub pool_count: usize,
+}
+
+impl Default for Module {
+    fn default() -> Self {
+        Self {
+            functions: PrimaryMap::new(),
+            entries: Vec::new(),
+            classes: PrimaryMap::new(),
+            sites: [SiteInfo::default()].into_iter().collect(),
+            shapes: PrimaryMap::new(),
+            literals: [String::new()].into_iter().collect(),
+            pool_count: 0,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct ClassInfo {
+    pub name: String,
+    pub ty: Type,
+    /// Bytes in memory. Integers of fewer than 8 are unsigned.
+    pub size: u8,
+    /// Every integer stored in the class lies within these bounds.
+    pub range: (i64, i64),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct SiteInfo {
+    /// The place, and the name of the source function that holds it.
+    pub place: Option<(Span, Arc<str>)>,
+    pub inlined_at: Option<Site>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    pub name: String,
+    /// The block's parameters and yields are the function's parameters and results.
+    pub body: Block,
+    /// Address parameters whose memory nothing changes while the function runs.
+    pub frozen: Vec<Temp>,
+    pub names: Names,
+}
+
+/// Hands out a function's temporaries, labels, slots and variables.
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    pub temp_count: u32,
+    label_count: u32,
+    /// The size of each in bytes.
+    pub slots: PrimaryMap<Slot, u32>,
+    pub variables: PrimaryMap<Variable, Type>,
+}
+
+impl Names {
+    pub fn temp(&mut self, ty: Type) -> Temp {
+        self.temp_count += 1;
+        Temp { index: self.temp_count - 1, ty }
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.label_count += 1;
+        Label(self.label_count - 1)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    pub params: Vec<Temp>,
+    pub insts: Vec<Inst>,
+    /// What the block gives when control reaches its end.
+    pub yields: Vec<Value>,
+}
+
+pub type Args = SmallVec<[Value; 2]>;
+pub type Results = SmallVec<[Temp; 2]>;
+
+#[derive(Clone, Debug)]
+pub struct Inst {
+    pub op: Op,
+    pub args: Args,
+    pub results: Results,
+    pub regions: Vec<Block>,
+    pub site: Site,
+}
+
+impl Inst {
+    pub fn new(op: Op, args: &[Value], results: &[Temp], site: Site) -> Self {
+        Self { op, args: args.into(), results: results.into(), regions: Vec::new(), site }
+    }
+
+    /// Visits this instruction and all within it, in order.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        self.regions.iter().for_each(|region| region.walk(visit));
+    }
+}
+
+impl Block {
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Inst)) {
+        self.insts.iter().for_each(|inst| inst.walk(visit));
+    }
+
+    /// The number of instructions, nested ones included.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.walk(&mut |_| size += 1);
+        size
+    }
+}

@@ -1,0 +1,5 @@
+//! The `shank-jit` command.
+
+fn main() -> std::process::ExitCode {
+    shank_jit::cli::main()
+}

@@ -1,0 +1,174 @@
+//! The ways in which a run can fail, and the words for each.
+
+use std::io;
+
+/// Why a run stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// An index or a position lay outside its array or string.
+    Index,
+    /// An integer was divided by zero.
+    ZeroDivisor,
+    /// Integer arithmetic overflowed while overflow checks were on.
+    Overflow,
+    /// A value lay outside the limits of its type.
+    TypeLimit,
+    /// The program went through, or freed, a reference that was not set.
+    UnsetReference,
+    /// The program used memory that it had freed, or freed memory that a running call held.
+    FreedReference,
+    /// A value had no counterpart in the type it was converted to.
+    Conversion,
+    /// Input or an argument was missing, unreadable or of the wrong kind.
+    Input,
+    /// Output could not be written.
+    Output,
+    /// Whoever read the output has gone away, as `head` does at the end of a pipe.
+    OutputClosed,
+    /// An assertion did not hold.
+    Assertion,
+    /// Calls were nested more deeply than the stack allows.
+    StackOverflow,
+    /// The program needed more memory than its limit, or than the system would give.
+    OutOfMemory,
+}
+
+impl FaultKind {
+    /// The code of the fault's message.
+    pub(crate) fn code(self) -> &'static str {
+        match self {
+            Self::Index => "index",
+            Self::ZeroDivisor => "zero-divisor",
+            Self::Overflow => "overflow",
+            Self::TypeLimit => "type-limit",
+            Self::UnsetReference => "unset-reference",
+            Self::FreedReference => "freed-reference",
+            Self::Conversion => "conversion",
+            Self::Input => "input",
+            Self::Output => "output",
+            Self::OutputClosed => "output-closed",
+            Self::Assertion => "assertion",
+            Self::StackOverflow => "stack-overflow",
+            Self::OutOfMemory => "out-of-memory",
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub message: String,
+    pub help: Option<&'static str>,
+}
+
+/// Boxed, so that a routine's result stays small on the path where nothing fails.
+pub type Outcome<T> = Result<T, Box<Fault>>;
+
+impl Fault {
+    #[cold]
+    pub fn new(kind: FaultKind, message: impl Into<String>) -> Box<Self> {
+        Box::new(Self { kind, message: message.into(), help: None })
+    }
+
+    pub fn help(mut self: Box<Self>, help: &'static str) -> Box<Self> {
+        self.help = Some(help);
+        self
+    }
+
+    pub fn output(error: &io::Error) -> Box<Self> {
+        let closed = error.kind() == io::ErrorKind::BrokenPipe;
+        let kind = if closed { FaultKind::OutputClosed } else { FaultKind::Output };
+        Self::new(kind, format!("the output could not be written: {error}"))
+    }
+}
+
+/// A test that generated code makes by itself. It reports a failure with the three values named here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u64)]
+pub enum Check {
+    /// Index, lower bound, upper bound.
+    Index,
+    /// Position, length of the string.
+    Position,
+    /// First position, count, length of the string.
+    Slice,
+    /// Count, length of the string.
+    Count,
+    /// Dividend.
+    Divisor,
+    /// Left operand, right operand, the operator's character.
+    Overflow,
+    /// Value, lower limit, upper limit; likewise the next three.
+    IntegerLimit,
+    RealLimit,
+    CharacterLimit,
+    LengthLimit,
+    Unset,
+    Freed,
+    /// The real.
+    Truncation,
+    /// The integer.
+    CodePoint,
+    Stack,
+}
+
+impl Check {
+    pub fn fault(self, [a, b, c]: [i64; 3]) -> Box<Fault> {
+        use FaultKind as Kind;
+        let real = |bits: i64| f64::from_bits(bits as u64);
+        let character = |code: i64| char::from_u32(code as u32).unwrap_or(char::REPLACEMENT_CHARACTER);
+        match self {
+            Self::Index if c < b => {
+                Fault::new(Kind::Index, format!("index {a} is outside {b} to {c}: the array is empty"))
+            }
+            Self::Index => Fault::new(Kind::Index, format!("index {a} is outside {b} to {c}")),
+            Self::Position => Fault::new(Kind::Index, format!("position {a} is outside a string of length {b}"))
+                .help("positions in a string start at 0"),
+            Self::Slice => Fault::new(
+                Kind::Index,
+                format!("a piece of length {b} from position {a} does not fit in a string of length {c}"),
+            )
+            .help("positions in a string start at 0"),
+            Self::Count => {
+                Fault::new(Kind::Index, format!("a piece of length {a} does not fit in a string of length {b}"))
+            }
+            Self::Divisor => Fault::new(Kind::ZeroDivisor, format!("division by zero: {a} cannot be divided by 0")),
+            Self::Overflow => Fault::new(
+                Kind::Overflow,
+                format!("integer overflow: {a} {} {b} does not fit in 64 bits", character(c)),
+            ),
+            Self::IntegerLimit => Fault::new(Kind::TypeLimit, format!("{a} is outside the limits {b} to {c}")),
+            Self::RealLimit => Fault::new(
+                Kind::TypeLimit,
+                format!("{:?} is outside the limits {:?} to {:?}", real(a), real(b), real(c)),
+            ),
+            Self::CharacterLimit => Fault::new(
+                Kind::TypeLimit,
+                format!("{:?} is outside the limits {:?} to {:?}", character(a), character(b), character(c)),
+            ),
+            Self::LengthLimit => {
+                Fault::new(Kind::TypeLimit, format!("a string of length {a} is outside the limits {b} to {c}"))
+            }
+            Self::Unset => Fault::new(Kind::UnsetReference, "this reference is unset: it refers to nothing")
+                .help("give it memory first, or test whether it is set"),
+            Self::Freed => Fault::new(Kind::FreedReference, "the memory that this reference refers to has been freed")
+                .help("freeing memory ends every reference to it, not only the one that was passed"),
+            Self::Truncation => Fault::new(Kind::Conversion, format!("{:?} does not fit in an integer", real(a))),
+            Self::CodePoint => Fault::new(Kind::Conversion, format!("{a} is not the code of a character")),
+            Self::Stack => {
+                Fault::new(Kind::StackOverflow, "stack overflow: the recursion is too deep, perhaps endless")
+                    .help("check that every chain of calls reaches a case that calls no further")
+            }
+        }
+    }
+}
+
+/// The user's text in quotes for a message, cut short when long.
+pub fn quoted(text: &str) -> String {
+    const SHOWN: usize = 200;
+    match text.char_indices().nth(SHOWN) {
+        Some((end, _)) => format!("\"{}…\"", &text[..end]),
+        None => format!("\"{text}\""),
+    }
+}

@@ -1,0 +1,160 @@
+//! The table of routines that generated code may call: their names, signatures and behaviour.
+
+use super::boundary::guard;
+use super::{Check, Context, Shape, Text, services};
+
+/// A value as it crosses into or out of a routine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Word {
+    Int,
+    Real,
+    Address,
+    Text,
+    Nothing,
+}
+
+trait Passed {
+    const WORD: Word;
+}
+
+macro_rules! passed {
+    ($($rust:ty => $word:ident),*) => { $(impl Passed for $rust { const WORD: Word = Word::$word; })* };
+}
+passed!(i64 => Int, u64 => Int, usize => Int, Check => Int, &Shape => Int);
+passed!(f64 => Real, *mut u8 => Address, Text => Text, () => Nothing);
+
+/// What the optimiser may assume about a call. Only through an address does a routine reach the program's variables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Behaviour {
+    /// The result depends on the arguments alone. Takes no context.
+    Pure,
+    /// Changes the runtime's state, and may write through an address, but cannot fail.
+    Quiet,
+    /// May fail, and may read through an address.
+    Fallible,
+}
+
+pub struct Description {
+    pub name: &'static str,
+    pub parameters: &'static [Word],
+    pub result: Word,
+    pub behaviour: Behaviour,
+    pub address: *const u8,
+}
+
+/// Defines `entry`, which generated code calls, around the function of the same name in `services`.
+macro_rules! entry {
+    (Pure $name:ident($($argument:ident: $rust:ty),*) -> $result:ty) => {
+        unsafe extern "C" fn entry($($argument: $rust),*) -> $result {
+            // SAFETY: generated code passes valid values.
+            unsafe { services::$name($($argument),*) }
+        }
+    };
+    (Quiet $name:ident($($argument:ident: $rust:ty),*) -> $result:ty) => {
+        unsafe extern "C" fn entry(context: &mut Context, $($argument: $rust),*) -> $result {
+            // SAFETY: generated code passes valid values.
+            unsafe { services::$name(context, $($argument),*) }
+        }
+    };
+    (Fallible $name:ident($($argument:ident: $rust:ty),*) -> $result:ty) => {
+        unsafe extern "C" fn settled(context: &mut Context, $($argument: $rust),*) -> $result {
+            // SAFETY: generated code passes valid values.
+            let outcome = unsafe { services::$name(context, $($argument),*) };
+            context.settle(outcome)
+        }
+        #[unsafe(naked)]
+        unsafe extern "C" fn entry() {
+            guard!(settled);
+        }
+    };
+}
+
+macro_rules! routines {
+    ($($variant:ident: $behaviour:ident $name:ident($($argument:ident: $rust:ty),*) -> $result:ty;)*) => {
+        /// Each is documented at the function of its name in `services`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Routine { $($variant),* }
+
+        impl Routine {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            #[allow(unused_unsafe, reason = "some services are safe functions")]
+            pub fn describe(self) -> Description {
+                match self {
+                    $(Self::$variant => {
+                        entry!($behaviour $name($($argument: $rust),*) -> $result);
+                        Description {
+                            name: stringify!($name),
+                            parameters: &[$(<$rust as Passed>::WORD),*],
+                            result: <$result as Passed>::WORD,
+                            behaviour: Behaviour::$behaviour,
+                            address: entry as *const u8,
+                        }
+                    })*
+                }
+            }
+        }
+    };
+}
+
+routines! {
+    Fail: Fallible fail(check: Check, a: i64, b: i64, c: i64) -> ();
+    FailAssertion: Fallible fail_assertion(expected: Text, actual: Text, shape: &Shape) -> ();
+
+    Remainder: Pure remainder(x: f64, y: f64) -> f64;
+    Power: Pure power(x: f64, y: f64) -> f64;
+    Sine: Pure sine(x: f64) -> f64;
+    Cosine: Pure cosine(x: f64) -> f64;
+    ArcTangent: Pure arc_tangent(x: f64) -> f64;
+    Exponential: Pure exponential(x: f64) -> f64;
+    Logarithm: Pure logarithm(x: f64) -> f64;
+    Random: Quiet random() -> i64;
+    Clock: Quiet clock() -> f64;
+
+    CompareTexts: Pure compare_texts(left: Text, right: Text) -> i64;
+    ReleaseText: Quiet release_text(text: Text) -> ();
+    Append: Fallible append(left: Text, right: Text) -> Text;
+    Slice: Fallible slice(text: Text, start: usize, count: usize) -> Text;
+    CharacterToText: Fallible character_to_text(code: u64) -> Text;
+    ScalarToText: Fallible scalar_to_text(bits: u64, shape: &Shape) -> Text;
+    StoredToText: Fallible stored_to_text(start: *mut u8, shape: &Shape, count: i64) -> Text;
+    ParseText: Fallible parse_text(text: Text, shape: &Shape) -> u64;
+
+    WriteInteger: Fallible write_integer(value: i64, ending: u64) -> ();
+    WriteText: Fallible write_text(text: Text, ending: u64) -> ();
+    WriteScalar: Fallible write_scalar(bits: u64, shape: &Shape, ending: u64) -> ();
+    WriteStored: Fallible write_stored(start: *mut u8, shape: &Shape, count: i64, ending: u64) -> ();
+    ReadScalar: Fallible read_scalar(shape: &Shape) -> u64;
+    ReadWord: Fallible read_word() -> Text;
+    ReadLine: Fallible read_line() -> Text;
+    InputHasEnded: Fallible input_has_ended() -> u64;
+    ArgumentCount: Quiet argument_count() -> usize;
+    ArgumentText: Fallible argument_text(index: usize) -> Text;
+    ArgumentScalar: Fallible argument_scalar(index: usize, shape: &Shape) -> u64;
+
+    Refill: Fallible refill(pool: usize, size: usize) -> u64;
+    Hold: Quiet hold(reference: u64) -> ();
+    LetGo: Quiet let_go(reference: u64) -> ();
+    EnsureNotHeld: Fallible ensure_not_held(reference: u64) -> ();
+    Reserve: Fallible reserve(size: usize, zeroed: u64) -> *mut u8;
+    Unreserve: Quiet unreserve(start: *mut u8) -> ();
+    Initialise: Quiet initialise(start: *mut u8, shape: &Shape) -> ();
+    RetainAll: Quiet retain_all(start: *mut u8, shape: &Shape, count: usize) -> ();
+    ReleaseAll: Quiet release_all(start: *mut u8, shape: &Shape, count: usize) -> ();
+    CopyBytes: Pure copy_bytes(target: *mut u8, source: *mut u8, size: usize) -> ();
+    FillBytes: Pure fill_bytes(target: *mut u8, byte: u64, size: usize) -> ();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_argument_travels_in_a_register() {
+        for routine in Routine::ALL {
+            let description = routine.describe();
+            let words: usize = description.parameters.iter().map(|&word| if word == Word::Text { 2 } else { 1 }).sum();
+            assert!(words < 6, "{} leaves no register for the context", description.name);
+        }
+    }
+}

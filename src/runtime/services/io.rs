@@ -1,0 +1,71 @@
+//! Printing, reading, and the command line's arguments. An `ending` is the byte that follows the value, or 0.
+
+use super::strings::format_stored;
+use crate::runtime::fault::{Fault, FaultKind, Outcome};
+use crate::runtime::format::{self, Sink};
+use crate::runtime::input::Surroundings;
+use crate::runtime::{Context, Shape, Text};
+
+pub fn write_integer(context: &mut Context, value: i64, ending: u64) -> Outcome<()> {
+    context.output.put(itoa::Buffer::new().format(value))?;
+    context.output.end_value(ending as u8)
+}
+
+pub unsafe fn write_text(context: &mut Context, text: Text, ending: u64) -> Outcome<()> {
+    // SAFETY: see the module's contract.
+    unsafe { text.pieces(|piece| context.output.put(piece))? };
+    context.output.end_value(ending as u8)
+}
+
+pub unsafe fn write_scalar(context: &mut Context, bits: u64, shape: &Shape, ending: u64) -> Outcome<()> {
+    // SAFETY: see the module's contract.
+    unsafe { format::value(shape, bits, &mut context.output)? };
+    context.output.end_value(ending as u8)
+}
+
+pub unsafe fn write_stored(
+    context: &mut Context,
+    start: *mut u8,
+    shape: &Shape,
+    count: i64,
+    ending: u64,
+) -> Outcome<()> {
+    // SAFETY: see the module's contract.
+    unsafe { format_stored(start, shape, count, &mut context.output)? };
+    context.output.end_value(ending as u8)
+}
+
+pub fn read_scalar(context: &mut Context, shape: &Shape) -> Outcome<u64> {
+    let word = context.input.word(&mut Surroundings { output: &mut context.output, budget: &context.budget })?;
+    format::parse(shape, &word.ok_or_else(|| ended(&format::expectation(shape)))?, FaultKind::Input, "the input")
+}
+
+pub fn read_word(context: &mut Context) -> Outcome<Text> {
+    let word = context.input.word(&mut Surroundings { output: &mut context.output, budget: &context.budget })?;
+    context.texts.make(&mut context.budget, &word.ok_or_else(|| ended("a word"))?)
+}
+
+pub fn read_line(context: &mut Context) -> Outcome<Text> {
+    let line = context.input.line(&mut Surroundings { output: &mut context.output, budget: &context.budget })?;
+    context.texts.make(&mut context.budget, &line.ok_or_else(|| ended("a line"))?)
+}
+
+pub fn input_has_ended(context: &mut Context) -> Outcome<u64> {
+    context.input.at_end(&mut Surroundings { output: &mut context.output, budget: &context.budget }).map(u64::from)
+}
+
+fn ended(wanted: &str) -> Box<Fault> {
+    Fault::new(FaultKind::Input, format!("the input has ended, but the program wants to read {wanted}"))
+}
+
+pub fn argument_count(context: &mut Context) -> usize {
+    context.arguments.len()
+}
+
+pub fn argument_text(context: &mut Context, index: usize) -> Outcome<Text> {
+    context.texts.make(&mut context.budget, context.arguments.get(index).map_or("", String::as_str))
+}
+
+pub fn argument_scalar(context: &mut Context, index: usize, shape: &Shape) -> Outcome<u64> {
+    format::parse(shape, context.arguments.get(index).map_or("", String::as_str), FaultKind::Input, "the argument")
+}

@@ -1,0 +1,36 @@
+//! The bodies of the routines.
+//!
+//! The unsafe ones share one contract, which generated code keeps: strings are alive, and an address or a word is a
+//! value of the shape that comes with it. A `count` of -1 means one value; any other, an array of that many.
+#![allow(clippy::missing_safety_doc, reason = "stated once, above")]
+
+mod io;
+mod numbers;
+mod storage;
+mod strings;
+
+pub use io::*;
+pub use numbers::*;
+pub use storage::*;
+pub use strings::*;
+
+use super::fault::{Check, Fault, FaultKind, Outcome, quoted};
+use super::{Context, Form, Shape, Text};
+
+pub fn fail(_: &mut Context, check: Check, a: i64, b: i64, c: i64) -> Outcome<()> {
+    Err(check.fault([a, b, c]))
+}
+
+/// Reports two unequal values of one shape, both already turned into text.
+pub unsafe fn fail_assertion(_: &mut Context, expected: Text, actual: Text, shape: &Shape) -> Outcome<()> {
+    let [expected, actual] = [expected, actual].map(|text| {
+        // SAFETY: see the module's contract.
+        let text = unsafe { text.decoded() };
+        match shape.form {
+            Form::Text => quoted(&text),
+            Form::Character { .. } => format!("'{text}'"),
+            _ => text.into_owned(),
+        }
+    });
+    Err(Fault::new(FaultKind::Assertion, format!("assertion failed: expected {expected}, actual {actual}")))
+}

@@ -1,0 +1,126 @@
+//! Describes values in memory, for the routines that work on whole arrays and records.
+
+use std::sync::Arc;
+
+use super::Text;
+
+#[derive(Debug)]
+pub struct Shape {
+    pub size: usize,
+    pub form: Form,
+    pub has_text: bool,
+    pub starts_as_zero: bool,
+}
+
+#[derive(Debug)]
+pub enum Form {
+    /// A scalar's starting value is given as its bits.
+    Integer {
+        start: u64,
+    },
+    Real {
+        start: u64,
+    },
+    Character {
+        start: u64,
+    },
+    Boolean,
+    Enum {
+        name: String,
+        members: Vec<String>,
+    },
+    Text,
+    Reference,
+    Array {
+        element: Arc<Shape>,
+        count: usize,
+    },
+    Record {
+        fields: Vec<Field>,
+    },
+}
+
+#[derive(Debug)]
+pub struct Field {
+    pub name: String,
+    pub offset: usize,
+    pub shape: Arc<Shape>,
+}
+
+impl Shape {
+    pub fn new(size: usize, form: Form) -> Self {
+        let (has_text, starts_as_zero) = match &form {
+            Form::Integer { start } | Form::Real { start } | Form::Character { start } => (false, *start == 0),
+            Form::Boolean | Form::Enum { .. } | Form::Reference => (false, true),
+            Form::Text => (true, true),
+            Form::Array { element, .. } => (element.has_text, element.starts_as_zero),
+            Form::Record { fields } => {
+                (fields.iter().any(|field| field.shape.has_text), fields.iter().all(|field| field.shape.starts_as_zero))
+            }
+        };
+        Self { size, form, has_text, starts_as_zero }
+    }
+
+    /// Visits the scalars of `count` values in a row, passing over every part that `wanted` rejects.
+    fn each_scalar(
+        &self,
+        start: *mut u8,
+        count: usize,
+        wanted: fn(&Self) -> bool,
+        visit: &mut impl FnMut(&Self, *mut u8),
+    ) {
+        if !wanted(self) {
+            return;
+        }
+        for address in (0..count).map(|index| start.wrapping_add(index * self.size)) {
+            match &self.form {
+                Form::Array { element, count } => element.each_scalar(address, *count, wanted, visit),
+                Form::Record { fields } => {
+                    for field in fields {
+                        field.shape.each_scalar(address.wrapping_add(field.offset), 1, wanted, visit);
+                    }
+                }
+                _ => visit(self, address),
+            }
+        }
+    }
+
+    /// # Safety
+    /// `start` must point at `count` initialised values of this shape.
+    pub(super) unsafe fn each_text(&self, start: *mut u8, count: usize, mut visit: impl FnMut(Text)) {
+        // SAFETY: the only scalars that have text are strings.
+        let mut read = |_: &Self, address: *mut u8| visit(unsafe { address.cast::<Text>().read() });
+        self.each_scalar(start, count, |shape| shape.has_text, &mut read);
+    }
+
+    /// Writes the starting values that are not zero.
+    ///
+    /// # Safety
+    /// `start` must point at room for one value of this shape.
+    pub(super) unsafe fn initialise(&self, start: *mut u8) {
+        // SAFETY: each scalar lies within the value, aligned for its size.
+        self.each_scalar(start, 1, |shape| !shape.starts_as_zero, &mut |shape, address| unsafe {
+            match shape.form {
+                Form::Integer { start } | Form::Real { start } => address.cast::<u64>().write(start),
+                Form::Character { start } => address.cast::<u32>().write(start as u32),
+                _ => {}
+            }
+        });
+    }
+
+    /// The value at an address as generated code would pass it: a scalar's bits, or else the address.
+    ///
+    /// # Safety
+    /// `address` must point at an initialised value of this shape.
+    pub(super) unsafe fn word_at(&self, address: *const u8) -> u64 {
+        // SAFETY: each form is read at its own size.
+        unsafe {
+            match self.form {
+                Form::Integer { .. } | Form::Real { .. } | Form::Reference => address.cast::<u64>().read(),
+                Form::Character { .. } | Form::Enum { .. } => address.cast::<u32>().read().into(),
+                Form::Boolean => address.read().into(),
+                Form::Text | Form::Array { .. } | Form::Record { .. } => address as u64,
+            }
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Where long strings live: counted buffers of an instance, and the uncounted ones of literals.
+
+use rustc_hash::FxHashMap;
+
+use super::Text;
+use crate::runtime::fault::Outcome;
+use crate::runtime::memory::{Area, Budget};
+
+/// Precedes the characters of a buffer.
+#[repr(C)]
+pub struct Header {
+    pub count: usize,
+    /// Bytes that some string may be looking at. In a free buffer, the address of the next free one.
+    pub used: usize,
+    pub capacity: usize,
+}
+
+/// Follows a buffer's capacity, so that a short string can be appended with one store of 16 bytes.
+const SLACK: usize = 16;
+const OVERHEAD: usize = size_of::<Header>() + SLACK;
+/// Buffers whose whole size is one of the powers of two from here on are cut from chunks.
+const SMALLEST_CLASS: usize = 64;
+const CLASSES: usize = 6;
+const LARGEST_CLASS: usize = SMALLEST_CLASS << (CLASSES - 1);
+const CHUNK_SIZE: usize = 4 * LARGEST_CLASS;
+
+/// The string buffers of one instance.
+#[derive(Default)]
+pub struct Texts {
+    free_lists: [usize; CLASSES],
+    chunks: Vec<Area>,
+    /// By the address of their header.
+    large: FxHashMap<usize, Area>,
+}
+
+impl Text {
+    #[inline]
+    pub(super) fn header(self) -> *mut Header {
+        (self.low as *mut Header).wrapping_sub(1)
+    }
+
+    /// # Safety
+    /// See [`Text::view`].
+    #[inline]
+    pub unsafe fn retain(self) {
+        if self.is_counted() {
+            // SAFETY: a counted string has a header.
+            unsafe { (*self.header()).count += 1 };
+        }
+    }
+}
+
+#[inline]
+fn class_of(size: usize) -> usize {
+    ((size - 1) / SMALLEST_CLASS * 2 + 1).ilog2() as usize
+}
+
+impl Texts {
+    /// A buffer with a count of one and room for at least `capacity` bytes, of which the caller will fill `used`.
+    #[inline]
+    pub(super) fn allocate(&mut self, budget: &mut Budget, used: usize, capacity: usize) -> Outcome<*mut u8> {
+        let size = capacity + OVERHEAD;
+        let class = class_of(size);
+        let header = match self.free_lists.get(class) {
+            Some(&free) if free != 0 => free as *mut Header,
+            Some(_) => self.add_chunk(budget, class)?,
+            None => return self.allocate_large(budget, used, capacity),
+        };
+        // SAFETY: a free list links headers of buffers that nobody uses.
+        unsafe {
+            self.free_lists[class] = (*header).used;
+            (*header).count = 1;
+            (*header).used = used;
+            Ok(header.add(1).cast())
+        }
+    }
+
+    #[cold]
+    fn add_chunk(&mut self, budget: &mut Budget, class: usize) -> Outcome<*mut Header> {
+        let chunk = budget.allocate_zeroed(CHUNK_SIZE)?;
+        let size = SMALLEST_CLASS << class;
+        let mut next = 0;
+        for offset in (0..CHUNK_SIZE).step_by(size).rev() {
+            let header = chunk.start().wrapping_add(offset).cast::<Header>();
+            // SAFETY: the buffer lies within the new chunk.
+            unsafe { header.write(Header { count: 0, used: next, capacity: size - OVERHEAD }) };
+            next = header as usize;
+        }
+        self.chunks.push(chunk);
+        Ok(next as *mut Header)
+    }
+
+    #[inline(never)]
+    fn allocate_large(&mut self, budget: &mut Budget, used: usize, capacity: usize) -> Outcome<*mut u8> {
+        let area = budget.allocate_zeroed(affordable(used, capacity, budget.room()))?;
+        // SAFETY: the area is new, and larger than a header.
+        Ok(unsafe { self.adopt(area, used) })
+    }
+
+    /// Enlarges the buffer of a string that is its only user, if it is a large one. The buffer may move.
+    ///
+    /// # Safety
+    /// See [`Text::view`].
+    pub(super) unsafe fn enlarge(
+        &mut self,
+        budget: &mut Budget,
+        text: Text,
+        used: usize,
+        capacity: usize,
+    ) -> Outcome<Option<*mut u8>> {
+        let key = text.header() as usize;
+        let Some(area) = self.large.get_mut(&key) else { return Ok(None) };
+        budget.grow(area, affordable(used, capacity, budget.room().saturating_add(area.size())))?;
+        // SAFETY: the area has grown, and its one user is about to get the new address.
+        Ok(self.large.remove(&key).map(|area| unsafe { self.adopt(area, used) }))
+    }
+
+    unsafe fn adopt(&mut self, area: Area, used: usize) -> *mut u8 {
+        let header = area.start().cast::<Header>();
+        // SAFETY: callers give an area of more than `OVERHEAD` bytes.
+        unsafe { header.write(Header { count: 1, used, capacity: area.size() - OVERHEAD }) };
+        self.large.insert(header as usize, area);
+        header.wrapping_add(1).cast()
+    }
+
+    /// Gives up one count of a string.
+    ///
+    /// # Safety
+    /// See [`Text::view`]. The caller must own that count.
+    #[inline]
+    pub unsafe fn release(&mut self, budget: &mut Budget, text: Text) {
+        if !text.is_counted() {
+            return;
+        }
+        let header = text.header();
+        // SAFETY: a counted string has a header, and with the last count nobody uses the buffer.
+        unsafe {
+            (*header).count -= 1;
+            if (*header).count > 0 {
+                return;
+            }
+            match self.free_lists.get_mut(class_of((*header).capacity + OVERHEAD)) {
+                Some(free) => (*header).used = std::mem::replace(free, header as usize),
+                None => self.free_large(budget, header),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn free_large(&mut self, budget: &mut Budget, header: *mut Header) {
+        if let Some(area) = self.large.remove(&(header as usize)) {
+            budget.free(area);
+        }
+    }
+}
+
+/// The size of a large buffer: spare capacity is given up before the memory limit is.
+fn affordable(used: usize, capacity: usize, room: usize) -> usize {
+    (capacity + OVERHEAD).min(room).max(used + OVERHEAD).max(LARGEST_CLASS + 1)
+}
+
+/// A string in the program's text. It has no count, so all threads can share it.
+pub struct Literal {
+    text: Text,
+    /// Held only to keep the characters alive.
+    _buffer: Vec<u32>,
+}
+
+impl Literal {
+    pub fn new(text: &str) -> Self {
+        if let Some(text) = Text::short_from(text) {
+            return Self { text, _buffer: Vec::new() };
+        }
+        // Cutting a piece reads up to 16 bytes before it, so a literal too has a header's worth of padding.
+        let padding = size_of::<Header>() / 4;
+        let mut buffer = vec![0; padding];
+        let pack = |bytes: &[u8]| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
+        let flags = if text.is_ascii() {
+            buffer.extend(text.as_bytes().chunks(4).map(pack));
+            Text::IN_BUFFER
+        } else {
+            buffer.extend(text.chars().map(u32::from));
+            Text::IN_BUFFER | Text::WIDE
+        };
+        let text =
+            Text { low: buffer.as_ptr().wrapping_add(padding) as u64, high: flags | text.chars().count() as u64 };
+        Self { text, _buffer: buffer }
+    }
+
+    pub fn text(&self) -> Text {
+        self.text
+    }
+}

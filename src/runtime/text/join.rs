@@ -1,0 +1,207 @@
+//! Making strings: from Rust's, by joining and by cutting. Every result comes with one count for the caller.
+
+use super::{Text, Texts, View};
+use crate::runtime::fault::Outcome;
+use crate::runtime::memory::Budget;
+
+impl Text {
+    pub(super) fn short_from(text: &str) -> Option<Self> {
+        (text.len() <= Self::SHORT && text.is_ascii()).then(|| {
+            let mut bytes = [0; 16];
+            bytes[..text.len()].copy_from_slice(text.as_bytes());
+            Self::short(u128::from_le_bytes(bytes), text.len())
+        })
+    }
+
+    #[inline]
+    fn counted(characters: *mut u8, length: usize, wide: bool) -> Self {
+        let flags = Self::COUNTED | Self::IN_BUFFER | if wide { Self::WIDE } else { 0 };
+        Self { low: characters as u64, high: flags | length as u64 }
+    }
+
+    /// Writes the characters at the given width. Up to 16 bytes beyond them may be overwritten.
+    #[inline(always)]
+    unsafe fn copy_to(self, target: *mut u8, wide: bool) {
+        // SAFETY: the caller gives room for the characters and the slack, and asks for no narrowing.
+        unsafe {
+            if self.is_short() && !wide {
+                return target.cast::<u128>().write_unaligned(self.packed());
+            }
+            match self.view() {
+                View::Wide(codes) => target.cast::<u32>().copy_from_nonoverlapping(codes.as_ptr(), codes.len()),
+                View::Ascii(bytes) if !wide => copy_long(bytes, target),
+                View::Ascii(bytes) => {
+                    bytes.iter().enumerate().for_each(|(at, &byte)| target.cast::<u32>().add(at).write(byte.into()));
+                }
+            }
+        }
+    }
+}
+
+/// Copies at least 16 bytes; few of them without a call.
+#[inline(always)]
+unsafe fn copy_long(bytes: &[u8], target: *mut u8) {
+    // SAFETY: the caller gives room that the bytes do not overlap.
+    unsafe {
+        if bytes.len() > 32 {
+            return target.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+        }
+        for offset in [0, bytes.len() - 16] {
+            target.add(offset).copy_from_nonoverlapping(bytes.as_ptr().add(offset), 16);
+        }
+    }
+}
+
+#[inline]
+fn bytes_for(length: usize, wide: bool) -> usize {
+    if wide { 4 * length } else { length }
+}
+
+impl Texts {
+    pub fn make(&mut self, budget: &mut Budget, text: &str) -> Outcome<Text> {
+        if let Some(short) = Text::short_from(text) {
+            return Ok(short);
+        }
+        let wide = !text.is_ascii();
+        let length = if wide { text.chars().count() } else { text.len() };
+        let size = bytes_for(length, wide);
+        let target = self.allocate(budget, size, size)?;
+        // SAFETY: the new buffer has room for `length` characters of this width.
+        unsafe {
+            match wide {
+                true => text.chars().enumerate().for_each(|(at, c)| target.cast::<u32>().add(at).write(c.into())),
+                false => target.copy_from_nonoverlapping(text.as_ptr(), size),
+            }
+        }
+        Ok(Text::counted(target, length, wide))
+    }
+
+    /// The commonest joins, which need no memory: two short strings, or a short one onto the end of a buffer.
+    /// The result takes over the count of `left`.
+    ///
+    /// # Safety
+    /// See [`Text::view`].
+    #[inline(always)]
+    pub unsafe fn append_quickly(left: Text, right: Text) -> Option<Text> {
+        if !right.is_short() {
+            return None;
+        }
+        let (before, length) = (left.length(), left.length() + right.length());
+        if left.is_short() {
+            return (length <= Text::SHORT)
+                .then(|| Text::short(left.packed() | right.packed() << (8 * before), length));
+        }
+        if !left.is_counted() || left.is_wide() {
+            return None;
+        }
+        // SAFETY: a counted string has a header, and nobody looks beyond the used part.
+        unsafe {
+            let header = &mut *left.header();
+            if header.used != before || length > header.capacity {
+                return None;
+            }
+            header.used = length;
+            right.copy_to((left.low as *mut u8).add(before), false);
+        }
+        Some(Text { low: left.low, high: left.high + right.length() as u64 })
+    }
+
+    /// Joins two strings. On success the result has taken over the caller's count of `left`.
+    ///
+    /// # Safety
+    /// See [`Text::view`].
+    #[inline]
+    pub unsafe fn append(&mut self, budget: &mut Budget, left: Text, right: Text) -> Outcome<Text> {
+        let wide = left.is_wide() || right.is_wide();
+        let length = left.length() + right.length();
+        let (before, size) = (bytes_for(left.length(), wide), bytes_for(length, wide));
+        // SAFETY: as the caller promises; every target below has room for `size` bytes and the slack.
+        unsafe {
+            if let Some(joined) = Self::append_quickly(left, right) {
+                return Ok(joined);
+            }
+            let mut capacity = size;
+            if left.is_counted() && left.is_wide() == wide {
+                let header = left.header();
+                let alone = (*header).count == 1 && left.low != right.low;
+                if alone || (*header).used == before {
+                    // A string that grows once is likely to grow again.
+                    capacity = 2 * size;
+                    let target = if size <= (*header).capacity {
+                        (*header).used = size;
+                        Some(left.low as *mut u8)
+                    } else if alone {
+                        self.enlarge(budget, left, size, capacity)?
+                    } else {
+                        None
+                    };
+                    if let Some(target) = target {
+                        right.copy_to(target.add(before), wide);
+                        return Ok(Text::counted(target, length, wide));
+                    }
+                }
+            }
+            let target = self.allocate(budget, size, capacity)?;
+            left.copy_to(target, wide);
+            right.copy_to(target.add(before), wide);
+            self.release(budget, left);
+            Ok(Text::counted(target, length, wide))
+        }
+    }
+
+    /// A short piece of an ASCII string, which needs no memory.
+    ///
+    /// # Safety
+    /// See [`Text::view`]. The piece must lie within the string.
+    #[inline(always)]
+    pub unsafe fn slice_quickly(text: Text, start: usize, count: usize) -> Option<Text> {
+        if count > Text::SHORT || text.is_wide() {
+            return None;
+        }
+        let ending_with_piece = if text.is_short() {
+            text.packed() << 8 << (8 * (Text::SHORT - start - count))
+        } else {
+            // SAFETY: these 16 bytes end within the string, and start at worst in its header.
+            unsafe { (text.low as *const u8).add(start + count).sub(16).cast::<u128>().read_unaligned() }
+        };
+        Some(Text::short(ending_with_piece >> 8 >> (8 * (Text::SHORT - count)), count))
+    }
+
+    /// # Safety
+    /// See [`Text::view`]. The piece must lie within the string.
+    #[inline]
+    pub unsafe fn slice(&mut self, budget: &mut Budget, text: Text, start: usize, count: usize) -> Outcome<Text> {
+        // SAFETY: as the caller promises; each target has room for the piece.
+        unsafe {
+            if let Some(piece) = Self::slice_quickly(text, start, count) {
+                return Ok(piece);
+            }
+            match text.view() {
+                View::Ascii(bytes) => {
+                    let target = self.allocate(budget, count, count)?;
+                    copy_long(&bytes[start..start + count], target);
+                    Ok(Text::counted(target, count, false))
+                }
+                View::Wide(codes) => self.make_from_codes(budget, &codes[start..start + count]),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn make_from_codes(&mut self, budget: &mut Budget, codes: &[u32]) -> Outcome<Text> {
+        let wide = codes.iter().any(|&code| code > 0x7f);
+        if !wide && codes.len() <= Text::SHORT {
+            return Ok(Text::short(codes.iter().rev().fold(0, |all, &code| all << 8 | u128::from(code)), codes.len()));
+        }
+        let size = bytes_for(codes.len(), wide);
+        let target = self.allocate(budget, size, size)?;
+        // SAFETY: the new buffer has room for these characters at this width.
+        unsafe {
+            match wide {
+                true => target.cast::<u32>().copy_from_nonoverlapping(codes.as_ptr(), codes.len()),
+                false => codes.iter().enumerate().for_each(|(at, &code)| target.add(at).write(code as u8)),
+            }
+        }
+        Ok(Text::counted(target, codes.len(), wide))
+    }
+}

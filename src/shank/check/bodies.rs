@@ -1,0 +1,77 @@
+//! Checks one version of a function: its locals, then its statements.
+
+use super::functions::Unchecked;
+use super::scopes::{Binding, declare};
+use super::type_names::Position;
+use super::{Checked, unset};
+use crate::diagnostic::Diagnostic;
+use crate::shank::syntax::ast::{self, Name};
+use crate::shank::tree::{Mode, Root};
+use crate::shank::types::TypeId;
+use crate::source::Span;
+
+impl Checked {
+    pub(super) fn check_body(&mut self, Unchecked { id, scope }: Unchecked) {
+        self.scope = scope;
+        let Some(syntax) = self.scope.function.clone() else { return };
+        let first_constant = self.constants.len();
+        self.declare_locals(&syntax.locals, first_constant);
+        let body = self.block(&syntax.body);
+        self.constants.truncate(first_constant);
+
+        let locals = std::mem::take(&mut self.scope.locals);
+        for (position, local) in locals.iter().enumerate() {
+            let is_declared_here = self.binding(&local.name.text).is_some_and(|(_, span)| span == local.name.span);
+            if !self.scope.is_used[position] && is_declared_here && !syntax.lost.contains(&local.name.text) {
+                self.warn_of_unused(&local.name);
+            }
+        }
+        let may_be_set = locals.iter().map(|local| local.mode != Mode::Plain || syntax.lost.contains(&local.name.text));
+        for (local, span) in unset::find(&body, may_be_set.collect()) {
+            self.report(unset::error(&locals[local].name, span));
+        }
+        let function = &mut self.program.functions[id];
+        for (parameter, checked) in function.locals.iter_mut().zip(&locals) {
+            parameter.mode = checked.mode;
+        }
+        function.locals.extend(locals.into_iter().skip(function.parameter_count));
+        function.body = body;
+    }
+
+    fn declare_locals(&mut self, declarations: &ast::Declarations, first_constant: usize) {
+        let parameter_count = self.scope.locals.len();
+        for name in declarations.variables.iter().flat_map(|group| &group.names) {
+            self.scope.add_local(name, TypeId::UNKNOWN, Mode::Plain);
+        }
+        for position in 0..self.scope.locals.len() {
+            self.declare_local(&self.scope.locals[position].name.clone(), Binding::Variable(Root::Local(position)));
+        }
+        for constant in &declarations.constants {
+            let binding = self.add_constant(constant, true);
+            self.declare_local(&constant.name, binding);
+        }
+        for constant in first_constant..self.constants.len() {
+            self.constant_value(constant, Span::default());
+        }
+        let mut locals = parameter_count..;
+        for group in &declarations.variables {
+            let ty = self.resolve(&group.ty, Position::Stored);
+            locals.by_ref().take(group.names.len()).for_each(|local| self.scope.locals[local].ty = ty);
+        }
+    }
+
+    pub(super) fn declare_local(&mut self, name: &Name, binding: Binding) {
+        if let Some(repeat) = declare(&mut self.scope.values, name, binding) {
+            self.report(repeat);
+        }
+    }
+
+    pub(super) fn warn_of_unused(&mut self, name: &Name) {
+        // A misspelt use may be the cause.
+        let is_explained = self.misspelt.contains(&name.span);
+        if !self.may_be_lost(&name.text) && !is_explained {
+            let warning = Diagnostic::warning("unused-variable", format!("the variable `{name}` is never used"));
+            self.report(warning.at(name.span).help("remove it, or check that another name was not used in its place"));
+        }
+    }
+}

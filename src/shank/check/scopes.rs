@@ -1,0 +1,135 @@
+//! What names mean, in a file and in a function. Functions, types and variables have separate name spaces.
+
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Checked;
+use crate::diagnostic::Diagnostic;
+use crate::shank::syntax::ast::{self, Name};
+use crate::shank::tree::{Mode, Root, Variable};
+use crate::shank::types::TypeId;
+use crate::source::Span;
+
+/// Finding a near spelling takes time for every name in sight, so only this many mistakes get one.
+const MOST_SUGGESTIONS: usize = 200;
+
+pub type Names<T> = FxHashMap<Arc<str>, T>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Binding {
+    Variable(Root),
+    Constant(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NamedType {
+    Enum(TypeId),
+    Record(usize),
+}
+
+#[derive(Default)]
+pub struct FileScope {
+    pub values: Names<(Binding, Span)>,
+    pub types: Names<(NamedType, Span)>,
+    /// Several modules may offer types of one name, which is a mistake only if the name is used.
+    pub imported_types: Names<Vec<(NamedType, Span)>>,
+    pub members: Names<Vec<(TypeId, usize)>>,
+    /// Positions among the checker's signatures; the file's own, then imported ones.
+    pub functions: Names<Vec<usize>>,
+    /// An import has failed, so any name might have come from it.
+    pub is_incomplete: bool,
+}
+
+/// A place in the program, as far as it decides what names mean.
+#[derive(Default)]
+pub struct Scope {
+    pub file: usize,
+    pub generics: Vec<(Arc<str>, TypeId)>,
+    /// The call or the type that chose the generics.
+    pub chosen_at: Option<Span>,
+    pub function: Option<Arc<ast::Function>>,
+    pub values: Names<(Binding, Span)>,
+    pub locals: Vec<Variable>,
+    pub is_used: Vec<bool>,
+    /// What needs the expression being checked to be constant.
+    pub needs_constant: Option<&'static str>,
+}
+
+impl Scope {
+    pub fn of_file(file: usize) -> Self {
+        Self { file, ..Self::default() }
+    }
+
+    pub fn generic(file: usize, names: &[Name], types: &[TypeId], chosen_at: Option<Span>) -> Self {
+        let generics = names.iter().zip(types).map(|(name, &ty)| (name.text.clone(), ty)).collect();
+        Self { file, generics, chosen_at, ..Self::default() }
+    }
+
+    pub fn add_local(&mut self, name: &Name, ty: TypeId, mode: Mode) -> Root {
+        self.locals.push(Variable { name: name.clone(), ty, mode, default: None });
+        self.is_used.push(mode != Mode::Plain);
+        Root::Local(self.locals.len() - 1)
+    }
+}
+
+/// Adds a name, or gives the error for a repeat.
+pub fn declare<T>(names: &mut Names<(T, Span)>, name: &Name, meaning: T) -> Option<Diagnostic> {
+    match names.entry(name.text.clone()) {
+        Entry::Occupied(other) => Some(declared_twice(&name.text, name.span, other.get().1)),
+        Entry::Vacant(entry) => {
+            entry.insert((meaning, name.span));
+            None
+        }
+    }
+}
+
+pub fn declared_twice(name: &str, one: Span, other: Span) -> Diagnostic {
+    Diagnostic::error("declared-twice", format!("`{name}` is declared twice"))
+        .label(one.max(other), "declared again here")
+        .label(one.min(other), "first declared here")
+        .help("give one of them another name")
+}
+
+impl Checked {
+    pub(super) fn within<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.scope, scope);
+        let result = work(self);
+        self.scope = outer;
+        result
+    }
+
+    pub(super) fn file_scope(&self) -> &FileScope {
+        &self.file_scopes[self.scope.file]
+    }
+
+    pub(super) fn binding(&self, name: &str) -> Option<(Binding, Span)> {
+        self.scope.values.get(name).or_else(|| self.file_scope().values.get(name)).copied()
+    }
+
+    pub(super) fn variable(&self, root: Root) -> &Variable {
+        match root {
+            Root::Local(position) => &self.scope.locals[position],
+            Root::Global(position) => &self.program.globals[position],
+        }
+    }
+
+    pub(super) fn report_repeats<'a>(&mut self, names: impl IntoIterator<Item = &'a Name>) {
+        let mut seen = Names::default();
+        for name in names {
+            declare(&mut seen, name, ()).into_iter().for_each(|error| self.report(error));
+        }
+    }
+
+    /// Whether a line that could not be read, or a failed import, may have declared the name.
+    pub(super) fn may_be_lost(&self, name: &str) -> bool {
+        let file = &self.files[self.scope.file];
+        let in_function = self.scope.function.as_ref().is_some_and(|function| function.locals.lost.contains(name));
+        in_function || file.is_cut_short || file.globals.lost.contains(name) || self.file_scope().is_incomplete
+    }
+
+    pub(super) fn nearest<'a>(&self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+        (self.diagnostics.len() < MOST_SUGGESTIONS).then(|| crate::diagnostic::nearest(name, candidates))?
+    }
+}

@@ -1,0 +1,139 @@
+//! Finds, decodes and parses the files of a program.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::limits;
+use super::syntax::{self, ast};
+use crate::diagnostic::Diagnostic;
+use crate::source::{Decoded, Encoding, Sources, Span, decode};
+
+/// A file that may be part of the program.
+pub struct Unparsed {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+/// A path that leads to no program.
+#[derive(Debug)]
+pub struct Unreadable {
+    pub path: PathBuf,
+    pub error: io::Error,
+}
+
+/// The files of a program, the main one first.
+#[derive(Default)]
+pub struct Parsed {
+    pub sources: Sources,
+    pub files: Vec<ast::File>,
+    /// How many of the files may hold `start`.
+    pub root_count: usize,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Parsed {
+    /// A program that consists of all these files.
+    pub fn from_files(files: impl IntoIterator<Item = Unparsed>) -> Self {
+        let mut parsed = Self::default();
+        files.into_iter().for_each(|file| parsed.add(file));
+        parsed.root_count = parsed.files.len();
+        parsed
+    }
+
+    /// All the Shank files of a folder, or one file with the modules beside it that it imports.
+    pub fn from_path(path: &Path) -> Result<Self, Unreadable> {
+        if path.is_dir() {
+            let paths = shank_files(path).map_err(|error| Unreadable { path: path.into(), error })?;
+            if paths.is_empty() {
+                return Err(Unreadable {
+                    path: path.into(),
+                    error: io::Error::other("the folder has no .shank files"),
+                });
+            }
+            return Ok(Self::from_files(
+                paths.iter().map(|path| read(path)).collect::<Result<Vec<Unparsed>, Unreadable>>()?,
+            ));
+        }
+        let mut parsed = Self::from_files([read(path)?]);
+        if !parsed.files[0].imports.is_empty() {
+            parsed.add_imported(modules_beside(path))?;
+        }
+        Ok(parsed)
+    }
+
+    fn add_imported(&mut self, mut modules: FxHashMap<String, Vec<PathBuf>>) -> Result<(), Unreadable> {
+        let mut next = 0;
+        while let Some(file) = self.files.get(next) {
+            let wanted: Vec<PathBuf> =
+                file.imports.iter().filter_map(|import| modules.remove(&*import.module.text)).flatten().collect();
+            for path in wanted {
+                self.add(read(&path)?);
+            }
+            next += 1;
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, Unparsed { name, bytes }: Unparsed) {
+        let Decoded { text, encoding } = decode(&bytes);
+        let refusal = if bytes.len() > limits::SOURCE_SIZE {
+            Some(("source-too-large", format!("{name} is larger than the limit of {} MiB", limits::SOURCE_SIZE >> 20)))
+        } else {
+            text.contains('\0').then(|| ("not-text", format!("{name} is not a text file: it has NUL bytes")))
+        };
+        let id = self.sources.add(name, if refusal.is_some() { String::new() } else { text });
+        if let Some((code, title)) = refusal {
+            self.diagnostics.push(Diagnostic::error(code, title));
+            return self.files.push(ast::File { id, is_cut_short: true, ..ast::File::default() });
+        }
+        let text = &self.sources.file(id).text;
+        if let Some((at, guess)) = text.char_indices().find(|(_, c)| encoding == Encoding::Windows1252 && !c.is_ascii())
+        {
+            let warning =
+                Diagnostic::warning("legacy-encoding", "this file is not UTF-8, so it is read as Windows-1252")
+                    .label(Span::new(id, at..at + guess.len_utf8()), "this character is a guess");
+            self.diagnostics.push(warning.help("save the file as UTF-8"));
+        }
+        self.files.push(syntax::parse(id, text, &mut self.diagnostics));
+    }
+}
+
+/// Reads just past the size limit at most, so that an endless device is refused like any large file.
+fn read(path: &Path) -> Result<Unparsed, Unreadable> {
+    let mut bytes = Vec::new();
+    let result = File::open(path).and_then(|file| file.take(limits::SOURCE_SIZE as u64 + 1).read_to_end(&mut bytes));
+    result.map_err(|error| Unreadable { path: path.into(), error })?;
+    Ok(Unparsed { name: path.display().to_string(), bytes })
+}
+
+/// Hidden files are passed over: editors and macOS leave such copies beside the real ones.
+fn shank_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let listed = fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder })?;
+    let names = listed.filter_map(Result::ok).map(|entry| entry.file_name());
+    let mut paths: Vec<PathBuf> = names
+        .filter(|name| !name.as_encoded_bytes().starts_with(b"."))
+        .map(|name| folder.join(name))
+        .filter(|path| {
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shank")) && path.is_file()
+        })
+        .collect();
+    paths.sort();
+    Ok(paths)
+}
+
+/// The other files in a file's folder, by the module that they declare.
+fn modules_beside(main: &Path) -> FxHashMap<String, Vec<PathBuf>> {
+    let mut modules: FxHashMap<String, Vec<PathBuf>> = FxHashMap::default();
+    let paths = main.parent().and_then(|folder| shank_files(folder).ok()).unwrap_or_default();
+    for path in paths.into_iter().filter(|path| path.file_name() != main.file_name()) {
+        if let Some(name) =
+            read(&path).ok().and_then(|file| syntax::module_name(&decode(&file.bytes).text).map(String::from))
+        {
+            modules.entry(name).or_default().push(path);
+        }
+    }
+    modules
+}

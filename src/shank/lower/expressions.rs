@@ -1,0 +1,172 @@
+//! Scalar expressions. They have no side effects, so a borrowed string stays valid until its statement stores.
+
+use std::sync::Arc;
+
+use super::Lowerer;
+use crate::ir::{Binary, Condition, Op, Type, Unary, Value};
+use crate::runtime::Routine;
+use crate::shank::tree::{Constant, Expression, ExpressionKind, Operator};
+
+/// A value, and for a string whether we have a count of it to hand on or give up.
+#[derive(Clone, Copy)]
+pub struct Held {
+    pub value: Value,
+    pub is_owned: bool,
+}
+
+impl Held {
+    pub fn owned(value: Value) -> Self {
+        Self { value, is_owned: true }
+    }
+
+    pub fn borrowed(value: Value) -> Self {
+        Self { value, is_owned: false }
+    }
+}
+
+impl Lowerer<'_> {
+    pub fn own(&mut self, held: Held) -> Value {
+        if !held.is_owned && is_counted(held.value) {
+            self.code.effect(Op::Retain, &[held.value]);
+        }
+        held.value
+    }
+
+    pub fn discard(&mut self, held: Held) {
+        if held.is_owned && is_counted(held.value) {
+            self.code.effect(Op::Release, &[held.value]);
+        }
+    }
+
+    pub fn value(&mut self, expression: &Expression) -> Held {
+        Held::borrowed(match &expression.kind {
+            ExpressionKind::Constant(constant) => self.constant(constant),
+            ExpressionKind::Place(place) => {
+                let location = self.locate(place);
+                self.load(location)
+            }
+            ExpressionKind::Negate(operand) => {
+                let value = self.value(operand).value;
+                self.at(expression.span);
+                match value.ty() {
+                    Type::Real => self.code.unary(Unary::Negate, value),
+                    _ => self.arithmetic(Operator::Subtract, Value::Int(0), value),
+                }
+            }
+            ExpressionKind::Not(operand) => {
+                let value = self.value(operand).value;
+                self.code.not(value)
+            }
+            ExpressionKind::Chain(first, links) => {
+                let left = self.value(first);
+                return self.chain(left, first, links);
+            }
+            ExpressionKind::IsSet(_) | ExpressionKind::All(_) | ExpressionKind::Any(_) => self.truth(expression),
+            ExpressionKind::Invalid => unreachable!("a program with mistakes is not lowered"),
+        })
+    }
+
+    /// `left` is the value of `first`.
+    pub fn chain(&mut self, mut left: Held, first: &Expression, links: &[(Operator, Expression)]) -> Held {
+        for (operator, operand) in links {
+            let right = self.value(operand);
+            self.at(first.span.to(operand.span));
+            left = self.operate(left, *operator, right);
+        }
+        left
+    }
+
+    /// Uses up both operands.
+    pub fn operate(&mut self, left: Held, operator: Operator, right: Held) -> Held {
+        let has_text = left.value.ty() == Type::Text || right.value.ty() == Type::Text;
+        let condition = match operator {
+            Operator::Equal => Condition::Equal,
+            Operator::NotEqual => Condition::NotEqual,
+            Operator::Less => Condition::Less,
+            Operator::LessOrEqual => Condition::LessOrEqual,
+            Operator::Greater => Condition::Greater,
+            Operator::GreaterOrEqual => Condition::GreaterOrEqual,
+            _ if has_text => return self.join(left, right),
+            _ => return Held::borrowed(self.arithmetic(operator, left.value, right.value)),
+        };
+        let result = self.comparison(condition, left.value, right.value);
+        self.discard(left);
+        self.discard(right);
+        Held::borrowed(result)
+    }
+
+    pub fn comparison(&mut self, condition: Condition, a: Value, b: Value) -> Value {
+        let (result, as_asked) = match (a.ty(), condition) {
+            (Type::Bool, _) => (self.code.binary(Binary::Xor, a, b), Condition::NotEqual),
+            (Type::Text, Condition::Equal | Condition::NotEqual) => {
+                (self.code.compare(Condition::Equal, a, b), Condition::Equal)
+            }
+            (Type::Text, _) => {
+                let order = self.code.runtime(Routine::CompareTexts, &[a, b]);
+                return self.code.compare(condition, order, Value::Int(0));
+            }
+            _ => return self.code.compare(condition, a, b),
+        };
+        if condition == as_asked { result } else { self.code.not(result) }
+    }
+
+    fn arithmetic(&mut self, operator: Operator, a: Value, b: Value) -> Value {
+        let (op, symbol) = match operator {
+            Operator::Add => (Binary::Add, '+'),
+            Operator::Subtract => (Binary::Subtract, '-'),
+            Operator::Multiply => (Binary::Multiply, '*'),
+            Operator::Divide => (Binary::Divide, '/'),
+            _ if a.ty() == Type::Real => return self.code.runtime(Routine::Remainder, &[a, b]),
+            _ => (Binary::Remainder, '%'),
+        };
+        if a.ty() == Type::Int {
+            self.code.guard_arithmetic(op, a, b, self.program.checks_overflow.then_some(symbol));
+        }
+        self.code.binary(op, a, b)
+    }
+
+    fn join(&mut self, left: Held, right: Held) -> Held {
+        let (left, right) = (self.as_text(left), self.as_text(right));
+        let start = self.own(left);
+        let joined = self.code.runtime(Routine::Append, &[start, right.value]);
+        self.discard(right);
+        Held::owned(joined)
+    }
+
+    /// A string as it is, or a character as a string.
+    fn as_text(&mut self, held: Held) -> Held {
+        let code = held.value;
+        if code.ty() == Type::Text {
+            return held;
+        }
+        if let Some(character) = code.int().and_then(|code| char::from_u32(code as u32)) {
+            return Held::borrowed(self.constant(&Constant::String(Arc::new(character.into()))));
+        }
+        let is_wide = self.code.compare(Condition::Greater, code, Value::Int(0x7f));
+        let wide = self.nested(|lowerer| [lowerer.code.runtime(Routine::CharacterToText, &[code])]);
+        let short = self.nested(|lowerer| [lowerer.code.unary(Unary::AsciiToText, code)]);
+        Held::owned(self.code.branch(is_wide, true, wide, short)[0])
+    }
+
+    /// A scalar other than a string as one word, and back.
+    pub fn bits_of(&mut self, value: Value) -> Value {
+        match value.ty() {
+            Type::Real => self.code.unary(Unary::RealToBits, value),
+            Type::Bool => self.code.unary(Unary::BoolToInt, value),
+            _ => value,
+        }
+    }
+
+    pub fn with_bits(&mut self, bits: Value, ty: Type) -> Value {
+        match ty {
+            Type::Real => self.code.unary(Unary::BitsToReal, bits),
+            Type::Bool => self.code.compare(Condition::NotEqual, bits, Value::Int(0)),
+            _ => bits,
+        }
+    }
+}
+
+/// Literals have no count.
+fn is_counted(value: Value) -> bool {
+    value.ty() == Type::Text && value.temp().is_some()
+}

@@ -1,0 +1,121 @@
+//! A function's parameters and locals: where they live, and how they start and end.
+
+use super::Lowerer;
+use super::places::{Location, Memory};
+use crate::ir::{self, Block, Builder, Op, Temp, Value};
+use crate::runtime::Routine;
+use crate::shank::limits;
+use crate::shank::tree::{FunctionId, Mode, Variable};
+use crate::shank::types::TypeId;
+
+/// Bytes of arrays and records that a frame holds. Deep recursion must fit on the stack, so the rest go beside it.
+const FRAME_SIZE: u64 = 2 << 10;
+/// A value this small is cheaper to copy than to reason about.
+pub const SMALL_VALUE: u64 = 64;
+
+impl Lowerer<'_> {
+    pub fn function(&mut self, id: FunctionId) -> ir::Function {
+        let function = &self.program.functions[id];
+        self.begin_function(id);
+        let (mut params, mut frozen) = (Vec::new(), Vec::new());
+        for parameter in function.parameters() {
+            let home = self.receive(parameter, &mut params);
+            if let (Location::Memory(memory), Mode::In) = (home, parameter.mode) {
+                frozen.extend(memory.base.temp());
+            }
+            self.homes.push(home);
+        }
+        let mut in_frame = 0;
+        for local in &function.locals[function.parameter_count..] {
+            let home = self.make_local(local, &mut in_frame);
+            self.homes.push(home);
+        }
+        self.statements(&function.body);
+        let results = self.end_locals(&function.locals);
+        ir::Function { frozen, ..self.finish_function(function.name.to_string(), params, results) }
+    }
+
+    pub fn begin_function(&mut self, id: FunctionId) {
+        (self.code, self.current) = (Builder::default(), id);
+        self.homes.clear();
+        self.begin_line(self.program.functions[id].name.span);
+    }
+
+    pub fn finish_function(&mut self, name: String, params: Vec<Temp>, yields: Vec<Value>) -> ir::Function {
+        let Builder { names, insts, .. } = std::mem::take(&mut self.code);
+        let mut function = ir::Function { name, body: Block { params, insts, yields }, frozen: Vec::new(), names };
+        ir::variables_to_values(&mut function);
+        function
+    }
+
+    fn receive(&mut self, parameter: &Variable, params: &mut Vec<Temp>) -> Location {
+        let mut next = |lowerer: &mut Self, ty: ir::Type| {
+            params.push(lowerer.code.names.temp(ty));
+            Value::from(params[params.len() - 1])
+        };
+        let value = next(self, self.ir_type(parameter.ty));
+        if self.types.is_scalar(parameter.ty) {
+            self.assume_range(value, parameter.ty);
+            if parameter.mode == Mode::Copied && value.ty() == ir::Type::Text {
+                self.code.effect(Op::Retain, &[value]);
+            }
+            return Location::Variable(self.code.variable(value));
+        }
+        let mut memory = Memory::at(value);
+        if self.types.is_open_array(parameter.ty) {
+            memory.bounds = Some([next(self, ir::Type::Int), next(self, ir::Type::Int)]);
+            let count = self.count(memory, parameter.ty);
+            let is_sane = self.code.value(Op::Within, &[count, Value::Int(0), Value::Int(limits::VALUE_SIZE as i64)]);
+            self.code.effect(Op::Assume, &[is_sane]);
+        }
+        Location::Memory(memory)
+    }
+
+    fn make_local(&mut self, local: &Variable, in_frame: &mut u64) -> Location {
+        if self.types.is_scalar(local.ty) {
+            return Location::Variable(self.code.variable(self.starting_value(local.ty)));
+        }
+        let size = self.types.size(local.ty);
+        let fits = size <= SMALL_VALUE || *in_frame + size <= FRAME_SIZE;
+        *in_frame += if fits { size } else { 0 };
+        self.begin_line(local.name.span);
+        let memory = match fits {
+            true => self.frame_memory(local.ty),
+            false => Memory::at(self.code.runtime(Routine::Reserve, &[Value::Int(size as i64), Value::Int(1)])),
+        };
+        self.initialise(memory, local.ty, !fits);
+        Location::Memory(memory)
+    }
+
+    pub fn frame_memory(&mut self, ty: TypeId) -> Memory {
+        Memory::at(Value::Slot(self.code.names.slots.push(self.types.size(ty) as u32)))
+    }
+
+    /// Gives back what the locals hold, and gives the values of the `var` scalars.
+    fn end_locals(&mut self, locals: &[Variable]) -> Vec<Value> {
+        let mut results = Vec::new();
+        for (local, home) in locals.iter().zip(std::mem::take(&mut self.homes)).rev() {
+            match (home, local.mode) {
+                (Location::Variable(variable), Mode::Var) => results.push(self.code.get(variable)),
+                (Location::Variable(variable), Mode::Plain | Mode::Copied)
+                    if self.ir_type(local.ty) == ir::Type::Text =>
+                {
+                    let text = self.code.get(variable);
+                    self.code.effect(Op::Release, &[text]);
+                }
+                (Location::Memory(memory), Mode::Plain) => self.end_value(memory, local.ty),
+                _ => {}
+            }
+        }
+        results.reverse();
+        results
+    }
+
+    /// Ends an array or record in the frame or on the side stack.
+    pub fn end_value(&mut self, memory: Memory, ty: TypeId) {
+        self.each_string(memory, ty, Op::Release);
+        if !matches!(memory.base, Value::Slot(_)) {
+            self.code.run(Routine::Unreserve, &[memory.base]);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! References: following, allocating and freeing, all inline. `runtime::heap` describes the pools.
+
+use super::places::{Location, Memory};
+use super::{Cell, Lowerer};
+use crate::ir::{Block, Condition, Op, Unary, Value};
+use crate::runtime::{Check, HEADER_SIZE, RETIRED_GENERATION, Routine};
+use crate::shank::types::TypeId;
+
+pub const UNSET: Value = Value::Int(0);
+
+/// The words around an allocated value.
+struct Slot {
+    header: Location,
+    link: Location,
+    contents: Memory,
+}
+
+impl Lowerer<'_> {
+    fn slot(&mut self, reference: Value, ty: TypeId) -> Slot {
+        let start = Memory::at(self.code.unary(Unary::Referent, reference));
+        Slot {
+            header: Location::Memory(start.part(0, Cell::Header(ty))),
+            link: Location::Memory(start.part(HEADER_SIZE, Cell::Link(ty))),
+            contents: Memory { offset: HEADER_SIZE, holder: Some((reference, ty)), ..start },
+        }
+    }
+
+    fn free_list(&mut self, ty: TypeId) -> Location {
+        Location::Memory(Memory::at(Value::FreeList(self.storage.pool(ty))).part(0, Cell::FreeList(ty)))
+    }
+
+    /// Whether a reference that is not [`UNSET`] still has its memory.
+    pub fn is_alive(&mut self, reference: Value, ty: TypeId) -> Value {
+        let header = self.slot(reference, ty).header;
+        let valid = self.load(header);
+        self.code.compare(Condition::Equal, valid, reference)
+    }
+
+    pub fn check_alive(&mut self, reference: Value, ty: TypeId) {
+        let is_alive = self.is_alive(reference, ty);
+        self.code.check(Check::Freed, is_alive, &[]);
+    }
+
+    pub fn follow(&mut self, reference: Value, ty: TypeId) -> Memory {
+        let is_set = self.code.compare(Condition::NotEqual, reference, UNSET);
+        self.code.check(Check::Unset, is_set, &[]);
+        self.check_alive(reference, ty);
+        self.slot(reference, ty).contents
+    }
+
+    pub fn allocate(&mut self, ty: TypeId) -> Value {
+        let free_list = self.free_list(ty);
+        let first = self.load(free_list);
+        let is_empty = self.code.compare(Condition::Equal, first, UNSET);
+        let sizes = [Value::Int(self.storage.pool(ty).into()), Value::Int(self.types.size(ty) as i64)];
+        let refill = self.nested(|lowerer| [lowerer.code.runtime(Routine::Refill, &sizes)]);
+        let reference = self.code.branch(is_empty, true, refill, Block::yielding(&[first]))[0];
+        let slot = self.slot(reference, ty);
+        let next = self.load(slot.link);
+        self.overwrite(free_list, next);
+        self.initialise(slot.contents, ty, false);
+        let is_set = self.code.compare(Condition::NotEqual, reference, UNSET);
+        self.code.effect(Op::Assume, &[is_set]);
+        let is_alive = self.is_alive(reference, ty);
+        self.code.effect(Op::Assume, &[is_alive]);
+        reference
+    }
+
+    pub fn free(&mut self, reference: Value, ty: TypeId) {
+        let contents = self.follow(reference, ty);
+        if self.effects.may_be_held(ty) {
+            self.code.run(Routine::EnsureNotHeld, &[reference]);
+        }
+        self.each_string(contents, ty, Op::Release);
+        let (slot, renewed) = (self.slot(reference, ty), self.code.add(reference, Value::Int(1)));
+        self.overwrite(slot.header, renewed);
+        let generation = self.code.and(renewed, Value::Int(RETIRED_GENERATION));
+        let is_retired = self.code.compare(Condition::Equal, generation, Value::Int(RETIRED_GENERATION));
+        let reuse = self.nested(|lowerer| {
+            let free_list = lowerer.free_list(ty);
+            let first = lowerer.load(free_list);
+            lowerer.overwrite(slot.link, first);
+            lowerer.overwrite(free_list, renewed);
+            []
+        });
+        self.code.branch(is_retired, true, Block::default(), reuse);
+    }
+}

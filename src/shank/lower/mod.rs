@@ -1,0 +1,203 @@
+//! Turns the checked program into the IR, starting from the entries and taking only what they reach.
+//!
+//! Scalar locals become IR variables, and a `var` scalar is a parameter plus a result. Arrays and records are
+//! addresses; an array without bounds has its two bounds beside its address.
+
+mod aggregates;
+mod builtins;
+mod calls;
+mod conditions;
+mod effects;
+mod entries;
+mod expressions;
+mod frames;
+mod heap;
+mod places;
+mod statements;
+mod storage;
+
+use std::sync::Arc;
+
+use cranelift_entity::SecondaryMap;
+use effects::Effects;
+pub use entries::Entry;
+use places::Location;
+use rustc_hash::FxHashMap;
+pub use storage::Storage;
+
+use super::tree::{Constant, FunctionId, Program};
+use super::types::{Type, TypeId, Types};
+use crate::ir::{self, Builder, Class, ClassInfo, Module, SiteInfo, Value};
+use crate::source::{Sources, Span};
+
+pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entries: &[Entry]) -> Module {
+    let effects = Effects::of(program, entries.iter().map(Entry::function));
+    let mut module = Module::default();
+    let mut ids = SecondaryMap::new();
+    for &id in &effects.reachable {
+        ids[id] = module.functions.push(ir::Function::default());
+    }
+    let mut lowerer = Lowerer {
+        program,
+        types: &program.types,
+        sources,
+        storage,
+        effects: &effects,
+        module,
+        ids,
+        classes: FxHashMap::default(),
+        shapes: FxHashMap::default(),
+        literals: FxHashMap::default(),
+        code: Builder::default(),
+        current: FunctionId::default(),
+        homes: Vec::new(),
+        line: Span::default(),
+    };
+    for &id in &effects.reachable {
+        lowerer.module.functions[lowerer.ids[id]] = lowerer.function(id);
+    }
+    for entry in entries {
+        let function = lowerer.entry(entry);
+        let id = lowerer.module.functions.push(function);
+        lowerer.module.entries.push(id);
+    }
+    lowerer.module.pool_count = lowerer.storage.pool_count();
+    lowerer.module
+}
+
+struct Lowerer<'a> {
+    program: &'a Program,
+    types: &'a Types,
+    sources: &'a Sources,
+    storage: &'a mut Storage,
+    effects: &'a Effects,
+    module: Module,
+    ids: SecondaryMap<FunctionId, ir::FunctionId>,
+    classes: FxHashMap<Cell, Class>,
+    shapes: FxHashMap<TypeId, Value>,
+    literals: FxHashMap<Arc<String>, Value>,
+
+    code: Builder,
+    current: FunctionId,
+    /// Where each local of the current function lives.
+    homes: Vec<Location>,
+    /// The first line of the current statement, which is the one that its faults name.
+    line: Span,
+}
+
+/// A kind of scalar in memory. Shank has no casts, so no two kinds ever overlap.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Cell {
+    Global(usize),
+    Field(TypeId, usize),
+    Element(TypeId),
+    /// The three words that manage the pool of a type.
+    Header(TypeId),
+    Link(TypeId),
+    FreeList(TypeId),
+}
+
+impl Lowerer<'_> {
+    fn ir_type(&self, ty: TypeId) -> ir::Type {
+        match self.types[ty] {
+            Type::Real(_) => ir::Type::Real,
+            Type::Boolean => ir::Type::Bool,
+            Type::String(_) => ir::Type::Text,
+            Type::Array { .. } | Type::Record { .. } => ir::Type::Address,
+            _ => ir::Type::Int,
+        }
+    }
+
+    /// The integers that can stand for a value of the type, if those are not all.
+    fn range(&self, ty: TypeId) -> Option<(i64, i64)> {
+        match self.types[ty] {
+            Type::Integer(limits) => limits.filter(|&limits| limits != (i64::MIN, i64::MAX)),
+            Type::Character(limits) => limits.or(Some((0, char::MAX as i64))),
+            Type::Enum(position) => Some((0, self.types.enums[position].members.len() as i64 - 1)),
+            _ => None,
+        }
+    }
+
+    fn class(&mut self, cell: Cell) -> Class {
+        if let Some(&class) = self.classes.get(&cell) {
+            return class;
+        }
+        let show = |ty: TypeId| self.types.show(ty);
+        let (name, ty) = match cell {
+            Cell::Global(position) => {
+                (self.program.globals[position].name.to_string(), self.program.globals[position].ty)
+            }
+            Cell::Field(record, position) => {
+                let field = &self.types.fields(record)[position];
+                (format!("{}.{}", show(record), field.name), field.ty)
+            }
+            Cell::Element(ty) => (format!("{}[]", show(ty)), ty),
+            Cell::Header(ty) => (format!("{} header", show(ty)), TypeId::INTEGER),
+            Cell::Link(ty) => (format!("{} link", show(ty)), TypeId::INTEGER),
+            Cell::FreeList(ty) => (format!("{} free list", show(ty)), TypeId::INTEGER),
+        };
+        let (size, range) = (self.types.size(ty) as u8, self.range(ty).unwrap_or((i64::MIN, i64::MAX)));
+        let class = self.module.classes.push(ClassInfo { name, ty: self.ir_type(ty), size, range });
+        self.classes.insert(cell, class);
+        class
+    }
+
+    fn shape(&mut self, ty: TypeId) -> Value {
+        let add = || Value::Shape(self.module.shapes.push(self.storage.shape(self.types, ty)));
+        *self.shapes.entry(ty).or_insert_with(add)
+    }
+
+    fn constant(&mut self, constant: &Constant) -> Value {
+        match constant {
+            Constant::Integer(value) => Value::Int(*value),
+            Constant::Real(value) => Value::real(*value),
+            Constant::Boolean(value) => Value::Bool(*value),
+            Constant::Character(value) => Value::Int(*value as i64),
+            Constant::Member(position) => Value::Int(*position as i64),
+            Constant::String(text) if text.is_empty() => ir::Type::Text.zero(),
+            Constant::String(text) => *self
+                .literals
+                .entry(text.clone())
+                .or_insert_with(|| Value::Text(self.module.literals.push(text.to_string()))),
+        }
+    }
+
+    fn starting_value(&self, ty: TypeId) -> Value {
+        match self.ir_type(ty) {
+            ir::Type::Int => Value::Int(self.types.start(ty)),
+            ir::Type::Real => Value::Real(self.types.start(ty) as u64),
+            other => other.zero(),
+        }
+    }
+
+    fn begin_line(&mut self, span: Span) {
+        let file = self.sources.file(span.file);
+        self.line = Span { end: span.end.min(file.line_range(file.line_index(span.start)).end as u32), ..span };
+        self.at(span);
+    }
+
+    /// Charges the following instructions to a part of the current statement.
+    fn at(&mut self, span: Span) {
+        let is_on_line = span.file == self.line.file && (self.line.start..self.line.end).contains(&span.start);
+        let place = (if is_on_line { span } else { self.line }, self.program.functions[self.current].name.text.clone());
+        if self.module.sites[self.code.site].place.as_ref() != Some(&place) {
+            self.code.site = self.module.sites.push(SiteInfo { place: Some(place), inlined_at: None });
+        }
+    }
+
+    /// Builds a nested block.
+    fn nested<const N: usize>(&mut self, build: impl FnOnce(&mut Self) -> [Value; N]) -> ir::Block {
+        let (outer, site) = (self.code.open(), self.code.site);
+        let yields = build(self);
+        self.code.site = site;
+        self.code.close(outer, &yields)
+    }
+
+    fn when(&mut self, condition: Value, rare: bool, build: impl FnOnce(&mut Self)) {
+        let then = self.nested(|lowerer| {
+            build(lowerer);
+            []
+        });
+        self.code.branch(condition, rare, then, ir::Block::default());
+    }
+}

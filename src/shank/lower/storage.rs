@@ -1,0 +1,81 @@
+//! What all code compiled for one program must agree on: where the globals lie, and which pool serves which type.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::runtime::{Field, Form, Shape};
+use crate::shank::tree::Program;
+use crate::shank::types::{Type, TypeId, Types};
+
+#[derive(Default)]
+pub struct Storage {
+    pub global_offsets: Vec<u64>,
+    pools: FxHashMap<TypeId, u32>,
+    shapes: FxHashMap<TypeId, Arc<Shape>>,
+}
+
+impl Storage {
+    /// Also gives the shape of all globals together.
+    pub fn new(program: &Program) -> (Self, Shape) {
+        let mut storage = Self { global_offsets: vec![0; program.globals.len()], ..Self::default() };
+        // Small ones come first, where short displacements reach them.
+        let mut order: Vec<usize> = (0..program.globals.len()).collect();
+        order.sort_by_key(|&position| program.types.size(program.globals[position].ty));
+        let (mut size, mut fields) = (0_u64, Vec::new());
+        for position in order {
+            let global = &program.globals[position];
+            let shape = storage.shape(&program.types, global.ty);
+            let offset = size.next_multiple_of(if shape.size >= 16 { 16 } else { 8 });
+            size = offset + shape.size as u64;
+            storage.global_offsets[position] = offset;
+            fields.push(Field { name: global.name.to_string(), offset: offset as usize, shape });
+        }
+        (storage, Shape::new(size as usize, Form::Record { fields }))
+    }
+
+    pub fn pool(&mut self, ty: TypeId) -> u32 {
+        let next = self.pools.len() as u32;
+        *self.pools.entry(ty).or_insert(next)
+    }
+
+    pub fn pool_count(&self) -> usize {
+        self.pools.len()
+    }
+
+    pub fn shape(&mut self, types: &Types, ty: TypeId) -> Arc<Shape> {
+        if let Some(shape) = self.shapes.get(&ty) {
+            return shape.clone();
+        }
+        let start = types.start(ty) as u64;
+        let form = match types[ty] {
+            Type::Real(_) => Form::Real { start },
+            Type::Character(_) => Form::Character { start },
+            Type::Boolean => Form::Boolean,
+            Type::String(_) => Form::Text,
+            Type::Reference(_) => Form::Reference,
+            Type::Enum(position) => {
+                let declared = &types.enums[position];
+                Form::Enum {
+                    name: declared.name.to_string(),
+                    members: declared.members.iter().map(ToString::to_string).collect(),
+                }
+            }
+            Type::Array { element, .. } => Form::Array {
+                element: self.shape(types, element),
+                count: (types.size(ty) / types.size(element)) as usize,
+            },
+            Type::Record { .. } => {
+                let placed = types.fields(ty).iter().zip(&types.layout(ty).offsets);
+                let fields = placed.map(|(field, &offset)| Field {
+                    name: field.name.to_string(),
+                    offset: offset as usize,
+                    shape: self.shape(types, field.ty),
+                });
+                Form::Record { fields: fields.collect() }
+            }
+            _ => Form::Integer { start },
+        };
+        self.shapes.entry(ty).or_insert(Arc::new(Shape::new(types.size(ty) as usize, form))).clone()
+    }
+}

@@ -1,0 +1,40 @@
+//! From text to syntax tree: cut into lines, parse each, find its depth, then nest.
+
+pub mod ast;
+mod expressions;
+mod layout;
+mod line;
+mod mistakes;
+mod nest;
+mod outline;
+
+use pest::Parser as _;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::FileId;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../shank.pest"]
+struct Grammar;
+
+/// Always gives a tree. Lines that could not be read are left out of it, and reported.
+pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
+    let first = diagnostics.len();
+    let raw_lines = outline::cut(file, text, diagnostics);
+    if let Some(diagnostic) = mistakes::other_dialect(&raw_lines, text) {
+        diagnostics.truncate(first);
+        diagnostics.push(diagnostic);
+        return ast::File { id: file, is_cut_short: true, ..ast::File::default() };
+    }
+    let mut lines: Vec<line::Line> = raw_lines.iter().map(|raw| line::parse(raw, text, diagnostics)).collect();
+    layout::assign_depths(&mut lines, text, diagnostics);
+    let mut tree = nest::nest(file, lines, text, diagnostics);
+    tree.is_cut_short = diagnostics[first..].iter().any(|diagnostic| diagnostic.code == "unclosed-comment");
+    tree
+}
+
+/// The name in a file's `module` line, if that is its first line of code.
+pub fn module_name(text: &str) -> Option<&str> {
+    let mut pairs = Grammar::parse(Rule::module_header, text).ok()?.flatten();
+    pairs.find(|pair| pair.as_rule() == Rule::name).map(|pair| pair.as_str())
+}

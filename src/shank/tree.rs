@@ -1,0 +1,291 @@
+//! The checked program: names are resolved, every expression has a type, and generics are gone.
+
+use std::sync::Arc;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+
+use super::syntax::ast::Name;
+pub use super::syntax::ast::Operator;
+use super::types::{TypeId, Types};
+use crate::source::Span;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
+pub struct FunctionId(u32);
+entity_impl!(FunctionId, "function");
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub types: Types,
+    pub functions: PrimaryMap<FunctionId, Function>,
+    pub globals: Vec<Variable>,
+    pub tests: Vec<FunctionId>,
+    pub start: Option<FunctionId>,
+    /// Integer arithmetic fails where it would wrap.
+    pub checks_overflow: bool,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub name: Name,
+    /// The parameters come first.
+    pub locals: Vec<Variable>,
+    pub parameter_count: usize,
+    pub body: Vec<Statement>,
+}
+
+impl Function {
+    pub fn parameters(&self) -> &[Variable] {
+        &self.locals[..self.parameter_count]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: Name,
+    pub ty: TypeId,
+    pub mode: Mode,
+    /// Kept only for the parameters of `start`; every call passes all its arguments.
+    pub default: Option<Constant>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Plain,
+    /// A read-only parameter.
+    In,
+    /// A read-only scalar parameter that is assigned all the same, as `--lenient` allows.
+    Copied,
+    Var,
+}
+
+#[derive(Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum StatementKind {
+    Assign { target: Place, value: Expression },
+    Call { callee: Callee, arguments: Vec<Argument> },
+    If { arms: Vec<Arm>, otherwise: Vec<Statement> },
+    While(Arm),
+    Repeat(Arm),
+    For { variable: Place, first: Expression, last: Expression, body: Vec<Statement> },
+}
+
+#[derive(Debug)]
+pub struct Arm {
+    pub condition: Expression,
+    pub body: Vec<Statement>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Function(FunctionId),
+    Builtin(Builtin),
+    /// Only in a program with mistakes.
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    Write,
+    WriteText,
+    ToString,
+    Read,
+    ReadLine,
+    EndOfInput,
+    Length,
+    Left,
+    Right,
+    Substring,
+    CharacterAt,
+    CharacterToInteger,
+    IntegerToCharacter,
+    StringToInteger,
+    StringToReal,
+    IntegerToReal,
+    RealToInteger,
+    SquareRoot,
+    Sine,
+    Cosine,
+    ArcTangent,
+    Exponential,
+    Logarithm,
+    Power,
+    GetRandom,
+    Clock,
+    Low,
+    High,
+    AllocateMemory,
+    FreeMemory,
+    IsSet,
+    Size,
+    AssertEquals,
+}
+
+#[derive(Debug)]
+pub enum Argument {
+    Value(Expression),
+    Var(Place),
+}
+
+#[derive(Clone, Debug)]
+pub struct Expression {
+    pub kind: ExpressionKind,
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExpressionKind {
+    Constant(Constant),
+    Place(Place),
+    Negate(Box<Expression>),
+    Not(Box<Expression>),
+    IsSet(Place),
+    /// Arithmetic, joins and comparisons, applied from left to right.
+    Chain(Box<Expression>, Vec<(Operator, Expression)>),
+    All(Vec<Expression>),
+    Any(Vec<Expression>),
+    /// Only in a program with mistakes.
+    Invalid,
+}
+
+#[derive(Clone, Debug, PartialEq, PartialOrd)]
+pub enum Constant {
+    Integer(i64),
+    Real(f64),
+    Boolean(bool),
+    Character(char),
+    String(Arc<String>),
+    /// Of an enum, by position.
+    Member(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub root: Root,
+    pub path: Vec<Step>,
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Root {
+    Local(usize),
+    Global(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub kind: StepKind,
+    /// The type that the step starts from.
+    pub from: TypeId,
+    /// The place up to here.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum StepKind {
+    Field(usize),
+    Index(Expression),
+    /// Through a reference.
+    Follow,
+}
+
+impl Statement {
+    /// Visits this statement and all within it, in order.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        let mut block = |body: &'a [Self]| body.iter().for_each(|statement| statement.walk(visit));
+        match &self.kind {
+            StatementKind::Assign { .. } | StatementKind::Call { .. } => {}
+            StatementKind::If { arms, otherwise } => {
+                arms.iter().for_each(|arm| block(&arm.body));
+                block(otherwise);
+            }
+            StatementKind::While(Arm { body, .. }) | StatementKind::Repeat(Arm { body, .. }) => block(body),
+            StatementKind::For { body, .. } => block(body),
+        }
+    }
+
+    /// The places that the statement's own line may store into.
+    pub fn targets(&self) -> impl Iterator<Item = &Place> {
+        let (single, arguments) = match &self.kind {
+            StatementKind::Assign { target, .. } | StatementKind::For { variable: target, .. } => {
+                (Some(target), &[][..])
+            }
+            StatementKind::Call { arguments, .. } => (None, &arguments[..]),
+            _ => (None, &[][..]),
+        };
+        single.into_iter().chain(arguments.iter().filter_map(Argument::var))
+    }
+}
+
+impl Argument {
+    pub fn var(&self) -> Option<&Place> {
+        if let Self::Var(place) = self { Some(place) } else { None }
+    }
+
+    pub fn each_place<'a>(&'a self, visit: &mut impl FnMut(&'a Place)) {
+        match self {
+            Self::Value(value) => value.each_place(visit),
+            Self::Var(place) => place.each_place(visit),
+        }
+    }
+}
+
+impl Expression {
+    pub fn invalid(span: Span) -> Self {
+        Self { kind: ExpressionKind::Invalid, ty: TypeId::UNKNOWN, span }
+    }
+
+    pub fn constant(&self) -> Option<&Constant> {
+        if let ExpressionKind::Constant(constant) = &self.kind { Some(constant) } else { None }
+    }
+
+    pub fn place(&self) -> Option<&Place> {
+        if let ExpressionKind::Place(place) = &self.kind { Some(place) } else { None }
+    }
+
+    /// Visits every place in the expression, those in indexes too.
+    pub fn each_place<'a>(&'a self, visit: &mut impl FnMut(&'a Place)) {
+        match &self.kind {
+            ExpressionKind::Constant(_) | ExpressionKind::Invalid => {}
+            ExpressionKind::Place(place) | ExpressionKind::IsSet(place) => place.each_place(visit),
+            ExpressionKind::Negate(operand) | ExpressionKind::Not(operand) => operand.each_place(visit),
+            ExpressionKind::Chain(first, links) => {
+                first.each_place(visit);
+                links.iter().for_each(|(_, operand)| operand.each_place(visit));
+            }
+            ExpressionKind::All(operands) | ExpressionKind::Any(operands) => {
+                operands.iter().for_each(|operand| operand.each_place(visit));
+            }
+        }
+    }
+}
+
+impl Place {
+    /// Visits this place and those in its indexes.
+    pub fn each_place<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        for step in &self.path {
+            if let StepKind::Index(index) = &step.kind {
+                index.each_place(visit);
+            }
+        }
+    }
+
+    /// The position of the last step through a reference.
+    pub fn last_follow(&self) -> Option<usize> {
+        self.path.iter().rposition(|step| matches!(step.kind, StepKind::Follow))
+    }
+
+    /// The local, if the place is nothing more.
+    pub fn whole_local(&self) -> Option<usize> {
+        if let (Root::Local(local), []) = (self.root, &self.path[..]) { Some(local) } else { None }
+    }
+}

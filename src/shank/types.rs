@@ -1,0 +1,299 @@
+//! Types, interned so that equal ones have one number, with their layout in memory.
+
+use std::sync::Arc;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+
+use super::syntax::ast::Name;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
+pub struct TypeId(u32);
+entity_impl!(TypeId, "type");
+
+impl TypeId {
+    pub const UNKNOWN: Self = Self(0);
+    pub const INTEGER: Self = Self(1);
+    pub const REAL: Self = Self(2);
+    pub const BOOLEAN: Self = Self(3);
+    pub const CHARACTER: Self = Self(4);
+    pub const STRING: Self = Self(5);
+}
+
+/// Both ends are included. They are a real's bits, a character's code, or a string's length.
+pub type Limits = Option<(i64, i64)>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// After a mistake, or in a generic function checked without its types. It fits everywhere.
+    Unknown,
+    Integer(Limits),
+    Real(Limits),
+    Boolean,
+    Character(Limits),
+    String(Limits),
+    /// By its position in [`Types::enums`].
+    Enum(usize),
+    Record {
+        definition: usize,
+        name: Arc<str>,
+        arguments: Vec<TypeId>,
+    },
+    Array {
+        bounds: Option<(i64, i64)>,
+        element: TypeId,
+    },
+    Reference(TypeId),
+    /// Only in the signatures that calls are matched against.
+    Parameter(usize, Arc<str>),
+}
+
+#[derive(Debug)]
+pub struct Enum {
+    pub name: Name,
+    pub members: Vec<Name>,
+}
+
+#[derive(Debug)]
+pub struct Field {
+    pub name: Name,
+    pub ty: TypeId,
+}
+
+#[derive(Debug, Default)]
+pub struct Fields {
+    pub list: Vec<Field>,
+    pub positions: FxHashMap<Arc<str>, usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    pub size: u64,
+    pub alignment: u64,
+    /// Of a record's fields.
+    pub offsets: Vec<u64>,
+    /// How many arrays and records the innermost scalar lies in.
+    pub depth: usize,
+}
+
+#[derive(Debug)]
+pub struct TypeInfo {
+    pub ty: Type,
+    /// How deeply it nests when written out.
+    pub depth: usize,
+    pub has_unknown: bool,
+    pub has_parameter: bool,
+    /// The same type with no limits anywhere in its spelling.
+    pub erased: TypeId,
+    /// The checker fills these in for every type that a correct program uses.
+    pub fields: Option<Arc<Fields>>,
+    pub layout: Option<Layout>,
+}
+
+#[derive(Debug)]
+pub struct Types {
+    pub table: PrimaryMap<TypeId, TypeInfo>,
+    pub enums: Vec<Enum>,
+    ids: FxHashMap<Type, TypeId>,
+}
+
+impl Default for Types {
+    fn default() -> Self {
+        let mut types = Self { table: PrimaryMap::new(), enums: Vec::new(), ids: FxHashMap::default() };
+        let scalars = [Type::Integer(None), Type::Real(None), Type::Boolean, Type::Character(None), Type::String(None)];
+        for ty in std::iter::once(Type::Unknown).chain(scalars) {
+            types.intern(ty);
+        }
+        types
+    }
+}
+
+impl std::ops::Index<TypeId> for Types {
+    type Output = Type;
+
+    fn index(&self, id: TypeId) -> &Type {
+        &self.table[id].ty
+    }
+}
+
+impl Type {
+    fn parts(&self) -> &[TypeId] {
+        match self {
+            Self::Record { arguments, .. } => arguments,
+            Self::Array { element: part, .. } | Self::Reference(part) => std::slice::from_ref(part),
+            _ => &[],
+        }
+    }
+
+    pub fn limits(&self) -> Limits {
+        match *self {
+            Self::Integer(limits) | Self::Real(limits) | Self::Character(limits) | Self::String(limits) => limits,
+            _ => None,
+        }
+    }
+
+    fn scalar_size(&self) -> Option<u64> {
+        match self {
+            Self::Boolean => Some(1),
+            Self::Character(_) | Self::Enum(_) => Some(4),
+            Self::String(_) => Some(16),
+            Self::Record { .. } | Self::Array { .. } => None,
+            _ => Some(8),
+        }
+    }
+}
+
+impl Types {
+    pub fn intern(&mut self, ty: Type) -> TypeId {
+        if let Some(&id) = self.ids.get(&ty) {
+            return id;
+        }
+        let erased = self.erase(&ty);
+        let erased = (erased != ty).then(|| self.intern(erased));
+        let parts = || ty.parts().iter().map(|&part| &self.table[part]);
+        let info = TypeInfo {
+            depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
+            has_unknown: ty == Type::Unknown || parts().any(|part| part.has_unknown),
+            has_parameter: matches!(ty, Type::Parameter(..)) || parts().any(|part| part.has_parameter),
+            erased: erased.unwrap_or(self.table.next_key()),
+            fields: None,
+            layout: ty.scalar_size().map(|size| Layout { size, alignment: size.min(8), ..Layout::default() }),
+            ty: ty.clone(),
+        };
+        let id = self.table.push(info);
+        self.ids.insert(ty, id);
+        id
+    }
+
+    fn erase(&self, ty: &Type) -> Type {
+        let erased = |part: &TypeId| self.table[*part].erased;
+        match ty {
+            Type::Integer(_) => Type::Integer(None),
+            Type::Real(_) => Type::Real(None),
+            Type::Character(_) => Type::Character(None),
+            Type::String(_) => Type::String(None),
+            Type::Record { definition, name, arguments } => Type::Record {
+                definition: *definition,
+                name: name.clone(),
+                arguments: arguments.iter().map(erased).collect(),
+            },
+            Type::Array { bounds, element } => Type::Array { bounds: *bounds, element: erased(element) },
+            Type::Reference(target) => Type::Reference(erased(target)),
+            Type::Parameter(position, _) => Type::Parameter(*position, "".into()),
+            _ => ty.clone(),
+        }
+    }
+
+    /// A scalar without its limits. Any other type stays as it is.
+    pub fn unlimited(&self, id: TypeId) -> TypeId {
+        if self[id].limits().is_some() { self.table[id].erased } else { id }
+    }
+
+    pub fn has_unknown(&self, id: TypeId) -> bool {
+        self.table[id].has_unknown
+    }
+
+    /// Whether a value of one type can be stored in the other, limits permitting.
+    pub fn agree(&self, a: TypeId, b: TypeId) -> bool {
+        self.unlimited(a) == self.unlimited(b) || self.has_unknown(a) || self.has_unknown(b)
+    }
+
+    pub fn is_scalar(&self, id: TypeId) -> bool {
+        !matches!(self[id], Type::Record { .. } | Type::Array { .. })
+    }
+
+    pub fn is_open_array(&self, id: TypeId) -> bool {
+        matches!(self[id], Type::Array { bounds: None, .. })
+    }
+
+    /// A scalar that can be read, compared and given on the command line.
+    pub fn is_simple(&self, id: TypeId) -> bool {
+        self.is_scalar(id) && !matches!(self[id], Type::Reference(_))
+    }
+
+    /// Empty for anything but a record.
+    pub fn fields(&self, id: TypeId) -> &[Field] {
+        self.table[id].fields.as_ref().map_or(&[], |fields| &fields.list)
+    }
+
+    pub fn layout(&self, id: TypeId) -> &Layout {
+        self.table[id].layout.as_ref().expect("the checker has measured every type")
+    }
+
+    pub fn size(&self, id: TypeId) -> u64 {
+        self.layout(id).size
+    }
+
+    /// The bits of a scalar's starting value.
+    pub fn start(&self, id: TypeId) -> i64 {
+        let real = |bits: i64| f64::from_bits(bits as u64);
+        match self[id] {
+            Type::Integer(Some((low, high))) | Type::Character(Some((low, high))) if !(low..=high).contains(&0) => low,
+            Type::Real(Some((low, high))) if !(real(low)..=real(high)).contains(&0.0) => low,
+            _ => 0,
+        }
+    }
+
+    /// The type as a program would write it, cut short when long.
+    pub fn show(&self, id: TypeId) -> String {
+        let mut text = String::new();
+        self.spell(id, &mut text);
+        text
+    }
+
+    /// The type for use in a sentence: "an `integer`".
+    pub fn describe(&self, id: TypeId) -> String {
+        let text = self.show(id);
+        format!("{} `{text}`", if text.to_lowercase().starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" })
+    }
+
+    fn spell(&self, id: TypeId, text: &mut String) {
+        const LONGEST: usize = 160;
+        if text.len() > LONGEST {
+            return text.push('…');
+        }
+        match &self[id] {
+            Type::Unknown => text.push('?'),
+            Type::Integer(_) => text.push_str("integer"),
+            Type::Real(_) => text.push_str("real"),
+            Type::Boolean => text.push_str("boolean"),
+            Type::Character(_) => text.push_str("character"),
+            Type::String(_) => text.push_str("string"),
+            Type::Enum(position) => text.push_str(&self.enums[*position].name.text),
+            Type::Parameter(_, name) => text.push_str(name),
+            Type::Reference(target) => {
+                text.push_str("refersTo ");
+                self.spell(*target, text);
+            }
+            Type::Array { bounds, element } => {
+                text.push_str(
+                    &bounds.map_or("array of ".into(), |(low, high)| format!("array from {low} to {high} of ")),
+                );
+                self.spell(*element, text);
+            }
+            Type::Record { name, arguments, .. } => {
+                text.push_str(name);
+                for (position, &argument) in arguments.iter().enumerate().take(LONGEST) {
+                    let nested = self.table[argument].depth > 1;
+                    text.push_str(if position == 0 { " " } else { ", " });
+                    text.push_str(if nested { "(" } else { "" });
+                    self.spell(argument, text);
+                    text.push_str(if nested { ")" } else { "" });
+                }
+            }
+        }
+        if let Some(limits) = self.show_limits(id) {
+            text.push_str(&format!(" from {limits}"));
+        }
+    }
+
+    /// As in "1 to 12".
+    pub fn show_limits(&self, id: TypeId) -> Option<String> {
+        let end = |bits: i64| match self[id] {
+            Type::Real(_) => format!("{:?}", f64::from_bits(bits as u64)),
+            Type::Character(_) => format!("'{}'", char::from_u32(bits as u32).unwrap_or_default()),
+            _ => bits.to_string(),
+        };
+        self[id].limits().map(|(low, high)| format!("{} to {}", end(low), end(high)))
+    }
+}

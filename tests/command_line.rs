@@ -1,0 +1,155 @@
+//! What the command line does beyond running a program: its arguments, streams and exit statuses.
+
+use std::io::Read;
+use std::os::unix::fs::PermissionsExt;
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_shank-jit");
+const ECHO: &str = "define start(args : array of string)\n    write args\n";
+const TESTS: &str = "define twice(var n : integer)\n    n := n * 2\n\
+    test doubles for twice\nvariables n : integer\n    n := 4\n    twice var n\n    assertEquals 8, n\n\
+    test triples for twice\nvariables n : integer\n    n := 4\n    twice var n\n    assertEquals 12, n\n";
+
+struct Ran {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+fn folder(files: &[(&str, &str)]) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    folder
+}
+
+fn run_in(folder: &TempDir, words: &str) -> Ran {
+    let output = Command::new(BINARY).args(words.split_whitespace()).current_dir(folder).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+fn run(source: &str, words: &str) -> Ran {
+    run_in(&folder(&[("p.shank", source)]), words)
+}
+
+#[test]
+fn everything_after_the_path_belongs_to_the_script() {
+    for before in ["", "run", "--lenient run -O0", "--seed 3"] {
+        for after in ["-5 --help", "--help", "-- -O0 x", "test --version", "--seed 1"] {
+            let ran = run(ECHO, &format!("{before} p.shank {after}"));
+            assert_eq!((ran.status, ran.out), (0, format!("[{}]\n", after.replace(' ', ", "))), "{before} … {after}");
+        }
+    }
+}
+
+#[test]
+fn a_script_with_a_shebang_runs_under_any_name() {
+    let folder = folder(&[("test", &format!("#!{BINARY}\n{ECHO}"))]);
+    std::fs::set_permissions(folder.path().join("test"), PermissionsExt::from_mode(0o755)).unwrap();
+    // Through a shell, which tries again while another thread's child still has the file open for writing.
+    let script = "for try in 1 2 3 4 5; do ./test a -b && exit; sleep 0.1; done";
+    let output = Command::new("sh").args(["-c", script]).current_dir(&folder).output().unwrap();
+    assert_eq!(output.stdout, b"[a, -b]\n");
+}
+
+#[test]
+fn a_folder_is_one_program() {
+    let module = "module words\nexport greet\ndefine greet()\n    write \"hi\"\n";
+    let folder = folder(&[("a.shank", module), ("b.shank", "import words\ndefine start()\n    greet\n")]);
+    assert_eq!(run_in(&folder, ".").out, "hi\n");
+}
+
+#[test]
+fn wrong_usage_and_unreadable_paths_give_status_2() {
+    for words in ["", "--nonsense p.shank", "--seed x p.shank", "check", "missing.shank", "test missing.shank"] {
+        assert_eq!(run(ECHO, words).status, 2, "{words}");
+    }
+    assert_eq!(run(ECHO, "missing.shank").err, "error: cannot read missing.shank: no such file or directory\n");
+    assert_eq!(run_in(&folder(&[]), ".").err, "error: cannot read .: the folder has no .shank files\n");
+}
+
+#[test]
+fn an_empty_or_binary_file_gets_one_line() {
+    for (source, message) in [("", "p.shank is empty"), ("\u{7f}ELF\0\0", "p.shank is not a text file")] {
+        let ran = run(source, "p.shank");
+        assert_eq!((ran.status, ran.err.lines().count()), (1, 1));
+        assert!(ran.err.contains(message), "{}", ran.err);
+    }
+}
+
+#[test]
+fn tests_get_a_line_each_and_a_summary() {
+    let ran = run(TESTS, "test p.shank");
+    let expected = "test doubles ... ok\n\
+        test triples ... FAILED at p.shank:12:5: assertion failed: expected 12, actual 8\n\
+        1 passed, 1 failed\n";
+    assert_eq!((ran.status, &*ran.out), (1, expected));
+    let ran = run(TESTS, "test p.shank doub");
+    assert_eq!((ran.status, &*ran.out), (0, "test doubles ... ok\n1 passed, 0 failed, 1 skipped\n"));
+}
+
+#[test]
+fn a_seed_repeats_the_random_numbers() {
+    let source = "define start()\nvariables a, b : integer\n    getRandom var a\n    getRandom var b\n    write a, b\n";
+    assert_eq!(run(source, "--seed 7 p.shank").out, run(source, "--seed 7 p.shank").out);
+    assert_ne!(run(source, "--seed 7 p.shank").out, run(source, "--seed 8 p.shank").out);
+    assert_ne!(run(source, "p.shank").out, run(source, "p.shank").out);
+}
+
+#[test]
+fn times_go_to_standard_error() {
+    let ran = run(ECHO, "--time p.shank");
+    let phases: Vec<_> = ran.err.lines().map(|line| line.split(' ').next().unwrap()).collect();
+    assert_eq!((&*ran.out, phases), ("[]\n", vec!["parse", "check", "lower", "optimise", "generate", "run"]));
+}
+
+#[test]
+fn emit_prints_code_and_runs_nothing() {
+    for (form, sign) in [("ir", "function start"), ("clif", "block0("), ("asm", "ret")] {
+        for command in ["", "check"] {
+            let ran = run(ECHO, &format!("{command} --emit {form} p.shank"));
+            assert!(ran.status == 0 && ran.out.contains(sign) && !ran.out.starts_with("[]"), "{form}: {}", ran.out);
+        }
+    }
+}
+
+#[test]
+fn a_long_chain_of_calls_is_shortened() {
+    let source = "define a(n : integer)\n    write 1 / n\n    b n - 1\ndefine b(n : integer)\n    a n\ndefine start()\n    a 500\n";
+    for level in ["-O0", "-O1"] {
+        let ran = run(source, &format!("{level} p.shank"));
+        assert_eq!((ran.status, ran.out.lines().count()), (3, 500));
+        for part in
+            ["in `a` at p.shank:2:11", "called by `b` at p.shank:5:5", "… 990 more calls", "`start` at p.shank:7:5"]
+        {
+            assert!(ran.err.contains(part), "{}", ran.err);
+        }
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let folder = folder(&[("p.shank", "define start()\n    while true\n        write \"y\"\n")]);
+    let mut command = Command::new(BINARY);
+    let mut child =
+        command.arg("p.shank").current_dir(&folder).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 2]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+}
+
+#[test]
+fn a_prompt_is_shown_before_input_is_awaited() {
+    let source = "define start()\nvariables ended : boolean\n    writeText \"?\"\n    endOfInput var ended\n";
+    let folder = folder(&[("p.shank", source)]);
+    let mut command = Command::new(BINARY);
+    let mut child =
+        command.arg("p.shank").current_dir(&folder).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut prompt = [0];
+    child.stdout.as_mut().unwrap().read_exact(&mut prompt).unwrap();
+    assert_eq!((&prompt, child.wait().unwrap().code()), (b"?", Some(0)));
+}
