@@ -8,6 +8,7 @@ mod diagnostic;
 mod embed;
 mod ir;
 mod opt;
+mod parallel;
 mod runtime;
 mod shank;
 mod source;

@@ -9,8 +9,11 @@ use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, types};
 use smallvec::SmallVec;
 
 use super::translator::Translator;
-use crate::ir::{Block, Inst, Op, Value};
+use crate::ir::{Binary, Block, Inst, Op, Unary, Value};
 use crate::runtime::{Check, Context, Routine};
+
+/// Parts of a condition can be shared, so following them further could take exponential time.
+const DEEPEST_CONDITION: usize = 8;
 
 type Target<'a> = (clif::Block, &'a [clif::Value]);
 
@@ -36,10 +39,10 @@ impl<'a> Translator<'a> {
                     self.general_loop(inst);
                     self.switch_to(after);
                 }
-                Op::For { step } => self.counted_loop(inst, step),
+                Op::For { step, .. } => self.counted_loop(inst, step),
                 Op::Exit(label) => {
-                    let (leave, results) = (self.test(inst.args[0], true), self.values(&inst.args[1..]));
-                    self.leave_if(leave, (self.exits[&label], &results));
+                    let results = self.values(&inst.args[1..]);
+                    self.leave_when(inst.args[0], true, (self.exits[&label], &results));
                 }
                 Op::Check(check) => {
                     let failed = self.test(inst.args[0], false);
@@ -69,9 +72,8 @@ impl<'a> Translator<'a> {
 
     fn conditional(&mut self, inst: &'a Inst, rare: bool) {
         let (then, otherwise, after) = (self.new_block(), self.new_block(), self.block_after(inst));
-        let test = self.test(inst.args[0], rare);
         let (first, second) = if rare { (then, otherwise) } else { (otherwise, then) };
-        self.branch(test, (first, &[]), (second, &[]));
+        self.branch_when(inst.args[0], rare, (first, &[]), (second, &[]), 0);
         let was_cold = self.in_cold_code;
         self.in_cold_code |= rare;
         self.switch_to(then);
@@ -97,9 +99,8 @@ impl<'a> Translator<'a> {
             // A test at the very end becomes the back edge itself.
             Some((Inst { op: Op::Exit(label), args, .. }, rest)) => {
                 self.insts(rest);
-                let (leave, results, next) =
-                    (self.test(args[0], true), self.values(&args[1..]), self.values(&body.yields));
-                self.branch(leave, (self.exits[label], &results), (header, &next));
+                let (results, next) = (self.values(&args[1..]), self.values(&body.yields));
+                self.branch_when(args[0], true, (self.exits[label], &results), (header, &next), 0);
             }
             _ => self.region(body, header),
         }
@@ -153,6 +154,38 @@ impl<'a> Translator<'a> {
 
     pub fn branch(&mut self, condition: clif::Value, then: Target, otherwise: Target) {
         self.cursor.ins().brif(condition, then.0, &block_args(then.1), otherwise.0, &block_args(otherwise.1));
+    }
+
+    /// Goes to `then` if a boolean equals `sense`. An `and` or an `or` becomes a jump for each of its tests, which the
+    /// processor fuses with its comparison.
+    fn branch_when(&mut self, boolean: Value, sense: bool, then: Target, otherwise: Target, depth: usize) {
+        match self.conditions.of(boolean).filter(|_| depth < DEEPEST_CONDITION).map(|inst| (inst.op, &inst.args[..])) {
+            Some((Op::Unary(Unary::Not), &[opposite])) => {
+                self.branch_when(opposite, !sense, then, otherwise, depth + 1)
+            }
+            Some((Op::Binary(op @ (Binary::And | Binary::Or)), &[first, second])) => {
+                let (next, decisive) = (self.new_block(), op == Binary::Or);
+                self.branch_when(
+                    first,
+                    decisive,
+                    if decisive == sense { then } else { otherwise },
+                    (next, &[]),
+                    depth + 1,
+                );
+                self.switch_to(next);
+                self.branch_when(second, sense, then, otherwise, depth + 1);
+            }
+            _ => {
+                let test = self.test(boolean, sense);
+                self.branch(test, then, otherwise);
+            }
+        }
+    }
+
+    fn leave_when(&mut self, boolean: Value, sense: bool, target: Target) {
+        let next = self.new_block();
+        self.branch_when(boolean, sense, target, (next, &[]), 0);
+        self.switch_to(next);
     }
 
     /// Branches away if the condition holds, and otherwise goes on in a new block.

@@ -18,6 +18,7 @@ use link::{Executable, Piece};
 use translator::Translator;
 
 use crate::ir::{CallGraph, FunctionId, LiteralId, Module, ShapeId, Site, SiteInfo};
+use crate::parallel;
 use crate::runtime::{Literal, Shape};
 use crate::source::Span;
 
@@ -55,8 +56,10 @@ pub struct Code {
 impl Code {
     pub fn compile(module: Module) -> Result<Self, CodeError> {
         let unit = Unit::new(&module)?;
-        let pieces = unit.graph.bottom_up().map(|id| Ok(Piece::new(id, &unit.compile(id, false)?)));
-        let pieces = pieces.collect::<Result<Vec<Piece>, CodeError>>()?;
+        let size = unit.graph.bottom_up().map(|id| module.functions[id].body.size()).sum();
+        let pieces =
+            parallel::map(unit.graph.bottom_up().collect(), size, |id| Ok(Piece::new(id, &unit.compile(id, false)?)));
+        let pieces = pieces.into_iter().collect::<Result<Vec<Piece>, CodeError>>()?;
         Ok(Self {
             unchecked_stack: pieces.iter().map(|piece| piece.stack_size).sum(),
             executable: Executable::link(&module, &pieces)?,

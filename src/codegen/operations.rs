@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
-use super::translator::Translator;
+use super::translator::{Translator, clif_type};
 use crate::ir::{Binary, Condition, Inst, Op, Type, Unary, Value};
 use crate::runtime::GENERATION_BITS;
 
@@ -19,6 +19,9 @@ impl<'a> Translator<'a> {
             Op::Overflows(Binary::Add) => Some(self.cursor.ins().sadd_overflow(args[0], args[1]).1),
             Op::Overflows(Binary::Subtract) => Some(self.cursor.ins().ssub_overflow(args[0], args[1]).1),
             Op::Overflows(_) => Some(self.cursor.ins().smul_overflow(args[0], args[1]).1),
+            Op::Select if inst.args[0].ty().is_vector() => Some(self.blend(args[0], args[1], args[2])),
+            Op::Pack => Some(self.pack(inst, args[0], args[1])),
+            Op::Lane(lane) => Some(self.cursor.ins().extractlane(args[0], lane)),
             Op::Select => Some(self.cursor.ins().select(args[0], args[1], args[2])),
             Op::Offset => Some(self.cursor.ins().iadd(args[0], args[1])),
             Op::Overlaps => Some(self.overlaps(&args)),
@@ -61,7 +64,7 @@ impl<'a> Translator<'a> {
             return None;
         }
         let args = self.values(&inst.args);
-        Some(match (inst.op, inst.args[0].ty()) {
+        Some(match (inst.op, inst.args[0].ty().lane()) {
             (_, Type::Text) => return None,
             (Op::Compare(condition), Type::Real) => {
                 self.cursor.ins().fcmp(with_sense(float_code(condition), sense), args[0], args[1])
@@ -80,8 +83,10 @@ impl<'a> Translator<'a> {
 
     fn unary(&mut self, op: Unary, ty: Type, x: clif::Value) -> clif::Value {
         match op {
-            Unary::Negate if ty == Type::Real => self.cursor.ins().fneg(x),
+            Unary::Negate if ty.lane() == Type::Real => self.cursor.ins().fneg(x),
             Unary::Negate => self.cursor.ins().ineg(x),
+            Unary::Not if ty.is_vector() => self.cursor.ins().bnot(x),
+            Unary::AnyLane => self.any_lane(x),
             Unary::Not => self.cursor.ins().icmp_imm_u(IntCC::Equal, x, 0),
             Unary::SquareRoot => self.cursor.ins().sqrt(x),
             Unary::IntToReal => self.cursor.ins().fcvt_from_sint(types::F64, x),
@@ -96,7 +101,7 @@ impl<'a> Translator<'a> {
     }
 
     fn binary(&mut self, op: Binary, right: Value, a: clif::Value, b: clif::Value) -> clif::Value {
-        let (real, ins) = (right.ty() == Type::Real, self.cursor.ins());
+        let (real, ins) = (right.ty().lane() == Type::Real, self.cursor.ins());
         match op {
             Binary::Add if real => ins.fadd(a, b),
             Binary::Subtract if real => ins.fsub(a, b),
@@ -109,12 +114,42 @@ impl<'a> Translator<'a> {
             Binary::Divide => self.divide(a, b),
             // Cranelift gives 0 for the minimum by -1 itself.
             Binary::Remainder => ins.srem(a, b),
+            Binary::DivideUnsigned => ins.udiv(a, b),
+            Binary::RemainderUnsigned => ins.urem(a, b),
+            Binary::DivideNarrow | Binary::RemainderNarrow => self.divide_narrow(op, a, b),
             Binary::And => ins.band(a, b),
             Binary::Or => ins.bor(a, b),
             Binary::Xor => ins.bxor(a, b),
-            Binary::ShiftLeft => ins.ishl(a, b),
             Binary::ShiftRight => ins.sshr(a, b),
         }
+    }
+
+    fn divide_narrow(&mut self, op: Binary, a: clif::Value, b: clif::Value) -> clif::Value {
+        let [a, b] = [a, b].map(|operand| self.cursor.ins().ireduce(types::I32, operand));
+        let result = if op.is_quotient() { self.cursor.ins().udiv(a, b) } else { self.cursor.ins().urem(a, b) };
+        self.cursor.ins().uextend(types::I64, result)
+    }
+
+    fn pack(&mut self, inst: &Inst, first: clif::Value, second: clif::Value) -> clif::Value {
+        let ty = clif_type(inst.results[0].ty);
+        if inst.args[0] == inst.args[1] {
+            return self.cursor.ins().splat(ty, first);
+        }
+        let half = self.cursor.ins().scalar_to_vector(ty, first);
+        self.cursor.ins().insertlane(half, second, 1)
+    }
+
+    fn blend(&mut self, mask: clif::Value, if_set: clif::Value, otherwise: clif::Value) -> clif::Value {
+        let mask = match self.cursor.func.dfg.value_type(if_set) {
+            types::I64X2 => mask,
+            ty => self.cursor.ins().bitcast(ty, MemFlagsData::new(), mask),
+        };
+        self.cursor.ins().bitselect(mask, if_set, otherwise)
+    }
+
+    fn any_lane(&mut self, mask: clif::Value) -> clif::Value {
+        let signs = self.cursor.ins().vhigh_bits(types::I32, mask);
+        self.cursor.ins().icmp_imm_u(IntCC::NotEqual, signs, 0)
     }
 
     /// The processor traps when it divides the minimum by -1.

@@ -37,6 +37,8 @@ pub fn clif_type(ty: Type) -> clif::Type {
         Type::Int | Type::Address => types::I64,
         Type::Real => types::F64,
         Type::Text => types::I128,
+        Type::Ints => types::I64X2,
+        Type::Reals => types::F64X2,
     }
 }
 
@@ -123,6 +125,10 @@ impl<'a> Translator<'a> {
                 let text = self.unit.literals[id].text();
                 let (low, high) = (self.int(text.low as i64), self.int(text.high as i64));
                 self.cursor.ins().iconcat(low, high)
+            }
+            Value::Zeros(ty) => {
+                let lane = self.value(ty.lane().zero());
+                self.cursor.ins().splat(clif_type(ty), lane)
             }
             Value::Global(offset) => self.add_constant(self.context, Context::GLOBALS as i64 + offset as i64),
             Value::Slot(slot) => {

@@ -15,6 +15,8 @@ pub use message::{Location, Message};
 pub(crate) use program::Stage;
 pub use program::{Program, Test};
 
+use crate::parallel::COMPILER_STACK;
+
 const _: () = {
     const fn can_be_shared<T: Send + Sync>() {}
     const fn can_be_sent<T: Send>() {}
@@ -23,9 +25,6 @@ const _: () = {
     can_be_shared::<Error>();
     can_be_sent::<Instance>();
 };
-
-/// The compiler recurses over the program's nesting, which is limited so that this much stack is always enough.
-const COMPILER_STACK: usize = 64 << 20;
 
 /// Runs a part of the compiler on a stack of its own, however small the calling thread's is.
 fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {

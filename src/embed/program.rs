@@ -213,9 +213,8 @@ impl Compiler {
             shank::lower(&checked.program, &checked.sources, storage, entries)
         });
         debug_assert_eq!(crate::ir::verify(&module), Ok(()));
-        if engine.optimises {
-            self.timed("optimise", |_| opt::optimise(&mut module));
-        }
+        let settings = opt::Settings { optimises: engine.optimises, ..opt::Settings::default() };
+        self.timed("optimise", |_| opt::optimise(&mut module, settings));
         module
     }
 

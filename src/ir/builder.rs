@@ -74,6 +74,16 @@ impl Builder {
         self.value(Op::Compare(condition), &[a, b])
     }
 
+    pub fn select(&mut self, condition: Value, if_true: Value, if_false: Value) -> Value {
+        self.value(Op::Select, &[condition, if_true, if_false])
+    }
+
+    /// Whether `a <= b`, in the form that the optimiser gives every order of integers.
+    pub fn at_most(&mut self, a: Value, b: Value) -> Value {
+        let exceeds = self.compare(Condition::Less, b, a);
+        self.not(exceeds)
+    }
+
     pub fn offset(&mut self, address: Value, bytes: Value) -> Value {
         if bytes == Value::Int(0) { address } else { self.value(Op::Offset, &[address, bytes]) }
     }
@@ -144,6 +154,22 @@ impl Builder {
 
     pub fn close(&mut self, outer: Vec<Inst>, yields: &[Value]) -> Block {
         Block { params: Vec::new(), insts: std::mem::replace(&mut self.insts, outer), yields: yields.into() }
+    }
+
+    /// Builds a nested block, which yields what `build` gives.
+    pub fn nested(&mut self, build: impl FnOnce(&mut Self) -> Args) -> Block {
+        let (outer, site) = (self.open(), self.site);
+        let yields = build(self);
+        self.site = site;
+        self.close(outer, &yields)
+    }
+
+    /// Appends an instruction that was made elsewhere, under new names for its results.
+    pub fn append(&mut self, inst: Inst) -> Args {
+        let results: Results = inst.results.iter().map(|result| self.names.temp(result.ty)).collect();
+        let values = results.iter().map(|&temp| temp.into()).collect();
+        self.insts.push(Inst { results, ..inst });
+        values
     }
 
     /// Appends an `If`, whose results have the types of the blocks' yields.

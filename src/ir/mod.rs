@@ -18,10 +18,11 @@ pub use builder::Builder;
 pub use call_graph::{CallGraph, components};
 use cranelift_entity::{PrimaryMap, entity_impl};
 pub use op::{Access, Binary, Condition, Op, Unary};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 pub use ssa::variables_to_values;
 pub use value::{Substitution, Temp, TempMap, Type, Value};
-pub use verify::verify;
+pub use verify::{Signatures, verify};
 
 use crate::runtime::Shape;
 use crate::source::Span;
@@ -62,6 +63,8 @@ pub struct Module {
     pub shapes: PrimaryMap<ShapeId, Arc<Shape>>,
     pub literals: PrimaryMap<LiteralId, String>,
     pub pool_count: usize,
+    /// The size of each global, by its offset.
+    pub global_sizes: FxHashMap<u64, u64>,
 }
 
 impl Default for Module {
@@ -74,6 +77,7 @@ impl Default for Module {
             shapes: PrimaryMap::new(),
             literals: [String::new()].into_iter().collect(),
             pool_count: 0,
+            global_sizes: FxHashMap::default(),
         }
     }
 }
@@ -100,9 +104,19 @@ pub struct Function {
     pub name: String,
     /// The block's parameters and yields are the function's parameters and results.
     pub body: Block,
-    /// Address parameters whose memory nothing changes while the function runs.
-    pub frozen: Vec<Temp>,
+    pub promises: Vec<Promise>,
     pub names: Names,
+}
+
+/// What every caller guarantees about an address parameter.
+#[derive(Clone, Copy, Debug)]
+pub struct Promise {
+    pub param: Temp,
+    /// This many bytes can be read there.
+    pub extent: u64,
+    /// While the function runs, that memory changes through this parameter or not at all, and no other way to it
+    /// sees a change.
+    pub is_exclusive: bool,
 }
 
 /// Hands out a function's temporaries, labels, slots and variables.
@@ -110,7 +124,7 @@ pub struct Function {
 pub struct Names {
     pub temp_count: u32,
     label_count: u32,
-    /// The size of each in bytes.
+    /// The size of each in bytes; 0 once it is out of use.
     pub slots: PrimaryMap<Slot, u32>,
     pub variables: PrimaryMap<Variable, Type>,
 }
@@ -157,6 +171,50 @@ impl Inst {
         visit(self);
         self.regions.iter().for_each(|region| region.walk(visit));
     }
+
+    /// Whether this instruction, or one within it, passes the test.
+    pub fn any(&self, test: &mut impl FnMut(&Self) -> bool) -> bool {
+        test(self) || self.regions.iter().any(|region| region.any(test))
+    }
+
+    /// Visits every value that the instruction or its regions use.
+    pub fn each_use(&self, visit: &mut impl FnMut(Value)) {
+        self.walk(&mut |inst| {
+            inst.args
+                .iter()
+                .chain(inst.regions.iter().flat_map(|region| &region.yields))
+                .for_each(|&value| visit(value));
+        });
+    }
+
+    pub fn size(&self) -> usize {
+        1 + self.regions.iter().map(Block::size).sum::<usize>()
+    }
+
+    /// For a load or a store.
+    pub fn moves_vector(&self) -> bool {
+        self.results
+            .first()
+            .map(|&result| result.into())
+            .or(self.args.last().copied())
+            .is_some_and(|value| value.ty().is_vector())
+    }
+
+    pub fn label(&self) -> Option<Label> {
+        if let Op::Scope(label) | Op::Loop(label) = self.op { Some(label) } else { None }
+    }
+
+    /// Whether it may be executed where the program would not have, since it has no effect and cannot go wrong.
+    pub fn can_speculate(&self) -> bool {
+        match self.op {
+            Op::Binary(op) if op.divides() && self.args[1].ty() == Type::Int => {
+                self.args[1].int().is_some_and(|divisor| divisor > 0)
+            }
+            Op::TextAt | Op::Runtime(_) => false,
+            Op::Compare(_) => self.args[0].ty() != Type::Text,
+            op => op.is_pure(),
+        }
+    }
 }
 
 impl Block {
@@ -164,10 +222,30 @@ impl Block {
         self.insts.iter().for_each(|inst| inst.walk(visit));
     }
 
+    /// Visits every instruction, outer ones first.
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Inst)) {
+        for inst in &mut self.insts {
+            visit(inst);
+            inst.regions.iter_mut().for_each(|region| region.walk_mut(visit));
+        }
+    }
+
+    pub fn any(&self, test: &mut impl FnMut(&Inst) -> bool) -> bool {
+        self.insts.iter().any(|inst| inst.any(test))
+    }
+
     /// The number of instructions, nested ones included.
     pub fn size(&self) -> usize {
-        let mut size = 0;
-        self.walk(&mut |_| size += 1);
-        size
+        self.insts.iter().map(Inst::size).sum()
+    }
+
+    /// Whether control plainly never reaches the end.
+    pub fn diverges(&self) -> bool {
+        self.insts.last().is_some_and(|last| {
+            matches!(
+                (last.op, last.args.first()),
+                (Op::Exit(_), Some(Value::Bool(true))) | (Op::Check(_), Some(Value::Bool(false)))
+            )
+        })
     }
 }

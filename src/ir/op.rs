@@ -8,14 +8,18 @@ pub enum Op {
     Unary(Unary),
     /// Two operands of one type, and a result of that type.
     Binary(Binary),
-    /// Signed for integers; false for NaN, except `NotEqual`. Strings have only `Equal`.
+    /// Signed for integers; false for NaN, except `NotEqual`. Strings have only `Equal`. Vectors give a mask.
     Compare(Condition),
     /// `value, low, high`: whether `low <= value <= high`. Needs `high - low + 1` to be a count that fits in 64 bits.
     Within,
     /// `a, b`: whether the signed operation would wrap.
     Overflows(Binary),
-    /// `condition, if_true, if_false`
+    /// `condition, if_true, if_false`. For vectors, the condition is a mask.
     Select,
+    /// `first, second`: a vector of the two.
+    Pack,
+    /// `vector`: one of its two values.
+    Lane(u8),
     /// `address, bytes`: another address in the same object.
     Offset,
     /// `address, bytes, address, bytes`: whether two ranges share a byte.
@@ -27,7 +31,7 @@ pub enum Op {
     /// `text`: gives up a count.
     Release,
 
-    /// `address`
+    /// `address`. A vector takes two neighbours of the class, here and in a store.
     Load(Access),
     /// `address, value`
     Store(Access),
@@ -56,6 +60,8 @@ pub enum Op {
     /// so at least once. The counter is the first parameter. Yields are fed back, and the last are the results.
     For {
         step: i64,
+        /// As far as is known; see [`Op::counted`].
+        most_rounds: u32,
     },
     /// `condition, results…`: if the condition holds, leaves the enclosing region with that label.
     Exit(Label),
@@ -88,6 +94,8 @@ pub enum Unary {
     TextLength,
     /// The string of one character, whose code is below 128.
     AsciiToText,
+    /// Whether either lane of a mask is set.
+    AnyLane,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,10 +107,15 @@ pub enum Binary {
     Divide,
     /// Integers only; goes with `Divide`.
     Remainder,
+    /// The same two, for a dividend and a divisor that are not negative.
+    DivideUnsigned,
+    RemainderUnsigned,
+    /// The same two, for a dividend and a divisor that also fit in 32 bits.
+    DivideNarrow,
+    RemainderNarrow,
     And,
     Or,
     Xor,
-    ShiftLeft,
     /// Keeps the sign.
     ShiftRight,
 }
@@ -117,30 +130,17 @@ pub enum Condition {
     GreaterOrEqual,
 }
 
+impl Binary {
+    pub fn divides(self) -> bool {
+        self.is_quotient() || matches!(self, Self::Remainder | Self::RemainderUnsigned | Self::RemainderNarrow)
+    }
+
+    pub fn is_quotient(self) -> bool {
+        matches!(self, Self::Divide | Self::DivideUnsigned | Self::DivideNarrow)
+    }
+}
+
 impl Condition {
-    /// The opposite condition, for operands that cannot be NaN.
-    pub fn negated(self) -> Self {
-        match self {
-            Self::Equal => Self::NotEqual,
-            Self::NotEqual => Self::Equal,
-            Self::Less => Self::GreaterOrEqual,
-            Self::LessOrEqual => Self::Greater,
-            Self::Greater => Self::LessOrEqual,
-            Self::GreaterOrEqual => Self::Less,
-        }
-    }
-
-    /// The same test with its operands exchanged.
-    pub fn swapped(self) -> Self {
-        match self {
-            Self::Equal | Self::NotEqual => self,
-            Self::Less => Self::Greater,
-            Self::LessOrEqual => Self::GreaterOrEqual,
-            Self::Greater => Self::Less,
-            Self::GreaterOrEqual => Self::LessOrEqual,
-        }
-    }
-
     pub fn holds<T: PartialOrd>(self, a: T, b: T) -> bool {
         match self {
             Self::Equal => a == b,
@@ -154,11 +154,16 @@ impl Condition {
 }
 
 impl Op {
+    /// A `For` of which nothing is known yet.
+    pub fn counted(step: i64) -> Self {
+        Self::For { step, most_rounds: u32::MAX }
+    }
+
     /// The result depends on the arguments alone, and nothing else happens.
     pub fn is_pure(self) -> bool {
         match self {
             Self::Unary(_) | Self::Binary(_) | Self::Compare(_) | Self::Within | Self::Overflows(_) => true,
-            Self::Select | Self::Offset | Self::Overlaps | Self::TextAt => true,
+            Self::Select | Self::Pack | Self::Lane(_) | Self::Offset | Self::Overlaps | Self::TextAt => true,
             Self::Runtime(routine) => routine.describe().behaviour == Behaviour::Pure,
             _ => false,
         }
@@ -175,6 +180,10 @@ impl Op {
             Self::Unary(Unary::IntToReal | Unary::BitsToReal) => Type::Real,
             Self::Unary(Unary::Referent) | Self::Offset => Type::Address,
             Self::Unary(Unary::AsciiToText) => Type::Text,
+            Self::Unary(Unary::AnyLane) => Type::Bool,
+            Self::Pack => args.first()?.ty().vector()?,
+            Self::Lane(_) => args.first()?.ty().lane(),
+            Self::Compare(_) if args.first()?.ty().is_vector() => Type::Ints,
             Self::Unary(_) | Self::TextAt => Type::Int,
             Self::Compare(_) | Self::Within | Self::Overflows(_) | Self::Overlaps => Type::Bool,
             Self::Select => args.get(1)?.ty(),

@@ -2,18 +2,24 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Block, CallGraph, Inst, Module, Op, Temp, TempMap, Value};
+use super::{Block, CallGraph, Function, Inst, Module, Op, Temp, TempMap, Value};
 
 impl Display for Module {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         for (position, id) in CallGraph::of(self).bottom_up().enumerate() {
-            let function = &self.functions[id];
-            let mut printer = Printer { module: self, numbers: TempMap::default(), count: 0 };
-            write!(out, "{}function {}", if position == 0 { "" } else { "\n" }, function.name)?;
-            printer.block(out, &function.body, 0)?;
-            writeln!(out)?;
+            write!(out, "{}{}", if position == 0 { "" } else { "\n" }, self.show(&self.functions[id]))?;
         }
         Ok(())
+    }
+}
+
+impl Module {
+    pub fn show(&self, function: &Function) -> impl Display {
+        fmt::from_fn(move |out| {
+            write!(out, "function {}", function.name)?;
+            Printer { module: self, numbers: TempMap::default(), count: 0 }.block(out, &function.body, 0)?;
+            writeln!(out)
+        })
     }
 }
 
@@ -67,8 +73,8 @@ impl Printer<'_> {
             Op::If { rare } => if rare { "if rarely" } else { "if" }.into(),
             Op::Scope(label) => format!("scope {label}"),
             Op::Loop(label) => format!("loop {label}"),
-            Op::For { step: 1 } => "for".into(),
-            Op::For { step } => format!("for step {step}"),
+            Op::For { step: 1, .. } => "for".into(),
+            Op::For { step, .. } => format!("for step {step}"),
             Op::Exit(label) => format!("exit {label} if"),
             op => words(&op),
         }
@@ -94,6 +100,7 @@ impl Printer<'_> {
             Value::Int(value) => value.to_string(),
             Value::Real(bits) => format!("{:?}", f64::from_bits(bits)),
             Value::Text(id) => format!("{:?}", self.module.literals[id]),
+            Value::Zeros(_) => "zeros".into(),
             Value::Global(offset) => format!("global{offset}"),
             Value::Slot(slot) => slot.to_string(),
             Value::FreeList(pool) => format!("free_list{pool}"),

@@ -1,6 +1,6 @@
 //! Values, their types, and tables keyed by them.
 
-use super::{LiteralId, ShapeId, Slot};
+use super::{Block, LiteralId, ShapeId, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Type {
@@ -12,6 +12,9 @@ pub enum Type {
     Address,
     /// A counted string; see `runtime::Text`.
     Text,
+    /// Two integers. As a mask, each has all its bits set or none.
+    Ints,
+    Reals,
 }
 
 impl Type {
@@ -23,6 +26,28 @@ impl Type {
             Self::Real => Value::real(0.0),
             Self::Address => Value::Global(0),
             Self::Text => Value::Text(LiteralId::default()),
+            Self::Ints | Self::Reals => Value::Zeros(self),
+        }
+    }
+
+    pub fn is_vector(self) -> bool {
+        self.lane() != self
+    }
+
+    pub fn vector(self) -> Option<Self> {
+        match self {
+            Self::Int => Some(Self::Ints),
+            Self::Real => Some(Self::Reals),
+            _ => None,
+        }
+    }
+
+    /// The type of a vector's values. Any other type stays as it is.
+    pub fn lane(self) -> Self {
+        match self {
+            Self::Ints => Self::Int,
+            Self::Reals => Self::Real,
+            scalar => scalar,
         }
     }
 }
@@ -43,6 +68,8 @@ pub enum Value {
     /// As bits, so that values can be compared and hashed.
     Real(u64),
     Text(LiteralId),
+    /// A vector of this type.
+    Zeros(Type),
     /// The address of the global variable that starts at this offset.
     Global(u64),
     Slot(Slot),
@@ -64,6 +91,7 @@ impl Value {
             Self::Int(_) | Self::Shape(_) => Type::Int,
             Self::Real(_) => Type::Real,
             Self::Text(_) => Type::Text,
+            Self::Zeros(ty) => ty,
             Self::Global(_) | Self::Slot(_) | Self::FreeList(_) => Type::Address,
         }
     }
@@ -111,6 +139,10 @@ impl<T> TempMap<T> {
         self.0[index].replace(entry)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn remove(&mut self, temp: Temp) -> Option<T> {
         self.0.get_mut(temp.index as usize)?.take()
     }
@@ -126,6 +158,14 @@ impl Substitution {
 
     pub fn apply(&self, values: &mut [Value]) {
         values.iter_mut().for_each(|value| *value = self.resolve(*value));
+    }
+
+    pub fn apply_throughout(&self, block: &mut Block) {
+        self.apply(&mut block.yields);
+        for inst in &mut block.insts {
+            self.apply(&mut inst.args);
+            inst.regions.iter_mut().for_each(|region| self.apply_throughout(region));
+        }
     }
 
     pub fn bind(&mut self, temps: &[Temp], values: &[Value]) {

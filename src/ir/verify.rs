@@ -4,24 +4,41 @@
 //! - arguments, parameters, yields and results have the types that their operation demands;
 //! - slots exist, and no variable remains.
 
+use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Binary, Block, CallGraph, Condition, Function, Inst, Label, Module, Op, Temp, TempMap, Type, Unary, Value,
+    Binary, Block, CallGraph, Class, Condition, Function, FunctionId, Inst, Label, Module, Op, Temp, TempMap, Type,
+    Unary, Value,
 };
 
 pub fn verify(module: &Module) -> Result<(), String> {
-    for id in CallGraph::of(module).bottom_up() {
-        let function = &module.functions[id];
-        let (visible, exits, labels) = Default::default();
-        let verdict = Verifier { module, function, visible, exits, labels }.block(&function.body);
-        verdict.map_err(|problem| format!("in {}: {problem}", function.name))?;
+    let signatures = Signatures::of(module);
+    CallGraph::of(module).bottom_up().try_for_each(|id| signatures.verify(&module.functions[id]))
+}
+
+/// As much of a module as is needed to verify one function while others are being changed.
+pub struct Signatures {
+    functions: PrimaryMap<FunctionId, (Vec<Type>, Vec<Type>)>,
+    classes: PrimaryMap<Class, Type>,
+}
+
+impl Signatures {
+    pub fn of(module: &Module) -> Self {
+        let signature = |function: &Function| (types(&function.body.params), types(&function.body.yields));
+        let classes = module.classes.values().map(|class| class.ty).collect();
+        Self { functions: module.functions.values().map(signature).collect(), classes }
     }
-    Ok(())
+
+    pub fn verify(&self, function: &Function) -> Result<(), String> {
+        let (visible, exits, labels) = Default::default();
+        let verdict = Verifier { signatures: self, function, visible, exits, labels }.block(&function.body);
+        verdict.map_err(|problem| format!("in {}: {problem}", function.name))
+    }
 }
 
 struct Verifier<'a> {
-    module: &'a Module,
+    signatures: &'a Signatures,
     function: &'a Function,
     /// False once the temporary's block has ended.
     visible: TempMap<bool>,
@@ -41,7 +58,7 @@ impl Verifier<'_> {
             if !self.is_well_typed(inst) {
                 return Err(format!("wrong types at {:?}: {:?} gives {:?}", inst.op, inst.args, inst.results));
             }
-            let label = if let Op::Scope(label) | Op::Loop(label) = inst.op { Some(label) } else { None };
+            let label = inst.label();
             if let Some(label) = label {
                 if !self.labels.insert(label) {
                     return Err(format!("{label} is defined twice"));
@@ -76,7 +93,7 @@ impl Verifier<'_> {
     }
 
     fn is_well_typed(&self, inst: &Inst) -> bool {
-        use Type::{Address, Bool, Int, Real, Text};
+        use Type::{Address, Bool, Int, Ints, Real, Reals, Text};
         let (args, results) = (types(&inst.args), types(&inst.results));
         let regions: Vec<(Vec<Type>, Vec<Type>)> =
             inst.regions.iter().map(|region| (types(&region.params), types(&region.yields))).collect();
@@ -85,28 +102,37 @@ impl Verifier<'_> {
             (Op::If { .. }, [Bool]) => return regions == [plain.clone(), plain],
             (Op::Scope(_), []) => return regions == [plain],
             (Op::Loop(_), _) => return regions == [(args.clone(), args)],
-            (Op::For { step }, [Int, Int, carried @ ..]) => {
+            (Op::For { step, .. }, [Int, Int, carried @ ..]) => {
                 return step != 0 && results == carried && regions == [(args[1..].to_vec(), results)];
             }
             _ if !regions.is_empty() => false,
-            (Op::Call(callee), _) => {
-                let body = &self.module.functions[callee].body;
-                return args == types(&body.params) && results == types(&body.yields);
+            (Op::Call(callee), _) => return self.signatures.functions[callee] == (args, results),
+            (Op::Load(access), [Address]) => {
+                return results.iter().map(|ty| ty.lane()).eq([self.signatures.classes[access.class]]);
             }
-            (Op::Load(access), [Address]) => return results == [self.module.classes[access.class].ty],
-            (Op::Store(access), [Address, ty]) => *ty == self.module.classes[access.class].ty,
+            (Op::Store(access), [Address, ty]) => ty.lane() == self.signatures.classes[access.class],
             (Op::Exit(label), [Bool, values @ ..]) => self.exits.get(&label).is_some_and(|wanted| wanted == values),
             (Op::Runtime(routine), _) => {
                 routine.describe().parameters.iter().filter_map(|&word| Type::of_word(word)).eq(args.iter().copied())
             }
             (Op::Unary(op), &[ty]) => match op {
-                Unary::Negate => matches!(ty, Int | Real),
-                Unary::Not | Unary::BoolToInt => ty == Bool,
-                Unary::SquareRoot | Unary::RealToInt | Unary::RealToBits => ty == Real,
+                Unary::Negate => matches!(ty.lane(), Int | Real),
+                Unary::AnyLane => ty == Ints,
+                Unary::SquareRoot => ty.lane() == Real,
+                Unary::Not => matches!(ty, Bool | Ints),
+                Unary::BoolToInt => ty == Bool,
+                Unary::RealToInt | Unary::RealToBits => ty == Real,
                 Unary::IntToReal | Unary::BitsToReal | Unary::Referent | Unary::AsciiToText => ty == Int,
                 Unary::TextLength => ty == Text,
             },
-            (Op::Binary(Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide), [Real, Real]) => true,
+            (
+                Op::Binary(Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide),
+                [Real, Real] | [Reals, Reals],
+            ) => true,
+            (Op::Binary(Binary::ShiftRight), [Ints, amount]) => *amount == Int,
+            (Op::Binary(op), [Ints, Ints]) => !op.divides(),
+            (Op::Compare(_), [Ints, Ints] | [Reals, Reals]) | (Op::Pack, [Int, Int] | [Real, Real]) => true,
+            (Op::Lane(0 | 1), [Ints | Reals]) | (Op::Select, [Ints, Ints, Ints] | [Ints, Reals, Reals]) => true,
             (Op::Binary(Binary::And | Binary::Or | Binary::Xor), [Bool, Bool]) => true,
             (Op::Binary(_) | Op::Overflows(_), [Int, Int]) => true,
             (Op::Compare(_), [Int, Int] | [Real, Real]) | (Op::Compare(Condition::Equal), [Text, Text]) => true,

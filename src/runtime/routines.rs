@@ -145,6 +145,18 @@ routines! {
     FillBytes: Pure fill_bytes(target: *mut u8, byte: u64, size: usize) -> ();
 }
 
+impl Routine {
+    /// Whether it changes the memory at an address that it is given. Any routine may read there.
+    pub fn writes_memory(self) -> bool {
+        matches!(self, Self::Initialise | Self::Unreserve)
+    }
+
+    /// Whether it looks at allocated memory, to see if a reference is set.
+    pub fn follows_references(self) -> bool {
+        matches!(self, Self::WriteScalar | Self::WriteStored | Self::ScalarToText | Self::StoredToText)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

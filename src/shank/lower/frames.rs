@@ -17,11 +17,12 @@ impl Lowerer<'_> {
     pub fn function(&mut self, id: FunctionId) -> ir::Function {
         let function = &self.program.functions[id];
         self.begin_function(id);
-        let (mut params, mut frozen) = (Vec::new(), Vec::new());
+        let (mut params, mut promises) = (Vec::new(), Vec::new());
         for parameter in function.parameters() {
             let home = self.receive(parameter, &mut params);
-            if let (Location::Memory(memory), Mode::In) = (home, parameter.mode) {
-                frozen.extend(memory.base.temp());
+            if let Location::Memory(Memory { base: Value::Temp(param), bounds, .. }) = home {
+                let extent = if bounds.is_some() { 0 } else { self.types.size(parameter.ty) };
+                promises.push(ir::Promise { param, extent, is_exclusive: parameter.mode == Mode::In });
             }
             self.homes.push(home);
         }
@@ -32,7 +33,7 @@ impl Lowerer<'_> {
         }
         self.statements(&function.body);
         let results = self.end_locals(&function.locals);
-        ir::Function { frozen, ..self.finish_function(function.name.to_string(), params, results) }
+        ir::Function { promises, ..self.finish_function(function.name.to_string(), params, results) }
     }
 
     pub fn begin_function(&mut self, id: FunctionId) {
@@ -43,7 +44,7 @@ impl Lowerer<'_> {
 
     pub fn finish_function(&mut self, name: String, params: Vec<Temp>, yields: Vec<Value>) -> ir::Function {
         let Builder { names, insts, .. } = std::mem::take(&mut self.code);
-        let mut function = ir::Function { name, body: Block { params, insts, yields }, frozen: Vec::new(), names };
+        let mut function = ir::Function { name, body: Block { params, insts, yields }, promises: Vec::new(), names };
         ir::variables_to_values(&mut function);
         function
     }

@@ -62,6 +62,8 @@ pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entrie
         lowerer.module.entries.push(id);
     }
     lowerer.module.pool_count = lowerer.storage.pool_count();
+    let sizes = program.globals.iter().map(|global| program.types.size(global.ty));
+    lowerer.module.global_sizes = lowerer.storage.global_offsets.iter().copied().zip(sizes).collect();
     lowerer.module
 }
 

@@ -133,7 +133,7 @@ impl Lowerer<'_> {
                 []
             });
             region.params.push(count);
-            lowerer.code.push(Op::For { step: 1 }, &[first, last], &[], vec![region]);
+            lowerer.code.push(Op::counted(1), &[first, last], &[], vec![region]);
         });
     }
 }

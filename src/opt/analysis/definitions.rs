@@ -1,0 +1,85 @@
+//! Where values come from.
+
+use rustc_hash::FxHashSet;
+
+use crate::ir::{Args, Binary, Block, Inst, Op, Temp, TempMap, Value};
+
+/// The operation behind each temporary that has one result and no regions. A result of an `If` counts as that `If`
+/// applied to its two yields.
+#[derive(Default)]
+pub struct Definitions(TempMap<(Op, Args)>);
+
+impl Definitions {
+    pub fn of(block: &Block) -> Self {
+        let mut definitions = Self::default();
+        block.walk(&mut |inst| definitions.add(inst));
+        definitions
+    }
+
+    pub fn add(&mut self, inst: &Inst) {
+        match (&inst.results[..], &inst.regions[..]) {
+            (&[result], []) => _ = self.0.insert(result, (inst.op, inst.args.clone())),
+            (results, [then, otherwise]) => {
+                for (position, &result) in results.iter().enumerate() {
+                    self.0.insert(result, (inst.op, [then.yields[position], otherwise.yields[position]].into()));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    pub fn get(&self, value: Value) -> Option<(Op, &[Value])> {
+        self.0.of(value).map(|(op, args)| (*op, &args[..]))
+    }
+
+    /// The operands, if the value is the result of this operation.
+    pub fn pair(&self, value: Value, wanted: Op) -> Option<(Value, Value)> {
+        match self.get(value)? {
+            (op, &[a, b]) if op == wanted => Some((a, b)),
+            _ => None,
+        }
+    }
+
+    /// The operands, if the value is the result of this operation with a constant on the right.
+    pub fn with_constant(&self, value: Value, op: Binary) -> Option<(Value, i64)> {
+        self.pair(value, Op::Binary(op)).and_then(|(a, b)| Some((a, b.int()?)))
+    }
+
+    /// Visits the simple tests whose outcome follows from that of `condition`, each with its outcome.
+    pub fn each_implied(&self, condition: Value, truth: bool, visit: &mut impl FnMut(Value, bool)) {
+        const MOST_TESTS: usize = 256;
+        let mut waiting: smallvec::SmallVec<[(Value, bool); 4]> = smallvec::smallvec![(condition, truth)];
+        for _ in 0..MOST_TESTS {
+            let Some((condition, truth)) = waiting.pop() else { return };
+            visit(condition, truth);
+            match (self.get(condition), truth) {
+                (Some((Op::Unary(crate::ir::Unary::Not), &[a])), _) => waiting.push((a, !truth)),
+                (Some((Op::Binary(Binary::And), &[a, b])), true) | (Some((Op::Binary(Binary::Or), &[a, b])), false) => {
+                    waiting.extend([(b, truth), (a, truth)]);
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// The temporaries that a loop defines. All other values are the same in every round.
+pub struct Inside(FxHashSet<Temp>);
+
+impl Inside {
+    pub fn of(inst: &Inst) -> Self {
+        let mut temps = FxHashSet::default();
+        inst.walk(&mut |inst| {
+            temps.extend(inst.results.iter().chain(inst.regions.iter().flat_map(|region| &region.params)))
+        });
+        Self(temps)
+    }
+
+    pub fn has(&self, value: Value) -> bool {
+        value.temp().is_some_and(|temp| self.0.contains(&temp))
+    }
+
+    pub fn remove(&mut self, temps: &[Temp]) {
+        temps.iter().for_each(|temp| _ = self.0.remove(temp));
+    }
+}

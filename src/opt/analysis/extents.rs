@@ -1,0 +1,38 @@
+//! Which accesses are harmless wherever they are made.
+
+use crate::ir::{Function, Inst, Op, TempMap, Value};
+use crate::opt::Context;
+use crate::runtime::Routine;
+
+/// The sizes of a function's objects.
+pub struct Extents {
+    temps: TempMap<u64>,
+    slots: Vec<u32>,
+}
+
+impl Extents {
+    pub fn of(function: &Function) -> Self {
+        let mut temps = TempMap::default();
+        function.promises.iter().for_each(|promise| _ = temps.insert(promise.param, promise.extent));
+        function.body.walk(&mut |inst| {
+            if let (Op::Runtime(Routine::Reserve), Some(&Value::Int(size))) = (inst.op, inst.args.first()) {
+                temps.insert(inst.results[0], size as u64);
+            }
+        });
+        Self { temps, slots: function.names.slots.values().copied().collect() }
+    }
+
+    /// Whether a load or a store has a constant place within its object, so that no check stands guard over it.
+    pub fn is_in_bounds(&self, inst: &Inst, context: &Context) -> bool {
+        let (Op::Load(access) | Op::Store(access)) = inst.op else { return false };
+        let extent = match inst.args[0] {
+            Value::Global(offset) => context.global_sizes.get(&offset).copied(),
+            Value::Slot(slot) => self.slots.get(slot.as_u32() as usize).map(|&size| size.into()),
+            Value::FreeList(_) => Some(8),
+            address => self.temps.of(address).copied(),
+        };
+        let end =
+            u64::try_from(access.offset).ok().map(|offset| offset + u64::from(context.classes[access.class].size));
+        !inst.moves_vector() && end.zip(extent).is_some_and(|(end, extent)| end <= extent)
+    }
+}

@@ -1,0 +1,13 @@
+//! What passes need to know about a function. Nothing here changes it.
+
+mod affine;
+mod definitions;
+mod effects;
+mod extents;
+mod objects;
+
+pub use affine::Affine;
+pub use definitions::{Definitions, Inside};
+pub use effects::{Effects, Summaries};
+pub use extents::Extents;
+pub use objects::{Object, Objects, Touch};

@@ -1,0 +1,95 @@
+//! Which object each address lies in. Two accesses can meet only if both their objects and their classes can.
+
+use crate::ir::{Class, Function, Inst, Op, Slot, Temp, TempMap, Unary, Value};
+use crate::runtime::Routine;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Object {
+    Global(u64),
+    Slot(Slot),
+    /// On the side stack.
+    Reserved(Temp),
+    /// Any allocated value.
+    Heap,
+    FreeLists,
+    /// What the parameter at this position points into.
+    Passed {
+        position: usize,
+        is_exclusive: bool,
+    },
+    Unknown,
+}
+
+impl Object {
+    pub fn is_local(self) -> bool {
+        matches!(self, Self::Slot(_) | Self::Reserved(_))
+    }
+
+    /// Whether a store into one can show in the other.
+    pub fn may_meet(self, other: Self) -> bool {
+        let is_shared =
+            |object: Self| matches!(object, Self::Global(_) | Self::Heap | Self::Passed { is_exclusive: false, .. });
+        match (self, other) {
+            (Self::Unknown, _) | (_, Self::Unknown) => true,
+            (Self::Passed { is_exclusive: false, .. }, rest) | (rest, Self::Passed { is_exclusive: false, .. }) => {
+                is_shared(rest)
+            }
+            _ => self == other,
+        }
+    }
+}
+
+/// Some of an object's scalars: those of one class, or all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Touch {
+    pub object: Object,
+    pub class: Option<Class>,
+}
+
+impl Touch {
+    pub const ANYTHING: Self = Self { object: Object::Unknown, class: None };
+
+    pub fn may_meet(self, other: Self) -> bool {
+        self.class.zip(other.class).is_none_or(|(a, b)| a == b) && self.object.may_meet(other.object)
+    }
+}
+
+#[derive(Default)]
+pub struct Objects(TempMap<Object>);
+
+impl Objects {
+    pub fn of(function: &Function) -> Self {
+        let mut objects = Self::default();
+        for (position, &param) in function.body.params.iter().enumerate() {
+            let is_exclusive = function.promises.iter().any(|promise| promise.param == param && promise.is_exclusive);
+            objects.0.insert(param, Object::Passed { position, is_exclusive });
+        }
+        function.body.walk(&mut |inst| objects.add(inst));
+        objects
+    }
+
+    pub fn add(&mut self, inst: &Inst) {
+        let object = match inst.op {
+            Op::Offset => self.get(inst.args[0]),
+            Op::Unary(Unary::Referent) => Object::Heap,
+            Op::Runtime(Routine::Reserve) => Object::Reserved(inst.results[0]),
+            _ => return,
+        };
+        self.0.insert(inst.results[0], object);
+    }
+
+    pub fn get(&self, address: Value) -> Object {
+        match address {
+            Value::Global(offset) => Object::Global(offset),
+            Value::Slot(slot) => Object::Slot(slot),
+            Value::FreeList(_) => Object::FreeLists,
+            _ => self.0.of(address).copied().unwrap_or(Object::Unknown),
+        }
+    }
+
+    /// What a load or a store touches.
+    pub fn touch(&self, inst: &Inst) -> Touch {
+        let class = if let Op::Load(access) | Op::Store(access) = inst.op { Some(access.class) } else { None };
+        Touch { object: self.get(inst.args[0]), class }
+    }
+}

@@ -1,0 +1,89 @@
+//! Replaces calls by the bodies that they call: always when those are tiny, and more readily where time is spent.
+
+use cranelift_entity::PrimaryMap;
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Args, Block, Builder, CallGraph, Function, FunctionId, Inst, Module, Op, Site, SiteInfo, Value};
+use crate::opt::Context;
+use crate::opt::copier::Copier;
+use crate::opt::rewrite::{Order, has_loop, rewrite};
+
+/// No larger than the call itself, or hardly.
+const TINY: usize = 12;
+const LARGEST_IN_HOT_CODE: usize = 120;
+const LARGEST_CALLED_ONCE: usize = 400;
+const LARGEST_CALLER: usize = 2500;
+const DEEPEST: usize = 48;
+
+pub type Sites = PrimaryMap<Site, SiteInfo>;
+
+/// `function` has been taken out of the module.
+pub fn run(function: &mut Function, id: FunctionId, module: &mut Module, graph: &CallGraph, context: &mut Context) {
+    let mut size = function.body.size();
+    rewrite(function, Order::InnerFirst, |inst, place, code| {
+        let Op::Call(callee_id) = inst.op else { return None };
+        let callee = &module.functions[callee_id];
+        let is_hot = (place.is_in_loop || context.is_hot) && !place.is_rare;
+        let largest = match (is_hot, graph.call_counts[callee_id]) {
+            (false, _) => TINY,
+            (true, 1) => LARGEST_CALLED_ONCE,
+            (true, _) => LARGEST_IN_HOT_CODE,
+        };
+        // Counting stops early, so that many calls of one huge function cost little.
+        let mut own_size = 0;
+        let is_unfit = callee_id == id
+            || callee.body.any(&mut |inner| {
+                own_size += 1;
+                own_size > largest || inner.op == inst.op
+            });
+        // A frame that grew could make deep recursion run out of stack.
+        let grows_frame = graph.recursive[id] && callee.names.slots.values().sum::<u32>() > 256;
+        // A loop of its own outlasts the call, and has all registers to itself.
+        let is_better_alone = || own_size > 4 * TINY && has_nested_loops(&callee.body);
+        if is_unfit || grows_frame || is_better_alone() || !callee.body.insts.is_empty() && place.depth > DEEPEST {
+            return None;
+        }
+        if own_size > TINY && (size + own_size > LARGEST_CALLER || !context.budget.spend(own_size)) {
+            return None;
+        }
+        size += own_size;
+        Some(expand(inst, callee, &mut module.sites, code))
+    });
+}
+
+fn has_nested_loops(body: &Block) -> bool {
+    body.any(&mut |inst| inst.op.is_loop() && has_loop(&inst.regions[0]))
+}
+
+/// Appends a copy of the callee in place of a call, and gives its results.
+pub fn expand(call: &Inst, callee: &Function, sites: &mut Sites, code: &mut Builder) -> Args {
+    let mut copier = Copier::default();
+    for (slot, &size) in callee.names.slots.iter().filter(|&(_, &size)| size > 0) {
+        copier.replace(Value::Slot(slot), Value::Slot(code.names.slots.push(size)));
+    }
+    let mut copy = code.nested(|code| copier.run(&callee.body, &call.args, code));
+    let mut renamed = FxHashMap::default();
+    copy.walk_mut(&mut |inst| inst.site = within(inst.site, call.site, sites, &mut renamed));
+    code.insts.append(&mut copy.insts);
+    copy.yields.into()
+}
+
+/// A site of the callee, as seen from the call.
+fn within(site: Site, call: Site, sites: &mut Sites, renamed: &mut FxHashMap<Site, Site>) -> Site {
+    let mut chain = Vec::new();
+    let mut outer = call;
+    for link in std::iter::successors(Some(site), |&link| sites[link].inlined_at) {
+        match renamed.get(&link) {
+            Some(&known) => {
+                outer = known;
+                break;
+            }
+            None => chain.push(link),
+        }
+    }
+    for link in chain.into_iter().rev() {
+        outer = sites.push(SiteInfo { place: sites[link].place.clone(), inlined_at: Some(outer) });
+        renamed.insert(link, outer);
+    }
+    outer
+}

@@ -1,0 +1,7 @@
+//! Passes that work across functions.
+
+pub mod accumulate;
+pub mod inline;
+pub mod outline;
+pub mod recursion;
+pub mod specialise;

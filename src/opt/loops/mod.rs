@@ -1,0 +1,16 @@
+//! Passes that reshape loops.
+
+pub mod addresses;
+pub mod count;
+pub mod hoist;
+pub mod idioms;
+pub mod promote;
+pub mod rotate;
+pub mod unroll;
+pub mod vectorise;
+pub mod version;
+
+mod bounds;
+mod dependences;
+mod lanes;
+mod strips;

@@ -1,0 +1,13 @@
+//! Passes that work on values and memory, wherever they stand.
+
+pub mod dead_code;
+pub mod dead_stores;
+pub mod ranges;
+pub mod scalarise;
+pub mod select;
+pub mod simplify;
+pub mod string_counts;
+
+mod algebra;
+mod contents;
+mod interval;
