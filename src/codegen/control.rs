@@ -9,7 +9,7 @@ use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, types};
 use smallvec::SmallVec;
 
 use super::translator::Translator;
-use crate::ir::{Binary, Block, Inst, Op, Unary, Value};
+use crate::ir::{Binary, Block, Inst, Label, Op, Unary, Value};
 use crate::runtime::{Check, Context, Routine};
 
 /// Parts of a condition can be shared, so following them further could take exponential time.
@@ -33,13 +33,8 @@ impl<'a> Translator<'a> {
                     self.region(&inst.regions[0], after);
                     self.switch_to(after);
                 }
-                Op::Loop(label) => {
-                    let after = self.block_after(inst);
-                    self.exits.insert(label, after);
-                    self.general_loop(inst);
-                    self.switch_to(after);
-                }
-                Op::For { step, .. } => self.counted_loop(inst, step),
+                Op::Loop(label) => self.set_apart(inst, |translator| translator.general_loop(inst, label)),
+                Op::For { step, .. } => self.set_apart(inst, |translator| translator.counted_loop(inst, step)),
                 Op::Exit(label) => {
                     let results = self.values(&inst.args[1..]);
                     self.leave_when(inst.args[0], true, (self.exits[&label], &results));
@@ -92,8 +87,9 @@ impl<'a> Translator<'a> {
         header
     }
 
-    fn general_loop(&mut self, inst: &'a Inst) {
-        let (body, initial) = (&inst.regions[0], self.values(&inst.args));
+    fn general_loop(&mut self, inst: &'a Inst, label: Label) {
+        let (body, initial, after) = (&inst.regions[0], self.values(&inst.args), self.block_after(inst));
+        self.exits.insert(label, after);
         let header = self.enter_loop(body, &initial);
         match body.insts.split_last() {
             // A test at the very end becomes the back edge itself.
@@ -104,6 +100,7 @@ impl<'a> Translator<'a> {
             }
             _ => self.region(body, header),
         }
+        self.switch_to(after);
     }
 
     fn counted_loop(&mut self, inst: &'a Inst, step: i64) {
@@ -111,6 +108,8 @@ impl<'a> Translator<'a> {
         // Testing for equality with the wrapped sum lets the counter run up to the largest integer.
         let last = initial.remove(1);
         let end = self.add_constant(last, step);
+        // Cranelift would otherwise compare the old counter with `last`, and need a move and a jump to go round.
+        let end = self.opaque_copy(end);
         let (header, after) = (self.enter_loop(body, &initial), self.block_after(inst));
         self.insts(&body.insts);
         let counter = self.value(body.params[0].into());
@@ -134,18 +133,27 @@ impl<'a> Translator<'a> {
         let (cold, next) = (self.new_block(), self.new_block());
         self.branch(failed, (cold, &[]), (next, &[]));
         self.switch_to_cold(cold);
-        let mut args = self.values(details);
-        args.insert(0, self.int(check as i64));
-        args.resize(4, args[0]);
-        self.call_routine(Routine::Fail, &args);
+        let (details, check) = (self.values(details), self.int(check as i64));
+        self.mail(0, &details);
+        self.call_routine(Routine::Fail, &[check]);
         // Never reached, since the routine does not return here.
         self.cursor.ins().trap(clif::TrapCode::unwrap_user(1));
         self.switch_to(next);
     }
 
-    pub fn switch_to_cold(&mut self, block: clif::Block) {
+    fn switch_to_cold(&mut self, block: clif::Block) {
         self.switch_to(block);
         self.cursor.func.layout.set_cold(block);
+    }
+
+    /// Fills a block that is rarely reached, which then goes on to `after` with what `build` gives.
+    pub fn rarely(&mut self, block: clif::Block, after: clif::Block, build: impl FnOnce(&mut Self) -> Option<clif::Value>) {
+        let was_cold = std::mem::replace(&mut self.in_cold_code, true);
+        self.switch_to(block);
+        let result = build(self);
+        self.jump((after, result.as_slice()));
+        self.in_cold_code = was_cold;
+        self.switch_to(after);
     }
 
     pub fn jump(&mut self, (block, args): Target) {

@@ -8,7 +8,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module as _, ModuleReloc, ModuleRelocTarget};
 
-use super::{CodeError, target};
+use super::{CodeError, name_of, target};
 use crate::ir::{FunctionId, Module, Site};
 use crate::runtime::{Routine, executable_memory_is_allowed};
 
@@ -49,6 +49,11 @@ impl Piece {
             stack_size: 16 + buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset as usize),
         }
     }
+
+    pub fn calls_function(&self, id: FunctionId) -> bool {
+        let is_call = |relocation: &ModuleReloc| matches!(relocation.name, ModuleRelocTarget::User { namespace: FUNCTIONS, index } if index == id.as_u32());
+        self.relocations.iter().any(is_call)
+    }
 }
 
 pub struct Executable {
@@ -67,7 +72,7 @@ impl Executable {
         let size: usize = pieces.iter().map(|piece| piece.bytes.len() + 2 * ALIGNMENT).sum();
         if size > LARGEST_CODE {
             let largest = pieces.iter().max_by_key(|piece| piece.bytes.len()).map(|piece| piece.id);
-            return Err(CodeError::TooLarge(module.functions[largest.unwrap_or_default()].name.clone()));
+            return Err(CodeError::TooLarge(name_of(module, largest.unwrap_or_default()).into()));
         }
         executable_memory_is_allowed().map_err(|error| refused(&error))?;
         let mut builder = JITBuilder::with_isa(target::host()?, cranelift_module::default_libcall_names());
@@ -93,7 +98,7 @@ impl Executable {
         let signature = Signature::new(self.jit.isa().default_call_conv());
         let mut ids: SecondaryMap<FunctionId, FuncId> = SecondaryMap::with_default(FuncId::new(0));
         for piece in pieces {
-            let name = format!("{}#{}", module.functions[piece.id].name, piece.id.index());
+            let name = format!("{}#{}", name_of(module, piece.id), piece.id.index());
             ids[piece.id] = self.jit.declare_function(&name, Linkage::Local, &signature)?;
         }
         for piece in pieces {

@@ -8,7 +8,7 @@ use crate::ir::{Access, Type};
 use crate::runtime::Routine;
 
 /// Longer copies and fills are left to the C library.
-const LONGEST_INLINE: i64 = 128;
+pub const LONGEST_INLINE: i64 = 128;
 
 /// Covers `size` bytes with the widest pieces that fit. The last may overlap the one before it.
 fn pieces(size: i64) -> (clif::Type, Vec<i32>) {

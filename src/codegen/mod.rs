@@ -1,10 +1,13 @@
 //! Turns the IR into machine code with Cranelift, and owns that code.
 
+mod calls;
 mod control;
+mod isolation;
 mod link;
 mod memory;
 mod operations;
 mod target;
+mod text_paths;
 mod texts;
 mod translator;
 
@@ -59,7 +62,10 @@ impl Code {
         let size = unit.graph.bottom_up().map(|id| module.functions[id].body.size()).sum();
         let pieces =
             parallel::map(unit.graph.bottom_up().collect(), size, |id| Ok(Piece::new(id, &unit.compile(id, false)?)));
-        let pieces = pieces.into_iter().collect::<Result<Vec<Piece>, CodeError>>()?;
+        let mut pieces = pieces.into_iter().collect::<Result<Vec<Piece>, CodeError>>()?;
+        if pieces.iter().any(|piece| piece.calls_function(unit.stub_id())) {
+            pieces.push(Piece::new(unit.stub_id(), &unit.compile(unit.stub_id(), false)?));
+        }
         Ok(Self {
             unchecked_stack: pieces.iter().map(|piece| piece.stack_size).sum(),
             executable: Executable::link(&module, &pieces)?,
@@ -109,9 +115,14 @@ impl<'a> Unit<'a> {
         Ok(Self { module, graph: CallGraph::of(module), isa: target::host()?, literals })
     }
 
+    /// The stub for rare calls is numbered after the module's functions.
+    fn stub_id(&self) -> FunctionId {
+        self.module.functions.next_key()
+    }
+
     fn compile(&self, id: FunctionId, keep_assembly: bool) -> Result<Context, CodeError> {
-        let name = || self.module.functions[id].name.clone();
-        let mut context = Context::for_function(Translator::translate(self, id));
+        let name = || name_of(self.module, id).to_string();
+        let mut context = Context::for_function(if id == self.stub_id() { calls::stub(self) } else { Translator::translate(self, id) });
         context.set_disasm(keep_assembly);
         match context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| error.inner) {
             Ok(_) => Ok(context),
@@ -119,4 +130,8 @@ impl<'a> Unit<'a> {
             Err(error) => Err(CodeError::Internal(name(), format!("{error:?}"))),
         }
     }
+}
+
+fn name_of(module: &Module, id: FunctionId) -> &str {
+    module.functions.get(id).map_or("(rare call)", |function| &function.name)
 }

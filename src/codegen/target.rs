@@ -11,6 +11,8 @@ const SETTINGS: &[(&str, &str)] = &[
     ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
     // A fault's chain of calls is read from the frame pointers.
     ("preserve_frame_pointers", "true"),
+    // It holds the context, which as an argument would be spilled in every function that makes a call.
+    ("enable_pinned_reg", "true"),
     ("unwind_info", "false"),
     // A function may have more results than there are registers.
     ("enable_multi_ret_implicit_sret", "true"),

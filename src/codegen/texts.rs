@@ -7,7 +7,7 @@ use super::translator::Translator;
 use crate::runtime::{Routine, Text};
 
 impl Translator<'_> {
-    fn has_flag(&mut self, high: clif::Value, flag: u64) -> clif::Value {
+    pub fn has_flag(&mut self, high: clif::Value, flag: u64) -> clif::Value {
         self.cursor.ins().band_imm_u(high, flag as i64)
     }
 
@@ -35,11 +35,10 @@ impl Translator<'_> {
         self.switch_to(short);
         let same = self.cursor.ins().icmp(IntCC::Equal, left, right);
         self.jump((after, &[same]));
-        self.switch_to(long);
-        let order = self.call_routine(Routine::CompareTexts, &[left, right]).expect("comparing gives an order");
-        let same = self.cursor.ins().icmp_imm_u(IntCC::Equal, order, 0);
-        self.jump((after, &[same]));
-        self.switch_to(after);
+        self.rarely(long, after, |translator| {
+            let order = translator.call_routine(Routine::CompareTexts, &[left, right])?;
+            Some(translator.cursor.ins().icmp_imm_u(IntCC::Equal, order, 0))
+        });
         result
     }
 
@@ -102,9 +101,6 @@ impl Translator<'_> {
         self.leave_if(is_last, (last, &[]));
         self.recount(buffer, count, -1);
         self.jump((after, &[]));
-        self.switch_to_cold(last);
-        self.call_routine(Routine::ReleaseText, &[text]);
-        self.jump((after, &[]));
-        self.switch_to(after);
+        self.rarely(last, after, |translator| translator.call_routine(Routine::ReleaseText, &[text]));
     }
 }

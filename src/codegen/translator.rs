@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
-use cranelift_codegen::isa::CallConv;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Unit, link};
+use super::{Unit, calls, link};
 use crate::ir::{Function, FunctionId, Inst, Label, Slot, Temp, TempMap, Type, Value};
-use crate::runtime::{Behaviour, Context, Routine};
+use crate::runtime::Context;
 
 pub type Values = SmallVec<[clif::Value; 4]>;
 
@@ -19,16 +18,20 @@ pub struct Translator<'a> {
     pub unit: &'a Unit<'a>,
     pub function: &'a Function,
     pub cursor: FuncCursor<'a>,
-    /// The address of the instance's context.
-    pub context: clif::Value,
-    values: TempMap<clif::Value>,
+    /// The address of the instance's context, while a loop keeps it in a register of its own.
+    pub context: Option<clif::Value>,
+    pub values: TempMap<clif::Value>,
     /// The instruction behind each boolean, so that a branch can test its opposite directly.
     pub conditions: TempMap<&'a Inst>,
     pub exits: FxHashMap<Label, clif::Block>,
     /// New blocks are rarely reached.
     pub in_cold_code: bool,
+    /// Here, fast paths are worth their size.
+    pub in_hot_code: bool,
+    /// Values may have to outlive a call, and the current loop has not been set apart from that.
+    pub among_calls: bool,
     slots: SecondaryMap<Slot, Option<clif::StackSlot>>,
-    callees: FxHashMap<(u32, u32), clif::FuncRef>,
+    pub callees: FxHashMap<(u32, u32), clif::FuncRef>,
 }
 
 pub fn clif_type(ty: Type) -> clif::Type {
@@ -42,50 +45,23 @@ pub fn clif_type(ty: Type) -> clif::Type {
     }
 }
 
-fn signature(unit: &Unit, id: FunctionId) -> clif::Signature {
-    // `Tail` returns more values in registers than the platform's convention, which only entries need.
-    let is_entry = unit.graph.call_counts[id] == 0;
-    let mut signature = clif::Signature::new(if is_entry { unit.isa.default_call_conv() } else { CallConv::Tail });
-    let body = &unit.module.functions[id].body;
-    let parameter = |ty: Type| clif::AbiParam::new(clif_type(ty));
-    signature.params.push(parameter(Type::Address));
-    signature.params.extend(body.params.iter().map(|param| parameter(param.ty)));
-    signature.returns.extend(body.yields.iter().map(|value| parameter(value.ty())));
-    signature
-}
-
-fn routine_signature(unit: &Unit, routine: Routine) -> clif::Signature {
-    let description = routine.describe();
-    // A string crosses as a C struct of two words.
-    let words = |word| match Type::of_word(word) {
-        Some(Type::Text) => vec![clif::AbiParam::new(types::I64); 2],
-        ty => Vec::from_iter(ty.map(|ty| clif::AbiParam::new(clif_type(ty)))),
-    };
-    let mut signature = clif::Signature::new(unit.isa.default_call_conv());
-    if description.behaviour != Behaviour::Pure {
-        signature.params.push(clif::AbiParam::new(types::I64));
-    }
-    signature.params.extend(description.parameters.iter().copied().flat_map(words));
-    signature.returns = words(description.result);
-    signature
-}
-
 impl<'a> Translator<'a> {
     pub fn translate(unit: &Unit, id: FunctionId) -> clif::Function {
         let function = &unit.module.functions[id];
         let name = clif::UserFuncName::user(link::FUNCTIONS, id.as_u32());
-        let mut output = clif::Function::with_name_signature(name, signature(unit, id));
+        let mut output = clif::Function::with_name_signature(name, calls::signature(unit, id));
         let entry = output.dfg.make_block();
-        let context = output.dfg.append_block_param(entry, types::I64);
         let mut translator = Translator {
             unit,
             function,
             cursor: FuncCursor::new(&mut output),
-            context,
+            context: None,
             values: TempMap::default(),
             conditions: TempMap::default(),
             exits: FxHashMap::default(),
             in_cold_code: false,
+            in_hot_code: function.is_hot,
+            among_calls: super::isolation::makes_calls(&function.body, function.is_hot),
             slots: SecondaryMap::new(),
             callees: FxHashMap::default(),
         };
@@ -130,7 +106,10 @@ impl<'a> Translator<'a> {
                 let lane = self.value(ty.lane().zero());
                 self.cursor.ins().splat(clif_type(ty), lane)
             }
-            Value::Global(offset) => self.add_constant(self.context, Context::GLOBALS as i64 + offset as i64),
+            Value::Global(offset) => {
+ let context = self.context();
+ self.add_constant(context, Context::GLOBALS as i64 + offset as i64)
+}
             Value::Slot(slot) => {
                 let size = self.function.names.slots[slot].next_multiple_of(8);
                 let data = clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, size, 3);
@@ -149,8 +128,13 @@ impl<'a> Translator<'a> {
         values.iter().map(|&value| self.value(value)).collect()
     }
 
+    pub fn context(&mut self) -> clif::Value {
+        self.context.unwrap_or_else(|| self.cursor.ins().get_pinned_reg(types::I64))
+    }
+
     pub fn context_word(&mut self, offset: usize) -> clif::Value {
-        self.cursor.ins().load(types::I64, clif::MemFlagsData::trusted(), self.context, offset as i32)
+        let context = self.context();
+        self.cursor.ins().load(types::I64, clif::MemFlagsData::trusted(), context, offset as i32)
     }
 
     pub fn new_block(&mut self) -> clif::Block {
@@ -171,47 +155,5 @@ impl<'a> Translator<'a> {
             self.cursor.func.layout.set_cold(block);
         }
         self.cursor.goto_bottom(block);
-    }
-
-    pub fn call(&mut self, callee: FunctionId, args: &[clif::Value]) -> Values {
-        let unit = self.unit;
-        let callee = self.import(link::FUNCTIONS, callee.as_u32(), || signature(unit, callee));
-        let call = self.cursor.ins().call(callee, &[&[self.context], args].concat());
-        self.cursor.func.dfg.inst_results(call).into()
-    }
-
-    pub fn call_routine(&mut self, routine: Routine, args: &[clif::Value]) -> Option<clif::Value> {
-        let unit = self.unit;
-        let callee = self.import(link::ROUTINES, routine as u32, || routine_signature(unit, routine));
-        let mut words = Values::new();
-        if routine.describe().behaviour != Behaviour::Pure {
-            words.push(self.context);
-        }
-        for &arg in args {
-            match self.cursor.func.dfg.value_type(arg) {
-                types::I128 => words.extend(<[clif::Value; 2]>::from(self.cursor.ins().isplit(arg))),
-                _ => words.push(arg),
-            }
-        }
-        let call = self.cursor.ins().call(callee, &words);
-        match *self.cursor.func.dfg.inst_results(call) {
-            [low, high] => Some(self.cursor.ins().iconcat(low, high)),
-            ref results => results.first().copied(),
-        }
-    }
-
-    fn import(&mut self, namespace: u32, index: u32, signature: impl FnOnce() -> clif::Signature) -> clif::FuncRef {
-        let function = &mut *self.cursor.func;
-        *self.callees.entry((namespace, index)).or_insert_with(|| {
-            let name = function.declare_imported_user_function(clif::UserExternalName { namespace, index });
-            let signature = function.import_signature(signature());
-            let colocated = namespace == link::FUNCTIONS;
-            function.import_function(clif::ExtFuncData {
-                name: clif::ExternalName::user(name),
-                signature,
-                colocated,
-                patchable: false,
-            })
-        })
     }
 }

@@ -105,6 +105,8 @@ pub struct Function {
     /// The block's parameters and yields are the function's parameters and results.
     pub body: Block,
     pub promises: Vec<Promise>,
+    /// It is known to be called from a loop, or recursively.
+    pub is_hot: bool,
     pub names: Names,
 }
 

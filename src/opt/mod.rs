@@ -94,8 +94,8 @@ fn across_functions(module: &mut Module, settings: Settings) {
             context.run(TIDY, function);
             accumulate::run(function, id, &context);
             context.observe("accumulate", function);
-            context.run(&[SIMPLIFY, DEAD_CODE], function);
-            if matches!(&function.body.insts[..], [only] if only.op.is_loop()) {
+            context.run(&[SIMPLIFY, RANGES, SIMPLIFY, DEAD_CODE], function);
+            if matches!(&function.body.insts[..], [.., last] if last.op.is_loop()) {
                 context.run(&[ROTATE, SIMPLIFY, DEAD_CODE], function);
             }
             recursion::run(function, id, &mut module.sites, &mut context);
@@ -111,6 +111,7 @@ fn within_functions(module: &mut Module, settings: Settings) {
     let functions: Vec<_> = module.functions.iter_mut().filter(|&(id, _)| is_reached(id)).collect();
     let size = functions.iter().map(|(_, function)| function.body.size()).sum();
     parallel::map(functions, size, |(id, function)| {
+        function.is_hot = shares[id].is_hot;
         let passes = if rewrite::has_loop(&function.body) { WITH_LOOPS } else { WITHOUT_LOOPS };
         Context::new(&facts, &summaries, shares[id]).run(passes, function);
     });

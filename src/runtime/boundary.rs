@@ -12,7 +12,7 @@ use super::context::Context;
 #[cfg(not(all(unix, any(target_arch = "x86_64", target_arch = "aarch64"))))]
 compile_error!("shank-jit needs a Unix system on x86-64 or aarch64");
 
-/// Calls `entry(context, slots)` on the stack that ends at `stack_top`.
+/// Calls `entry(slots)` on the stack that ends at `stack_top`, with the context in Cranelift's pinned register.
 #[unsafe(naked)]
 pub unsafe extern "C" fn enter(context: *mut Context, slots: *mut u64, entry: *const u8, stack_top: *mut u8) {
     #[cfg(target_arch = "x86_64")]
@@ -20,11 +20,12 @@ pub unsafe extern "C" fn enter(context: *mut Context, slots: *mut u64, entry: *c
         "push rbp", "push rbx", "push r12", "push r13", "push r14", "push r15",
         "mov [rdi + {host_stack}], rsp",
         "mov rsp, rcx",
-        "mov rbx, rdi",
+        "mov r15, rdi",
+        "mov rdi, rsi",
         // A frame pointer of zero ends the chain of frames.
         "xor ebp, ebp",
         "call rdx",
-        "mov rdi, rbx",
+        "mov rdi, r15",
         "jmp {leave}",
         host_stack = const offset_of!(Context, host_stack),
         leave = sym leave,
@@ -38,10 +39,11 @@ pub unsafe extern "C" fn enter(context: *mut Context, slots: *mut u64, entry: *c
         "mov x9, sp",
         "str x9, [x0, #{host_stack}]",
         "mov sp, x3",
-        "mov x19, x0",
+        "mov x21, x0",
+        "mov x0, x1",
         "mov x29, xzr",
         "blr x2",
-        "mov x0, x19",
+        "mov x0, x21",
         "b {leave}",
         host_stack = const offset_of!(Context, host_stack),
         leave = sym leave,

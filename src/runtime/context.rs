@@ -11,8 +11,8 @@ use super::scratch::Scratch;
 use super::text::Texts;
 use super::{Input, Output, Shape, Stack};
 
-/// Every generated function gets a pointer to this. The program's globals follow it in memory, so that one register
-/// reaches both.
+/// Generated code keeps the address of this in one register. The program's globals follow it in memory, so that the
+/// same register reaches them.
 #[repr(C)]
 pub struct Context {
     pub(super) failed: bool,
@@ -21,6 +21,8 @@ pub struct Context {
     pub(super) failed_address: usize,
     stack_limit: usize,
     free_lists: *mut u64,
+    /// Carries values to and from rare calls, which thus tie no value of the hot path to a register.
+    pub(super) mailbox: [i64; 7],
     pub(super) texts: Texts,
     pub(super) budget: Budget,
     pub(super) heap: Heap,
@@ -36,6 +38,7 @@ pub struct Context {
 impl Context {
     pub const STACK_LIMIT: usize = offset_of!(Self, stack_limit);
     pub const FREE_LISTS: usize = offset_of!(Self, free_lists);
+    pub const MAILBOX: usize = offset_of!(Self, mailbox);
     pub const GLOBALS: usize = size_of::<Self>().next_multiple_of(16);
 
     /// What a routine hands to generated code. After a failure the value is never looked at.
@@ -72,6 +75,7 @@ impl Machine {
             failed_address: 0,
             stack_limit: 0,
             free_lists: std::ptr::null_mut(),
+            mailbox: [0; 7],
             texts: Texts::default(),
             budget,
             heap: Heap::default(),

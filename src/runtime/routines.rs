@@ -98,7 +98,7 @@ macro_rules! routines {
 }
 
 routines! {
-    Fail: Fallible fail(check: Check, a: i64, b: i64, c: i64) -> ();
+    Fail: Fallible fail(check: Check) -> ();
     FailAssertion: Fallible fail_assertion(expected: Text, actual: Text, shape: &Shape) -> ();
 
     Remainder: Pure remainder(x: f64, y: f64) -> f64;

@@ -2,10 +2,11 @@
 //! something, the loop gathers those in an accumulator, which wrapping arithmetic allows.
 //!
 //! The calls that become rounds are missing from a fault's chain of calls, so only functions without faults qualify.
-//! The rounds are counted, so that endless recursion is still stopped.
+//! The rounds are counted, or foretold from the argument, so that endless recursion is still stopped.
 
-use crate::ir::{Binary, Block, Builder, Condition, Function, FunctionId, Inst, Label, Op, Type, Value};
+use crate::ir::{Binary, Block, Builder, Condition, Function, FunctionId, Inst, Label, Op, Type, Unary, Value};
 use crate::opt::Context;
+use crate::opt::analysis::Definitions;
 use crate::opt::copier::Copier;
 use crate::runtime::Check;
 
@@ -20,12 +21,13 @@ pub fn run(function: &mut Function, id: FunctionId, context: &Context) {
     {
         return;
     }
+    let countdown = countdown(&function.body, id);
     let mut code = Builder::new(std::mem::take(&mut function.names));
     let result_types: Vec<Type> = function.body.yields.iter().map(|value| value.ty()).collect();
     let mut body = Copier::default().block(&function.body, &mut code.names);
     let (label, gathered, depth) = (code.names.label(), code.names.temp(Type::Int), code.names.temp(Type::Int));
     let carried = body.params.iter().chain([&gathered, &depth]).map(|param| param.ty).collect();
-    Looper { id, operator, label, gathered: gathered.into(), depth: depth.into(), carried, code: &mut code }
+    Looper { id, operator, label, gathered: gathered.into(), depth: countdown.is_none().then_some(depth.into()), carried, code: &mut code }
         .tail(&mut body);
     body.params.extend([gathered, depth]);
 
@@ -33,8 +35,34 @@ pub fn run(function: &mut Function, id: FunctionId, context: &Context) {
     let initial: Vec<Value> =
         function.body.params.iter().map(|&param| param.into()).chain([neutral, Value::Int(DEEPEST)]).collect();
     code.site = function.body.insts[0].site;
+    if let Some((param, low, high)) = countdown {
+        let (not_below, not_above) = (code.at_most(Value::Int(low), param), code.at_most(param, Value::Int(high)));
+        [not_below, not_above].into_iter().for_each(|ends_in_time| code.check(Check::Stack, ends_in_time, &[]));
+    }
     function.body.yields = code.push(Op::Loop(label), &initial, &result_types, vec![body]).into_vec();
     (function.body.insts, function.names) = (code.insts, code.names);
+}
+
+/// If the depth follows from one parameter, which falls by a constant until a test against another stops it: that
+/// parameter, and the least and greatest values with which the stack would suffice.
+fn countdown(body: &Block, id: FunctionId) -> Option<(Value, i64, i64)> {
+    let (branch, definitions) = (body.insts.last().filter(|_| matches!(tail_of(body, id), Tail::Branch))?, Definitions::of(body));
+    let side = branch.regions.iter().position(|region| matches!(tail_of(region, id), Tail::Call(..)))?;
+    let (Tail::Call(position, _), Tail::Other) = (tail_of(&branch.regions[side], id), tail_of(&branch.regions[1 - side], id)) else { return None };
+    let mut found = None;
+    definitions.each_implied(branch.args[0], side == 0, &mut |test, goes_on| {
+        let is_whole = test == branch.args[0] || definitions.get(branch.args[0]) == Some((Op::Unary(Unary::Not), &[test]));
+        found = found.or(match (definitions.get(test).filter(|_| is_whole), goes_on) {
+            (Some((Op::Compare(Condition::Less), &[param, Value::Int(end)])), false) => Some((param, end, false)),
+            (Some((Op::Compare(Condition::Less), &[Value::Int(end), param])), true) => Some((param, end, false)),
+            (Some((Op::Compare(Condition::Equal), &[param, Value::Int(end)])), false) => Some((param, end, true)),
+            _ => None,
+        });
+    });
+    let (param, end, must_hit) = found.filter(|&(_, end, _)| end.abs_diff(0) < 1 << 32)?;
+    let passed = branch.regions[side].insts[position].args[body.params.iter().position(|&own| param == own.into())?];
+    let (_, step) = definitions.with_constant(passed, Binary::Add).filter(|&(from, step)| from == param && (-1 << 16..0).contains(&step))?;
+    (!must_hit || step == -1).then_some((param, if must_hit { end } else { i64::MIN }, end - step * DEEPEST))
 }
 
 /// How a block ends.
@@ -91,7 +119,8 @@ struct Looper<'a> {
     operator: Option<Binary>,
     label: Label,
     gathered: Value,
-    depth: Value,
+    /// How many more rounds are allowed, if they must be counted.
+    depth: Option<Value>,
     carried: Vec<Type>,
     code: &'a mut Builder,
 }
@@ -115,7 +144,7 @@ impl Looper<'_> {
                     self.code.insts.pop();
                     self.code.binary(op, self.gathered, operand)
                 });
-                let depth = self.code.add(self.depth, Value::Int(-1));
+                let depth = self.depth.map_or(Value::Int(DEEPEST), |depth| self.code.add(depth, Value::Int(-1)));
                 let has_room = self.code.compare(Condition::NotEqual, depth, Value::Int(0));
                 self.code.check(Check::Stack, has_room, &[]);
                 [&call.args[..], &[gathered, depth]].concat()

@@ -160,7 +160,7 @@ fn function_of(
         copier.values(&outputs)
     };
     let body = Block { params, insts: code.insts, yields: yields.into_vec() };
-    Function { name: name.into(), body, promises: Vec::new(), names: code.names }
+    Function { name: name.into(), body, names: code.names, ..Function::default() }
 }
 
 fn outer_labels(inst: &Inst) -> Vec<Label> {

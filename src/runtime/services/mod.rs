@@ -17,7 +17,9 @@ pub use strings::*;
 use super::fault::{Check, Fault, FaultKind, Outcome, quoted};
 use super::{Context, Form, Shape, Text};
 
-pub fn fail(_: &mut Context, check: Check, a: i64, b: i64, c: i64) -> Outcome<()> {
+/// The check's values are in the mailbox.
+pub fn fail(context: &mut Context, check: Check) -> Outcome<()> {
+    let [a, b, c, ..] = context.mailbox;
     Err(check.fault([a, b, c]))
 }
 

@@ -15,7 +15,7 @@ pub struct Header {
     pub capacity: usize,
 }
 
-/// Follows a buffer's capacity, so that a short string can be appended with one store of 16 bytes.
+/// Follows a buffer's capacity, so that a short string can be appended or cut out with one access of 16 bytes.
 const SLACK: usize = 16;
 const OVERHEAD: usize = size_of::<Header>() + SLACK;
 /// Buffers whose whole size is one of the powers of two from here on are cut from chunks.
@@ -182,6 +182,7 @@ impl Literal {
             buffer.extend(text.chars().map(u32::from));
             Text::IN_BUFFER | Text::WIDE
         };
+        buffer.extend([0; SLACK / 4]);
         let text =
             Text { low: buffer.as_ptr().wrapping_add(padding) as u64, high: flags | text.chars().count() as u64 };
         Self { text, _buffer: buffer }

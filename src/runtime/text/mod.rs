@@ -32,14 +32,16 @@ enum View<'a> {
 
 impl Text {
     /// The buffer belongs to an instance and has a count. Being the sign bit, this is quick to test.
-    const COUNTED: u64 = 1 << 63;
+    pub const COUNTED: u64 = 1 << 63;
     pub const IN_BUFFER: u64 = 1 << 62;
     pub const WIDE: u64 = 1 << 61;
     /// A short string's length starts at this bit of the high word; any other's lies below it.
     pub const LENGTH_BITS: u32 = 56;
-    /// The count of a buffer, relative to its characters.
+    /// The count of a buffer, relative to its characters; likewise its used and its allotted bytes.
     pub const COUNT_OFFSET: i32 = -(size_of::<buffers::Header>() as i32);
-    const SHORT: usize = 15;
+    pub const USED_OFFSET: i32 = Self::COUNT_OFFSET + std::mem::offset_of!(buffers::Header, used) as i32;
+    pub const CAPACITY_OFFSET: i32 = Self::COUNT_OFFSET + std::mem::offset_of!(buffers::Header, capacity) as i32;
+    pub const SHORT: usize = 15;
 
     #[inline]
     fn short(characters: u128, length: usize) -> Self {

@@ -44,7 +44,7 @@ impl Lowerer<'_> {
 
     pub fn finish_function(&mut self, name: String, params: Vec<Temp>, yields: Vec<Value>) -> ir::Function {
         let Builder { names, insts, .. } = std::mem::take(&mut self.code);
-        let mut function = ir::Function { name, body: Block { params, insts, yields }, promises: Vec::new(), names };
+        let mut function = ir::Function { name, body: Block { params, insts, yields }, names, ..Default::default() };
         ir::variables_to_values(&mut function);
         function
     }
