@@ -51,12 +51,17 @@ pub fn stub(unit: &Unit) -> clif::Function {
     let name = clif::UserFuncName::user(link::FUNCTIONS, unit.stub_id().as_u32());
     let mut function = clif::Function::with_name_signature(name, clif::Signature::new(CallConv::PreserveAll));
     let word = clif::AbiParam::new(types::I64);
-    let signature = clif::Signature { params: vec![word; MAILED_WORDS], returns: vec![word; 2], call_conv: unit.isa.default_call_conv() };
+    let signature = clif::Signature {
+        params: vec![word; MAILED_WORDS],
+        returns: vec![word; 2],
+        call_conv: unit.isa.default_call_conv(),
+    };
     let (signature, entry) = (function.import_signature(signature), function.dfg.make_block());
     let mut cursor = FuncCursor::new(&mut function);
     cursor.insert_block(entry);
     let (context, flags) = (cursor.ins().get_pinned_reg(types::I64), MemFlagsData::trusted());
-    let words: Values = (0..=MAILED_WORDS).map(|position| cursor.ins().load(types::I64, flags, context, mailbox(position))).collect();
+    let words: Values =
+        (0..=MAILED_WORDS).map(|position| cursor.ins().load(types::I64, flags, context, mailbox(position))).collect();
     let call = cursor.ins().call_indirect(signature, words[MAILED_WORDS], &words[..MAILED_WORDS]);
     let context = cursor.ins().get_pinned_reg(types::I64);
     for (position, result) in Values::from(cursor.func.dfg.inst_results(call)).into_iter().enumerate() {
@@ -77,7 +82,7 @@ impl Translator<'_> {
     pub fn call_routine(&mut self, routine: Routine, args: &[clif::Value]) -> Option<clif::Value> {
         let (description, mut words) = (routine.describe(), Values::new());
         if description.behaviour != Behaviour::Pure {
-            words.push(self.cursor.ins().get_pinned_reg(types::I64));
+            words.push(self.context());
         }
         for &arg in args {
             match self.cursor.func.dfg.value_type(arg) {
@@ -85,8 +90,12 @@ impl Translator<'_> {
                 _ => words.push(arg),
             }
         }
-        let has_reals = description.parameters.iter().chain([&description.result]).any(|&word| word == Word::Real);
-        let results = if self.in_cold_code && self.in_hot_code && !has_reals && routine != Routine::Fail {
+        // The slow paths of strings are too common for the stub, which takes as long as a few of them.
+        let is_rare = self.in_cold_code
+            && self.in_hot_code
+            && routine != Routine::Fail
+            && !description.parameters.contains(&Word::Text);
+        let results = if is_rare && !description.parameters.contains(&Word::Real) && description.result != Word::Real {
             self.call_through_stub(routine, &words)
         } else {
             let unit = self.unit;
@@ -111,7 +120,8 @@ impl Translator<'_> {
         let address = self.int(routine.describe().address as i64);
         self.mail(0, words);
         self.mail(MAILED_WORDS, &[address]);
-        let stub = self.import(link::FUNCTIONS, self.unit.stub_id().as_u32(), || clif::Signature::new(CallConv::PreserveAll));
+        let stub =
+            self.import(link::FUNCTIONS, self.unit.stub_id().as_u32(), || clif::Signature::new(CallConv::PreserveAll));
         self.cursor.ins().call(stub, &[]);
         let count = routine_signature(self.unit, routine).returns.len();
         (0..count).map(|position| self.context_word(mailbox(position) as usize)).collect()

@@ -147,7 +147,12 @@ impl<'a> Translator<'a> {
     }
 
     /// Fills a block that is rarely reached, which then goes on to `after` with what `build` gives.
-    pub fn rarely(&mut self, block: clif::Block, after: clif::Block, build: impl FnOnce(&mut Self) -> Option<clif::Value>) {
+    pub fn rarely(
+        &mut self,
+        block: clif::Block,
+        after: clif::Block,
+        build: impl FnOnce(&mut Self) -> Option<clif::Value>,
+    ) {
         let was_cold = std::mem::replace(&mut self.in_cold_code, true);
         self.switch_to(block);
         let result = build(self);

@@ -6,7 +6,6 @@
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
 use super::memory::LONGEST_INLINE;
-use super::text_paths::has_fast_path;
 use super::translator::Translator;
 use crate::ir::{Block, Inst, Op, Temp, Type};
 
@@ -14,23 +13,23 @@ use crate::ir::{Block, Inst, Op, Temp, Type};
 const MOST_COPIES: usize = 24;
 
 /// Rare calls do not count, since they save every register.
-pub fn makes_calls(block: &Block, is_hot: bool) -> bool {
+pub fn makes_calls(block: &Block) -> bool {
     block.insts.iter().any(|inst| match inst.op {
-        Op::Call(_) => true,
-        Op::Runtime(routine) => !(is_hot && has_fast_path(routine)),
+        Op::Call(_) | Op::Runtime(_) | Op::Release => true,
+        Op::Compare(_) => inst.args[0].ty() == Type::Text,
         Op::Copy | Op::Fill => inst.args[2].int().is_none_or(|size| size > LONGEST_INLINE),
         op => {
             let skipped = usize::from(op == Op::If { rare: true });
-            inst.regions.iter().skip(skipped).any(|region| makes_calls(region, is_hot || op.is_loop()))
+            inst.regions.iter().skip(skipped).any(makes_calls)
         }
     })
 }
 
 impl<'a> Translator<'a> {
     pub fn set_apart(&mut self, inst: &'a Inst, translate: impl FnOnce(&mut Self)) {
-        let outer = (self.in_hot_code, self.among_calls, self.context);
+        let outer = (self.in_hot_code, self.among_calls);
         self.in_hot_code = true;
-        if !self.among_calls || self.in_cold_code || makes_calls(&inst.regions[0], true) {
+        if !self.among_calls || self.in_cold_code || makes_calls(&inst.regions[0]) {
             translate(self);
         } else {
             let mut inputs: Vec<Temp> = Vec::new();
@@ -44,7 +43,7 @@ impl<'a> Translator<'a> {
             inputs.into_iter().zip(originals).for_each(|(input, original)| self.define(input, original));
             inst.results.iter().take(MOST_COPIES).for_each(|&result| _ = self.redefine(result));
         }
-        (self.in_hot_code, self.among_calls, self.context) = outer;
+        (self.in_hot_code, self.among_calls) = outer;
     }
 
     /// Lets a temporary stand for a copy from here on, and gives the original.

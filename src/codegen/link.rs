@@ -8,6 +8,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module as _, ModuleReloc, ModuleRelocTarget};
 
+use super::placement::{self, CACHE_LINE};
 use super::{CodeError, name_of, target};
 use crate::ir::{FunctionId, Module, Site};
 use crate::runtime::{Routine, executable_memory_is_allowed};
@@ -18,12 +19,13 @@ pub const ROUTINES: u32 = 1;
 
 /// Calls between functions reach this far on every supported processor.
 const LARGEST_CODE: usize = 120 << 20;
-const ALIGNMENT: usize = 64;
 
 /// The machine code of one function.
 pub struct Piece {
     id: FunctionId,
     bytes: Vec<u8>,
+    /// How far into a cache line the code should start.
+    padding: usize,
     relocations: Vec<ModuleReloc>,
     /// The site of each call, by the offset of its return address.
     calls: Vec<(u32, Site)>,
@@ -32,7 +34,8 @@ pub struct Piece {
 
 impl Piece {
     pub fn new(id: FunctionId, context: &Context) -> Self {
-        let buffer = &context.compiled_code().expect("the function was compiled").buffer;
+        let compiled = context.compiled_code().expect("the function was compiled");
+        let buffer = &compiled.buffer;
         let places = buffer.get_srclocs_sorted();
         let site_before = |offset: u32| {
             let place = places.get(places.partition_point(|place| place.end < offset))?;
@@ -43,6 +46,7 @@ impl Piece {
         Self {
             id,
             bytes: buffer.data().to_vec(),
+            padding: placement::padding(compiled),
             relocations: buffer.relocs().iter().map(relocate).collect(),
             calls: buffer.call_sites().filter_map(|call| site_before(call.ret_addr)).collect(),
             // A return address and a frame pointer precede the frame proper.
@@ -69,7 +73,7 @@ unsafe impl Sync for Executable {}
 impl Executable {
     pub fn link(module: &Module, pieces: &[Piece]) -> Result<Self, CodeError> {
         let refused = |error: &dyn std::fmt::Display| CodeError::Memory(error.to_string());
-        let size: usize = pieces.iter().map(|piece| piece.bytes.len() + 2 * ALIGNMENT).sum();
+        let size: usize = pieces.iter().map(|piece| piece.bytes.len() + 3 * CACHE_LINE).sum();
         if size > LARGEST_CODE {
             let largest = pieces.iter().max_by_key(|piece| piece.bytes.len()).map(|piece| piece.id);
             return Err(CodeError::TooLarge(name_of(module, largest.unwrap_or_default()).into()));
@@ -97,15 +101,21 @@ impl Executable {
         // The functions are compiled already, so the signature that they are declared with plays no part.
         let signature = Signature::new(self.jit.isa().default_call_conv());
         let mut ids: SecondaryMap<FunctionId, FuncId> = SecondaryMap::with_default(FuncId::new(0));
+        let mut paddings: SecondaryMap<FunctionId, usize> = SecondaryMap::new();
         for piece in pieces {
+            paddings[piece.id] = piece.padding;
             let name = format!("{}#{}", name_of(module, piece.id), piece.id.index());
             ids[piece.id] = self.jit.declare_function(&name, Linkage::Local, &signature)?;
         }
         for piece in pieces {
             let mut relocations = piece.relocations.clone();
             for relocation in &mut relocations {
+                relocation.offset += piece.padding as u32;
                 let id = match relocation.name {
-                    ModuleRelocTarget::User { namespace: FUNCTIONS, index } => ids[FunctionId::from_u32(index)],
+                    ModuleRelocTarget::User { namespace: FUNCTIONS, index } => {
+                        relocation.addend += paddings[FunctionId::from_u32(index)] as i64;
+                        ids[FunctionId::from_u32(index)]
+                    }
                     ModuleRelocTarget::User { index, .. } => {
                         let name = Routine::ALL[index as usize].describe().name;
                         self.jit.declare_function(name, Linkage::Import, &signature)?
@@ -114,10 +124,15 @@ impl Executable {
                 };
                 relocation.name = id.into();
             }
-            self.jit.define_function_bytes(ids[piece.id], ALIGNMENT as u64, &piece.bytes, &relocations)?;
+            self.jit.define_function_bytes(
+                ids[piece.id],
+                CACHE_LINE as u64,
+                &[&vec![0; piece.padding], &piece.bytes[..]].concat(),
+                &relocations,
+            )?;
         }
         self.jit.finalize_definitions()?;
-        let address = |id: FunctionId| self.jit.get_finalized_function(ids[id]) as usize;
+        let address = |id: FunctionId| self.jit.get_finalized_function(ids[id]) as usize + paddings[id];
         for piece in pieces {
             let start = address(piece.id);
             self.calls.extend(piece.calls.iter().map(|&(offset, site)| (start + offset as usize, site)));

@@ -6,6 +6,7 @@ mod isolation;
 mod link;
 mod memory;
 mod operations;
+mod placement;
 mod target;
 mod text_paths;
 mod texts;
@@ -122,7 +123,11 @@ impl<'a> Unit<'a> {
 
     fn compile(&self, id: FunctionId, keep_assembly: bool) -> Result<Context, CodeError> {
         let name = || name_of(self.module, id).to_string();
-        let mut context = Context::for_function(if id == self.stub_id() { calls::stub(self) } else { Translator::translate(self, id) });
+        let mut context = Context::for_function(if id == self.stub_id() {
+            calls::stub(self)
+        } else {
+            Translator::translate(self, id)
+        });
         context.set_disasm(keep_assembly);
         match context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| error.inner) {
             Ok(_) => Ok(context),

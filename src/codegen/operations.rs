@@ -28,7 +28,9 @@ impl<'a> Translator<'a> {
             Op::Overlaps => Some(self.overlaps(&args)),
             Op::TextAt => Some(self.text_at(args[0], args[1])),
             Op::Load(access) => Some(self.load(access, inst.results[0].ty, args[0])),
-            Op::Runtime(routine) if has_fast_path(routine) && self.in_hot_code && !self.in_cold_code => Some(self.with_fast_path(routine, &args)),
+            Op::Runtime(routine) if has_fast_path(routine) && self.in_hot_code && !self.in_cold_code => {
+                Some(self.with_fast_path(routine, &args))
+            }
             Op::Runtime(routine) => self.call_routine(routine, &args),
             Op::Store(access) => return self.store(access, args[0], args[1]),
             Op::Copy => return self.copy(&args, inst.args[2].int()),

@@ -16,8 +16,8 @@ const SETTINGS: &[(&str, &str)] = &[
     ("unwind_info", "false"),
     // A function may have more results than there are registers.
     ("enable_multi_ret_implicit_sret", "true"),
-    // Starting on a cache line makes a function's speed independent of its neighbours.
-    ("log2_min_function_alignment", "6"),
+    // Tells `placement` where the loops lie.
+    ("machine_code_cfg_info", "true"),
 ];
 
 pub fn host() -> Result<OwnedTargetIsa, CodeError> {

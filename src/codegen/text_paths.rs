@@ -25,7 +25,8 @@ struct Ends {
 
 impl Translator<'_> {
     pub fn with_fast_path(&mut self, routine: Routine, args: &[clif::Value]) -> clif::Value {
-        let (done, result) = self.meeting_point(if routine == Routine::CompareTexts { types::I64 } else { types::I128 });
+        let (done, result) =
+            self.meeting_point(if routine == Routine::CompareTexts { types::I64 } else { types::I128 });
         let ends = Ends { done, slow: self.new_block() };
         match routine {
             Routine::Append => self.append(args[0], args[1], ends),
@@ -64,7 +65,10 @@ impl Translator<'_> {
         let length = self.cursor.ins().band_imm_u(high, BELOW_LENGTH);
         let used = self.cursor.ins().load(types::I64, flags, low, Text::USED_OFFSET);
         self.leave_if_compared(IntCC::NotEqual, length, used, ends.slow);
-        let (total, capacity) = (self.cursor.ins().iadd(length, added), self.cursor.ins().load(types::I64, flags, low, Text::CAPACITY_OFFSET));
+        let (total, capacity) = (
+            self.cursor.ins().iadd(length, added),
+            self.cursor.ins().load(types::I64, flags, low, Text::CAPACITY_OFFSET),
+        );
         self.leave_if_compared(IntCC::UnsignedGreaterThan, total, capacity, ends.slow);
         let end = self.cursor.ins().iadd(low, length);
         self.cursor.ins().store(flags, total, low, Text::USED_OFFSET);
@@ -78,9 +82,11 @@ impl Translator<'_> {
         let (total, most) = (self.cursor.ins().iadd(kind, added), self.int(Text::SHORT as i64));
         self.leave_if_compared(IntCC::UnsignedGreaterThan, total, most, ends.slow);
         let characters = self.cursor.ins().band_imm_u(added_high, BELOW_LENGTH);
-        let (characters, bits) = (self.cursor.ins().iconcat(added_low, characters), self.cursor.ins().ishl_imm_u(kind, 3));
+        let (characters, bits) =
+            (self.cursor.ins().iconcat(added_low, characters), self.cursor.ins().ishl_imm_u(kind, 3));
         let moved = self.cursor.ins().ishl(characters, bits);
-        let ((moved_low, moved_high), more) = (self.cursor.ins().isplit(moved), self.cursor.ins().ishl_imm_u(added, LENGTH_BITS));
+        let ((moved_low, moved_high), more) =
+            (self.cursor.ins().isplit(moved), self.cursor.ins().ishl_imm_u(added, LENGTH_BITS));
         let (low, high) = (self.cursor.ins().bor(low, moved_low), self.cursor.ins().bor(high, moved_high));
         let high = self.cursor.ins().iadd(high, more);
         self.finish(low, high, ends);
@@ -89,7 +95,8 @@ impl Translator<'_> {
     /// A short piece of an ASCII string.
     fn slice(&mut self, text: clif::Value, start: clif::Value, count: clif::Value, ends: Ends) {
         let ((low, high), flags) = (self.cursor.ins().isplit(text), MemFlagsData::new().with_notrap());
-        let (in_buffer, (found, characters), most) = (self.new_block(), self.meeting_point(types::I128), self.int(Text::SHORT as i64));
+        let (in_buffer, (found, characters), most) =
+            (self.new_block(), self.meeting_point(types::I128), self.int(Text::SHORT as i64));
         self.leave_if_flag(high, Text::IN_BUFFER, in_buffer);
         let bits = self.cursor.ins().ishl_imm_u(start, 3);
         let moved = self.cursor.ins().ushr(text, bits);
@@ -114,7 +121,8 @@ impl Translator<'_> {
 
     /// Two short strings. With the bytes turned round the first character weighs most, and the length decides a tie.
     fn order(&mut self, left: clif::Value, right: clif::Value, ends: Ends) {
-        let ((left_low, left_high), (right_low, right_high)) = (self.cursor.ins().isplit(left), self.cursor.ins().isplit(right));
+        let ((left_low, left_high), (right_low, right_high)) =
+            (self.cursor.ins().isplit(left), self.cursor.ins().isplit(right));
         let either = self.cursor.ins().bor(left_high, right_high);
         self.leave_if_flag(either, Text::IN_BUFFER, ends.slow);
         let starts_alike = self.cursor.ins().icmp(IntCC::Equal, left_low, right_low);

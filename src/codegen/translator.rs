@@ -18,8 +18,6 @@ pub struct Translator<'a> {
     pub unit: &'a Unit<'a>,
     pub function: &'a Function,
     pub cursor: FuncCursor<'a>,
-    /// The address of the instance's context, while a loop keeps it in a register of its own.
-    pub context: Option<clif::Value>,
     pub values: TempMap<clif::Value>,
     /// The instruction behind each boolean, so that a branch can test its opposite directly.
     pub conditions: TempMap<&'a Inst>,
@@ -55,13 +53,12 @@ impl<'a> Translator<'a> {
             unit,
             function,
             cursor: FuncCursor::new(&mut output),
-            context: None,
             values: TempMap::default(),
             conditions: TempMap::default(),
             exits: FxHashMap::default(),
             in_cold_code: false,
             in_hot_code: function.is_hot,
-            among_calls: super::isolation::makes_calls(&function.body, function.is_hot),
+            among_calls: super::isolation::makes_calls(&function.body),
             slots: SecondaryMap::new(),
             callees: FxHashMap::default(),
         };
@@ -107,9 +104,9 @@ impl<'a> Translator<'a> {
                 self.cursor.ins().splat(clif_type(ty), lane)
             }
             Value::Global(offset) => {
- let context = self.context();
- self.add_constant(context, Context::GLOBALS as i64 + offset as i64)
-}
+                let context = self.context();
+                self.add_constant(context, Context::GLOBALS as i64 + offset as i64)
+            }
             Value::Slot(slot) => {
                 let size = self.function.names.slots[slot].next_multiple_of(8);
                 let data = clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, size, 3);
@@ -129,7 +126,7 @@ impl<'a> Translator<'a> {
     }
 
     pub fn context(&mut self) -> clif::Value {
-        self.context.unwrap_or_else(|| self.cursor.ins().get_pinned_reg(types::I64))
+        self.cursor.ins().get_pinned_reg(types::I64)
     }
 
     pub fn context_word(&mut self, offset: usize) -> clif::Value {

@@ -27,8 +27,16 @@ pub fn run(function: &mut Function, id: FunctionId, context: &Context) {
     let mut body = Copier::default().block(&function.body, &mut code.names);
     let (label, gathered, depth) = (code.names.label(), code.names.temp(Type::Int), code.names.temp(Type::Int));
     let carried = body.params.iter().chain([&gathered, &depth]).map(|param| param.ty).collect();
-    Looper { id, operator, label, gathered: gathered.into(), depth: countdown.is_none().then_some(depth.into()), carried, code: &mut code }
-        .tail(&mut body);
+    Looper {
+        id,
+        operator,
+        label,
+        gathered: gathered.into(),
+        depth: countdown.is_none().then_some(depth.into()),
+        carried,
+        code: &mut code,
+    }
+    .tail(&mut body);
     body.params.extend([gathered, depth]);
 
     let neutral = Value::Int((operator == Some(Binary::Multiply)).into());
@@ -46,12 +54,18 @@ pub fn run(function: &mut Function, id: FunctionId, context: &Context) {
 /// If the depth follows from one parameter, which falls by a constant until a test against another stops it: that
 /// parameter, and the least and greatest values with which the stack would suffice.
 fn countdown(body: &Block, id: FunctionId) -> Option<(Value, i64, i64)> {
-    let (branch, definitions) = (body.insts.last().filter(|_| matches!(tail_of(body, id), Tail::Branch))?, Definitions::of(body));
+    let (branch, definitions) =
+        (body.insts.last().filter(|_| matches!(tail_of(body, id), Tail::Branch))?, Definitions::of(body));
     let side = branch.regions.iter().position(|region| matches!(tail_of(region, id), Tail::Call(..)))?;
-    let (Tail::Call(position, _), Tail::Other) = (tail_of(&branch.regions[side], id), tail_of(&branch.regions[1 - side], id)) else { return None };
+    let (Tail::Call(position, _), Tail::Other) =
+        (tail_of(&branch.regions[side], id), tail_of(&branch.regions[1 - side], id))
+    else {
+        return None;
+    };
     let mut found = None;
     definitions.each_implied(branch.args[0], side == 0, &mut |test, goes_on| {
-        let is_whole = test == branch.args[0] || definitions.get(branch.args[0]) == Some((Op::Unary(Unary::Not), &[test]));
+        let is_whole =
+            test == branch.args[0] || definitions.get(branch.args[0]) == Some((Op::Unary(Unary::Not), &[test]));
         found = found.or(match (definitions.get(test).filter(|_| is_whole), goes_on) {
             (Some((Op::Compare(Condition::Less), &[param, Value::Int(end)])), false) => Some((param, end, false)),
             (Some((Op::Compare(Condition::Less), &[Value::Int(end), param])), true) => Some((param, end, false)),
@@ -61,7 +75,9 @@ fn countdown(body: &Block, id: FunctionId) -> Option<(Value, i64, i64)> {
     });
     let (param, end, must_hit) = found.filter(|&(_, end, _)| end.abs_diff(0) < 1 << 32)?;
     let passed = branch.regions[side].insts[position].args[body.params.iter().position(|&own| param == own.into())?];
-    let (_, step) = definitions.with_constant(passed, Binary::Add).filter(|&(from, step)| from == param && (-1 << 16..0).contains(&step))?;
+    let (_, step) = definitions
+        .with_constant(passed, Binary::Add)
+        .filter(|&(from, step)| from == param && (-1 << 16..0).contains(&step))?;
     (!must_hit || step == -1).then_some((param, if must_hit { end } else { i64::MIN }, end - step * DEEPEST))
 }
 

@@ -6,8 +6,8 @@ use crate::ir::{Block, Builder, Function, FunctionId, Inst, Label, Op, Site, Typ
 use crate::opt::Context;
 use crate::opt::rewrite::{Order, rewrite};
 
-const LARGEST_UNFOLDED: usize = 160;
-const MOST_LEVELS: usize = 3;
+const LARGEST_UNFOLDED: usize = 120;
+const MOST_LEVELS: usize = 7;
 const LARGEST_BASE_CASE: usize = 24;
 
 pub fn run(function: &mut Function, id: FunctionId, sites: &mut Sites, context: &mut Context) {
