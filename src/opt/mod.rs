@@ -7,6 +7,8 @@ mod context;
 mod copier;
 mod loops;
 mod rewrite;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use analysis::Summaries;

@@ -18,7 +18,7 @@ pub fn run(function: &mut Function, _: &mut Context) {
             .take(LONGEST_TEST)
             .take_while(|inst| inst.regions.is_empty())
             .position(|inst| inst.op == Op::Exit(label))?;
-        if body.insts[position + 1..].iter().all(|inst| inst.op.is_pure()) {
+        if position + 1 == body.insts.len() {
             return None;
         }
         let mut test: Vec<Inst> = body.insts.drain(..=position).collect();

@@ -1,15 +1,19 @@
 //! A function's parameters and locals: where they live, and how they start and end.
 
-use super::Lowerer;
 use super::places::{Location, Memory};
+use super::{Cell, Lowerer};
 use crate::ir::{self, Block, Builder, Op, Temp, Value};
 use crate::runtime::Routine;
 use crate::shank::limits;
-use crate::shank::tree::{FunctionId, Mode, Variable};
+use crate::shank::tree::{Function, FunctionId, Mode, Place, Variable};
 use crate::shank::types::TypeId;
 
 /// Bytes of arrays and records that a frame holds. Deep recursion must fit on the stack, so the rest go beside it.
 const FRAME_SIZE: u64 = 2 << 10;
+/// Each variable is carried through every region that assigns it, so a function's further scalars live in memory.
+const MOST_VARIABLES: usize = 128;
+/// Bytes for each of those.
+const SURPLUS_SIZE: i64 = 16;
 /// A value this small is cheaper to copy than to reason about.
 pub const SMALL_VALUE: u64 = 64;
 
@@ -26,13 +30,20 @@ impl Lowerer<'_> {
             }
             self.homes.push(home);
         }
-        let mut in_frame = 0;
-        for local in &function.locals[function.parameter_count..] {
-            let home = self.make_local(local, &mut in_frame);
+        let (mut in_frame, surplus) = (0, self.surplus_scalars(function));
+        let size = Value::Int(SURPLUS_SIZE * surplus.len() as i64);
+        let block = (!surplus.is_empty()).then(|| self.code.runtime(Routine::Reserve, &[size, Value::Int(1)]));
+        for (position, local) in function.locals.iter().enumerate().skip(function.parameter_count) {
+            let home = match block.zip(surplus.binary_search(&position).ok()) {
+                Some((block, rank)) => self
+                    .make_surplus(local, Memory::at(block).part(SURPLUS_SIZE * rank as i64, Cell::Element(local.ty))),
+                None => self.make_local(local, &mut in_frame),
+            };
             self.homes.push(home);
         }
         self.statements(&function.body);
         let results = self.end_locals(&function.locals);
+        block.into_iter().for_each(|block| self.code.run(Routine::Unreserve, &[block]));
         ir::Function { promises, ..self.finish_function(function.name.to_string(), params, results) }
     }
 
@@ -72,6 +83,31 @@ impl Lowerer<'_> {
         Location::Memory(memory)
     }
 
+    /// The positions, in order, of the scalar locals beyond those that the function uses most.
+    fn surplus_scalars(&self, function: &Function) -> Vec<usize> {
+        let is_scalar = |position: &usize| self.types.is_scalar(function.locals[*position].ty);
+        let mut scalars: Vec<usize> = (function.parameter_count..function.locals.len()).filter(is_scalar).collect();
+        if scalars.len() <= MOST_VARIABLES {
+            return Vec::new();
+        }
+        let mut stores = vec![0_usize; function.locals.len()];
+        for statement in &function.body {
+            statement
+                .walk(&mut |inner| inner.targets().filter_map(Place::whole_local).for_each(|local| stores[local] += 1));
+        }
+        scalars.sort_by_key(|&position| std::cmp::Reverse(stores[position]));
+        scalars.drain(..MOST_VARIABLES);
+        scalars.sort_unstable();
+        scalars
+    }
+
+    fn make_surplus(&mut self, local: &Variable, memory: Memory) -> Location {
+        if self.types.start(local.ty) != 0 {
+            self.overwrite(Location::Memory(memory), self.starting_value(local.ty));
+        }
+        Location::Memory(memory)
+    }
+
     fn make_local(&mut self, local: &Variable, in_frame: &mut u64) -> Location {
         if self.types.is_scalar(local.ty) {
             return Location::Variable(self.code.variable(self.starting_value(local.ty)));
@@ -103,6 +139,9 @@ impl Lowerer<'_> {
                 {
                     let text = self.code.get(variable);
                     self.code.effect(Op::Release, &[text]);
+                }
+                (Location::Memory(memory), Mode::Plain) if self.types.is_scalar(local.ty) => {
+                    self.each_string(memory, local.ty, Op::Release)
                 }
                 (Location::Memory(memory), Mode::Plain) => self.end_value(memory, local.ty),
                 _ => {}

@@ -1,0 +1,217 @@
+//! A snapshot for each pass: a small program, and the function `subject` before and after the pass first changes it.
+
+use std::sync::Mutex;
+
+use super::{Settings, optimise};
+use crate::shank::{Checked, Entry, Parsed, Rules, Storage, Unparsed, lower};
+
+/// Calls `subject` with values that the optimiser cannot know.
+const CALLER: &str = "
+define start()
+variables n, m, r : integer
+    read var n, var m
+    subject n, var r
+    subject m, var r
+    write r
+";
+
+fn snapshot(pass: &str, source: &str) {
+    let text = if source.contains("define start") { source.to_string() } else { format!("{source}{CALLER}") };
+    let checked =
+        Checked::new(Parsed::from_files([Unparsed { name: "p".into(), bytes: text.into() }]), Rules::default());
+    assert!(!checked.has_errors(), "{:?}", checked.diagnostics);
+    let (program, mut storage) = (&checked.program, Storage::new(&checked.program).0);
+    let mut module = lower(program, &checked.sources, &mut storage, &[Entry::Run(program.start.unwrap())]);
+    let (id, subject) = module.functions.iter().find(|(_, function)| function.name == "subject").unwrap();
+    let stages = Mutex::new(vec![(String::new(), subject.clone())]);
+    // As an entry, it is optimised even if every call of it is inlined.
+    module.entries.push(id);
+    let observer = |pass: &str, function: &crate::ir::Function| {
+        if function.name == "subject" {
+            stages.lock().unwrap().push((pass.into(), function.clone()));
+        }
+    };
+    optimise(&mut module, Settings { optimises: true, observer: Some(&observer), ..Settings::default() });
+    let stages: Vec<_> =
+        stages.into_inner().unwrap().into_iter().map(|(pass, stage)| (pass, module.show(&stage).to_string())).collect();
+    let change =
+        stages.windows(2).find(|pair| pair[1].0 == pass && pair[0].1 != pair[1].1).expect("the pass changes nothing");
+    let report = format!("{}\n--- before {pass}\n{}--- after\n{}", source.trim_start(), change[0].1, change[1].1);
+    let name = std::thread::current().name().unwrap().rsplit("::").next().unwrap().to_string();
+    insta::with_settings!({ omit_expression => true, prepend_module_to_snapshot => false }, { insta::assert_snapshot!(name, report) });
+}
+
+macro_rules! snapshots {
+    ($($name:ident: $pass:literal $source:literal)*) => {$(
+        #[test]
+        fn $name() {
+            snapshot($pass, $source);
+        }
+    )*};
+}
+
+snapshots! {
+simplify_reuses_loads_and_checks: "simplify" "
+record node
+    value : integer
+variables p : refersTo node
+define subject(n : integer; var r : integer)
+    p.value := n - 1 + 3
+    r := p.value * p.value
+"
+dead_code_drops_what_only_goes_round: "dead_code" "
+define subject(n : integer; var r : integer)
+variables i, unused : integer
+    for i from 1 to n
+        unused := unused * 3 + i
+        r := r + i
+"
+inline_takes_a_small_function: "inline" "
+define square(x : integer; var y : integer)
+    y := x * x
+define subject(n : integer; var r : integer)
+    square n + 1, var r
+"
+specialise_passes_bounds_on: "specialise" "
+variables table : array from 5 to 20 of integer
+define subject(a : array of integer; n : integer)
+    write a[n], a[n + 1], a[n + 2]
+define start()
+variables n : integer
+    read var n
+    subject table, n
+"
+scalarise_dissolves_a_record: "scalarise" "
+record point
+    x, y : integer
+define subject(n : integer; var r : integer)
+variables p : point
+    while p.x < n
+        p.x := p.x + 2
+        p.y := p.y + p.x
+    r := p.y
+"
+accumulate_makes_a_loop: "accumulate" "
+define subject(n : integer; var r : integer)
+    if n < 2 then
+        r := 1
+    else
+        subject n - 1, var r
+        r := r * n
+"
+recursion_unfolds_and_tests_the_base_case: "recursion" "
+define subject(n : integer; var r : integer)
+    if n > 0 then
+        subject n - 1, var r
+        write n, r, n, r, n, r, n, r, n, r, n, r, n, r, n, r, n, r, n, r, n, r, n, r, n, r, n, r, n, r, n, r
+"
+ranges_remove_a_check_and_a_sign: "ranges" "
+variables table : array from 0 to 15 of integer
+define subject(n : integer; var r : integer)
+    if n >= 0 then
+        r := table[n mod 16] + n / 10
+"
+count_recognises_a_while: "count" "
+define subject(n : integer; var r : integer)
+variables i : integer
+    while i < n
+        r := r * 3 + i
+        i := i + 1
+"
+version_guards_a_loop: "version" "
+variables table : array from 0 to 999 of integer
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 1 to n
+        r := r + table[i - 1]
+"
+hoist_moves_a_reference_out: "hoist" "
+record node
+    value : integer
+variables p : refersTo node
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 1 to n
+        r := p.value * r + i
+"
+promote_keeps_a_global_in_a_register: "promote" "
+variables seed : integer
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 1 to n
+        seed := seed * 5 + i
+    r := seed
+"
+select_removes_a_branch: "select" "
+define subject(n : integer; var r : integer)
+    if n > r then
+        r := n * 3
+"
+idioms_find_a_copy: "idioms" "
+variables table : array from 0 to 999 of integer
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 0 to 998
+        table[i] := table[i + 1]
+    r := table[n]
+"
+dead_stores_drop_zero_filling: "dead_stores" "
+define subject(n : integer; var r : integer)
+variables table : array from 0 to 99 of integer
+variables i : integer
+    for i from 0 to 99
+        table[i] := i * n
+    r := table[n]
+"
+string_counts_append_in_place: "string_counts" "
+variables text : string
+define subject(n : integer; var r : integer)
+    text := text + \"!\"
+"
+rotate_moves_the_test_down: "rotate" "
+define subject(n : integer; var r : integer)
+    while r < n
+        r := r * 2 + 1
+"
+unroll_fully_three_rounds: "unroll_fully" "
+define subject(n : integer; var r : integer)
+variables i : integer
+    while r < n
+        for i from 1 to 3
+            r := r * i + 1
+"
+unroll_partly_four_times: "unroll_partly" "
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 1 to n
+        r := r * 31 + i
+"
+vectorise_elements_and_a_sum: "vectorise" "
+variables a, b : array from 0 to 999 of integer
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 0 to 999
+        a[i] := a[i] + b[i]
+        r := r + b[i]
+"
+vectorise_across_an_outer_loop: "vectorise" "
+variables a, b : array from 0 to 199 of real
+define subject(n : integer; var r : integer)
+variables i, j : integer
+variables sum : real
+    for i from 0 to 99
+        sum := 0
+        for j from 0 to 99
+            sum := sum + a[i + j]
+        b[i] := sum
+"
+addresses_become_a_pointer: "addresses" "
+record triple
+    x, y, z : integer
+variables table : array from 0 to 11 of triple
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 0 to 11
+        r := r * n + table[i].y
+"
+}
