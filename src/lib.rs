@@ -14,5 +14,8 @@ mod shank;
 mod source;
 
 pub use diagnostic::Severity;
-pub use embed::{Call, CompileError, Engine, Error, Fault, Instance, Location, Message, Program, Test};
-pub use runtime::FaultKind;
+pub use embed::{
+    Argument, Arguments, Call, CompileError, Convert, Engine, Error, Fault, Function, HostFunction, HostResults,
+    Instance, InterruptHandle, Limits, Location, Message, Parameter, Program, Results, Signature, Test, run,
+};
+pub use runtime::{FaultKind, Type, Value};

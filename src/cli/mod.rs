@@ -4,6 +4,7 @@ mod check;
 mod options;
 mod run;
 mod session;
+mod stdin;
 mod test;
 
 use std::ffi::OsString;

@@ -1,9 +1,11 @@
 //! The flags that every command accepts.
 
+use std::time::Duration;
+
 use clap::ValueEnum;
 
-use crate::Engine;
 use crate::embed::Stage;
+use crate::{Engine, Limits};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -16,6 +18,12 @@ pub struct Options {
     /// Make `getRandom` give the same numbers on every run
     #[arg(long, global = true, value_name = "N", allow_negative_numbers = true)]
     pub seed: Option<i128>,
+    /// Stop the program after this long
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// The memory that the program may use, such as 500M [default: 4G]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    pub max_memory: Option<usize>,
     /// -O0 turns the optimiser off
     #[arg(short = 'O', global = true, value_name = "LEVEL", default_value_t = 1, hide_default_value = true)]
     pub level: u8,
@@ -39,7 +47,13 @@ pub enum Emit {
 
 impl Options {
     pub fn engine(&self) -> Engine {
-        Engine::new().lenient(self.lenient).check_overflow(self.check_overflow).optimise(self.level > 0)
+        let engine = Engine::new().lenient(self.lenient).check_overflow(self.check_overflow);
+        engine.optimise(self.level > 0).interruptible(self.timeout.is_some())
+    }
+
+    pub fn limits(&self) -> Limits {
+        let limits = self.max_memory.into_iter().fold(Limits::new(), Limits::memory);
+        self.timeout.into_iter().fold(limits, Limits::timeout)
     }
 
     pub fn stage(&self) -> Option<Stage> {
@@ -49,4 +63,22 @@ impl Options {
             Emit::Asm => Stage::Assembly,
         })
     }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0, such as 2 or 0.5")
+}
+
+/// Bytes, with an optional unit. `K`, `KB` and `KiB` all mean 1024, in any case; likewise `M`, `G` and `T`.
+fn size(text: &str) -> Result<usize, &'static str> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.to_ascii_lowercase();
+    let is_named = |prefix: &&str| ["", "b", "ib"].iter().any(|suffix| unit == format!("{prefix}{suffix}"));
+    let power = ["", "k", "m", "g", "t"].iter().position(is_named);
+    let number = number.trim_end().parse::<f64>().ok().filter(|number| *number > 0.0);
+    number
+        .zip(power)
+        .map(|(number, power)| (number * 1024_f64.powi(power as i32)) as usize)
+        .ok_or("expected a size such as 65536, 64K, 500M or 1.5G")
 }

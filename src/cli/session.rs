@@ -51,8 +51,9 @@ impl Session {
 
     /// An instance that is connected to standard input and output.
     pub fn instance(&self, program: &Program) -> Result<Instance, Error> {
-        let mut instance = program.instance()?;
-        instance.set_input(io::stdin());
+        let mut instance = program.instance_with(self.options.limits())?;
+        instance.is_abandoned_at_fault = true;
+        instance.set_input(super::stdin::Stdin::new(self.options.timeout));
         match io::stdout().is_terminal() {
             true => instance.set_output_by_line(io::stdout()),
             false => instance.set_output(io::stdout()),

@@ -43,6 +43,7 @@ impl<'a> Translator<'a> {
                     let failed = self.test(inst.args[0], false);
                     self.fail_if(failed, check, &inst.args[1..]);
                 }
+                Op::Poll => self.check_stack(),
                 Op::Call(callee) => {
                     let args = self.values(&inst.args);
                     let results = self.call(callee, &args);
@@ -122,8 +123,11 @@ impl<'a> Translator<'a> {
 
     /// Only recursive functions check. The stack has room beyond its limit for one frame of every function.
     pub fn check_stack(&mut self) {
-        let (pointer, limit) =
-            (self.cursor.ins().get_stack_pointer(types::I64), self.context_word(Context::STACK_LIMIT));
+        let context = self.context();
+        let address = self.add_constant(context, Context::STACK_LIMIT as i64);
+        // Another thread may raise the limit, and a plain load would be merged with the one before.
+        let limit = self.cursor.ins().atomic_load(types::I64, clif::MemFlagsData::trusted(), address);
+        let pointer = self.cursor.ins().get_stack_pointer(types::I64);
         let failed = self.cursor.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
         self.fail_if(failed, Check::Stack, &[]);
     }

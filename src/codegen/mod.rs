@@ -21,9 +21,9 @@ use cranelift_entity::PrimaryMap;
 use link::{Executable, Piece};
 use translator::Translator;
 
-use crate::ir::{CallGraph, FunctionId, LiteralId, Module, ShapeId, Site, SiteInfo};
+use crate::ir::{CallGraph, FunctionId, HostCallId, LiteralId, Module, ShapeId, Site, SiteInfo};
 use crate::parallel;
-use crate::runtime::{Literal, Shape};
+use crate::runtime::{HostCall, Literal, Shape};
 use crate::source::Span;
 
 /// Why no code could be made. The program itself is not at fault, unless by its size.
@@ -52,9 +52,10 @@ pub struct Code {
     sites: PrimaryMap<Site, SiteInfo>,
     /// Stack bytes that any chain of calls can take after the last check of the stack.
     pub unchecked_stack: usize,
-    pub pool_count: usize,
+    pub pools: Vec<Arc<Shape>>,
     /// Held only because the code has their addresses.
     _constants: (PrimaryMap<ShapeId, Arc<Shape>>, PrimaryMap<LiteralId, Literal>),
+    _host_calls: PrimaryMap<HostCallId, Arc<HostCall>>,
 }
 
 impl Code {
@@ -71,8 +72,9 @@ impl Code {
             unchecked_stack: pieces.iter().map(|piece| piece.stack_size).sum(),
             executable: Executable::link(&module, &pieces)?,
             _constants: (module.shapes.clone(), unit.literals),
+            _host_calls: module.host_calls,
             sites: module.sites,
-            pool_count: module.pool_count,
+            pools: module.pools,
         })
     }
 

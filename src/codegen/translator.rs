@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Unit, calls, link};
-use crate::ir::{Function, FunctionId, Inst, Label, Slot, Temp, TempMap, Type, Value};
+use crate::ir::{Function, FunctionId, Inst, Label, Op, Slot, Temp, TempMap, Type, Value};
 use crate::runtime::Context;
 
 pub type Values = SmallVec<[clif::Value; 4]>;
@@ -64,9 +64,10 @@ impl<'a> Translator<'a> {
         };
         translator.add_params(entry, &function.body.params);
         translator.switch_to(entry);
-        // Sites are stored relative to the first one set, and must not fall below it.
+        // Sites are stored relative to a base, and one just below the base would read as none.
+        translator.cursor.func.params.ensure_base_srcloc(clif::SourceLoc::new(0));
         translator.cursor.set_srcloc(clif::SourceLoc::new(0));
-        if unit.graph.recursive[id] {
+        if unit.graph.recursive[id] && function.body.insts.first().is_none_or(|first| first.op != Op::Poll) {
             translator.check_stack();
         }
         translator.insts(&function.body.insts);
@@ -117,6 +118,7 @@ impl<'a> Translator<'a> {
                 let lists = self.context_word(Context::FREE_LISTS);
                 self.add_constant(lists, 8 * i64::from(pool))
             }
+            Value::HostCall(id) => self.int(Arc::as_ptr(&self.unit.module.host_calls[id]) as i64),
             Value::Shape(id) => self.int(Arc::as_ptr(&self.unit.module.shapes[id]) as i64),
         }
     }

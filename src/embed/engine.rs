@@ -1,16 +1,20 @@
 //! The options for compiling.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Error, Program, on_compiler_stack};
+use super::tuples::Seal;
+use super::{Error, HostFunction, Program, on_compiler_stack};
+use crate::runtime::{self, Exchange};
 use crate::shank::{Parsed, Rules, Unparsed, Unreadable};
 
-/// Holds the options with which programs are compiled.
+/// Holds the options and the host functions with which programs are compiled.
 #[derive(Clone, Debug)]
 pub struct Engine {
     pub(super) rules: Rules,
     pub(super) optimises: bool,
+    pub(super) is_interruptible: bool,
 }
 
 impl Default for Engine {
@@ -22,7 +26,7 @@ impl Default for Engine {
 impl Engine {
     /// An engine that is strict, optimises, and lets integers wrap.
     pub fn new() -> Self {
-        Self { rules: Rules::default(), optimises: true }
+        Self { rules: Rules::default(), optimises: true, is_interruptible: false }
     }
 
     /// Accepts three classroom habits with a warning: assigning to a read-only scalar parameter, leaving `var` out of
@@ -44,6 +48,47 @@ impl Engine {
     #[must_use]
     pub fn optimise(mut self, on: bool) -> Self {
         self.optimises = on;
+        self
+    }
+
+    /// Compiles in the polls that [`Limits::timeout`](crate::Limits::timeout) and
+    /// [`Instance::interrupt_handle`](crate::Instance::interrupt_handle) need. Off by default; it costs a few percent.
+    #[must_use]
+    pub fn interruptible(mut self, on: bool) -> Self {
+        self.is_interruptible = on;
+        self
+    }
+
+    /// Lets programs call a closure like any function. Its results fill trailing `var` parameters.
+    ///
+    /// All instances share the closure, on whatever threads they run, so keep its state in an atomic or a mutex. An
+    /// error from it stops the program with a [`FaultKind::Host`](crate::FaultKind::Host), and a panic resumes in
+    /// whoever called the program. Closures of one name are overloads; one with the same signature replaces the earlier.
+    ///
+    /// ```
+    /// let engine = shank_jit::Engine::new()
+    ///     .register("shout", |text: String| text.to_uppercase())
+    ///     .register("parseHex", |text: String| i64::from_str_radix(&text, 16));
+    /// let program = engine.compile("
+    /// define start()
+    /// variables word : string
+    /// variables n : integer
+    ///     shout \"ff\", var word
+    ///     parseHex word, var n
+    ///     write word, n")?;
+    /// let mut instance = program.instance()?;
+    /// instance.run()?;
+    /// assert_eq!(instance.take_output(), "FF 255\n");
+    /// # Ok::<(), shank_jit::Error>(())
+    /// ```
+    #[must_use]
+    pub fn register<Parameters, F: HostFunction<Parameters>>(mut self, name: &str, function: F) -> Self {
+        let (parameters, results) = F::signature(Seal(()));
+        self.rules
+            .hosts
+            .retain(|other| (&*other.name, &other.parameters, &other.results) != (name, &parameters, &results));
+        let body = Box::new(move |exchange: &mut Exchange| function.invoke(exchange));
+        self.rules.hosts.push(Arc::new(runtime::HostFunction { name: name.into(), parameters, results, body }));
         self
     }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::{Fault, Message};
 use crate::codegen::CodeError;
+use crate::runtime::FaultKind;
 
 /// Why compiling or running failed. Displaying it gives what the command line would print.
 #[derive(thiserror::Error)]
@@ -25,9 +26,28 @@ pub enum Error {
         /// What the system said.
         error: std::io::Error,
     },
+    /// The program has no function or global of that name. The text lists those that it has.
+    #[error("{0}")]
+    NotFound(String),
+    /// The Rust types do not fit the function or global of that name. The text shows what it has.
+    #[error("{0}")]
+    Mismatch(String),
+    /// A function or a test was used with an instance of another program.
+    #[error("this instance belongs to another program")]
+    WrongProgram,
+    /// A timeout or an interrupt handle was asked for, but the code does not poll for them.
+    #[error("the program cannot be stopped: compile it with `Engine::interruptible(true)`")]
+    NotInterruptible,
     /// No machine code could be made, because of the system or of the program's sheer size.
     #[error("{0}")]
     Backend(String),
+}
+
+impl Error {
+    /// The kind of fault, if this is one.
+    pub fn fault_kind(&self) -> Option<FaultKind> {
+        if let Self::Fault(fault) = self { Some(fault.kind()) } else { None }
+    }
 }
 
 /// Shows the message, since that is what `unwrap` and `main` should print.

@@ -1,12 +1,14 @@
 //! A runtime error, with the calls that led to it.
 
+use std::any::Any;
 use std::collections::VecDeque;
+use std::error::Error;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use super::{Location, Message};
-use crate::diagnostic::{Diagnostic, counted};
-use crate::runtime::{self, FaultKind};
+use crate::diagnostic::{Diagnostic, Label, counted};
+use crate::runtime::{self, Cause, FaultKind};
 use crate::source::{Sources, Span};
 
 /// How many of the innermost and of the outermost calls a long chain keeps.
@@ -14,11 +16,12 @@ const INNERMOST: usize = 8;
 const OUTERMOST: usize = 4;
 
 /// Why and where a running program was stopped.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Fault {
     kind: FaultKind,
     message: Message,
     calls: Vec<Call>,
+    cause: Option<Cause>,
 }
 
 /// A function that was running at a fault.
@@ -54,7 +57,26 @@ impl Fault {
             calls.push(Call { function: function.to_string(), location });
         }
         diagnostic.notes.extend((!lines.is_empty()).then(|| lines.join("\n")));
-        Self { kind: fault.kind, message: Message::new(diagnostic, sources), calls }
+        Self { kind: fault.kind, message: Message::new(diagnostic, sources), calls, cause: fault.cause }
+    }
+
+    /// A fault outside the program's code.
+    pub(super) fn at(fault: runtime::Fault, place: Option<Span>, sources: &Arc<Sources>) -> Self {
+        let mut fault = Self::new(fault, std::iter::empty(), sources);
+        fault.message.diagnostic.labels.extend(place.map(|span| Label { span, text: "declared here".into() }));
+        fault
+    }
+
+    pub(super) fn take_panic(&mut self) -> Option<Box<dyn Any + Send>> {
+        match self.cause.take_if(|cause| matches!(cause, Cause::Panic(_)))? {
+            Cause::Panic(payload) => Some(payload.into_inner().unwrap_or_else(PoisonError::into_inner)),
+            Cause::Host(_) => None,
+        }
+    }
+
+    /// The error that a host function returned, for [`FaultKind::Host`]. It is also the fault's `source`.
+    pub fn into_host_error(self) -> Option<Box<dyn Error + Send + Sync>> {
+        if let Some(Cause::Host(error)) = self.cause { Some(error) } else { None }
     }
 
     /// The kind of fault.
@@ -94,4 +116,8 @@ impl fmt::Display for Fault {
     }
 }
 
-impl std::error::Error for Fault {}
+impl Error for Fault {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        if let Some(Cause::Host(error)) = &self.cause { Some(&**error) } else { None }
+    }
+}

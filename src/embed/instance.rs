@@ -2,27 +2,76 @@
 
 use std::fmt;
 use std::io::{Read, Write};
+use std::sync::Arc;
 
+use super::frame::{Finished, Frame, Plan};
 use super::program::{Compiled, lock};
-use super::{Error, Fault, Program};
-use crate::runtime::{self, FaultKind, Input, Machine, Output, Stack};
+use super::watchdog::Watchdog;
+use super::{Error, Fault, InterruptHandle, Limits, Program};
+use crate::runtime::{self, FaultKind, Input, Machine, SLOT_SIZE, Stack};
+use crate::source::Span;
 
-const DEFAULT_MEMORY: usize = 4 << 30;
-const DEFAULT_STACK: usize = 256 << 20;
 const MOST_SPARE_STACKS: usize = 8;
 
-/// A program's globals and heap, with its input and output. It can be sent to another thread.
+/// A program's globals and heap, with its input, output and limits. It can be sent to another thread.
+///
+/// After a fault it can be called again: its globals are as the fault found them, and all other memory is free.
 pub struct Instance {
-    machine: Machine,
+    watchdog: Option<Watchdog>,
+    pub(super) machine: Machine,
+    limits: Limits,
     stack: Option<Stack>,
+    /// The address of the code that the stack and the machine are ready for.
+    prepared_for: usize,
+    slots: Vec<[u64; SLOT_SIZE / 8]>,
+    /// The command line ends after a fault, and has no use for tidying up.
+    pub(crate) is_abandoned_at_fault: bool,
     /// Declared last, so that it is dropped last: strings in the machine may point into its code.
     program: Program,
 }
 
 impl Instance {
-    pub(super) fn new(program: Program) -> Result<Self, Error> {
-        let machine = Machine::new(&program.0.globals, DEFAULT_MEMORY).map_err(|fault| placeless(*fault, &program))?;
-        Ok(Self { machine, stack: None, program })
+    pub(super) fn new(program: Program, limits: Limits) -> Result<Self, Error> {
+        let machine = Machine::new(&program.0.globals, limits.memory)
+            .map_err(|fault| Error::Fault(Fault::at(*fault, program.0.largest_global, &program.0.sources)))?;
+        let (watchdog, stack, slots) = Default::default();
+        let mut instance =
+            Self { watchdog, machine, limits, stack, prepared_for: 0, slots, is_abandoned_at_fault: false, program };
+        instance.set_limits(limits)?;
+        Ok(instance)
+    }
+
+    /// The program that this is an instance of.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// Changes the limits for the calls from now on. Memory that is already in use stays.
+    pub fn set_limits(&mut self, limits: Limits) -> Result<(), Error> {
+        let watch = |timeout| {
+            let watchdog = Watchdog::new(timeout, self.interrupt_handle()?.0);
+            watchdog.map_err(|error| Error::Backend(format!("the system refused a thread to watch the time: {error}")))
+        };
+        self.watchdog = limits.timeout.map(watch).transpose()?;
+        self.machine.context().set_limits(limits.memory, limits.output);
+        (self.limits, self.prepared_for) = (limits, 0);
+        Ok(())
+    }
+
+    /// A handle with which another thread can stop this instance. It needs
+    /// [`Engine::interruptible`](crate::Engine::interruptible).
+    pub fn interrupt_handle(&self) -> Result<InterruptHandle, Error> {
+        self.program
+            .0
+            .engine
+            .is_interruptible
+            .then(|| InterruptHandle(self.machine.signal.clone()))
+            .ok_or(Error::NotInterruptible)
+    }
+
+    /// The bytes that count against the memory limit now.
+    pub fn memory_used(&self) -> usize {
+        self.machine.memory_used()
     }
 
     /// Lets `read` and `readLine` take their input from a reader. It is buffered here.
@@ -30,15 +79,20 @@ impl Instance {
         self.machine.context().input = Input::new(Box::new(reader));
     }
 
-    /// Sends what the program prints to a writer. It is buffered here, and flushed before input is awaited and at the
-    /// end of each call.
+    /// Sends what the program prints to a writer instead of capturing it. It is buffered here, and flushed before
+    /// input is awaited and at the end of each call.
     pub fn set_output(&mut self, writer: impl Write + Send + 'static) {
-        self.machine.context().output = Output::new(Box::new(writer), false);
+        self.machine.context().output.redirect(Some(Box::new(writer)), false);
     }
 
     /// Like [`Self::set_output`], but each line is passed on as soon as it ends, as suits a terminal.
     pub fn set_output_by_line(&mut self, writer: impl Write + Send + 'static) {
-        self.machine.context().output = Output::new(Box::new(writer), true);
+        self.machine.context().output.redirect(Some(Box::new(writer)), true);
+    }
+
+    /// What the program has printed since the last time, unless a writer has been set.
+    pub fn take_output(&mut self) -> String {
+        self.machine.context().output.take_captured()
     }
 
     /// Makes the numbers from `getRandom` repeatable.
@@ -56,28 +110,84 @@ impl Instance {
         self.run_entry(&self.program.compiled(self.program.start()?)?)
     }
 
-    pub(super) fn run_entry(&mut self, Compiled { code, position }: &Compiled) -> Result<(), Error> {
-        let needed = DEFAULT_STACK + code.unchecked_stack;
+    #[inline]
+    pub(super) fn ensure_of(&self, program: &Program) -> Result<(), Error> {
+        if Arc::ptr_eq(&self.program.0, &program.0) { Ok(()) } else { Err(Error::WrongProgram) }
+    }
+
+    /// The plan must be for this instance's program, and `pass` must give what it expects.
+    #[inline]
+    pub(super) fn call_with<R>(
+        &mut self,
+        plan: &Plan,
+        pass: impl FnOnce(&mut Frame),
+        gather: impl FnOnce(&mut Finished) -> R,
+    ) -> Result<R, Error> {
+        if self.slots.len() < plan.ports.len() {
+            self.slots.resize(plan.ports.len(), Default::default());
+        }
+        let slots = self.slots.as_mut_ptr().cast();
+        // SAFETY: there is a slot for each port, and they stay in place during the call.
+        let mut frame = unsafe { Frame::new(self.machine.context(), plan, slots) };
+        pass(&mut frame);
+        frame.complete().map_err(|(fault, declared)| self.fail_at(*fault, Some(declared)))?;
+        self.run_entry(&plan.compiled)?;
+        // SAFETY: as above, and the call has succeeded.
+        Ok(unsafe { Frame::new(self.machine.context(), plan, slots).results(gather) })
+    }
+
+    /// The code must be this instance's program's, and the slots filled as it expects.
+    #[inline]
+    pub(super) fn run_entry(&mut self, compiled: &Compiled) -> Result<(), Error> {
+        if self.prepared_for != Arc::as_ptr(&compiled.code) as usize {
+            self.prepare(compiled)?;
+        }
+        let Some(stack) = &mut self.stack else { unreachable!("a prepared instance has a stack") };
+        self.watchdog.iter().for_each(Watchdog::arm);
+        // SAFETY: the code is for this machine's program, the slots are as it expects, and the stack is large enough.
+        let outcome = unsafe { self.machine.run(compiled.entry as *const u8, self.slots.as_mut_ptr().cast(), stack) };
+        self.watchdog.iter().for_each(Watchdog::disarm);
+        let Err((fault, unwound)) = outcome else { return Ok(()) };
+        let fault = Fault::new(
+            *fault,
+            unwound.into_iter().flatten().flat_map(|address| compiled.code.calls_at(address)),
+            &self.program.0.sources,
+        );
+        Err(self.recover(fault))
+    }
+
+    #[cold]
+    fn prepare(&mut self, Compiled { code, .. }: &Compiled) -> Result<(), Error> {
+        let needed = self.limits.stack.saturating_add(code.unchecked_stack);
+        self.prepared_for = 0;
         let stack = match self.stack.take().or_else(|| lock(&self.program.0.spare_stacks).pop()) {
             Some(stack) if stack.usable() >= needed => stack,
-            _ => Stack::new(needed).map_err(|fault| placeless(*fault, &self.program))?,
+            _ => Stack::new(needed).map_err(|fault| self.fail_at(*fault, None))?,
         };
-        let stack = self.stack.insert(stack);
-        self.machine.prepare_pools(code.pool_count);
-        // SAFETY: the code belongs to this machine's program and needs no slots, and the stack is large enough.
-        let outcome = unsafe { self.machine.run(code.entry(*position), std::ptr::null_mut(), stack, DEFAULT_STACK) };
-        let Err((fault, unwound)) = outcome else { return Ok(()) };
-        let frames = unwound.into_iter().flatten().flat_map(|address| code.calls_at(address));
-        let fault = Fault::new(*fault, frames, &self.program.0.sources);
-        if fault.kind() == FaultKind::StackOverflow {
-            self.stack = None;
-        }
-        Err(Error::Fault(fault))
+        self.machine.prepare(&code.pools, &stack, self.limits.stack);
+        (self.stack, self.prepared_for) = (Some(stack), Arc::as_ptr(code) as usize);
+        Ok(())
     }
-}
 
-fn placeless(fault: runtime::Fault, program: &Program) -> Error {
-    Error::Fault(Fault::new(fault, std::iter::empty(), &program.0.sources))
+    #[cold]
+    pub(super) fn fail_at(&mut self, fault: runtime::Fault, place: Option<Span>) -> Error {
+        self.recover(Fault::at(fault, place, &self.program.0.sources))
+    }
+
+    #[cold]
+    fn recover(&mut self, mut fault: Fault) -> Error {
+        match fault.kind() {
+            FaultKind::Interrupted => self.machine.signal.set_interrupted(false),
+            // Unmapping gives back all the pages that the recursion has touched.
+            FaultKind::StackOverflow if self.limits.stack > 1 << 20 => (self.stack, self.prepared_for) = (None, 0),
+            _ => {}
+        }
+        if !self.is_abandoned_at_fault {
+            // SAFETY: the machine was made with this shape.
+            unsafe { self.machine.recover(&self.program.0.globals) };
+        }
+        fault.take_panic().map_or(Error::Fault(fault), |payload| std::panic::resume_unwind(payload))
+    }
 }
 
 impl Drop for Instance {
@@ -93,6 +203,6 @@ impl Drop for Instance {
 
 impl fmt::Debug for Instance {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Instance").finish_non_exhaustive()
+        out.debug_struct("Instance").field("limits", &self.limits).finish_non_exhaustive()
     }
 }

@@ -1,19 +1,30 @@
 //! The public API: an [`Engine`] compiles a [`Program`], which makes any number of [`Instance`]s.
 
+mod convert;
 mod engine;
 mod error;
 mod fault;
+mod frame;
+mod function;
+mod globals;
 mod instance;
+mod limits;
 mod message;
 mod program;
+mod tuples;
+mod watchdog;
 
+pub use convert::Convert;
 pub use engine::Engine;
 pub use error::{CompileError, Error};
 pub use fault::{Call, Fault};
+pub use function::{Function, Parameter, Signature};
 pub use instance::Instance;
+pub use limits::{InterruptHandle, Limits};
 pub use message::{Location, Message};
 pub(crate) use program::Stage;
 pub use program::{Program, Test};
+pub use tuples::{Argument, Arguments, HostFunction, HostResults, Results};
 
 use crate::parallel::COMPILER_STACK;
 
@@ -23,10 +34,24 @@ const _: () = {
     can_be_shared::<Engine>();
     can_be_shared::<Program>();
     can_be_shared::<Error>();
+    can_be_shared::<Function<&str, String>>();
+    can_be_shared::<InterruptHandle>();
     can_be_sent::<Instance>();
 };
 
+/// Compiles a program, runs its `start` without input, and gives what it printed.
+///
+/// ```
+/// let output = shank_jit::run("define start()\n    write 6 * 7")?;
+/// assert_eq!(output, "42\n");
+/// # Ok::<(), shank_jit::Error>(())
+/// ```
+pub fn run(source: &str) -> Result<String, Error> {
+    let mut instance = Engine::new().require_start().compile(source)?.instance()?;
+    instance.run().map(|()| instance.take_output())
+}
+
 /// Runs a part of the compiler on a stack of its own, however small the calling thread's is.
 fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(COMPILER_STACK / 2, COMPILER_STACK, work)
+    stacker::grow(COMPILER_STACK, work)
 }

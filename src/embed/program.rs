@@ -6,14 +6,15 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::{CompileError, Engine, Error, Instance, Location, Message, on_compiler_stack};
+use super::frame::Plan;
+use super::{CompileError, Engine, Error, Instance, Limits, Location, Message, on_compiler_stack};
 use crate::codegen::{self, Code, Listing};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Module;
 use crate::opt;
 use crate::runtime::{Shape, Stack};
-use crate::shank::{self, Checked, Entry, Parsed, Storage};
-use crate::source::Sources;
+use crate::shank::{self, Checked, Entry, Parsed, Request, Storage};
+use crate::source::{Sources, Span};
 
 /// A program without mistakes. It never changes, is cheap to clone, and can be shared between threads.
 ///
@@ -26,6 +27,8 @@ pub(super) struct Shared {
     pub engine: Engine,
     pub sources: Arc<Sources>,
     pub globals: Shape,
+    /// Gets the blame if the globals do not fit in memory.
+    pub largest_global: Option<Span>,
     warnings: Vec<Message>,
     compiler: Mutex<Compiler>,
     /// Mapping a stack takes longer than all the rest of making an instance.
@@ -38,6 +41,7 @@ pub(super) struct Compiler {
     pub storage: Storage,
     /// Instances may hold strings that point into any of this code, so none is freed before the program.
     compiled: FxHashMap<Entry, Compiled>,
+    pub plans: FxHashMap<Request, Arc<Plan>>,
     timings: Vec<(&'static str, Duration)>,
 }
 
@@ -45,7 +49,7 @@ pub(super) struct Compiler {
 #[derive(Clone)]
 pub(super) struct Compiled {
     pub code: Arc<Code>,
-    pub position: usize,
+    pub entry: usize,
 }
 
 /// A step on the way to machine code that can be shown.
@@ -79,6 +83,7 @@ impl Test {
 
     /// Runs the test on an instance of its program, which should be a fresh one. A failed assertion is a fault.
     pub fn run(&self, instance: &mut Instance) -> Result<(), Error> {
+        instance.ensure_of(&self.program)?;
         instance.run_entry(&self.program.compiled(self.entry)?)
     }
 }
@@ -98,11 +103,15 @@ impl Program {
         }
         let globals;
         (compiler.storage, globals) = Storage::new(&compiler.checked.program);
+        let program = &compiler.checked.program;
+        let largest_global =
+            program.globals.iter().max_by_key(|global| program.types.size(global.ty)).map(|global| global.name.span);
         let (engine, compiler) = (engine.clone(), Mutex::new(compiler));
         Ok(Self(Arc::new(Shared {
             engine,
             sources,
             globals,
+            largest_global,
             warnings: messages,
             compiler,
             spare_stacks: Mutex::default(),
@@ -114,9 +123,14 @@ impl Program {
         &self.0.warnings
     }
 
-    /// Makes an instance: fresh globals, an empty heap, no input, and output that goes nowhere.
+    /// Makes an instance: fresh globals, an empty heap, no input, and its output captured.
     pub fn instance(&self) -> Result<Instance, Error> {
-        Instance::new(self.clone())
+        self.instance_with(Limits::new())
+    }
+
+    /// Makes an instance with limits other than the default ones.
+    pub fn instance_with(&self, limits: Limits) -> Result<Instance, Error> {
+        Instance::new(self.clone(), limits)
     }
 
     /// The tests of all the program's files, in order.
@@ -151,10 +165,9 @@ impl Program {
                 let module = compiler.module(&entries, &self.0.engine);
                 compiler.timed("generate", |_| Code::compile(module)).map(Arc::new)
             })?;
-            let placed = entries
-                .into_iter()
-                .enumerate()
-                .map(|(position, entry)| (entry, Compiled { code: code.clone(), position }));
+            let placed = entries.into_iter().enumerate().map(|(position, entry)| {
+                (entry, Compiled { code: code.clone(), entry: code.entry(position) as usize })
+            });
             compiler.compiled.extend(placed);
         }
         Ok(compiler.compiled[&entry].clone())
@@ -213,7 +226,8 @@ impl Compiler {
             shank::lower(&checked.program, &checked.sources, storage, entries)
         });
         debug_assert_eq!(crate::ir::verify(&module), Ok(()));
-        let settings = opt::Settings { optimises: engine.optimises, ..opt::Settings::default() };
+        let settings =
+            opt::Settings { optimises: engine.optimises, may_be_interrupted: engine.is_interruptible, observer: None };
         self.timed("optimise", |_| opt::optimise(&mut module, settings));
         module
     }

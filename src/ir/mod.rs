@@ -24,7 +24,7 @@ pub use ssa::variables_to_values;
 pub use value::{Substitution, Temp, TempMap, Type, Value};
 pub use verify::{Signatures, verify};
 
-use crate::runtime::Shape;
+use crate::runtime::{HostCall, Shape};
 use crate::source::Span;
 
 macro_rules! indexes {
@@ -49,6 +49,7 @@ indexes! {
     /// A place in the source, with the calls through which it was inlined. The default is no place.
     Site "site";
     ShapeId "shape";
+    HostCallId "host";
     /// A string literal. The default is the empty string.
     LiteralId "text";
 }
@@ -62,7 +63,9 @@ pub struct Module {
     pub sites: PrimaryMap<Site, SiteInfo>,
     pub shapes: PrimaryMap<ShapeId, Arc<Shape>>,
     pub literals: PrimaryMap<LiteralId, String>,
-    pub pool_count: usize,
+    pub host_calls: PrimaryMap<HostCallId, Arc<HostCall>>,
+    /// What each pool holds.
+    pub pools: Vec<Arc<Shape>>,
     /// The size of each global, by its offset.
     pub global_sizes: FxHashMap<u64, u64>,
 }
@@ -76,7 +79,8 @@ impl Default for Module {
             sites: [SiteInfo::default()].into_iter().collect(),
             shapes: PrimaryMap::new(),
             literals: [String::new()].into_iter().collect(),
-            pool_count: 0,
+            host_calls: PrimaryMap::new(),
+            pools: Vec::new(),
             global_sizes: FxHashMap::default(),
         }
     }

@@ -44,6 +44,8 @@ pub enum Op {
     Check(Check),
     /// `condition`: a promise to the optimiser, which costs nothing at run time.
     Assume,
+    /// Ends the run with a fault if another thread has asked for that. Added after all other passes.
+    Poll,
     Call(FunctionId),
     Runtime(Routine),
 

@@ -104,6 +104,7 @@ impl Printer<'_> {
             Value::Global(offset) => format!("global{offset}"),
             Value::Slot(slot) => slot.to_string(),
             Value::FreeList(pool) => format!("free_list{pool}"),
+            Value::HostCall(call) => format!("host {}", self.module.host_calls[call].function.name),
             Value::Shape(shape) => shape.to_string(),
         }
     }

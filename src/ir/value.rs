@@ -1,6 +1,6 @@
 //! Values, their types, and tables keyed by them.
 
-use super::{Block, LiteralId, ShapeId, Slot};
+use super::{Block, HostCallId, LiteralId, ShapeId, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Type {
@@ -77,6 +77,8 @@ pub enum Value {
     FreeList(u32),
     /// An integer that routines understand as a description of memory.
     Shape(ShapeId),
+    /// An integer that routines understand as a call of a host function.
+    HostCall(HostCallId),
 }
 
 impl Value {
@@ -88,7 +90,7 @@ impl Value {
         match self {
             Self::Temp(temp) => temp.ty,
             Self::Bool(_) => Type::Bool,
-            Self::Int(_) | Self::Shape(_) => Type::Int,
+            Self::Int(_) | Self::Shape(_) | Self::HostCall(_) => Type::Int,
             Self::Real(_) => Type::Real,
             Self::Text(_) => Type::Text,
             Self::Zeros(ty) => ty,

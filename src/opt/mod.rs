@@ -6,6 +6,7 @@ mod calls;
 mod context;
 mod copier;
 mod loops;
+mod polls;
 mod rewrite;
 #[cfg(test)]
 mod tests;
@@ -67,6 +68,9 @@ pub fn optimise(module: &mut Module, settings: Settings) {
     if settings.optimises {
         across_functions(module, settings);
         within_functions(module, settings);
+    }
+    if settings.may_be_interrupted {
+        module.functions.iter_mut().for_each(|(id, function)| polls::run(function, module.entries.contains(&id)));
     }
 }
 

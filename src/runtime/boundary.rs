@@ -14,7 +14,7 @@ compile_error!("shank-jit needs a Unix system on x86-64 or aarch64");
 
 /// Calls `entry(slots)` on the stack that ends at `stack_top`, with the context in Cranelift's pinned register.
 #[unsafe(naked)]
-pub unsafe extern "C" fn enter(context: *mut Context, slots: *mut u64, entry: *const u8, stack_top: *mut u8) {
+pub unsafe extern "C" fn enter(context: *mut Context, slots: *mut u8, entry: *const u8, stack_top: *mut u8) {
     #[cfg(target_arch = "x86_64")]
     naked_asm!(
         "push rbp", "push rbx", "push r12", "push r13", "push r14", "push r15",

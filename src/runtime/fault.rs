@@ -1,6 +1,9 @@
 //! The ways in which a run can fail, and the words for each.
 
+use std::any::Any;
 use std::io;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Mutex;
 
 /// Why a run stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +35,14 @@ pub enum FaultKind {
     StackOverflow,
     /// The program needed more memory than its limit, or than the system would give.
     OutOfMemory,
+    /// One call printed more than its limit.
+    OutputLimit,
+    /// One call took longer than its limit.
+    Timeout,
+    /// Another thread asked for the run to stop.
+    Interrupted,
+    /// A host function returned an error.
+    Host,
 }
 
 impl FaultKind {
@@ -51,6 +62,10 @@ impl FaultKind {
             Self::Assertion => "assertion",
             Self::StackOverflow => "stack-overflow",
             Self::OutOfMemory => "out-of-memory",
+            Self::OutputLimit => "output-limit",
+            Self::Timeout => "timeout",
+            Self::Interrupted => "interrupted",
+            Self::Host => "host",
         }
     }
 }
@@ -60,6 +75,23 @@ pub struct Fault {
     pub kind: FaultKind,
     pub message: String,
     pub help: Option<&'static str>,
+    pub cause: Option<Cause>,
+}
+
+/// What the host's own code did.
+#[derive(Debug)]
+pub enum Cause {
+    Host(super::HostError),
+    /// To be resumed once no generated code is on the stack. The mutex only makes the payload `Sync`.
+    Panic(Mutex<Box<dyn Any + Send>>),
+}
+
+/// Runs the host's code, whose panic must not unwind through generated frames.
+#[inline]
+pub fn shielded<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        Err(Fault::new(FaultKind::Host, "the host panicked").caused_by(Cause::Panic(Mutex::new(payload))))
+    })
 }
 
 /// Boxed, so that a routine's result stays small on the path where nothing fails.
@@ -68,11 +100,16 @@ pub type Outcome<T> = Result<T, Box<Fault>>;
 impl Fault {
     #[cold]
     pub fn new(kind: FaultKind, message: impl Into<String>) -> Box<Self> {
-        Box::new(Self { kind, message: message.into(), help: None })
+        Box::new(Self { kind, message: message.into(), help: None, cause: None })
     }
 
     pub fn help(mut self: Box<Self>, help: &'static str) -> Box<Self> {
         self.help = Some(help);
+        self
+    }
+
+    pub fn caused_by(mut self: Box<Self>, cause: Cause) -> Box<Self> {
+        self.cause = Some(cause);
         self
     }
 

@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 
 use super::fault::{Fault, FaultKind, Outcome, quoted};
-use super::heap::GENERATION_BITS;
+use super::heap::is_set;
 use super::shape::{Form, Shape};
 use super::text::Text;
 
@@ -43,7 +43,7 @@ impl std::fmt::Write for Digits {
 /// `word` must be a value of this shape, as [`Shape::word_at`] gives it.
 pub unsafe fn value(shape: &Shape, word: u64, sink: &mut impl Sink) -> Outcome<()> {
     let address = word as *const u8;
-    // SAFETY: as the caller promises; the parts of a valid value are valid, and a header stays readable for ever.
+    // SAFETY: as the caller promises; the parts of a valid value are valid.
     unsafe {
         match &shape.form {
             Form::Integer { .. } => sink.put(itoa::Buffer::new().format(word as i64)),
@@ -52,10 +52,7 @@ pub unsafe fn value(shape: &Shape, word: u64, sink: &mut impl Sink) -> Outcome<(
             Form::Character { .. } => sink.put(character(word as u32).encode_utf8(&mut [0; 4])),
             Form::Enum { members, .. } => sink.put(&members[word as usize]),
             Form::Text => address.cast::<Text>().read().pieces(|piece| sink.put(piece)),
-            Form::Reference => {
-                let is_set = word != 0 && ((word >> GENERATION_BITS) as *const u64).read() == word;
-                sink.put(if is_set { "<set>" } else { "<unset>" })
-            }
+            Form::Reference { .. } => sink.put(if is_set(word) { "<set>" } else { "<unset>" }),
             Form::Array { element, count } => elements(element, address, *count, sink),
             Form::Record { fields } => {
                 for (index, field) in fields.iter().enumerate() {

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::io::{ErrorKind, Read};
 
-use super::Output;
-use super::fault::{Fault, FaultKind, Outcome};
+use super::fault::{Fault, FaultKind, Outcome, shielded};
 use super::memory::{self, Budget};
+use super::{Output, Signal};
 
 const READ_SIZE: usize = 32 << 10;
 const BYTE_ORDER_MARKS: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
@@ -31,6 +31,7 @@ enum Encoding {
 pub struct Surroundings<'a> {
     pub output: &'a mut Output,
     pub budget: &'a Budget,
+    pub signal: &'a Signal,
 }
 
 impl Input {
@@ -99,6 +100,7 @@ impl Input {
             around.budget.ensure(self.buffer.len())?;
             self.buffer.try_reserve(2 * READ_SIZE).map_err(|_| memory::refused(self.buffer.len()))?;
             around.output.flush()?;
+            around.signal.heed()?;
             self.read_raw()?;
             self.decode_raw();
         }
@@ -108,10 +110,12 @@ impl Input {
     fn read_raw(&mut self) -> Outcome<()> {
         let kept = self.raw.len();
         self.raw.resize(READ_SIZE, 0);
-        let result = self.reader.read(&mut self.raw[kept..]);
+        let result =
+            shielded(|| Ok(self.reader.read(&mut self.raw[kept..]))).inspect_err(|_| self.raw.truncate(kept))?;
         self.raw.truncate(kept.saturating_add(*result.as_ref().unwrap_or(&0)));
         match result {
             Ok(count) => self.ended = count == 0,
+            // The caller looks for a wish to stop, and then tries again.
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => return Err(Fault::new(FaultKind::Input, format!("the input could not be read: {error}"))),
         }
@@ -156,4 +160,12 @@ impl Input {
 
 fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+/// Waits until reading would not block, and tells whether that happened in time.
+#[cfg(feature = "cli")]
+pub fn wait_for_input(file: std::os::fd::BorrowedFd, patience: std::time::Duration) -> bool {
+    let mut request = libc::pollfd { fd: std::os::fd::AsRawFd::as_raw_fd(&file), events: libc::POLLIN, revents: 0 };
+    // SAFETY: the one request is valid during the call.
+    unsafe { libc::poll(&mut request, 1, patience.as_millis() as i32) != 0 }
 }

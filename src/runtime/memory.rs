@@ -3,21 +3,30 @@
 use std::alloc::{self, Layout};
 use std::io;
 use std::ptr::{self, NonNull};
+use std::sync::Arc;
 
+use super::Signal;
 use super::fault::{Fault, FaultKind, Outcome};
 
 /// The system allocator gives this alignment at no cost, and zeroes large blocks without touching them.
 const ALIGNMENT: usize = 16;
+const LARGE_BLOCK: usize = 64 << 10;
 
 /// How much memory an instance holds, and how much it may.
 pub struct Budget {
     used: usize,
     pub limit: usize,
+    /// Work on large blocks takes long, so asking for one is also a time to stop.
+    signal: Arc<Signal>,
 }
 
 impl Budget {
-    pub fn new(limit: usize) -> Self {
-        Self { used: 0, limit }
+    pub fn new(limit: usize, signal: Arc<Signal>) -> Self {
+        Self { used: 0, limit, signal }
+    }
+
+    pub fn used(&self) -> usize {
+        self.used
     }
 
     pub fn room(&self) -> usize {
@@ -27,7 +36,7 @@ impl Budget {
     /// Fails unless `size` more bytes would fit.
     pub fn ensure(&self, size: usize) -> Outcome<()> {
         if size <= self.room() {
-            return Ok(());
+            return if size > LARGE_BLOCK { self.signal.heed() } else { Ok(()) };
         }
         let (used, limit) = (self.used, self.limit);
         let message = format!("out of memory: {size} more bytes are needed, with {used} of {limit} allowed in use");
@@ -57,6 +66,11 @@ impl Budget {
 
     pub fn free(&mut self, area: Area) {
         self.used -= area.size();
+    }
+
+    /// Frees the areas that `is_needed` rejects.
+    pub fn retain(&mut self, areas: &mut Vec<Area>, mut is_needed: impl FnMut(&Area) -> bool) {
+        areas.extract_if(.., |area| !is_needed(area)).for_each(|area| self.free(area));
     }
 }
 

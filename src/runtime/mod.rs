@@ -2,26 +2,39 @@
 
 mod boundary;
 mod context;
+mod exchange;
 mod fault;
 mod format;
 mod heap;
+mod host;
 mod input;
+mod machine;
 mod memory;
 mod output;
 mod routines;
 mod scratch;
 mod services;
 mod shape;
+mod signal;
 mod stack;
+mod sweep;
 mod text;
+mod value;
 
-pub use context::{Context, Machine};
-pub use fault::{Check, Fault, FaultKind};
+pub use context::Context;
+pub use exchange::wrong_length;
+pub use fault::{Cause, Check, Fault, FaultKind, Outcome};
 pub use heap::{GENERATION_BITS, HEADER_SIZE, RETIRED_GENERATION};
+pub use host::{Exchange, HostCall, HostError, HostFunction, SLOT_SIZE};
 pub use input::Input;
+#[cfg(feature = "cli")]
+pub use input::wait_for_input;
+pub use machine::Machine;
 pub use memory::executable_memory_is_allowed;
 pub use output::Output;
 pub use routines::{Behaviour, Routine, Word};
 pub use shape::{Field, Form, Shape};
+pub use signal::Signal;
 pub use stack::Stack;
 pub use text::{Literal, Text};
+pub use value::{Type, Value};

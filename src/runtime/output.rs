@@ -1,67 +1,125 @@
-//! Buffered output.
+//! Buffered output, up to a limit for each run.
 
 use std::io::Write;
+use std::sync::Arc;
 
-use super::fault::{Fault, Outcome};
+use super::Signal;
+use super::fault::{Fault, FaultKind, Outcome, shielded};
 use super::format::Sink;
+use super::memory;
 
 const BUFFER_SIZE: usize = 32 << 10;
 
 pub struct Output {
+    /// Without a writer, everything stays here until it is taken.
     buffer: Vec<u8>,
-    writer: Box<dyn Write + Send>,
+    /// Bytes that can be added without a look at the buffer's capacity or at a limit.
+    room: usize,
+    writer: Option<Box<dyn Write + Send>>,
     by_line: bool,
+    /// In this run, including the room.
+    granted: usize,
+    pub limit: usize,
+    pub capture_limit: usize,
+    signal: Arc<Signal>,
 }
 
 impl Output {
+    pub(super) fn new(capture_limit: usize, signal: Arc<Signal>) -> Self {
+        Self {
+            buffer: Vec::new(),
+            room: 0,
+            writer: None,
+            by_line: false,
+            granted: 0,
+            limit: usize::MAX,
+            capture_limit,
+            signal,
+        }
+    }
+
     /// With `by_line`, each line is passed on as soon as it ends, as someone watching a terminal expects.
-    pub fn new(writer: Box<dyn Write + Send>, by_line: bool) -> Self {
-        Self { buffer: Vec::new(), writer, by_line }
+    pub fn redirect(&mut self, writer: Option<Box<dyn Write + Send>>, by_line: bool) {
+        (self.buffer, self.writer, self.by_line) = (Vec::new(), writer, by_line);
+    }
+
+    pub fn take_captured(&mut self) -> String {
+        String::from_utf8(std::mem::take(&mut self.buffer)).unwrap_or_default()
     }
 
     /// Ends one printed value with a space, a newline or, for 0, nothing.
     #[inline]
     pub(super) fn end_value(&mut self, ending: u8) -> Outcome<()> {
-        if ending != 0 {
-            self.put_bytes(&[ending])?;
+        match ending {
+            b' ' => self.put(" "),
+            b'\n' if self.by_line => self.put("\n").and_then(|()| self.flush()),
+            b'\n' => self.put("\n"),
+            _ => Ok(()),
         }
-        if self.by_line && ending == b'\n' { self.flush() } else { Ok(()) }
-    }
-
-    #[inline]
-    fn put_bytes(&mut self, bytes: &[u8]) -> Outcome<()> {
-        if bytes.len() > self.buffer.capacity() - self.buffer.len() {
-            return self.put_beyond_buffer(bytes);
-        }
-        self.buffer.extend_from_slice(bytes);
-        Ok(())
     }
 
     #[cold]
-    fn put_beyond_buffer(&mut self, bytes: &[u8]) -> Outcome<()> {
-        for piece in bytes.chunks(BUFFER_SIZE) {
-            self.flush()?;
-            self.buffer.reserve_exact(BUFFER_SIZE);
-            self.buffer.extend_from_slice(piece);
+    fn put_beyond_room(&mut self, mut text: &str) -> Outcome<()> {
+        loop {
+            let (piece, rest) = text.split_at(text.floor_char_boundary(self.room));
+            self.put(piece)?;
+            if rest.is_empty() {
+                return Ok(());
+            }
+            text = rest;
+            self.make_room()?;
         }
+    }
+
+    fn make_room(&mut self) -> Outcome<()> {
+        self.flush()?;
+        self.signal.heed()?;
+        // A captured run starts small, since a host may make a great many.
+        let wanted = if self.writer.is_some() { BUFFER_SIZE } else { self.granted.clamp(256, BUFFER_SIZE) };
+        let more = wanted.min(self.limit - self.granted);
+        if more == 0 {
+            return Err(Fault::new(
+                FaultKind::OutputLimit,
+                format!("the output is longer than the limit of {} bytes", self.limit),
+            ));
+        }
+        if self.writer.is_none() && self.buffer.len() + more > self.capture_limit {
+            return Err(Fault::new(
+                FaultKind::OutOfMemory,
+                "out of memory: the captured output has reached the memory limit",
+            ));
+        }
+        self.buffer.try_reserve(self.room + more).map_err(|_| memory::refused(more))?;
+        (self.room, self.granted) = (self.room + more, self.granted + more);
         Ok(())
     }
 
-    #[inline]
     pub(super) fn flush(&mut self) -> Outcome<()> {
-        if self.buffer.is_empty() { Ok(()) } else { self.write_buffer() }
+        let Some(writer) = self.writer.as_mut().filter(|_| !self.buffer.is_empty()) else { return Ok(()) };
+        let written = shielded(|| {
+            writer.write_all(&self.buffer).and_then(|()| writer.flush()).map_err(|error| Fault::output(&error))
+        });
+        self.buffer.clear();
+        written
     }
 
-    fn write_buffer(&mut self) -> Outcome<()> {
-        let written = self.writer.write_all(&self.buffer).and_then(|()| self.writer.flush());
-        self.buffer.clear();
-        written.map_err(|error| Fault::output(&error))
+    /// Ends a run.
+    #[inline]
+    pub(super) fn finish(&mut self) -> Outcome<()> {
+        if self.granted == 0 {
+            return Ok(());
+        }
+        (self.room, self.granted) = (0, 0);
+        self.flush()
     }
 }
 
 impl Sink for Output {
     #[inline]
     fn put(&mut self, text: &str) -> Outcome<()> {
-        self.put_bytes(text.as_bytes())
+        let Some(room) = self.room.checked_sub(text.len()) else { return self.put_beyond_room(text) };
+        self.room = room;
+        self.buffer.extend_from_slice(text.as_bytes());
+        Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! The table of routines that generated code may call: their names, signatures and behaviour.
 
 use super::boundary::guard;
-use super::{Check, Context, Shape, Text, services};
+use super::{Check, Context, HostCall, Shape, Text, services};
 
 /// A value as it crosses into or out of a routine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +20,7 @@ trait Passed {
 macro_rules! passed {
     ($($rust:ty => $word:ident),*) => { $(impl Passed for $rust { const WORD: Word = Word::$word; })* };
 }
-passed!(i64 => Int, u64 => Int, usize => Int, Check => Int, &Shape => Int);
+passed!(i64 => Int, u64 => Int, usize => Int, Check => Int, &Shape => Int, &HostCall => Int);
 passed!(f64 => Real, *mut u8 => Address, Text => Text, () => Nothing);
 
 /// What the optimiser may assume about a call. Only through an address does a routine reach the program's variables.
@@ -28,9 +28,9 @@ passed!(f64 => Real, *mut u8 => Address, Text => Text, () => Nothing);
 pub enum Behaviour {
     /// The result depends on the arguments alone. Takes no context.
     Pure,
-    /// Changes the runtime's state, and may write through an address, but cannot fail.
+    /// Changes the runtime's state, but cannot fail.
     Quiet,
-    /// May fail, and may read through an address.
+    /// May also fail.
     Fallible,
 }
 
@@ -132,7 +132,11 @@ routines! {
     ArgumentText: Fallible argument_text(index: usize) -> Text;
     ArgumentScalar: Fallible argument_scalar(index: usize, shape: &Shape) -> u64;
 
-    Refill: Fallible refill(pool: usize, size: usize) -> u64;
+    CallHost: Fallible call_host(slots: *mut u8, call: &HostCall) -> ();
+    Lend: Fallible lend(start: *mut u8, shape: &Shape, count: i64) -> ();
+    Collect: Fallible collect(start: *mut u8, shape: &Shape, count: i64) -> ();
+
+    Refill: Fallible refill(pool: usize) -> u64;
     Hold: Quiet hold(reference: u64) -> ();
     LetGo: Quiet let_go(reference: u64) -> ();
     EnsureNotHeld: Fallible ensure_not_held(reference: u64) -> ();
@@ -148,12 +152,12 @@ routines! {
 impl Routine {
     /// Whether it changes the memory at an address that it is given. Any routine may read there.
     pub fn writes_memory(self) -> bool {
-        matches!(self, Self::Initialise | Self::Unreserve)
+        matches!(self, Self::Initialise | Self::Unreserve | Self::CallHost | Self::Collect)
     }
 
     /// Whether it looks at allocated memory, to see if a reference is set.
     pub fn follows_references(self) -> bool {
-        matches!(self, Self::WriteScalar | Self::WriteStored | Self::ScalarToText | Self::StoredToText)
+        matches!(self, Self::WriteScalar | Self::WriteStored | Self::ScalarToText | Self::StoredToText | Self::Lend)
     }
 }
 

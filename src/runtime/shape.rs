@@ -2,13 +2,18 @@
 
 use std::sync::Arc;
 
-use super::Text;
+use super::{Text, Value};
 
 #[derive(Debug)]
 pub struct Shape {
     pub size: usize,
     pub form: Form,
+    /// Of a scalar: as bits, or for a string as lengths.
+    pub limits: Option<(i64, i64)>,
     pub has_text: bool,
+    pub has_reference: bool,
+    /// Roughly the bytes that it takes as a [`Value`].
+    pub footprint: usize,
     pub starts_as_zero: bool,
 }
 
@@ -30,7 +35,9 @@ pub enum Form {
         members: Vec<String>,
     },
     Text,
-    Reference,
+    Reference {
+        pool: usize,
+    },
     Array {
         element: Arc<Shape>,
         count: usize,
@@ -48,21 +55,40 @@ pub struct Field {
 }
 
 impl Shape {
-    pub fn new(size: usize, form: Form) -> Self {
-        let (has_text, starts_as_zero) = match &form {
-            Form::Integer { start } | Form::Real { start } | Form::Character { start } => (false, *start == 0),
-            Form::Boolean | Form::Enum { .. } | Form::Reference => (false, true),
-            Form::Text => (true, true),
-            Form::Array { element, .. } => (element.has_text, element.starts_as_zero),
-            Form::Record { fields } => {
-                (fields.iter().any(|field| field.shape.has_text), fields.iter().all(|field| field.shape.starts_as_zero))
-            }
+    pub fn new(size: usize, form: Form, limits: Option<(i64, i64)>) -> Self {
+        let parts: Vec<(&Self, usize)> = match &form {
+            Form::Array { element, count } => vec![(element, *count)],
+            Form::Record { fields } => fields.iter().map(|field| (&*field.shape, 1)).collect(),
+            _ => Vec::new(),
         };
-        Self { size, form, has_text, starts_as_zero }
+        let has_text = matches!(form, Form::Text) || parts.iter().any(|(part, _)| part.has_text);
+        let has_reference = matches!(form, Form::Reference { .. }) || parts.iter().any(|(part, _)| part.has_reference);
+        let starts_as_zero = parts.iter().all(|(part, _)| part.starts_as_zero);
+        let names = match &form {
+            Form::Record { fields } => fields.iter().map(|field| size_of::<Value>() + field.name.len()).sum(),
+            Form::Enum { members, .. } => members.iter().map(String::len).max().unwrap_or(0),
+            _ => 0,
+        };
+        let footprint = parts
+            .iter()
+            .map(|(part, count)| part.footprint.saturating_mul(*count))
+            .fold(size_of::<Value>() + names, usize::saturating_add);
+        let shape = Self { size, form, limits, has_text, has_reference, starts_as_zero, footprint };
+        Self { starts_as_zero: starts_as_zero && shape.starting_bits() == 0, ..shape }
+    }
+
+    /// Of a scalar.
+    #[inline]
+    pub fn starting_bits(&self) -> u64 {
+        if let Form::Integer { start } | Form::Real { start } | Form::Character { start } = self.form {
+            start
+        } else {
+            0
+        }
     }
 
     /// Visits the scalars of `count` values in a row, passing over every part that `wanted` rejects.
-    fn each_scalar(
+    pub(super) fn each_scalar(
         &self,
         start: *mut u8,
         count: usize,
@@ -116,7 +142,7 @@ impl Shape {
         // SAFETY: each form is read at its own size.
         unsafe {
             match self.form {
-                Form::Integer { .. } | Form::Real { .. } | Form::Reference => address.cast::<u64>().read(),
+                Form::Integer { .. } | Form::Real { .. } | Form::Reference { .. } => address.cast::<u64>().read(),
                 Form::Character { .. } | Form::Enum { .. } => address.cast::<u32>().read().into(),
                 Form::Boolean => address.read().into(),
                 Form::Text | Form::Array { .. } | Form::Record { .. } => address as u64,

@@ -5,8 +5,8 @@ use super::memory::{self, Pages};
 
 /// Stays inaccessible. It is a multiple of every page size.
 const GUARD: usize = 64 << 10;
-/// Left below the deepest generated frame for the runtime's routines and for the host's readers and writers.
-const FOR_RUST: usize = 2 << 20;
+/// Left below the deepest generated frame for the runtime's routines and for the host's functions.
+const FOR_RUST: usize = 8 << 20;
 
 pub struct Stack {
     pages: Pages,
@@ -16,7 +16,9 @@ pub struct Stack {
 impl Stack {
     /// A stack with room for `usable` bytes of generated frames.
     pub fn new(usable: usize) -> Outcome<Self> {
-        let size = usable.saturating_add(FOR_RUST + 2 * GUARD) & !(GUARD - 1);
+        // Rounded up, so that the stack also serves the program's other code.
+        let usable = usable.saturating_add(GUARD) & !(GUARD - 1);
+        let size = usable.saturating_add(FOR_RUST + GUARD) & !(GUARD - 1);
         let mut pages = Pages::map(size).map_err(|_| memory::refused(size))?;
         pages.protect(GUARD, libc::PROT_NONE).map_err(|_| memory::refused(size))?;
         Ok(Self { pages, usable })

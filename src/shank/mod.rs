@@ -8,6 +8,6 @@ pub mod syntax;
 pub mod tree;
 pub mod types;
 
-pub use check::{Checked, Rules};
+pub use check::{Checked, Found, NotFound, Offered, Request, Rules, Source};
 pub use load::{Parsed, Unparsed, Unreadable};
 pub use lower::{Entry, Storage, lower};

@@ -7,6 +7,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use super::syntax::ast::Name;
 pub use super::syntax::ast::Operator;
 use super::types::{TypeId, Types};
+use crate::runtime::HostFunction;
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
@@ -20,6 +21,7 @@ pub struct Program {
     pub globals: Vec<Variable>,
     pub tests: Vec<FunctionId>,
     pub start: Option<FunctionId>,
+    pub hosts: Vec<Arc<HostFunction>>,
     /// Integer arithmetic fails where it would wrap.
     pub checks_overflow: bool,
 }
@@ -85,6 +87,8 @@ pub struct Arm {
 pub enum Callee {
     Function(FunctionId),
     Builtin(Builtin),
+    /// By its position in [`Program::hosts`].
+    Host(usize),
     /// Only in a program with mistakes.
     Unknown,
 }
@@ -226,6 +230,11 @@ impl Statement {
 }
 
 impl Argument {
+    pub fn ty(&self) -> TypeId {
+        let (Self::Value(Expression { ty, .. }) | Self::Var(Place { ty, .. })) = self;
+        *ty
+    }
+
     pub fn var(&self) -> Option<&Place> {
         if let Self::Var(place) = self { Some(place) } else { None }
     }

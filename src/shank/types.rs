@@ -211,6 +211,11 @@ impl Types {
         self.is_scalar(id) && !matches!(self[id], Type::Reference(_))
     }
 
+    /// What a reference refers to, or an array's element.
+    pub fn target_of(&self, id: TypeId) -> TypeId {
+        if let Type::Reference(part) | Type::Array { element: part, .. } = self[id] { part } else { id }
+    }
+
     /// Empty for anything but a record.
     pub fn fields(&self, id: TypeId) -> &[Field] {
         self.table[id].fields.as_ref().map_or(&[], |fields| &fields.list)

@@ -36,22 +36,37 @@ pub unsafe fn write_stored(
 }
 
 pub fn read_scalar(context: &mut Context, shape: &Shape) -> Outcome<u64> {
-    let word = context.input.word(&mut Surroundings { output: &mut context.output, budget: &context.budget })?;
+    let word = context.input.word(&mut Surroundings {
+        output: &mut context.output,
+        budget: &context.budget,
+        signal: &context.signal,
+    })?;
     format::parse(shape, &word.ok_or_else(|| ended(&format::expectation(shape)))?, FaultKind::Input, "the input")
 }
 
 pub fn read_word(context: &mut Context) -> Outcome<Text> {
-    let word = context.input.word(&mut Surroundings { output: &mut context.output, budget: &context.budget })?;
+    let word = context.input.word(&mut Surroundings {
+        output: &mut context.output,
+        budget: &context.budget,
+        signal: &context.signal,
+    })?;
     context.texts.make(&mut context.budget, &word.ok_or_else(|| ended("a word"))?)
 }
 
 pub fn read_line(context: &mut Context) -> Outcome<Text> {
-    let line = context.input.line(&mut Surroundings { output: &mut context.output, budget: &context.budget })?;
+    let line = context.input.line(&mut Surroundings {
+        output: &mut context.output,
+        budget: &context.budget,
+        signal: &context.signal,
+    })?;
     context.texts.make(&mut context.budget, &line.ok_or_else(|| ended("a line"))?)
 }
 
 pub fn input_has_ended(context: &mut Context) -> Outcome<u64> {
-    context.input.at_end(&mut Surroundings { output: &mut context.output, budget: &context.budget }).map(u64::from)
+    context
+        .input
+        .at_end(&mut Surroundings { output: &mut context.output, budget: &context.budget, signal: &context.signal })
+        .map(u64::from)
 }
 
 fn ended(wanted: &str) -> Box<Fault> {

@@ -15,11 +15,15 @@ pub use storage::*;
 pub use strings::*;
 
 use super::fault::{Check, Fault, FaultKind, Outcome, quoted};
+pub use super::host::{call_host, collect, lend};
 use super::{Context, Form, Shape, Text};
 
 /// The check's values are in the mailbox.
 pub fn fail(context: &mut Context, check: Check) -> Outcome<()> {
     let [a, b, c, ..] = context.mailbox;
+    if check == Check::Stack {
+        context.signal.reason()?;
+    }
     Err(check.fault([a, b, c]))
 }
 

@@ -4,8 +4,8 @@ use crate::runtime::fault::Outcome;
 use crate::runtime::{Context, Shape};
 
 /// Gives the first of a chain of new slots, for a pool whose free list is empty.
-pub fn refill(context: &mut Context, pool: usize, size: usize) -> Outcome<u64> {
-    context.heap.refill(&mut context.budget, pool, size)
+pub fn refill(context: &mut Context, pool: usize) -> Outcome<u64> {
+    context.heap.refill(&mut context.budget, pool)
 }
 
 /// Forbids freeing a referent until the matching [`let_go`].

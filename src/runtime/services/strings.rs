@@ -38,12 +38,12 @@ pub fn character_to_text(context: &mut Context, code: u64) -> Outcome<Text> {
 
 pub unsafe fn scalar_to_text(context: &mut Context, bits: u64, shape: &Shape) -> Outcome<Text> {
     // SAFETY: see the module's contract.
-    collect(context, |sink| unsafe { format::value(shape, bits, sink) })
+    gather(context, |sink| unsafe { format::value(shape, bits, sink) })
 }
 
 pub unsafe fn stored_to_text(context: &mut Context, start: *mut u8, shape: &Shape, count: i64) -> Outcome<Text> {
     // SAFETY: see the module's contract.
-    collect(context, |sink| unsafe { format_stored(start, shape, count, sink) })
+    gather(context, |sink| unsafe { format_stored(start, shape, count, sink) })
 }
 
 pub(super) unsafe fn format_stored(start: *mut u8, shape: &Shape, count: i64, sink: &mut impl Sink) -> Outcome<()> {
@@ -61,7 +61,7 @@ pub unsafe fn parse_text(_: &mut Context, text: Text, shape: &Shape) -> Outcome<
     format::parse(shape, &unsafe { text.decoded() }, FaultKind::Conversion, "the string")
 }
 
-fn collect(context: &mut Context, produce: impl FnOnce(&mut Collector) -> Outcome<()>) -> Outcome<Text> {
+fn gather(context: &mut Context, produce: impl FnOnce(&mut Collector) -> Outcome<()>) -> Outcome<Text> {
     let mut collector = Collector { text: String::new(), budget: &context.budget };
     produce(&mut collector)?;
     let text = collector.text;

@@ -146,12 +146,50 @@ impl Texts {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.chunks.is_empty() && self.large.is_empty()
+    }
+
+    /// Sets every count to 0, so that the strings still in use can be counted anew.
+    pub fn forget_counts(&mut self) {
+        // SAFETY: every buffer starts with a header.
+        self.chunks
+            .iter()
+            .chain(self.large.values())
+            .flat_map(headers)
+            .for_each(|header| unsafe { (*header).count = 0 });
+    }
+
+    /// # Safety
+    /// No string may be left of a buffer whose count is 0.
+    pub unsafe fn free_uncounted(&mut self, budget: &mut Budget) {
+        // SAFETY: every buffer starts with a header.
+        let is_used = |header: *mut Header| unsafe { (*header).count > 0 };
+        self.large.extract_if(|_, area| !is_used(area.start().cast())).for_each(|(_, area)| budget.free(area));
+        budget.retain(&mut self.chunks, |chunk| headers(chunk).any(is_used));
+        self.free_lists = [0; CLASSES];
+        for header in self.chunks.iter().flat_map(headers).filter(|&header| !is_used(header)) {
+            // SAFETY: as the caller promises, nobody uses the buffer.
+            unsafe {
+                (*header).used =
+                    std::mem::replace(&mut self.free_lists[class_of((*header).capacity + OVERHEAD)], header as usize)
+            };
+        }
+    }
+
     #[inline(never)]
     fn free_large(&mut self, budget: &mut Budget, header: *mut Header) {
         if let Some(area) = self.large.remove(&(header as usize)) {
             budget.free(area);
         }
     }
+}
+
+/// The buffers of a chunk, or the one of a large area.
+fn headers(area: &Area) -> impl Iterator<Item = *mut Header> {
+    // SAFETY: an area starts with a header, and all its buffers have the same capacity.
+    let size = unsafe { (*area.start().cast::<Header>()).capacity } + OVERHEAD;
+    (0..area.size()).step_by(size).map(|offset| area.start().wrapping_add(offset).cast())
 }
 
 /// The size of a large buffer: spare capacity is given up before the memory limit is.

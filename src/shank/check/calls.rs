@@ -17,7 +17,7 @@ impl Checked {
     pub(super) fn call(&mut self, name: &Name, arguments: &[ast::Argument], span: Span) -> StatementKind {
         let given = |argument: &ast::Argument| Given { var: argument.var, operand: self.operand(&argument.value) };
         let given: Vec<Given> = arguments.iter().map(given).collect();
-        let candidates = self.candidates(&name.text, given.len());
+        let candidates = self.candidates(name, given.len());
         match self.choose(name, &candidates, &given, span) {
             Some((signature, fit)) => self.pass(&signature, fit, given, span),
             None => {
@@ -31,10 +31,11 @@ impl Checked {
         }
     }
 
-    pub(super) fn candidates(&mut self, name: &str, count: usize) -> Vec<Arc<Signature>> {
-        let declared = self.file_scope().functions.get(name).into_iter().flatten();
+    fn candidates(&mut self, name: &Name, count: usize) -> Vec<Arc<Signature>> {
+        let declared = self.file_scope().functions.get(&name.text).into_iter().flatten();
         let mut candidates: Vec<Arc<Signature>> = declared.map(|&position| self.signatures[position].clone()).collect();
-        candidates.extend(self.builtins(name, count));
+        candidates.extend(self.host_functions(name));
+        candidates.extend(self.builtins(&name.text, count));
         candidates
     }
 
@@ -90,6 +91,7 @@ impl Checked {
     fn pass(&mut self, signature: &Signature, fit: Fit, given: Vec<Given>, span: Span) -> StatementKind {
         let callee = match signature.origin {
             Origin::Builtin(builtin) => Callee::Builtin(builtin),
+            Origin::Host(position) => Callee::Host(position),
             _ if fit.types.iter().any(|&ty| self.program.types.has_unknown(ty)) => Callee::Unknown,
             _ => self.version(signature, fit.types.clone(), Some(span)).map_or(Callee::Unknown, Callee::Function),
         };
@@ -154,7 +156,8 @@ impl Checked {
                 foreign(&format!("Shank needs no `{name}`"), "remove it: indentation alone starts and ends a block")
             }
             _ => self.hidden_elsewhere(name).unwrap_or_else(|| {
-                let known = self.file_scope().functions.keys().map(|name| &**name);
+                let hosts = self.rules.hosts.iter().map(|host| &host.name);
+                let known = self.file_scope().functions.keys().chain(hosts).map(|name| &**name);
                 let nearest = self.nearest(&name.text, known.chain(builtins::names().map(|name| -> &str { name })));
                 let error = Diagnostic::error("unknown-function", format!("there is no function `{name}`")).at(span);
                 error.suggest(span, nearest, format!("define it with `define {name}(…)`, or import it"))

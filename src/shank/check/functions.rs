@@ -25,6 +25,7 @@ pub struct Signature {
 
 pub enum Origin {
     Declared { position: usize, file: usize, syntax: Arc<ast::Function> },
+    Host(usize),
     Builtin(Builtin),
 }
 

@@ -10,6 +10,8 @@ mod calls;
 mod constants;
 mod expressions;
 mod functions;
+mod hosts;
+mod lookup;
 mod misfits;
 mod modules;
 mod operators;
@@ -25,6 +27,7 @@ mod unset;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub use lookup::{Found, NotFound, Offered, Request, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Parsed;
@@ -32,6 +35,7 @@ use super::syntax::ast;
 use super::tree::{FunctionId, Program};
 use super::types::TypeId;
 use crate::diagnostic::Diagnostic;
+use crate::runtime::HostFunction;
 use crate::source::{Sources, Span};
 
 /// What the user's options change about the language.
@@ -40,6 +44,7 @@ pub struct Rules {
     pub lenient: bool,
     pub check_overflow: bool,
     pub needs_start: bool,
+    pub hosts: Vec<Arc<HostFunction>>,
 }
 
 /// A checked program. It keeps its declarations, so that a host can ask for more versions of generic functions.
@@ -51,6 +56,8 @@ pub struct Checked {
 
     rules: Rules,
     files: Arc<Vec<ast::File>>,
+    /// How many of the files are the program's own, rather than imported.
+    root_count: usize,
     file_scopes: Vec<scopes::FileScope>,
     /// Where names are looked up now.
     scope: scopes::Scope,
@@ -71,17 +78,26 @@ pub struct Checked {
 
 impl Checked {
     pub fn new(Parsed { sources, files, root_count, diagnostics }: Parsed, rules: Rules) -> Self {
-        let mut checked =
-            Self { sources: Arc::new(sources), files: Arc::new(files), diagnostics, rules, ..Self::default() };
-        checked.program.checks_overflow = checked.rules.check_overflow;
-        checked.declare_files();
-        checked.resolve_globals();
-        checked.declare_signatures();
-        checked.find_start(root_count);
-        checked.finish_queues();
-        checked.warn_of_unused_globals();
-        checked.diagnostics.sort_by_key(Diagnostic::span);
-        checked
+        Self { sources: Arc::new(sources), files: Arc::new(files), root_count, diagnostics, rules, ..Self::default() }
+            .check()
+    }
+
+    /// The same program, checked afresh.
+    fn again(&self) -> Self {
+        let (sources, files, rules) = (self.sources.clone(), self.files.clone(), self.rules.clone());
+        Self { sources, files, rules, root_count: self.root_count, ..Self::default() }.check()
+    }
+
+    fn check(mut self) -> Self {
+        (self.program.checks_overflow, self.program.hosts) = (self.rules.check_overflow, self.rules.hosts.clone());
+        self.declare_files();
+        self.resolve_globals();
+        self.declare_signatures();
+        self.find_start(self.root_count);
+        self.finish_queues();
+        self.warn_of_unused_globals();
+        self.diagnostics.sort_by_key(Diagnostic::span);
+        self
     }
 
     pub fn has_errors(&self) -> bool {

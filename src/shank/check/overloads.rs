@@ -16,7 +16,7 @@ pub struct Fit {
     /// The type of each type parameter.
     pub types: Vec<TypeId>,
     /// The lowest wins.
-    pub rank: [bool; 4],
+    pub rank: [bool; 5],
     /// Whether `var` stands exactly where it should. If not, the types fit all the same.
     pub has_right_vars: bool,
 }
@@ -58,9 +58,24 @@ pub fn fit(types: &Types, signature: &Signature, given: &[Given]) -> Result<Fit,
     let is_builtin = matches!(signature.origin, Origin::Builtin(_));
     Ok(Fit {
         types: matcher.bound.into_iter().map(|ty| ty.unwrap_or(TypeId::UNKNOWN)).collect(),
-        rank: [is_builtin, has_literal_as_real, signature.generic_count > 0, !omitted.is_empty()],
+        rank: [
+            is_builtin,
+            matches!(signature.origin, Origin::Host(_)),
+            has_literal_as_real,
+            signature.generic_count > 0,
+            !omitted.is_empty(),
+        ],
         has_right_vars: given.iter().zip(parameters).all(|(given, parameter)| given.var.is_some() == parameter.is_var),
     })
+}
+
+/// The types of `count` type parameters that make each pattern equal to its type, if that decides them all.
+pub fn bind_exactly(types: &Types, count: usize, pairs: &[(TypeId, TypeId)]) -> Option<Vec<TypeId>> {
+    let mut matcher = Matcher { types, bound: vec![None; count] };
+    pairs
+        .iter()
+        .all(|&(pattern, found)| matcher.exactly(pattern, found))
+        .then(|| matcher.bound.into_iter().collect())?
 }
 
 struct Matcher<'a> {

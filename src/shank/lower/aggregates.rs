@@ -44,13 +44,13 @@ impl Lowerer<'_> {
             return Value::Int(self.types.size(ty) as i64);
         }
         let count = self.count(memory, ty);
-        self.code.multiply(count, Value::Int(self.types.size(self.target_of(ty)) as i64))
+        self.code.multiply(count, Value::Int(self.types.size(self.types.target_of(ty)) as i64))
     }
 
     /// The address, shape and count by which routines take a value; `single` is their count for anything but an open array.
     pub fn described(&mut self, memory: Memory, ty: TypeId, single: i64) -> [Value; 3] {
         match self.types.is_open_array(ty) {
-            true => [self.address(memory), self.shape(self.target_of(ty)), self.count(memory, ty)],
+            true => [self.address(memory), self.shape(self.types.target_of(ty)), self.count(memory, ty)],
             false => [self.address(memory), self.shape(ty), Value::Int(single)],
         }
     }
@@ -71,7 +71,7 @@ impl Lowerer<'_> {
 
     /// Applies `Retain` or `Release` to every string in a value.
     pub fn each_string(&mut self, memory: Memory, ty: TypeId, op: Op) {
-        let measured = if self.types.is_open_array(ty) { self.target_of(ty) } else { ty };
+        let measured = if self.types.is_open_array(ty) { self.types.target_of(ty) } else { ty };
         if !self.storage.shape(self.types, measured).has_text {
             return;
         }

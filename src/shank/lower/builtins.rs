@@ -58,11 +58,11 @@ impl Lowerer<'_> {
             (Builtin::Length, &[Input::Stored(array, ty)], _) => return self.count(array, ty),
             (Builtin::Size, &[Input::Stored(memory, ty)], _) => return self.size(memory, ty),
             (Builtin::Size, &[Input::Scalar(_, ty)], _) => {
-                return Value::Int(self.types.size(self.target_of(ty)) as i64);
+                return Value::Int(self.types.size(self.types.target_of(ty)) as i64);
             }
             (Builtin::IsSet, &[Input::Scalar(held, ty)], _) => return self.is_set(held.value, ty),
-            (Builtin::AllocateMemory, ..) => return self.allocate(self.target_of(place.ty)),
-            (Builtin::FreeMemory, ..) => return self.free_at(location, self.target_of(place.ty)),
+            (Builtin::AllocateMemory, ..) => return self.allocate(self.types.target_of(place.ty)),
+            (Builtin::FreeMemory, ..) => return self.free_at(location, self.types.target_of(place.ty)),
             (Builtin::Length, _, &[text]) => return self.code.unary(Unary::TextLength, text),
             (Builtin::Left | Builtin::Right, _, &[text, count]) => {
                 return self.end_of(text, count, builtin == Builtin::Left);

@@ -105,7 +105,7 @@ impl Lowerer<'_> {
     pub fn leave_unless_set(&mut self, reference: Value, ty: TypeId, exit: Exit) {
         let is_set = self.code.compare(Condition::NotEqual, reference, UNSET);
         self.leave_on(is_set, false, exit);
-        let is_alive = self.is_alive(reference, self.target_of(ty));
+        let is_alive = self.is_alive(reference, self.types.target_of(ty));
         self.leave_on(is_alive, false, exit);
     }
 

@@ -12,12 +12,14 @@ use crate::shank::types::TypeId;
 pub enum Entry {
     /// `start` with the command line's arguments, or a test.
     Run(FunctionId),
+    /// Any function, with a slot for each parameter.
+    Call(FunctionId),
 }
 
 impl Entry {
     pub fn function(&self) -> FunctionId {
         match *self {
-            Self::Run(function) => function,
+            Self::Run(function) | Self::Call(function) => function,
         }
     }
 }
@@ -29,6 +31,7 @@ impl Lowerer<'_> {
         self.begin_function(id);
         let slots = self.code.names.temp(ir::Type::Address);
         match function.parameters() {
+            parameters if *entry == Entry::Call(id) => self.call_with_slots(id, parameters, slots.into()),
             [only] if !self.types.is_scalar(only.ty) => self.run_with_all_arguments(id, only),
             parameters => self.run_with_scalars(id, parameters),
         }
@@ -39,6 +42,31 @@ impl Lowerer<'_> {
     fn call_from_host(&mut self, id: FunctionId, args: &[Value]) -> ir::Args {
         self.code.site = Site::default();
         self.call_with(id, args)
+    }
+
+    fn call_with_slots(&mut self, id: FunctionId, parameters: &[Variable], slots: Value) {
+        let (mut args, mut results) = (Vec::new(), Vec::new());
+        for (position, parameter) in parameters.iter().enumerate() {
+            let slot = self.slot_for(slots, position, parameter.ty);
+            if self.types.is_scalar(parameter.ty) {
+                args.push(self.load(slot));
+                results.extend((parameter.mode == Mode::Var).then_some(slot));
+                continue;
+            }
+            let bounds = [8, 16]
+                .map(|offset| (offset, Cell::Element(TypeId::INTEGER)))
+                .into_iter()
+                .filter(|_| self.types.is_open_array(parameter.ty));
+            let words: Vec<Memory> = [(0, Cell::Address)]
+                .into_iter()
+                .chain(bounds)
+                .map(|(offset, cell)| slot.memory().part(offset, cell))
+                .collect();
+            args.extend(words.into_iter().map(|word| self.load(Location::Memory(word))));
+        }
+        for (slot, value) in results.into_iter().zip(self.call_from_host(id, &args)) {
+            self.overwrite(slot, value);
+        }
     }
 
     fn run_with_all_arguments(&mut self, id: FunctionId, parameter: &Variable) {

@@ -52,8 +52,8 @@ impl Lowerer<'_> {
         let free_list = self.free_list(ty);
         let first = self.load(free_list);
         let is_empty = self.code.compare(Condition::Equal, first, UNSET);
-        let sizes = [Value::Int(self.storage.pool(ty).into()), Value::Int(self.types.size(ty) as i64)];
-        let refill = self.nested(|lowerer| [lowerer.code.runtime(Routine::Refill, &sizes)]);
+        let pool = Value::Int(self.storage.pool(ty).into());
+        let refill = self.nested(|lowerer| [lowerer.code.runtime(Routine::Refill, &[pool])]);
         let reference = self.code.branch(is_empty, true, refill, Block::yielding(&[first]))[0];
         let slot = self.slot(reference, ty);
         let next = self.load(slot.link);

@@ -12,6 +12,7 @@ mod entries;
 mod expressions;
 mod frames;
 mod heap;
+mod hosts;
 mod places;
 mod statements;
 mod storage;
@@ -61,7 +62,7 @@ pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entrie
         let id = lowerer.module.functions.push(function);
         lowerer.module.entries.push(id);
     }
-    lowerer.module.pool_count = lowerer.storage.pool_count();
+    lowerer.module.pools = lowerer.storage.pool_shapes(&program.types);
     let sizes = program.globals.iter().map(|global| program.types.size(global.ty));
     lowerer.module.global_sizes = lowerer.storage.global_offsets.iter().copied().zip(sizes).collect();
     lowerer.module
@@ -93,6 +94,8 @@ enum Cell {
     Global(usize),
     Field(TypeId, usize),
     Element(TypeId),
+    /// The address of an array or a record that the host passes.
+    Address,
     /// The three words that manage the pool of a type.
     Header(TypeId),
     Link(TypeId),
@@ -134,12 +137,14 @@ impl Lowerer<'_> {
                 (format!("{}.{}", show(record), field.name), field.ty)
             }
             Cell::Element(ty) => (format!("{}[]", show(ty)), ty),
+            Cell::Address => ("address".into(), TypeId::INTEGER),
             Cell::Header(ty) => (format!("{} header", show(ty)), TypeId::INTEGER),
             Cell::Link(ty) => (format!("{} link", show(ty)), TypeId::INTEGER),
             Cell::FreeList(ty) => (format!("{} free list", show(ty)), TypeId::INTEGER),
         };
         let (size, range) = (self.types.size(ty) as u8, self.range(ty).unwrap_or((i64::MIN, i64::MAX)));
-        let class = self.module.classes.push(ClassInfo { name, ty: self.ir_type(ty), size, range });
+        let ty = if cell == Cell::Address { ir::Type::Address } else { self.ir_type(ty) };
+        let class = self.module.classes.push(ClassInfo { name, ty, size, range });
         self.classes.insert(cell, class);
         class
     }

@@ -58,7 +58,7 @@ impl Lowerer<'_> {
                 StepKind::Follow => {
                     let reference = self.load(location);
                     self.at(step.span);
-                    self.follow(reference, self.target_of(step.from))
+                    self.follow(reference, self.types.target_of(step.from))
                 }
                 StepKind::Index(index) => {
                     let index = self.value(index).value;
@@ -80,20 +80,12 @@ impl Lowerer<'_> {
     }
 
     fn element(&mut self, array: Memory, ty: TypeId, index: Value) -> Memory {
-        let ([low, high], element) = (self.bounds(array, ty), self.target_of(ty));
+        let ([low, high], element) = (self.bounds(array, ty), self.types.target_of(ty));
         let is_within = self.code.value(Op::Within, &[index, low, high]);
         self.code.check(Check::Index, is_within, &[index, low, high]);
         let position = if low == Value::Int(0) { index } else { self.code.subtract(index, low) };
         let distance = self.code.multiply(position, Value::Int(self.types.size(element) as i64));
         Memory { base: self.code.offset(array.base, distance), ..array.part(0, Cell::Element(element)) }
-    }
-
-    /// What a reference refers to, or an array's element.
-    pub fn target_of(&self, ty: TypeId) -> TypeId {
-        match self.types[ty] {
-            Type::Reference(part) | Type::Array { element: part, .. } => part,
-            _ => ty,
-        }
     }
 
     pub fn bounds(&self, array: Memory, ty: TypeId) -> [Value; 2] {

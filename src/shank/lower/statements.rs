@@ -20,6 +20,7 @@ impl Lowerer<'_> {
                 StatementKind::Call { callee: Callee::Builtin(builtin), arguments } => {
                     self.builtin(*builtin, arguments)
                 }
+                StatementKind::Call { callee: Callee::Host(host), arguments } => self.call_host(*host, arguments),
                 StatementKind::Call { callee: Callee::Unknown, .. } => {
                     unreachable!("a program with mistakes is not lowered")
                 }

@@ -12,6 +12,7 @@ use crate::shank::types::{Type, TypeId, Types};
 pub struct Storage {
     pub global_offsets: Vec<u64>,
     pools: FxHashMap<TypeId, u32>,
+    pooled: Vec<TypeId>,
     shapes: FxHashMap<TypeId, Arc<Shape>>,
 }
 
@@ -31,16 +32,19 @@ impl Storage {
             storage.global_offsets[position] = offset;
             fields.push(Field { name: global.name.to_string(), offset: offset as usize, shape });
         }
-        (storage, Shape::new(size as usize, Form::Record { fields }))
+        (storage, Shape::new(size as usize, Form::Record { fields }, None))
     }
 
     pub fn pool(&mut self, ty: TypeId) -> u32 {
-        let next = self.pools.len() as u32;
-        *self.pools.entry(ty).or_insert(next)
+        *self.pools.entry(ty).or_insert_with(|| {
+            self.pooled.push(ty);
+            self.pooled.len() as u32 - 1
+        })
     }
 
-    pub fn pool_count(&self) -> usize {
-        self.pools.len()
+    /// What each pool holds. A shape with references may add further pools.
+    pub fn pool_shapes(&mut self, types: &Types) -> Vec<Arc<Shape>> {
+        (0..).map_while(|position: usize| self.pooled.get(position).copied().map(|ty| self.shape(types, ty))).collect()
     }
 
     pub fn shape(&mut self, types: &Types, ty: TypeId) -> Arc<Shape> {
@@ -53,7 +57,7 @@ impl Storage {
             Type::Character(_) => Form::Character { start },
             Type::Boolean => Form::Boolean,
             Type::String(_) => Form::Text,
-            Type::Reference(_) => Form::Reference,
+            Type::Reference(target) => Form::Reference { pool: self.pool(target) as usize },
             Type::Enum(position) => {
                 let declared = &types.enums[position];
                 Form::Enum {
@@ -76,6 +80,6 @@ impl Storage {
             }
             _ => Form::Integer { start },
         };
-        self.shapes.entry(ty).or_insert(Arc::new(Shape::new(types.size(ty) as usize, form))).clone()
+        self.shapes.entry(ty).or_insert(Arc::new(Shape::new(types.size(ty) as usize, form, types[ty].limits()))).clone()
     }
 }

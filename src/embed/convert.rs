@@ -1,0 +1,169 @@
+//! Rust types that stand for Shank types.
+
+use crate::runtime::{Type, Value};
+
+/// A Rust type whose values can be copied to and from a program.
+///
+/// It is implemented for `i64`, `f64`, `bool`, `char`, `String`, vectors and arrays. For your own structs and enums,
+/// use [`record!`](crate::record) and [`enumeration!`](crate::enumeration).
+pub trait Convert: Sized {
+    /// The Shank type.
+    fn shank_type() -> Type;
+    /// A value of that type. It is checked before the program sees it.
+    fn into_value(self) -> Value;
+    /// Nothing if the value is not of that type.
+    fn from_value(value: Value) -> Option<Self>;
+}
+
+macro_rules! scalars {
+    ($($rust:ty => $variant:ident),*) => {$(
+        impl Convert for $rust {
+            fn shank_type() -> Type {
+                Type::$variant
+            }
+
+            #[inline]
+            fn into_value(self) -> Value {
+                Value::$variant(self)
+            }
+
+            #[inline]
+            fn from_value(value: Value) -> Option<Self> {
+                if let Value::$variant(inner) = value { Some(inner) } else { None }
+            }
+        }
+
+        impl From<$rust> for Value {
+            fn from(inner: $rust) -> Self {
+                Self::$variant(inner)
+            }
+        }
+    )*};
+}
+
+scalars!(i64 => Integer, f64 => Real, bool => Boolean, char => Character, String => String);
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Self {
+        Self::String(text.into())
+    }
+}
+
+/// Stands for any type, so it cannot choose among overloads or give a generic its type.
+impl Convert for Value {
+    fn shank_type() -> Type {
+        Type::Generic("?".into())
+    }
+
+    fn into_value(self) -> Value {
+        self
+    }
+
+    fn from_value(value: Value) -> Option<Self> {
+        Some(value)
+    }
+}
+
+impl<T: Convert> Convert for Vec<T> {
+    fn shank_type() -> Type {
+        Type::Array(Box::new(T::shank_type()))
+    }
+
+    fn into_value(self) -> Value {
+        Value::Array(self.into_iter().map(T::into_value).collect())
+    }
+
+    fn from_value(value: Value) -> Option<Self> {
+        if let Value::Array(elements) = value { elements.into_iter().map(T::from_value).collect() } else { None }
+    }
+}
+
+impl<T: Convert, const N: usize> Convert for [T; N] {
+    fn shank_type() -> Type {
+        Vec::<T>::shank_type()
+    }
+
+    fn into_value(self) -> Value {
+        Vec::from(self).into_value()
+    }
+
+    fn from_value(value: Value) -> Option<Self> {
+        Vec::from_value(value)?.try_into().ok()
+    }
+}
+
+/// Lets a struct stand for a Shank record, by implementing [`Convert`].
+///
+/// List all fields with their types. `as "name"` gives a field's Shank name where that differs.
+///
+/// ```
+/// #[derive(Debug, PartialEq)]
+/// struct Pupil { name: String, best_mark: i64 }
+/// shank_jit::record!(Pupil as "pupil" { name: String, best_mark as "bestMark": i64 });
+///
+/// let program = shank_jit::Engine::new().compile("
+/// record pupil
+///     name : string
+///     bestMark : integer
+/// define praise(var p : pupil)
+///     p.bestMark := p.bestMark + 1")?;
+/// let praise = program.function::<Pupil, Pupil>("praise")?;
+/// let praised = praise.call(&mut program.instance()?, Pupil { name: "Ada".into(), best_mark: 9 })?;
+/// assert_eq!(praised, Pupil { name: "Ada".into(), best_mark: 10 });
+/// # Ok::<(), shank_jit::Error>(())
+/// ```
+#[macro_export]
+macro_rules! record {
+    ($rust:ty as $name:literal { $($field:ident $(as $renamed:literal)? : $ty:ty),+ $(,)? }) => {
+        impl $crate::Convert for $rust {
+            fn shank_type() -> $crate::Type {
+                let fields = [$(([$($renamed,)? stringify!($field)][0].into(), <$ty as $crate::Convert>::shank_type())),+];
+                $crate::Type::Record($name.into(), fields.into())
+            }
+
+            fn into_value(self) -> $crate::Value {
+                let fields = [$(([$($renamed,)? stringify!($field)][0].into(), $crate::Convert::into_value(self.$field))),+];
+                $crate::Value::Record(fields.into())
+            }
+
+            fn from_value(value: $crate::Value) -> ::std::option::Option<Self> {
+                let $crate::Value::Record(mut fields) = value else { return None };
+                let mut take = |name: &str| Some(fields.swap_remove(fields.iter().position(|field| field.0 == name)?).1);
+                Some(Self { $($field: $crate::Convert::from_value(take([$($renamed,)? stringify!($field)][0])?)?),+ })
+            }
+        }
+    };
+}
+
+/// Lets a Rust enum without data stand for a Shank enum, by implementing [`Convert`].
+///
+/// ```
+/// #[derive(Debug, PartialEq)]
+/// enum Sky { Clear, Rain }
+/// shank_jit::enumeration!(Sky as "sky" { Clear as "clear", Rain as "rain" });
+///
+/// let program = shank_jit::Engine::new().compile("enum sky = [clear, rain]\nvariables today : sky")?;
+/// let mut instance = program.instance()?;
+/// assert_eq!(instance.global::<Sky>("today")?, Sky::Clear);
+/// # Ok::<(), shank_jit::Error>(())
+/// ```
+#[macro_export]
+macro_rules! enumeration {
+    ($rust:ty as $name:literal { $($variant:ident $(as $renamed:literal)?),+ $(,)? }) => {
+        impl $crate::Convert for $rust {
+            fn shank_type() -> $crate::Type {
+                $crate::Type::Enum($name.into(), [$([$($renamed,)? stringify!($variant)][0].into()),+].into())
+            }
+
+            fn into_value(self) -> $crate::Value {
+                $crate::Value::Enum(match self { $(Self::$variant => [$($renamed,)? stringify!($variant)][0]),+ }.into())
+            }
+
+            fn from_value(value: $crate::Value) -> ::std::option::Option<Self> {
+                let $crate::Value::Enum(member) = value else { return None };
+                $(if member == [$($renamed,)? stringify!($variant)][0] { return Some(Self::$variant); })+
+                None
+            }
+        }
+    };
+}

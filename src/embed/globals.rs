@@ -1,0 +1,51 @@
+//! Reads and sets an instance's global variables.
+
+use std::sync::Arc;
+
+use super::{Convert, Error, Instance, Program};
+use crate::runtime::{Shape, Type};
+use crate::shank::NotFound;
+use crate::source::Span;
+
+impl Program {
+    /// The offset, shape and declaration of a global that has the given type.
+    fn global(&self, name: &str, ty: &Type) -> Result<(usize, Arc<Shape>, Span), Error> {
+        let compiler = &mut *self.compiler();
+        let position = compiler.checked.find_global(name, ty).map_err(|not_found| match not_found {
+            NotFound::Name(message) => Error::NotFound(message),
+            NotFound::Signature(message) => Error::Mismatch(message),
+            NotFound::Mistakes(_) => unreachable!("looking at a global checks nothing anew"),
+        })?;
+        let (program, offset) = (&compiler.checked.program, compiler.storage.global_offsets[position] as usize);
+        let global = &program.globals[position];
+        Ok((offset, compiler.storage.shape(&program.types, global.ty), global.name.span))
+    }
+}
+
+impl Instance {
+    /// The value of a global variable. As a [`Value`](crate::Value), it can have any type.
+    ///
+    /// ```
+    /// let program = shank_jit::Engine::new().compile("variables level : integer from 1 to 9")?;
+    /// let mut instance = program.instance()?;
+    /// instance.set_global("level", 3)?;
+    /// assert!(instance.set_global("level", 10).is_err());
+    /// assert_eq!(instance.global::<i64>("level")?, 3);
+    /// # Ok::<(), shank_jit::Error>(())
+    /// ```
+    pub fn global<T: Convert>(&self, name: &str) -> Result<T, Error> {
+        let (offset, shape, _) = self.program().global(name, &T::shank_type())?;
+        // SAFETY: a global of this shape lies there.
+        let value = unsafe { shape.read(self.machine.globals().add(offset)) };
+        T::from_value(value).ok_or_else(|| Error::Mismatch(format!("the value of `{name}` does not fit its Rust type")))
+    }
+
+    /// Changes a global variable. A value outside its limits is a fault, and changes nothing.
+    pub fn set_global<T: Convert>(&mut self, name: &str, value: T) -> Result<(), Error> {
+        let (offset, shape, declared) = self.program().global(name, &T::shank_type())?;
+        let address = self.machine.globals().wrapping_add(offset);
+        // SAFETY: a global of this shape lies there.
+        unsafe { self.machine.context().replace(&shape, address, &value.into_value()) }
+            .map_err(|fault| self.fail_at(*fault, Some(declared)))
+    }
+}

@@ -1,0 +1,211 @@
+//! Copies values between a host and an instance's memory. What goes in is checked, so the program can trust its types.
+
+use super::fault::{Check, Fault, FaultKind, Outcome, quoted};
+use super::format::character;
+use super::heap::is_set;
+use super::{Context, Form, Shape, Text, Value};
+
+impl Shape {
+    /// # Safety
+    /// `address` must point at an initialised value of this shape.
+    #[inline]
+    pub unsafe fn read(&self, address: *const u8) -> Value {
+        // SAFETY: as the caller promises.
+        unsafe {
+            match self.form {
+                Form::Integer { .. } => Value::Integer(address.cast::<i64>().read()),
+                Form::Real { .. } => Value::Real(address.cast::<f64>().read()),
+                _ => self.read_other(address),
+            }
+        }
+    }
+
+    unsafe fn read_other(&self, address: *const u8) -> Value {
+        // SAFETY: the parts of a valid value are valid.
+        unsafe {
+            let word = self.word_at(address);
+            match &self.form {
+                Form::Integer { .. } | Form::Real { .. } => self.read(address),
+                Form::Boolean => Value::Boolean(word != 0),
+                Form::Character { .. } => Value::Character(character(word as u32)),
+                Form::Enum { members, .. } => Value::Enum(members[word as usize].clone()),
+                Form::Text => Value::String(address.cast::<Text>().read().decoded().into_owned()),
+                Form::Reference { .. } => Value::Reference(is_set(word)),
+                Form::Array { element, count } => element.read_many(address, *count),
+                Form::Record { fields } => Value::Record(
+                    fields
+                        .iter()
+                        .map(|field| (field.name.clone(), field.shape.read(address.add(field.offset))))
+                        .collect(),
+                ),
+            }
+        }
+    }
+
+    /// # Safety
+    /// `start` must point at `count` initialised values of this shape.
+    pub unsafe fn read_many(&self, start: *const u8, count: usize) -> Value {
+        // SAFETY: as the caller promises.
+        Value::Array((0..count).map(|index| unsafe { self.read(start.add(index * self.size)) }).collect())
+    }
+
+    /// Whether a scalar lies within the limits. It is given as limits are: as bits, or for a string by its length.
+    #[inline]
+    pub fn admit(&self, measure: i64) -> Outcome<()> {
+        let Some((low, high)) = self.limits else { return Ok(()) };
+        let (real, is_within) = (|bits: i64| f64::from_bits(bits as u64), (low..=high).contains(&measure));
+        let (check, is_within) = match self.form {
+            Form::Real { .. } => (Check::RealLimit, (real(low)..=real(high)).contains(&real(measure))),
+            Form::Character { .. } => (Check::CharacterLimit, is_within),
+            Form::Text => (Check::LengthLimit, is_within),
+            _ => (Check::IntegerLimit, is_within),
+        };
+        if is_within { Ok(()) } else { Err(check.fault([measure, low, high])) }
+    }
+
+    /// Whether a value has this shape and keeps to its limits. A limited string may be empty, as it starts out.
+    pub fn validate(&self, value: &Value) -> Outcome<()> {
+        match (&self.form, value) {
+            (Form::Integer { .. }, Value::Integer(value)) => self.admit(*value),
+            (Form::Real { .. }, Value::Real(value)) => self.admit(value.to_bits() as i64),
+            (Form::Character { .. }, Value::Character(value)) => self.admit(*value as i64),
+            (Form::Text, Value::String(text)) if self.limits.is_some() && !text.is_empty() => {
+                self.admit(text.chars().count() as i64)
+            }
+            (Form::Text, Value::String(_)) | (Form::Boolean, Value::Boolean(_)) => Ok(()),
+            (Form::Enum { members, .. }, Value::Enum(member)) if members.contains(member) => Ok(()),
+            (Form::Enum { name, .. }, Value::Enum(member)) => {
+                Err(misfit(format!("{} is not a member of {name}", quoted(member))))
+            }
+            (Form::Array { element, count }, _) => element.validate_many(value, *count),
+            (Form::Record { fields }, Value::Record(given)) if given.len() <= fields.len() => {
+                fields.iter().try_for_each(|field| {
+                    field.shape.validate(
+                        value
+                            .field(&field.name)
+                            .ok_or_else(|| misfit(format!("the field `{}` is missing", field.name)))?,
+                    )
+                })
+            }
+            (Form::Reference { .. }, _) => Err(misfit("a reference cannot be given to a program".into())),
+            _ => Err(misfit(format!("a value of type `{}` does not belong here", value.apparent_type()))),
+        }
+    }
+
+    pub fn validate_many(&self, value: &Value, count: usize) -> Outcome<()> {
+        match value {
+            Value::Array(elements) if elements.len() == count => {
+                elements.iter().try_for_each(|element| self.validate(element))
+            }
+            Value::Array(elements) => Err(wrong_length(count, elements.len())),
+            _ => Err(misfit(format!("an array is needed, not a value of type `{}`", value.apparent_type()))),
+        }
+    }
+}
+
+fn misfit(message: String) -> Box<Fault> {
+    Fault::new(FaultKind::Conversion, message)
+}
+
+pub fn wrong_length(wanted: usize, given: usize) -> Box<Fault> {
+    misfit(format!("the array has {wanted} elements, but {given} were given"))
+}
+
+impl Context {
+    /// Checks a scalar and writes it where nothing is yet.
+    ///
+    /// # Safety
+    /// `address` must point at 16 bytes, aligned to 8.
+    #[inline]
+    pub unsafe fn put_scalar(&mut self, shape: &Shape, address: *mut u8, value: &Value) -> Outcome<()> {
+        let word = match (&shape.form, value) {
+            (Form::Integer { .. }, Value::Integer(value)) => *value,
+            (Form::Real { .. }, Value::Real(value)) => value.to_bits() as i64,
+            // SAFETY: as the caller promises; zeros are a valid scalar of any shape to overwrite.
+            _ => unsafe {
+                address.cast::<Text>().write(Text::default());
+                return self.replace(shape, address, value);
+            },
+        };
+        // SAFETY: as the caller promises.
+        shape.admit(word).map(|()| unsafe { address.cast::<i64>().write(word) })
+    }
+
+    /// Checks a value, and only then writes it over another.
+    ///
+    /// # Safety
+    /// `address` must point at an initialised value of this shape, or at zeros.
+    pub unsafe fn replace(&mut self, shape: &Shape, address: *mut u8, value: &Value) -> Outcome<()> {
+        shape.validate(value)?;
+        // SAFETY: as the caller promises.
+        unsafe { self.store(shape, address, value) }
+    }
+
+    /// # Safety
+    /// As for [`Self::replace`], with `count` values in a row.
+    pub unsafe fn replace_many(&mut self, element: &Shape, start: *mut u8, count: usize, value: &Value) -> Outcome<()> {
+        element.validate_many(value, count)?;
+        // SAFETY: as the caller promises.
+        unsafe { self.store_many(element, start, value) }
+    }
+
+    unsafe fn store_many(&mut self, element: &Shape, start: *mut u8, value: &Value) -> Outcome<()> {
+        let Value::Array(elements) = value else { return Ok(()) };
+        // SAFETY: validation has matched the number of elements.
+        elements
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, value)| unsafe { self.store(element, start.add(index * element.size), value) })
+    }
+
+    unsafe fn store(&mut self, shape: &Shape, address: *mut u8, value: &Value) -> Outcome<()> {
+        // SAFETY: validation has matched the value to the shape, and each scalar is written at its own size.
+        unsafe {
+            match (&shape.form, value) {
+                (_, Value::Integer(value)) => address.cast::<i64>().write(*value),
+                (_, Value::Real(value)) => address.cast::<f64>().write(*value),
+                (_, Value::Boolean(value)) => address.write((*value).into()),
+                (_, Value::Character(value)) => address.cast::<u32>().write((*value).into()),
+                (_, Value::String(text)) => {
+                    let old = address.cast::<Text>().replace(self.make_text(text)?);
+                    self.texts.release(&mut self.budget, old);
+                }
+                (Form::Enum { members, .. }, Value::Enum(member)) => {
+                    address.cast::<u32>().write(members.iter().position(|own| own == member).unwrap_or(0) as u32);
+                }
+                (Form::Array { element, .. }, _) => self.store_many(element, address, value)?,
+                (Form::Record { fields }, _) => {
+                    for (field, value) in fields.iter().filter_map(|field| Some((field, value.field(&field.name)?))) {
+                        self.store(&field.shape, address.add(field.offset), value)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    pub fn make_text(&mut self, text: &str) -> Outcome<Text> {
+        self.texts.make(&mut self.budget, text)
+    }
+
+    /// Room on the side stack for `count` starting values.
+    pub fn push_values(&mut self, shape: &Shape, count: usize) -> Outcome<*mut u8> {
+        let start = self.scratch.push(&mut self.budget, shape.size.saturating_mul(count), true)?;
+        // SAFETY: the block has room for them all.
+        (0..count).for_each(|index| unsafe { shape.initialise(start.add(index * shape.size)) });
+        Ok(start)
+    }
+
+    /// Gives up the strings in `count` values, and with `pops` their block on the side stack.
+    ///
+    /// # Safety
+    /// `start` must point at that many initialised values of this shape, which are not used again.
+    pub unsafe fn end_values(&mut self, shape: &Shape, start: *mut u8, count: usize, pops: bool) {
+        // SAFETY: as the caller promises.
+        unsafe { super::services::release_all(self, start, shape, count) };
+        if pops {
+            self.scratch.pop(&mut self.budget, start);
+        }
+    }
+}

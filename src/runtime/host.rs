@@ -1,0 +1,120 @@
+//! Calls from a program to its host's functions.
+//!
+//! Scalars travel in a block of slots. Arrays and records are lent as values before the call, and collected after it.
+
+use std::collections::VecDeque;
+use std::error::Error;
+use std::sync::Arc;
+
+use super::fault::{Cause, Fault, FaultKind, Outcome, shielded};
+use super::{Context, Shape, Type, Value};
+
+/// The bytes that each scalar gets in a block of slots.
+pub const SLOT_SIZE: usize = 24;
+
+pub type HostError = Box<dyn Error + Send + Sync>;
+type Body = dyn Fn(&mut Exchange) -> Result<(), HostError> + Send + Sync;
+
+pub struct HostFunction {
+    pub name: Arc<str>,
+    pub parameters: Vec<Type>,
+    pub results: Vec<Type>,
+    pub body: Box<Body>,
+}
+
+impl std::fmt::Debug for HostFunction {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(&self.name)
+    }
+}
+
+/// One call of a host function in a program.
+pub struct HostCall {
+    pub function: Arc<HostFunction>,
+    /// For each parameter and then each result, its shape if it is a scalar.
+    pub scalars: Vec<Option<Arc<Shape>>>,
+}
+
+/// The arrays and records on their way.
+pub type Parcels = VecDeque<Value>;
+
+/// Hands a host function its arguments in order, and then takes its results in order.
+pub struct Exchange<'a> {
+    context: &'a mut Context,
+    scalars: std::slice::Iter<'a, Option<Arc<Shape>>>,
+    slot: *mut u8,
+    fault: Option<Box<Fault>>,
+}
+
+impl<'a> Exchange<'a> {
+    #[inline]
+    fn next(&mut self) -> Option<(&'a Shape, *mut u8)> {
+        let slot = self.slot;
+        self.slot = slot.wrapping_add(SLOT_SIZE);
+        Some((self.scalars.next()?.as_deref()?, slot))
+    }
+
+    #[inline]
+    pub(crate) fn take(&mut self) -> Option<Value> {
+        match self.next() {
+            // SAFETY: generated code has stored a scalar of this shape in the slot.
+            Some((shape, slot)) => Some(unsafe { shape.read(slot) }),
+            None => self.context.parcels.pop_front(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn give(&mut self, value: Value) {
+        match self.next() {
+            Some((shape, slot)) => {
+                // SAFETY: a slot has room for any scalar.
+                if let Err(fault) = unsafe { self.context.put_scalar(shape, slot, &value) } {
+                    self.fault = Some(fault);
+                }
+            }
+            None => self.context.parcels.push_back(value),
+        }
+    }
+}
+
+/// # Safety
+/// `slots` must have a slot for each of the call's parameters and results, with the scalar parameters filled in.
+pub unsafe fn call_host(context: &mut Context, slots: *mut u8, call: &HostCall) -> Outcome<()> {
+    let mut exchange = Exchange { context, scalars: call.scalars.iter(), slot: slots, fault: None };
+    shielded(|| {
+        (call.function.body)(&mut exchange).map_err(|error| {
+            let fault = Fault::new(FaultKind::Host, format!("`{}` failed: {error}", call.function.name));
+            fault.caused_by(Cause::Host(error))
+        })
+    })?;
+    exchange.fault.map_or(Ok(()), Err)
+}
+
+/// # Safety
+/// See the contract of `services`.
+pub unsafe fn lend(context: &mut Context, start: *mut u8, shape: &Shape, count: i64) -> Outcome<()> {
+    // The copy is far larger than the original, and the program chooses how large that is.
+    let mut size = shape.footprint.saturating_mul(count.unsigned_abs() as usize);
+    // SAFETY: as the caller promises.
+    unsafe {
+        shape.each_text(start, count.unsigned_abs() as usize, |text| size = size.saturating_add(text.length()));
+        context.budget.ensure(size)?;
+        context.parcels.push_back(
+            usize::try_from(count).map_or_else(|_| shape.read(start), |count| shape.read_many(start, count)),
+        );
+    }
+    Ok(())
+}
+
+/// # Safety
+/// See the contract of `services`.
+pub unsafe fn collect(context: &mut Context, start: *mut u8, shape: &Shape, count: i64) -> Outcome<()> {
+    let Some(value) = context.parcels.pop_front() else { return Ok(()) };
+    // SAFETY: as the caller promises.
+    unsafe {
+        match usize::try_from(count) {
+            Ok(count) => context.replace_many(shape, start, count, &value),
+            Err(_) => context.replace(shape, start, &value),
+        }
+    }
+}

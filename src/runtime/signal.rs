@@ -1,0 +1,79 @@
+//! Stops a run from another thread. That raises the stack's limit above every address, so the one test that recursive
+//! functions make anyway, and that loops make on request, finds both a full stack and a wish to stop.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::fault::{Fault, FaultKind, Outcome};
+
+#[derive(Default)]
+pub struct Signal {
+    is_raised: AtomicBool,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// The address of the word that generated code reads, as long as its machine lives.
+    word: Option<usize>,
+    stack_limit: usize,
+    is_interrupted: bool,
+    is_overdue: bool,
+}
+
+impl Signal {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn change(&self, change: impl FnOnce(&mut State)) {
+        let mut state = self.state();
+        change(&mut state);
+        let is_raised = state.is_interrupted || state.is_overdue;
+        self.is_raised.store(is_raised, Ordering::Relaxed);
+        if let Some(word) = state.word {
+            // SAFETY: the word is valid while it is connected, which the lock keeps so, and nothing else writes it.
+            unsafe { AtomicUsize::from_ptr(word as *mut usize) }
+                .store(if is_raised { usize::MAX } else { state.stack_limit }, Ordering::Relaxed);
+        }
+    }
+
+    /// # Safety
+    /// The word must stay valid until this is called again.
+    pub(super) unsafe fn connect(&self, word: Option<*mut usize>) {
+        self.change(|state| state.word = word.map(|word| word as usize));
+    }
+
+    pub(super) fn set_stack_limit(&self, limit: usize) {
+        self.change(|state| state.stack_limit = limit);
+    }
+
+    pub fn set_interrupted(&self, is_interrupted: bool) {
+        self.change(|state| state.is_interrupted = is_interrupted);
+    }
+
+    pub fn set_overdue(&self, is_overdue: bool) {
+        self.change(|state| state.is_overdue = is_overdue);
+    }
+
+    /// Fails if the run is to stop.
+    #[inline]
+    pub fn heed(&self) -> Outcome<()> {
+        if self.is_raised.load(Ordering::Relaxed) { Err(self.fault()) } else { Ok(()) }
+    }
+
+    /// What a failed test of the stack means. The lock makes sure that it is not taken for a full stack by mistake.
+    pub(super) fn reason(&self) -> Outcome<()> {
+        drop(self.state());
+        self.heed()
+    }
+
+    #[cold]
+    fn fault(&self) -> Box<Fault> {
+        match self.state().is_interrupted {
+            true => Fault::new(FaultKind::Interrupted, "the program was interrupted"),
+            false => Fault::new(FaultKind::Timeout, "the program has run out of time")
+                .help("look for a loop that never ends, or allow more time"),
+        }
+    }
+}

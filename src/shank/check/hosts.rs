@@ -1,0 +1,116 @@
+//! Relates the types that a host names to the program's, and offers the host's functions to calls.
+
+use std::sync::Arc;
+
+use super::Checked;
+use super::functions::{Origin, Parameter, Signature};
+use crate::diagnostic::Diagnostic;
+use crate::runtime::{HostFunction, Type as HostType};
+use crate::shank::syntax::ast::Name;
+use crate::shank::types::{Type, TypeId};
+
+/// How many parts of a type are spelt out for a host. Records can share parts, so the whole may be vast.
+const MOST_PARTS: usize = 10_000;
+
+impl Checked {
+    /// Whether values can cross between the two. Limits and bounds are checked on the values.
+    pub(super) fn corresponds(&self, host: &HostType, ty: TypeId) -> bool {
+        let types = &self.program.types;
+        match (host, &types[ty]) {
+            (HostType::Generic(_), _) | (HostType::Boolean, Type::Boolean) => true,
+            (HostType::Integer, Type::Integer(_)) | (HostType::Real, Type::Real(_)) => true,
+            (HostType::Character, Type::Character(_)) | (HostType::String, Type::String(_)) => true,
+            (HostType::Array(host), Type::Array { element, .. }) => self.corresponds(host, *element),
+            // A type without a name was guessed from one value.
+            (HostType::Enum(name, members), Type::Enum(position)) => {
+                let own = &types.enums[*position];
+                let is_whole = name.is_empty() || **name == *own.name.text && members.len() == own.members.len();
+                is_whole && members.iter().all(|member| own.members.iter().any(|own| *own.text == **member))
+            }
+            (HostType::Record(name, fields), Type::Record { name: own, .. }) => {
+                let has = |field: &crate::shank::types::Field| {
+                    fields.iter().any(|(name, host)| **name == *field.name.text && self.corresponds(host, field.ty))
+                };
+                let own_fields = types.fields(ty);
+                (name.is_empty() || **name == **own)
+                    && !fields.is_empty()
+                    && fields.len() == own_fields.len()
+                    && own_fields.iter().all(has)
+            }
+            _ => false,
+        }
+    }
+
+    /// The program's type for a host's. An array gets no bounds.
+    pub(super) fn counterpart(&mut self, host: &HostType) -> Option<TypeId> {
+        match host {
+            HostType::Generic(_) => None,
+            HostType::Array(element) => {
+                let element =
+                    self.counterpart(element).filter(|&element| !self.program.types.is_open_array(element))?;
+                Some(self.program.types.intern(Type::Array { bounds: None, element }))
+            }
+            _ => self
+                .program
+                .types
+                .table
+                .keys()
+                .find(|&ty| !self.program.types.has_unknown(ty) && self.corresponds(host, ty)),
+        }
+    }
+
+    pub(super) fn host_type(&self, ty: TypeId, parts: &mut usize) -> HostType {
+        let types = &self.program.types;
+        *parts += 1;
+        match &types[ty] {
+            Type::Integer(_) => HostType::Integer,
+            Type::Real(_) => HostType::Real,
+            Type::Boolean => HostType::Boolean,
+            Type::Character(_) => HostType::Character,
+            Type::String(_) => HostType::String,
+            Type::Reference(_) => HostType::Reference,
+            Type::Array { element, .. } => HostType::Array(Box::new(self.host_type(*element, parts))),
+            Type::Enum(position) => {
+                HostType::Enum(types.show(ty), types.enums[*position].members.iter().map(ToString::to_string).collect())
+            }
+            Type::Record { name, .. } if *parts < MOST_PARTS && !types.fields(ty).is_empty() => HostType::Record(
+                name.to_string(),
+                types
+                    .fields(ty)
+                    .iter()
+                    .map(|field| (field.name.to_string(), self.host_type(field.ty, parts)))
+                    .collect(),
+            ),
+            _ => HostType::Generic(types.show(ty)),
+        }
+    }
+
+    pub(super) fn host_functions(&mut self, name: &Name) -> Vec<Arc<Signature>> {
+        let hosts = self.rules.hosts.iter().enumerate().filter(|(_, host)| host.name == name.text);
+        let hosts: Vec<(usize, Arc<HostFunction>)> = hosts.map(|(position, host)| (position, host.clone())).collect();
+        let mut signatures = Vec::new();
+        for (position, host) in hosts {
+            let all = host.parameters.iter().map(|ty| (ty, false)).chain(host.results.iter().map(|ty| (ty, true)));
+            let parameter = |(number, (host_type, is_var)): (usize, (&HostType, bool))| {
+                let ty = self.counterpart(host_type).unwrap_or_else(|| {
+                    let error = Diagnostic::error(
+                        "host-type",
+                        format!("`{name}` needs a type that this program does not have"),
+                    );
+                    self.report(error.at(name.span).help(format!("declare `{host_type}`")));
+                    TypeId::UNKNOWN
+                });
+                let name = format!("{}{}", if is_var { "result" } else { "value" }, number + 1).into();
+                Parameter { name, declared: None, ty, is_var, default: None }
+            };
+            let parameters = all.enumerate().map(parameter).collect();
+            signatures.push(Arc::new(Signature {
+                name: name.text.clone(),
+                parameters,
+                generic_count: 0,
+                origin: Origin::Host(position),
+            }));
+        }
+        signatures
+    }
+}
