@@ -5,6 +5,8 @@
 pub mod cli;
 mod codegen;
 mod diagnostic;
+#[cfg(test)]
+mod differential;
 mod embed;
 mod ir;
 mod opt;

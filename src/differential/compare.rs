@@ -1,0 +1,118 @@
+//! Runs one program in three ways, and tells whether they agree.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex};
+
+use super::Behaviour;
+use super::evaluator::evaluate;
+use super::generator::CHECK_OVERFLOW;
+use crate::shank::{Checked, Parsed, Rules, Unparsed};
+use crate::{Engine, Error};
+
+/// How far compiled code may print beyond the evaluator, so that a wrong loop that prints comes to an end.
+const SPARE_OUTPUT: usize = 4096;
+
+pub enum Verdict {
+    Agreed {
+        has_fault: bool,
+    },
+    /// The evaluator gave up.
+    Skipped,
+    /// With the compiler's messages.
+    Refused(String),
+    Disagreed(Box<Results>),
+}
+
+pub struct Results {
+    evaluated: Behaviour,
+    unoptimised: Run,
+    optimised: Run,
+}
+
+#[derive(PartialEq)]
+enum Run {
+    Ended {
+        behaviour: Behaviour,
+        message: String,
+    },
+    /// The compiler panicked, or made no code.
+    Broke(String),
+}
+
+pub fn check(source: &str) -> Checked {
+    let file = Unparsed { name: "script.shank".into(), bytes: source.into() };
+    let rules = Rules { check_overflow: source.contains(CHECK_OVERFLOW), needs_start: true, ..Rules::default() };
+    Checked::new(Parsed::from_files([file]), rules)
+}
+
+pub fn compare(engine: &Engine, source: &str) -> Verdict {
+    let (checked, engine) = (check(source), engine.clone().check_overflow(source.contains(CHECK_OVERFLOW)));
+    if checked.has_errors() {
+        let messages = engine.require_start().compile(source).expect_err("the checker found mistakes");
+        return Verdict::Refused(messages.to_string());
+    }
+    let Some(evaluated) = evaluate(&checked) else { return Verdict::Skipped };
+    let room = evaluated.output.len() + SPARE_OUTPUT;
+    let (unoptimised, optimised) = (run(&engine.clone().optimise(false), source, room), run(&engine, source, room));
+    if unoptimised == optimised && matches!(&optimised, Run::Ended { behaviour, .. } if *behaviour == evaluated) {
+        return Verdict::Agreed { has_fault: evaluated.fault.is_some() };
+    }
+    Verdict::Disagreed(Box::new(Results { evaluated, unoptimised, optimised }))
+}
+
+fn run(engine: &Engine, source: &str, room: usize) -> Run {
+    let printed = Arc::new(Mutex::new(Vec::new()));
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        let mut instance = engine.compile(source)?.instance()?;
+        instance.set_output(Capture { printed: printed.clone(), room });
+        instance.run()
+    }));
+    let (fault, message) = match outcome {
+        Ok(Ok(())) => (None, String::new()),
+        Ok(Err(Error::Fault(fault))) => {
+            (Some((fault.kind(), fault.calls().first().map_or(0, |call| call.location.line))), fault.to_string())
+        }
+        Ok(Err(error)) => return Run::Broke(error.to_string()),
+        Err(panic) => {
+            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            return Run::Broke(format!("panic: {}", text.unwrap_or_default()));
+        }
+    };
+    let output = String::from_utf8_lossy(&printed.lock().unwrap()).into_owned();
+    Run::Ended { behaviour: Behaviour { output, fault }, message }
+}
+
+struct Capture {
+    printed: Arc<Mutex<Vec<u8>>>,
+    room: usize,
+}
+
+impl Write for Capture {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut printed = self.printed.lock().unwrap();
+        let count = bytes.len().min(self.room - printed.len());
+        printed.write(&bytes[..count])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl fmt::Display for Run {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Ended { behaviour, message } => write!(out, "{behaviour}\n{message}"),
+            Self::Broke(reason) => out.write_str(reason),
+        }
+    }
+}
+
+impl fmt::Display for Results {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { evaluated, unoptimised, optimised } = self;
+        write!(out, "--- evaluator\n{evaluated}\n\n--- unoptimised\n{unoptimised}\n--- optimised\n{optimised}")
+    }
+}

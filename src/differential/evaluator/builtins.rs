@@ -1,0 +1,109 @@
+//! The built-in functions.
+
+use std::cmp::Ordering;
+use std::str::FromStr;
+
+use super::{Evaluator, Outcome, Stop, Value};
+use crate::FaultKind;
+use crate::shank::tree::{Argument, Builtin};
+use crate::shank::types::{Type, TypeId};
+
+impl Evaluator<'_> {
+    pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &[Argument]) -> Outcome {
+        let (mut inputs, mut types, mut outputs) = (Vec::new(), Vec::new(), Vec::new());
+        for argument in arguments {
+            match argument {
+                Argument::Value(expression) => {
+                    inputs.push(self.value(expression)?);
+                    types.push(expression.ty);
+                }
+                Argument::Var(place) => outputs.push((self.locate(place)?, place.ty)),
+            }
+        }
+        match builtin {
+            Builtin::Write => self.output += &(self.printed(&inputs, &types).join(" ") + "\n"),
+            Builtin::WriteText => self.output += &self.printed(&inputs, &types).concat(),
+            Builtin::AssertEquals if inputs[0].order(&inputs[1]) != Some(Ordering::Equal) => {
+                return Err(FaultKind::Assertion.into());
+            }
+            _ => {}
+        }
+        for (location, ty) in outputs {
+            let result = match builtin {
+                Builtin::ToString => Value::String(self.printed(&inputs, &types)[0].chars().collect()),
+                Builtin::AllocateMemory => self.allocate(self.referred(ty))?,
+                Builtin::FreeMemory => self.free(&location)?,
+                Builtin::IsSet => Value::Boolean(self.is_set(&inputs[0])),
+                Builtin::Size => Value::Integer(self.size(&inputs[0], types[0]) as i64),
+                Builtin::Read | Builtin::ReadLine | Builtin::EndOfInput | Builtin::GetRandom | Builtin::Clock => {
+                    return Err(Stop::Skipped);
+                }
+                _ => compute(builtin, &inputs)?,
+            };
+            self.store_checked(&location, result, ty)?;
+        }
+        Ok(())
+    }
+
+    fn printed(&self, values: &[Value], types: &[TypeId]) -> Vec<String> {
+        let is_live = |target: usize| self.heap[target].is_some();
+        values.iter().zip(types).map(|(value, &ty)| value.printed(&self.program.types, ty, &is_live)).collect()
+    }
+
+    fn referred(&self, ty: TypeId) -> TypeId {
+        if let Type::Reference(target) = self.program.types[ty] { target } else { ty }
+    }
+
+    fn size(&self, value: &Value, ty: TypeId) -> u64 {
+        let types = &self.program.types;
+        match (value, &types[ty]) {
+            (Value::Array(_, items), &Type::Array { element, .. }) => items.len() as u64 * types.size(element),
+            _ => types.size(self.referred(ty)),
+        }
+    }
+}
+
+/// A result that depends on nothing but the arguments' values.
+fn compute(builtin: Builtin, inputs: &[Value]) -> Result<Value, FaultKind> {
+    use Value::{Array, Character, Integer, Real, String};
+    Ok(match (builtin, inputs) {
+        (Builtin::Low, [Array(low, _)]) => Integer(*low),
+        (Builtin::High, [Array(low, items)]) => Integer(low + (items.len() as i64 - 1)),
+        (Builtin::Length, [Array(_, items)]) => Integer(items.len() as i64),
+        (Builtin::Length, [String(text)]) => Integer(text.len() as i64),
+        (Builtin::Left, [String(text), Integer(count)]) => String(piece(text, 0, *count)?.into()),
+        (Builtin::Right, [String(text), Integer(count)]) => {
+            String(piece(text, (text.len() as i64).saturating_sub(*count), *count)?.into())
+        }
+        (Builtin::Substring, [String(text), Integer(start), Integer(count)]) => {
+            String(piece(text, *start, *count)?.into())
+        }
+        (Builtin::CharacterAt, [String(text), Integer(position)]) => Character(piece(text, *position, 1)?[0]),
+        (Builtin::CharacterToInteger, [Character(character)]) => Integer(*character as i64),
+        (Builtin::IntegerToCharacter, [Integer(code)]) => {
+            Character(u32::try_from(*code).ok().and_then(char::from_u32).ok_or(FaultKind::Conversion)?)
+        }
+        (Builtin::StringToInteger, [String(text)]) => Integer(parse(text)?),
+        (Builtin::StringToReal, [String(text)]) => Real(parse(text)?),
+        (Builtin::IntegerToReal, [Integer(integer)]) => Real(*integer as f64),
+        (Builtin::RealToInteger, [Real(x)]) if x.is_nan() => return Err(FaultKind::Conversion),
+        (Builtin::RealToInteger, [Real(x)]) => Integer((*x as i128).try_into().map_err(|_| FaultKind::Conversion)?),
+        (Builtin::SquareRoot, [Real(x)]) => Real(x.sqrt()),
+        (Builtin::Sine, [Real(x)]) => Real(x.sin()),
+        (Builtin::Cosine, [Real(x)]) => Real(x.cos()),
+        (Builtin::ArcTangent, [Real(x)]) => Real(x.atan()),
+        (Builtin::Exponential, [Real(x)]) => Real(x.exp()),
+        (Builtin::Logarithm, [Real(x)]) => Real(x.ln()),
+        (Builtin::Power, [Real(x), Real(y)]) => Real(x.powf(*y)),
+        _ => unreachable!("{builtin:?} does not take {inputs:?}"),
+    })
+}
+
+fn piece(text: &[char], start: i64, count: i64) -> Result<&[char], FaultKind> {
+    let (Ok(start), Ok(count)) = (usize::try_from(start), usize::try_from(count)) else { return Err(FaultKind::Index) };
+    text.get(start..start + count).ok_or(FaultKind::Index)
+}
+
+fn parse<T: FromStr>(text: &[char]) -> Result<T, FaultKind> {
+    text.iter().collect::<String>().parse().map_err(|_| FaultKind::Conversion)
+}

@@ -1,0 +1,254 @@
+//! Runs a checked program in the plainest way, to tell what compiled code should do.
+//!
+//! It shares nothing with lowering, the optimiser or the runtime, so that it cannot share their mistakes.
+
+mod builtins;
+mod memory;
+mod value;
+
+use memory::{Allocation, Base, Location};
+use value::Value;
+
+use super::Behaviour;
+use crate::FaultKind;
+use crate::shank::Checked;
+use crate::shank::tree::{
+    Argument, Arm, Callee, Expression, ExpressionKind, FunctionId, Program, Statement, StatementKind,
+};
+use crate::shank::types::TypeId;
+use crate::source::Span;
+
+const MOST_STEPS: u64 = 300_000;
+const LONGEST_STRING: usize = 4096;
+const DEEPEST_CALL: usize = 2000;
+
+/// Gives `None` for a program that is over budget, or that needs input, arguments, chance or a clock.
+pub fn evaluate(checked: &Checked) -> Option<Behaviour> {
+    let mut evaluator = Evaluator {
+        program: &checked.program,
+        stack: Vec::new(),
+        frames: Vec::new(),
+        heap: Vec::new(),
+        output: String::new(),
+        steps_left: MOST_STEPS,
+        line: Span::default(),
+    };
+    let fault = match evaluator.run() {
+        Ok(()) => None,
+        Err(Stop::Skipped) => return None,
+        Err(Stop::Fault(kind)) => {
+            let Span { file, start, .. } = evaluator.line;
+            Some((kind, checked.sources.file(file).position(start).0))
+        }
+    };
+    Some(Behaviour { output: evaluator.output, fault })
+}
+
+enum Stop {
+    Fault(FaultKind),
+    Skipped,
+}
+
+impl From<FaultKind> for Stop {
+    fn from(kind: FaultKind) -> Self {
+        Self::Fault(kind)
+    }
+}
+
+type Outcome<T = ()> = Result<T, Stop>;
+
+struct Evaluator<'a> {
+    program: &'a Program,
+    /// The globals, and then the variables of each running call.
+    stack: Vec<Value>,
+    /// Where each local of each running call lies. A `var` array or record lies in its caller's memory.
+    frames: Vec<Vec<Location>>,
+    /// Freed memory leaves `None` behind.
+    heap: Vec<Option<Allocation>>,
+    output: String,
+    steps_left: u64,
+    /// What a fault would be blamed on.
+    line: Span,
+}
+
+impl Evaluator<'_> {
+    fn run(&mut self) -> Outcome {
+        let program = self.program;
+        let start = program.start.filter(|&start| program.functions[start].parameter_count == 0);
+        for global in &program.globals {
+            let value = self.starting(global.ty)?;
+            self.push(value);
+        }
+        self.call(start.ok_or(Stop::Skipped)?, &[])
+    }
+
+    fn spend(&mut self, steps: u64) -> Outcome {
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Stop::Skipped)?;
+        Ok(())
+    }
+
+    fn starting(&mut self, ty: TypeId) -> Outcome<Value> {
+        self.spend(self.program.types.size(ty) / 8)?;
+        Ok(Value::starting(&self.program.types, ty))
+    }
+
+    fn block(&mut self, body: &[Statement]) -> Outcome {
+        body.iter().try_for_each(|statement| self.statement(statement))
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Outcome {
+        self.spend(1)?;
+        self.line = statement.span;
+        match &statement.kind {
+            StatementKind::Assign { target, value } => {
+                let location = self.locate(target)?;
+                let value = self.value(value)?;
+                self.store_checked(&location, value, target.ty)?;
+            }
+            StatementKind::Call { callee, arguments } => match *callee {
+                Callee::Function(id) => stacker::maybe_grow(256 << 10, 4 << 20, || self.call(id, arguments))?,
+                Callee::Builtin(builtin) => self.builtin(builtin, arguments)?,
+                Callee::Unknown => unreachable!("the program has no mistakes"),
+            },
+            StatementKind::If { arms, otherwise } => {
+                for arm in arms {
+                    if self.test(arm)? {
+                        return self.block(&arm.body);
+                    }
+                }
+                self.block(otherwise)?;
+            }
+            StatementKind::While(arm) => {
+                while self.test(arm)? {
+                    self.block(&arm.body)?;
+                }
+            }
+            StatementKind::Repeat(arm) => {
+                self.block(&arm.body)?;
+                while !self.test(arm)? {
+                    self.block(&arm.body)?;
+                }
+            }
+            StatementKind::For { variable, first, last, body } => {
+                for count in self.integer(first)?..=self.integer(last)? {
+                    self.line = statement.span;
+                    let location = self.locate(variable)?;
+                    self.store_checked(&location, Value::Integer(count), variable.ty)?;
+                    self.block(body)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn test(&mut self, arm: &Arm) -> Outcome<bool> {
+        self.line = arm.span;
+        self.boolean(&arm.condition)
+    }
+
+    fn call(&mut self, id: FunctionId, arguments: &[Argument]) -> Outcome {
+        if self.frames.len() == DEEPEST_CALL {
+            return Err(Stop::Skipped);
+        }
+        let (function, line, height) = (&self.program.functions[id], self.line, self.stack.len());
+        let (mut frame, mut copies, mut held) = (Vec::new(), Vec::new(), Vec::new());
+        for (argument, parameter) in arguments.iter().zip(function.parameters()) {
+            frame.push(match argument {
+                Argument::Value(expression) => {
+                    let value = self.value(expression)?;
+                    self.check_limits(&value, parameter.ty)?;
+                    self.push(value)
+                }
+                Argument::Var(place) if self.program.types.is_scalar(place.ty) => {
+                    let original = self.locate(place)?;
+                    let value = self.load(&original)?.clone();
+                    if place.ty != parameter.ty {
+                        self.check_limits(&value, parameter.ty)?;
+                    }
+                    let copy = self.push(value);
+                    copies.push((copy.clone(), original, (place.ty != parameter.ty).then_some(place.ty)));
+                    copy
+                }
+                Argument::Var(place) => {
+                    let location = self.locate(place)?;
+                    if let Base::Heap(target) = location.base {
+                        held.push(target);
+                    }
+                    location
+                }
+            });
+        }
+        for local in &function.locals[function.parameter_count..] {
+            let value = self.starting(local.ty)?;
+            frame.push(self.push(value));
+        }
+
+        held.iter().try_for_each(|&target| self.allocation(target).map(|allocation| allocation.holders += 1))?;
+        self.frames.push(frame);
+        self.block(&function.body)?;
+        self.frames.pop();
+        held.iter().try_for_each(|&target| self.allocation(target).map(|allocation| allocation.holders -= 1))?;
+
+        self.line = line;
+        for (copy, original, other_limits) in copies {
+            let value = self.load(&copy)?.clone();
+            match other_limits {
+                Some(ty) => self.store_checked(&original, value, ty)?,
+                None => *self.load_mut(&original)? = value,
+            }
+        }
+        self.stack.truncate(height);
+        Ok(())
+    }
+
+    fn value(&mut self, expression: &Expression) -> Outcome<Value> {
+        let checks_overflow = self.program.checks_overflow;
+        let value = match &expression.kind {
+            ExpressionKind::Constant(constant) => constant.into(),
+            ExpressionKind::Place(place) => {
+                let location = self.locate(place)?;
+                self.load(&location)?.clone()
+            }
+            ExpressionKind::Negate(operand) => self.value(operand)?.negate(checks_overflow)?,
+            ExpressionKind::Not(operand) => Value::Boolean(!self.boolean(operand)?),
+            ExpressionKind::IsSet(place) => {
+                let location = self.locate(place)?;
+                Value::Boolean(self.is_set(self.load(&location)?))
+            }
+            ExpressionKind::Chain(first, links) => {
+                let mut value = self.value(first)?;
+                for (operator, operand) in links {
+                    value = value.apply(*operator, &self.value(operand)?, checks_overflow)?;
+                }
+                value
+            }
+            ExpressionKind::All(operands) => Value::Boolean(!self.any_is(false, operands)?),
+            ExpressionKind::Any(operands) => Value::Boolean(self.any_is(true, operands)?),
+            ExpressionKind::Invalid => unreachable!("the program has no mistakes"),
+        };
+        if matches!(&value, Value::String(text) if text.len() > LONGEST_STRING) {
+            return Err(Stop::Skipped);
+        }
+        self.spend(value.weight())?;
+        Ok(value)
+    }
+
+    fn any_is(&mut self, wanted: bool, operands: &[Expression]) -> Outcome<bool> {
+        for operand in operands {
+            if self.boolean(operand)? == wanted {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn boolean(&mut self, expression: &Expression) -> Outcome<bool> {
+        let Value::Boolean(boolean) = self.value(expression)? else { unreachable!("the checker wants a boolean") };
+        Ok(boolean)
+    }
+
+    fn integer(&mut self, expression: &Expression) -> Outcome<i64> {
+        let Value::Integer(integer) = self.value(expression)? else { unreachable!("the checker wants an integer") };
+        Ok(integer)
+    }
+}

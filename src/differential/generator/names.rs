@@ -1,0 +1,121 @@
+//! The variables and types that rules can use without declaring them.
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// Local to each function that uses it.
+    Scratch,
+    /// Set once at the beginning, often to a value that the optimiser cannot see.
+    Input,
+    /// Set at the beginning, and printed after each scene that uses it.
+    State,
+    /// State that is an array from `first` to `last`.
+    Row,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Variable {
+    pub name: &'static str,
+    /// Picks the rules `set-up-KIND` and `alias-KIND`.
+    pub kind: &'static str,
+    /// Of the elements, for a row.
+    element: &'static str,
+    pub role: Role,
+}
+
+/// Names, kind, type and role.
+const VARIABLES: &[(&[&str], &str, &str, Role)] = &[
+    (&["i", "j", "k", "t", "w", "noise"], "", "integer", Role::Scratch),
+    (&["z", "total"], "", "real", Role::Scratch),
+    (&["piece"], "", "string", Role::Scratch),
+    (&["spare"], "", "point", Role::Scratch),
+    (&["buffer"], "", "array from first to last of integer", Role::Scratch),
+    (&["few"], "", "array from -1 to 2 of integer", Role::Scratch),
+    (&["cursor", "fresh"], "", "refersTo node", Role::Scratch),
+    (&["twin"], "", "refersTo holder", Role::Scratch),
+    (&["m", "n"], "number", "integer", Role::Input),
+    (&["lo"], "low", "integer", Role::Input),
+    (&["hi"], "high", "integer", Role::Input),
+    (&["rounds"], "rounds", "integer", Role::Input),
+    (&["gap"], "gap", "integer", Role::Input),
+    (&["u", "v", "sum"], "integer", "integer", Role::State),
+    (&["digit"], "digit", "integer from 0 to 9", Role::State),
+    (&["level"], "level", "integer from -20 to 100", Role::State),
+    (&["x", "y"], "real", "real", Role::State),
+    (&["share"], "share", "real from -1 to 1", Role::State),
+    (&["flag"], "boolean", "boolean", Role::State),
+    (&["letter"], "character", "character", Role::State),
+    (&["hue"], "colour", "colour", Role::State),
+    (&["s", "text"], "string", "string", Role::State),
+    (&["code"], "code", "string from 1 to 16", Role::State),
+    (&["p", "q"], "point", "point", Role::State),
+    (&["e", "f"], "entry", "entry", Role::State),
+    (&["ma", "mb", "mc"], "real-matrix", "array from 0 to edge of line real", Role::State),
+    (&["na", "nb", "nc"], "integer-matrix", "array from 0 to edge of line integer", Role::State),
+    (&["head"], "list", "refersTo node", Role::State),
+    (&["box", "crate"], "holder", "refersTo holder", Role::State),
+    (&["a", "b", "c"], "integers", "integer", Role::Row),
+    (&["order"], "indexes", "integer", Role::Row),
+    (&["dice"], "dice", "integer from 1 to 6", Role::Row),
+    (&["xs", "ys", "zs"], "reals", "real", Role::Row),
+    (&["marks", "seen"], "booleans", "boolean", Role::Row),
+    (&["letters", "signs"], "characters", "character", Role::Row),
+    (&["hues"], "colours", "colour", Role::Row),
+    (&["words", "labels"], "strings", "string", Role::Row),
+    (&["points"], "points", "point", Role::Row),
+    (&["entries"], "entries", "entry", Role::Row),
+];
+
+/// The words that call for a declaration, and the declaration. None uses an earlier one.
+pub const TYPES: &[(&[&str], &str)] = &[
+    (
+        &["holder"],
+        "record holder\n    tally : integer\n    at : point\n    items : array from first to last of integer",
+    ),
+    (&["point"], "record point\n    across, down : integer\n    mass : real"),
+    (&["entry"], "record entry\n    used : boolean\n    name : string\n    key : integer"),
+    (&["node"], "record node\n    key : integer\n    next, other : refersTo node"),
+    (&["line"], "record line generic T\n    cells : array from 0 to edge of T"),
+    (&["colour", "red", "green", "blue"], "enum colour = [red, green, blue]"),
+];
+
+impl Variable {
+    pub fn ty(&self, is_open: bool) -> String {
+        match self.role {
+            Role::Row if is_open => format!("array of {}", self.element),
+            Role::Row => format!("array from first to last of {}", self.element),
+            _ => self.element.into(),
+        }
+    }
+
+    pub fn declaration(&self) -> String {
+        format!("variables {} : {}", self.name, self.ty(false))
+    }
+
+    pub fn is_changed_by(&self, code: &str) -> bool {
+        code.lines().any(|line| {
+            let words: Vec<&str> = words(line).collect();
+            line.contains(":=") && words.first() == Some(&self.name)
+                || words.windows(2).any(|pair| matches!(pair[0], "var" | "for") && pair[1] == self.name)
+        })
+    }
+
+    pub fn is_only_indexed_by(&self, code: &str) -> bool {
+        !words(&code.replace(&format!("{}[", self.name), "_[")).any(|word| word == self.name)
+    }
+}
+
+/// The names, keywords and numbers outside literals.
+pub fn words(code: &str) -> impl Iterator<Item = &str> {
+    let outside_literals = code.split(['"', '\'']).step_by(2);
+    outside_literals
+        .flat_map(|part| part.split(|c: char| !c.is_alphanumeric() && c != '_'))
+        .filter(|word| !word.is_empty())
+}
+
+pub fn variables_in(code: &str) -> Vec<Variable> {
+    let words: Vec<&str> = words(code).collect();
+    let all = VARIABLES.iter().flat_map(|&(names, kind, element, role)| {
+        names.iter().map(move |&name| Variable { name, kind, element, role })
+    });
+    all.filter(|variable| words.contains(&variable.name)).collect()
+}

@@ -1,0 +1,86 @@
+//! The search itself, and tests of the tools that it relies on.
+
+use std::path::Path;
+use std::{env, fs};
+
+use super::compare::check;
+use super::evaluator::evaluate;
+use super::generator::generate;
+use super::search::{Tally, announce, search};
+use super::shrink::shrink;
+use crate::Engine;
+
+const QUICK_BATCH: u64 = 300;
+
+fn setting(name: &str, default: u64) -> u64 {
+    env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+}
+
+#[test]
+fn generated_programs_behave_the_same_in_all_three_runs() {
+    let (first, count) = (setting("SHANK_SEED", 0), setting("SHANK_PROGRAMS", QUICK_BATCH));
+    let Tally { finished, faulted, skipped } = search(first..first + count).unwrap_or_else(|disagreement| {
+        announce(&format!("seed {} goes wrong; shrinking its program", disagreement.seed));
+        panic!("\n{}", disagreement.shrunk(&Engine::new()))
+    });
+    announce(&format!("{finished} programs finished, {faulted} ended in a fault, {skipped} were skipped"));
+    if count >= QUICK_BATCH {
+        assert!(skipped < count / 30, "too many programs are over budget");
+        assert!((count / 5..count / 2).contains(&faulted), "about a third of programs should end in a fault");
+    }
+}
+
+#[test]
+fn a_seed_always_gives_the_same_program() {
+    assert_eq!(generate(7), generate(7));
+    assert_ne!(generate(7), generate(8));
+}
+
+#[test]
+fn the_evaluator_passes_the_language_cases() {
+    let mut passed = 0;
+    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases")).unwrap() {
+        let path = entry.unwrap().path();
+        // Folders and other encodings are the front end's business.
+        let Ok(source) = fs::read_to_string(&path) else { continue };
+        let values = |key: &str| -> Vec<&str> {
+            source.lines().filter_map(|line| line.strip_prefix(&format!("{{ {key}: "))?.strip_suffix(" }")).collect()
+        };
+        let checked = check(&source);
+        if checked.has_errors() || !values("command").is_empty() {
+            continue;
+        }
+        let Some(behaviour) = evaluate(&checked) else { continue };
+        assert_eq!(behaviour.output.lines().collect::<Vec<&str>>(), values("out"), "{path:?}");
+        assert_eq!(behaviour.fault.is_some(), values("exit") == ["3"], "{path:?}");
+        if let (Some((_, line)), lines @ [_, ..]) = (behaviour.fault, &values("line")[..]) {
+            assert!(lines.contains(&line.to_string().as_str()), "{path:?} fails on line {line}");
+        }
+        passed += 1;
+    }
+    assert!(passed >= 120, "only {passed} cases were evaluated");
+}
+
+#[test]
+fn shrinking_keeps_only_what_the_failure_needs() {
+    let source = "\
+define unused(n : integer)
+    write n
+
+define start()
+    variables i : integer
+    variables n : integer
+    n := 40
+    for i from 1 to 3
+        write i
+        if i = 2 then
+            write n + 2
+        else
+            unused i
+";
+    let prints_42 = |source: &str| {
+        let checked = check(source);
+        !checked.has_errors() && evaluate(&checked).is_some_and(|behaviour| behaviour.output.contains("42"))
+    };
+    assert_eq!(shrink(source, prints_42), "define start()\n    variables n : integer\n    n := 40\n    write n + 2\n");
+}
