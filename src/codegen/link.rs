@@ -39,7 +39,7 @@ impl Piece {
         let places = buffer.get_srclocs_sorted();
         let site_before = |offset: u32| {
             let place = places.get(places.partition_point(|place| place.end < offset))?;
-            (place.start < offset).then(|| (offset, Site::from_u32(place.loc.bits())))
+            (place.start < offset && !place.loc.is_default()).then(|| (offset, Site::from_u32(place.loc.bits())))
         };
         let relocate =
             |relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, FuncId::from_u32(id.as_u32()));

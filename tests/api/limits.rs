@@ -21,6 +21,7 @@ variables i : integer
 define branch(n : integer)
     if n > 0 then
         branch n - 1
+        count := n
         branch n - 1
 define fork()
     branch 200

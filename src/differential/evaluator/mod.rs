@@ -108,7 +108,7 @@ impl Evaluator<'_> {
             StatementKind::Call { callee, arguments } => match *callee {
                 Callee::Function(id) => stacker::maybe_grow(256 << 10, 4 << 20, || self.call(id, arguments))?,
                 Callee::Builtin(builtin) => self.builtin(builtin, arguments)?,
-                Callee::Unknown => unreachable!("the program has no mistakes"),
+                Callee::Host(_) | Callee::Unknown => unreachable!("the program has no mistakes"),
             },
             StatementKind::If { arms, otherwise } => {
                 for arm in arms {
