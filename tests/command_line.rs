@@ -153,3 +153,75 @@ fn a_prompt_is_shown_before_input_is_awaited() {
     child.stdout.as_mut().unwrap().read_exact(&mut prompt).unwrap();
     assert_eq!((&prompt, child.wait().unwrap().code()), (b"?", Some(0)));
 }
+
+#[test]
+fn json_messages_are_one_object_a_line() {
+    let objects =
+        |ran: Ran| ran.err.lines().map(|line| serde_json::from_str(line).unwrap()).collect::<Vec<serde_json::Value>>();
+    let refused =
+        objects(run("define start()\n    wirte \"é\\\"\n    write \"é\", x\n", "--message-format json p.shank"));
+    assert_eq!(
+        [&refused[0]["code"], &refused[0]["edits"][0]["text"], &refused[1]["code"]],
+        ["unknown-function", "write", "unknown-name"]
+    );
+    assert_eq!([&refused[1]["line"], &refused[1]["column"], &refused[1]["labels"][0]["end_column"]], [3, 16, 17]);
+    let failed = objects(run("define start()\n    assertEquals \"a\\\", \"\t\"\n", "--message-format json p.shank"));
+    assert_eq!(
+        [&failed[0]["message"], &failed[0]["calls"][0]["function"]],
+        ["assertion failed: expected \"a\\\", actual \"\t\"", "start"]
+    );
+    assert_eq!(objects(run("", "--message-format json missing.shank"))[0]["severity"], "error");
+}
+
+#[test]
+fn a_timeout_stops_a_loop_and_a_wait_for_input() {
+    let ran = run("define start()\n    write 1\n    while true\n        writeText \"\"\n", "--timeout 0.05 p.shank");
+    assert_eq!((ran.status, &*ran.out, ran.err.contains("run out of time")), (3, "1\n", true));
+    let folder = folder(&[("p.shank", "define start()\nvariables n : integer\n    read var n\n")]);
+    let mut command = Command::new(BINARY);
+    let mut child = command
+        .args(["--timeout", "0.05", "p.shank"])
+        .current_dir(&folder)
+        .stdin(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let _kept_open = child.stdin.take();
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+}
+
+#[test]
+fn the_memory_limit_takes_units() {
+    let source = "define start()\nvariables a : array from 1 to 200000 of integer\n    write a[7]\n";
+    for (size, status) in
+        [("1M", 3), ("1500000", 3), ("1.6MiB", 0), ("2000kb", 0), ("1G", 0), ("0", 2), ("5x", 2), ("M", 2)]
+    {
+        assert_eq!(run(source, &format!("--max-memory {size} p.shank")).status, status, "{size}");
+    }
+}
+
+#[test]
+fn source_and_input_work_however_they_were_saved() {
+    let source = "define start()\nvariables line : string\n    readLine var line\n    write \"é\", line = \"café\"\n";
+    let saved = |text: &str| {
+        let units = || format!("\u{feff}{text}").encode_utf16().collect::<Vec<_>>().into_iter();
+        [
+            format!("\u{feff}{text}").into_bytes(),
+            text.replace('\n', "\r\n").into_bytes(),
+            text.replace('\n', "\r").into_bytes(),
+            text.trim_end().into(),
+            units().flat_map(u16::to_le_bytes).collect(),
+            units().flat_map(u16::to_be_bytes).collect(),
+            text.chars().map(|c| c as u8).collect(),
+        ]
+    };
+    for (position, (program, input)) in saved(source).into_iter().zip(saved("café\n")).enumerate() {
+        let folder = folder(&[]);
+        std::fs::write(folder.path().join("p.shank"), program).unwrap();
+        std::fs::write(folder.path().join("input"), input).unwrap();
+        let input = std::fs::File::open(folder.path().join("input")).unwrap();
+        let output = Command::new(BINARY).arg("p.shank").current_dir(&folder).stdin(input).output().unwrap();
+        assert_eq!(output.stdout, "é true\n".as_bytes(), "form {position}");
+        assert_eq!(String::from_utf8_lossy(&output.stderr).contains("read as Windows-1252"), position == 6);
+    }
+}

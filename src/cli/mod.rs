@@ -1,6 +1,7 @@
 //! The command line: a file for each command, all clients of the public API.
 
 mod check;
+mod json;
 mod options;
 mod run;
 mod session;

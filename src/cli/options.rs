@@ -30,6 +30,9 @@ pub struct Options {
     /// Show the time of each phase on standard error
     #[arg(long, global = true)]
     pub time: bool,
+    /// How errors and warnings are written
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
     /// Print the compiled code instead of running it
     #[arg(long, global = true, value_name = "FORM")]
     pub emit: Option<Emit>,
@@ -43,6 +46,14 @@ pub enum Emit {
     Clif,
     /// Machine instructions
     Asm,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum MessageFormat {
+    /// With the source lines
+    Human,
+    /// One object per line
+    Json,
 }
 
 impl Options {

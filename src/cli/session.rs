@@ -4,8 +4,8 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use super::options::Options;
-use crate::{Engine, Error, FaultKind, Instance, Message, Program};
+use super::options::{MessageFormat, Options};
+use crate::{Call, Engine, Error, Fault, FaultKind, Instance, Message, Program};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Status {
@@ -71,9 +71,19 @@ impl Session {
     }
 
     pub fn show(&self, messages: &[Message]) {
-        for message in messages {
-            let gap = if message.location().is_some() { "\n" } else { "" };
-            tell(&(message.render(self.colours_messages) + gap));
+        messages.iter().for_each(|message| self.show_one(message, &[]));
+    }
+
+    pub fn show_fault(&self, fault: &Fault) {
+        self.show_one(fault.message(), fault.calls());
+    }
+
+    fn show_one(&self, message: &Message, calls: &[Call]) {
+        match self.options.message_format {
+            MessageFormat::Human => {
+                tell(&(message.render(self.colours_messages) + if message.location().is_some() { "\n" } else { "" }))
+            }
+            MessageFormat::Json => tell(&super::json::message(message, calls).to_string()),
         }
     }
 
@@ -94,7 +104,7 @@ impl Session {
             }
             (Some(Error::Fault(fault)), _) if fault.kind() == FaultKind::OutputClosed => return Status::Success,
             (Some(Error::Fault(fault)), _) => {
-                self.show(std::slice::from_ref(fault.message()));
+                self.show_fault(fault);
                 return Status::Fault;
             }
             (_, Some(error)) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Success,

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::session::{Outcome, Session, Status, print, tell};
+use super::session::{Outcome, Session, Status, print};
 use crate::{Error, FaultKind, Program};
 
 pub fn test(session: &Session, path: &Path, filter: &str) -> Outcome {
@@ -26,13 +26,13 @@ pub fn test(session: &Session, path: &Path, filter: &str) -> Outcome {
                 failed += 1;
                 let place = fault.message().location().unwrap_or_else(|| test.location().clone());
                 let _ = print(&format!("test {} ... FAILED at {place}: {}\n", test.name(), fault.message().title()));
-                session.show(std::slice::from_ref(fault.message()));
+                session.show_fault(&fault);
             }
             Err(error) => return Err(error.into()),
         }
     }
     if all.is_empty() {
-        tell("note: the program has no tests; one starts like `test addsSmallNumbers for add`");
+        let _ = print("the program has no tests; one starts like `test addsSmallNumbers for add`\n");
     }
     let skipped = all.len() - passed - failed;
     let _ = print(&format!(

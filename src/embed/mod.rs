@@ -22,6 +22,7 @@ pub use function::{Function, Parameter, Signature};
 pub use instance::Instance;
 pub use limits::{InterruptHandle, Limits};
 pub use message::{Location, Message};
+#[cfg(feature = "cli")]
 pub(crate) use program::Stage;
 pub use program::{Program, Test};
 pub use tuples::{Argument, Arguments, HostFunction, HostResults, Results};

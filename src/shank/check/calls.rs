@@ -15,9 +15,12 @@ use crate::source::Span;
 
 impl Checked {
     pub(super) fn call(&mut self, name: &Name, arguments: &[ast::Argument], span: Span) -> StatementKind {
+        let candidates = self.candidates(name, arguments.len());
+        if candidates.is_empty() && self.is_type_name(&name.text) {
+            return self.declaration_as_call(name, arguments);
+        }
         let given = |argument: &ast::Argument| Given { var: argument.var, operand: self.operand(&argument.value) };
         let given: Vec<Given> = arguments.iter().map(given).collect();
-        let candidates = self.candidates(name, given.len());
         match self.choose(name, &candidates, &given, span) {
             Some((signature, fit)) => self.pass(&signature, fit, given, span),
             None => {
@@ -29,6 +32,18 @@ impl Checked {
                 StatementKind::Call { callee: Callee::Unknown, arguments }
             }
         }
+    }
+
+    /// `int count` parses as a call. The names count as declared, to spare their uses further messages.
+    fn declaration_as_call(&mut self, ty: &Name, arguments: &[ast::Argument]) -> StatementKind {
+        let error = Diagnostic::error("type-first", "the name comes before its type").label(ty.span, "this is a type");
+        self.report(error.help("declare a variable below the `define` line, as in `variables count : integer`"));
+        for argument in arguments {
+            if let ast::ExpressionKind::Place(ast::Place { name, .. }) = &argument.value.kind {
+                self.assume_declared(name);
+            }
+        }
+        StatementKind::Call { callee: Callee::Unknown, arguments: Vec::new() }
     }
 
     fn candidates(&mut self, name: &Name, count: usize) -> Vec<Arc<Signature>> {

@@ -71,8 +71,9 @@ impl Checked {
                     .iter()
                     .map(|parameter| (table[parameter.ty].erased, parameter.is_var))
                     .collect();
-                let is_comparable =
-                    function.header.subject.is_none() && key.iter().all(|&(ty, _)| !table[ty].has_unknown);
+                let is_comparable = function.header.subject.is_none()
+                    && !name.text.is_empty()
+                    && key.iter().all(|&(ty, _)| !table[ty].has_unknown);
                 if let Some(first) = is_comparable.then(|| seen.insert((name.text.clone(), key), name.span)).flatten() {
                     self.report(defined_twice(name, first));
                 }

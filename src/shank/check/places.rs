@@ -84,11 +84,15 @@ impl Checked {
             self.report(error);
         }
         // One message for each name in a function is enough.
-        if self.scope.function.is_some() && self.scope.needs_constant.is_none() {
+        self.assume_declared(name);
+        Expression::invalid(span)
+    }
+
+    pub(super) fn assume_declared(&mut self, name: &Name) {
+        if self.scope.function.is_some() && self.scope.needs_constant.is_none() && self.binding(&name.text).is_none() {
             let root = self.scope.add_local(name, TypeId::UNKNOWN, Mode::Var);
             self.declare_local(name, Binding::Variable(root));
         }
-        Expression::invalid(span)
     }
 
     fn select(&mut self, whole: Expression, selector: &Selector) -> Expression {

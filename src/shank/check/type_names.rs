@@ -43,6 +43,12 @@ impl Checked {
             let error = Diagnostic::error("array-without-bounds", "this array needs bounds")
                 .label(span, "only a parameter can take arrays of any size")
                 .help("say where its indexes start and end, as in `array from 1 to 10 of integer`");
+            let has_limits = self.program.types[self.program.types.target_of(ty)].limits().is_some();
+            let error = if has_limits {
+                error.note("after the element's type, `from … to …` limits the elements instead")
+            } else {
+                error
+            };
             return self.refuse(error);
         }
         ty
@@ -148,16 +154,12 @@ impl Checked {
         self.compose(Type::Record { definition, name: name.text.clone(), arguments }, span)
     }
 
+    pub(super) fn is_type_name(&self, name: &str) -> bool {
+        self.file_scope().types.contains_key(name) || our_word_for(name).is_some()
+    }
+
     fn unknown_type(&self, name: &Name) -> Diagnostic {
-        let foreign = match name.text.to_lowercase().as_str() {
-            "int" | "long" | "short" | "byte" | "i32" | "i64" => "integer",
-            "float" | "double" | "decimal" | "f32" | "f64" => "real",
-            "bool" => "boolean",
-            "char" => "character",
-            "str" | "text" => "string",
-            _ => "",
-        };
-        if !foreign.is_empty() {
+        if let Some(foreign) = our_word_for(&name.text) {
             return Diagnostic::error("foreign-type", format!("Shank calls this type `{foreign}`"))
                 .label(name.span, format!("there is no type `{name}`"))
                 .help(format!("write `{foreign}`"))
@@ -209,6 +211,18 @@ impl Checked {
         };
         bits(low).zip(bits(high))
     }
+}
+
+/// For a type's name in other languages.
+fn our_word_for(name: &str) -> Option<&'static str> {
+    Some(match name.to_lowercase().as_str() {
+        "int" | "long" | "short" | "byte" | "i32" | "i64" => "integer",
+        "float" | "double" | "decimal" | "f32" | "f64" => "real",
+        "bool" => "boolean",
+        "char" => "character",
+        "str" => "string",
+        _ => return None,
+    })
 }
 
 /// Whether a written type has a name anywhere in it.

@@ -149,7 +149,12 @@ impl LineParser<'_> {
         if matches!(pair.as_str(), "%" | "!=") {
             let (written, standard) = (pair.as_str(), operator.spelling());
             let title = format!("Shank spells `{written}` as `{standard}`");
-            self.unusual_spelling(operator_span, &title, format!("write `{standard}`"));
+            self.unusual_spelling(
+                operator_span,
+                &title,
+                format!("write `{standard}`"),
+                &[(operator_span, &format!(" {standard} "))],
+            );
         }
         let link = Link { operator, operator_span, operand: right };
         let kind = match left.kind {

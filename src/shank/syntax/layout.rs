@@ -55,7 +55,7 @@ fn may_open_block(content: &Content) -> bool {
         || matches!(content, Broken(Intent::Function | Intent::Other))
 }
 
-fn width_of(indentation: &str) -> usize {
+pub fn width_of(indentation: &str) -> usize {
     indentation.chars().fold(0, |width, c| if c == '\t' { (width / TAB_WIDTH + 1) * TAB_WIDTH } else { width + 1 })
 }
 

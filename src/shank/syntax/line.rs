@@ -5,8 +5,8 @@ use std::sync::Arc;
 use pest::Parser as _;
 
 use super::ast::{
-    Argument, Constant, Enum, Expression, Header, Import, Name, ParameterGroup, Range, StatementKind, Type, TypeKind,
-    Variables,
+    Argument, Constant, Enum, Expression, ExpressionKind, Header, Import, Name, ParameterGroup, Range, StatementKind,
+    Type, TypeKind, Variables,
 };
 use super::outline::RawLine;
 use super::{Grammar, Rule, mistakes};
@@ -53,22 +53,50 @@ pub enum Intent {
     Other,
 }
 
-pub fn parse(raw: &RawLine, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Line {
-    let code = &text[raw.code.range()];
-    let at_margin = raw.indentation.range().is_empty();
-    let mut parser = LineParser { code, origin: raw.code, diagnostics, depth: 0 };
-    let content = match raw.is_spoilt {
-        true => None,
-        false => match Grammar::parse(if at_margin { Rule::top_line } else { Rule::inner_line }, code) {
-            Ok(mut pairs) => pairs.next().map(|pair| parser.content(pair)),
-            Err(error) => {
-                parser.diagnostics.push(mistakes::explain(raw.code, code, &error));
-                None
-            }
-        },
-    };
-    let content = content.unwrap_or_else(|| Content::Broken(mistakes::intent(code, at_margin)));
+/// Each repair parses the line once more.
+const MOST_REPAIRS: usize = 4;
+
+/// `has_block`: the next line is indented further.
+pub fn parse(raw: &RawLine, has_block: bool, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Line {
+    let (code, at_margin) = (&text[raw.code.range()], raw.indentation.range().is_empty());
+    let content = if raw.is_spoilt { None } else { content(raw.code, code, at_margin, 0, diagnostics) };
+    let disguise = matches!(content, Some(Content::Simple(_)))
+        .then(|| mistakes::disguised_as_call(raw.code, code, has_block))
+        .flatten();
+    let content =
+        content.filter(|_| disguise.is_none()).unwrap_or_else(|| Content::Broken(mistakes::intent(code, at_margin)));
+    if let Some(mistake) = disguise {
+        while diagnostics
+            .pop_if(|other| {
+                other.span().is_some_and(|span| {
+                    span.file == raw.code.file && span.start >= raw.code.start && span.end <= raw.code.end
+                })
+            })
+            .is_some()
+        {}
+        diagnostics.push(mistake);
+    }
     Line { content, indentation: raw.indentation, span: raw.code, depth: 0 }
+}
+
+fn content(
+    origin: Span,
+    code: &str,
+    at_margin: bool,
+    repairs: usize,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Content> {
+    match Grammar::parse(if at_margin { Rule::top_line } else { Rule::inner_line }, code) {
+        Ok(mut pairs) => pairs
+            .next()
+            .map(|pair| LineParser { code, origin, diagnostics, depth: 0, is_repaired: repairs > 0 }.content(pair)),
+        Err(error) => {
+            let mistake = mistakes::explain(origin, code, &error);
+            let repaired = mistakes::without(&mistake, origin, code).filter(|_| repairs < MOST_REPAIRS);
+            diagnostics.push(mistake);
+            content(origin, &repaired?, at_margin, repairs + 1, diagnostics)
+        }
+    }
 }
 
 pub struct LineParser<'a> {
@@ -77,6 +105,8 @@ pub struct LineParser<'a> {
     pub origin: Span,
     pub diagnostics: &'a mut Vec<Diagnostic>,
     pub depth: usize,
+    /// A part of it has been blanked out, after which its spelling is not worth a remark.
+    is_repaired: bool,
 }
 
 /// The children of a pair, taken in order by their rule.
@@ -117,8 +147,12 @@ impl LineParser<'_> {
         Name { text: pair.as_str().into(), span: self.span(pair) }
     }
 
-    pub fn unusual_spelling(&mut self, span: Span, title: &str, help: String) {
-        self.diagnostics.push(Diagnostic::warning("unusual-spelling", title).at(span).help(help));
+    /// The edits give the standard spelling; the formatter applies them too.
+    pub fn unusual_spelling(&mut self, span: Span, title: &str, help: String, edits: &[(Span, &str)]) {
+        let warning = Diagnostic::warning("unusual-spelling", title).at(span).help(help);
+        self.diagnostics.extend(
+            (!self.is_repaired).then(|| edits.iter().fold(warning, |warning, &(span, text)| warning.edit(span, text))),
+        );
     }
 
     fn names(&self, pair: Option<Pair>) -> Vec<Name> {
@@ -189,7 +223,8 @@ impl LineParser<'_> {
     fn condition_before_then(&mut self, mut parts: Parts) -> Expression {
         let condition = self.expression(parts.take(Rule::expression));
         if parts.find(Rule::kw_then).is_none() {
-            self.unusual_spelling(self.origin.after(), "`then` is missing", "end the line with `then`".into());
+            let end = self.origin.after();
+            self.unusual_spelling(end, "`then` is missing", "end the line with `then`".into(), &[(end, " then")]);
         }
         condition
     }
@@ -202,25 +237,46 @@ impl LineParser<'_> {
         let name = self.name(&parts.take(Rule::name));
         let bracket = parts.optional(Rule::open_round).map(|pair| self.span(&pair));
         let mut arguments: Vec<Argument> = Vec::new();
-        let mut after_comma = true;
+        let (mut after_comma, mut end) = (true, self.origin);
         for pair in parts.0 {
             if pair.as_rule() == Rule::argument {
-                if let Some(previous) = arguments.last().filter(|_| !after_comma) {
-                    let title = "a comma is missing between these arguments";
-                    let warning = Diagnostic::warning("missing-comma", title).at(previous.value.span.after());
-                    self.diagnostics.push(warning.help("separate arguments with `,`"));
-                }
                 let mut inner = Parts::of(pair.clone());
                 let var = inner.optional(Rule::kw_var).map(|pair| self.span(&pair));
-                arguments.push(Argument { var, value: self.expression(inner.take(Rule::expression)) });
+                let argument = Argument { var, value: self.expression(inner.take(Rule::expression)) };
+                if after_comma
+                    || arguments.last_mut().is_some_and(|previous| self.can_follow(&mut previous.value, &pair))
+                {
+                    arguments.push(argument);
+                }
             }
-            after_comma = pair.as_rule() == Rule::comma;
+            (after_comma, end) = (pair.as_rule() == Rule::comma, self.span(&pair));
         }
         if let Some(bracket) = bracket {
             let help = format!("write `{name}{}`", ["", " a", " a, b"][arguments.len().min(2)]);
-            self.unusual_spelling(bracket.to(self.origin), "a call needs no parentheses", help);
+            self.unusual_spelling(bracket.to(end), "a call needs no parentheses", help, &[(bracket, " "), (end, "")]);
         }
         StatementKind::Call { name, arguments }
+    }
+
+    /// Reports an argument that no comma separates from the previous one, and tells whether it is one all the same.
+    fn can_follow(&mut self, previous: &mut Expression, argument: &Pair) -> bool {
+        let end = previous.span.after();
+        if let ExpressionKind::Place(place) = &previous.kind
+            && place.selectors.is_empty()
+            && self.span(argument).start == end.start
+            && argument.as_str().starts_with('(')
+        {
+            self.diagnostics.push(mistakes::call_as_value(&place.name.text, place.span));
+            previous.kind = ExpressionKind::Invalid;
+            return false;
+        }
+        self.unusual_spelling(
+            end,
+            "a comma is missing between these arguments",
+            "separate arguments with `,`".into(),
+            &[(end, ",")],
+        );
+        true
     }
 
     fn parameters(&mut self, pair: Pair) -> Vec<ParameterGroup> {
@@ -230,7 +286,12 @@ impl LineParser<'_> {
                 Rule::parameter_group => groups.push(self.parameter_group(Parts::of(pair))),
                 Rule::comma => {
                     let title = "groups of parameters are separated by `;`";
-                    self.unusual_spelling(self.span(&pair), title, "write `;` in place of this comma".into());
+                    self.unusual_spelling(
+                        self.span(&pair),
+                        title,
+                        "write `;` in place of this comma".into(),
+                        &[(self.span(&pair), ";")],
+                    );
                 }
                 _ => {}
             }

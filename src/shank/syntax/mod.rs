@@ -26,7 +26,14 @@ pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast
         diagnostics.push(diagnostic);
         return ast::File { id: file, is_cut_short: true, ..ast::File::default() };
     }
-    let mut lines: Vec<line::Line> = raw_lines.iter().map(|raw| line::parse(raw, text, diagnostics)).collect();
+    let width = |raw: &outline::RawLine| layout::width_of(&text[raw.indentation.range()]);
+    let has_block =
+        |position: usize| raw_lines.get(position + 1).is_some_and(|next| width(next) > width(&raw_lines[position]));
+    let mut lines: Vec<line::Line> = raw_lines
+        .iter()
+        .enumerate()
+        .map(|(position, raw)| line::parse(raw, has_block(position), text, diagnostics))
+        .collect();
     layout::assign_depths(&mut lines, text, diagnostics);
     let mut tree = nest::nest(file, lines, text, diagnostics);
     tree.is_cut_short = diagnostics[first..].iter().any(|diagnostic| diagnostic.code == "unclosed-comment");

@@ -40,6 +40,15 @@ pub fn nest(id: FileId, lines: Vec<Line>, text: &str, diagnostics: &mut Vec<Diag
                 empty_function = function.body.is_empty().then_some(function.header.span);
                 file.functions.push(Arc::new(function));
             }
+            // Its body can still be checked, with the header's words as possible parameters.
+            Content::Broken(Intent::Function) => {
+                let (name, span) = (Name { text: "".into(), span: line.span }, line.span);
+                let mut function =
+                    nester.function(Header { name, parameters: Vec::new(), generics: Vec::new(), subject: None, span });
+                nester.lose(span, &mut file.globals.lost);
+                nester.lose(span, &mut function.locals.lost);
+                file.functions.push(Arc::new(function));
+            }
             Content::Broken(Intent::Comment) => {}
             content => {
                 if !matches!(content, Content::Broken(_)) && !was_stray {

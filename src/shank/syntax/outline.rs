@@ -51,6 +51,7 @@ pub fn cut(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<R
             }
             piece_start = mark.span.end as usize;
         }
+        diagnostics.extend(code.and_then(|code| braces_as_block(mark, code, text)));
         match mark.rule {
             Rule::open_round | Rule::open_square if mark.paired => depth += 1,
             Rule::close_round | Rule::close_square if mark.paired => depth -= 1,
@@ -102,6 +103,25 @@ fn pair_brackets(marks: &mut [Mark], text: &str) {
             marks[position].paired = true;
         }
     }
+}
+
+/// A block in braces is a valid comment, and would otherwise be skipped without a word.
+fn braces_as_block(mark: &Mark, code: Span, text: &str) -> Option<Diagnostic> {
+    let inside = text[mark.span.range()]
+        .strip_prefix('{')
+        .filter(|_| mark.rule == Rule::comment)?
+        .trim_start_matches([' ', '\t']);
+    let is_header = starts_statement(&text[code.range()])
+        && !text[code.range()].starts_with("variables")
+        && !text[code.range()].starts_with("constants");
+    (inside.starts_with('\n') && is_header && (inside.contains(":=") || inside.contains("write"))).then(|| {
+        Diagnostic::warning("braces-as-block", "braces make a comment, not a block")
+            .label(
+                Span { end: mark.span.start + 1, ..mark.span },
+                "everything from here to the matching `}` is skipped",
+            )
+            .help("remove the braces: indentation alone makes a block")
+    })
 }
 
 fn starts_statement(line: &str) -> bool {

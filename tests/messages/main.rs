@@ -1,0 +1,86 @@
+//! A snapshot of every message, with the source that draws it. Review changes with `cargo insta review`.
+//!
+//! Each `.txt` file beside this one holds programs, separated by lines of `== name`. Within one, `-- file` starts a
+//! further file. Programs without errors are run, so that faults show too.
+
+use std::path::Path;
+use std::time::Duration;
+
+use shank_jit::{Engine, Limits};
+
+fn messages(source: &str) -> (String, Vec<&'static str>) {
+    let parts = format!("main.shank\n{source}");
+    let files = parts.split("\n-- ").map(|part| part.split_once('\n').unwrap());
+    let engine = Engine::new().check_overflow(true).interruptible(source.contains("{ timeout }"));
+    let engine = engine.register("distance", |_: shank_jit::Value| 0).register("refuse", || Err::<(), _>("not today"));
+    let limits = Limits::new().memory(1 << 20).stack(0).output(1000);
+    let limits = if source.contains("{ timeout }") { limits.timeout(Duration::from_millis(20)) } else { limits };
+    let mut all = Vec::new();
+    let outcome = engine.compile_files(files).and_then(|program| {
+        all.extend(program.warnings().iter().cloned());
+        let mut instance = program.instance_with(limits)?;
+        instance.set_input("seven".as_bytes());
+        instance.run()
+    });
+    match outcome {
+        Err(shank_jit::Error::Compile(error)) => all.extend(error.messages().iter().cloned()),
+        Err(shank_jit::Error::Fault(fault)) => all.push(fault.message().clone()),
+        other => other.unwrap(),
+    }
+    let rendered = all.iter().map(|message| format!("[{}]\n{message}\n", message.code())).collect();
+    (rendered, all.iter().map(|message| message.code()).collect())
+}
+
+fn programs(topic: &str) -> Vec<(String, String)> {
+    let text = std::fs::read_to_string(format!("tests/messages/{topic}.txt")).unwrap();
+    let split = |case: &str| {
+        case.split_once('\n').map(|(name, source)| (name.to_string(), format!("{}\n", source.trim_end()))).unwrap()
+    };
+    format!("\n{text}").split("\n== ").skip(1).map(split).collect()
+}
+
+const TOPICS: [&str; 7] = ["habits", "syntax", "names", "types", "calls", "modules", "faults"];
+
+#[test]
+fn every_message_reads_as_it_did() {
+    for topic in TOPICS {
+        let report = |(name, source): &(String, String)| {
+            let (rendered, codes) = messages(source);
+            assert!(!codes.is_empty(), "{name} draws no message");
+            format!("== {name}\n{source}\n{rendered}\n")
+        };
+        let reports: String = programs(topic).iter().map(report).collect();
+        insta::with_settings!({ omit_expression => true, prepend_module_to_snapshot => false, snapshot_path => "" }, {
+            insta::assert_snapshot!(topic, reports);
+        });
+    }
+}
+
+fn codes_in(path: &Path, codes: &mut Vec<String>) {
+    if path.is_dir() {
+        return path.read_dir().unwrap().for_each(|entry| codes_in(&entry.unwrap().path(), codes));
+    }
+    let text: String = std::fs::read_to_string(path).unwrap().split_whitespace().collect();
+    for start in ["error(\"", "warning(\"", "replace(\"", "remove(\"", "fault(\""] {
+        let is_code = |code: &&str| code.len() < 26 && code.chars().all(|c| c.is_ascii_lowercase() || c == '-');
+        codes.extend(
+            text.split(start)
+                .skip(1)
+                .filter_map(|rest| rest.split_once("\","))
+                .map(|(code, _)| code)
+                .filter(is_code)
+                .map(String::from),
+        );
+    }
+}
+
+#[test]
+fn every_code_of_the_front_end_has_a_snapshot() {
+    let mut codes = Vec::new();
+    codes_in(Path::new("src/shank"), &mut codes);
+    assert!(codes.len() > 80);
+    let shown: Vec<_> = TOPICS.into_iter().flat_map(programs).flat_map(|(_, source)| messages(&source).1).collect();
+    // These take sources that are no good to read; `tests/limits.rs` and the command line's tests draw them.
+    codes.retain(|code| !shown.contains(&&**code) && !["too-deep", "too-long", "legacy-encoding"].contains(&&**code));
+    assert_eq!(codes, [""; 0]);
+}
