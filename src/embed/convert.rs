@@ -1,6 +1,7 @@
 //! Rust types that stand for Shank types.
 
-use crate::runtime::{Type, Value};
+use super::tuples::Seal;
+use crate::runtime::{Supply, Type, Value};
 
 /// A Rust type whose values can be copied to and from a program.
 ///
@@ -13,10 +14,23 @@ pub trait Convert: Sized {
     fn into_value(self) -> Value;
     /// Nothing if the value is not of that type.
     fn from_value(value: Value) -> Option<Self>;
+
+    /// The short way for types that fit a word. No other crate can override these two.
+    #[doc(hidden)]
+    #[inline]
+    fn to_word(&self, _: Seal) -> Option<i64> {
+        None
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    fn take(supply: &mut impl Supply, _: Seal) -> Option<Self> {
+        Self::from_value(supply.value()?)
+    }
 }
 
 macro_rules! scalars {
-    ($($rust:ty => $variant:ident),*) => {$(
+    ($($rust:ty => $variant:ident $(($to_word:expr, $from_word:expr))?),*) => {$(
         impl Convert for $rust {
             fn shank_type() -> Type {
                 Type::$variant
@@ -31,6 +45,18 @@ macro_rules! scalars {
             fn from_value(value: Value) -> Option<Self> {
                 if let Value::$variant(inner) = value { Some(inner) } else { None }
             }
+
+            $(
+                #[inline]
+                fn to_word(&self, _: Seal) -> Option<i64> {
+                    Some($to_word(*self))
+                }
+
+                #[inline]
+                fn take(supply: &mut impl Supply, _: Seal) -> Option<Self> {
+                    supply.word().and_then($from_word)
+                }
+            )?
         }
 
         impl From<$rust> for Value {
@@ -41,7 +67,13 @@ macro_rules! scalars {
     )*};
 }
 
-scalars!(i64 => Integer, f64 => Real, bool => Boolean, char => Character, String => String);
+scalars! {
+    i64 => Integer (i64::from, Some),
+    f64 => Real (|real: f64| real.to_bits() as i64, |word: i64| Some(f64::from_bits(word as u64))),
+    bool => Boolean (i64::from, |word: i64| Some(word != 0)),
+    char => Character (|character: char| character as i64, |word: i64| char::from_u32(word as u32)),
+    String => String
+}
 
 impl From<&str> for Value {
     fn from(text: &str) -> Self {

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::program::Compiled;
-use crate::runtime::{self, Context, Form, Outcome, SLOT_SIZE, Shape, Text, Value};
+use crate::runtime::{self, Context, Form, Outcome, SLOT_SIZE, Shape, Supply, Text, Value};
 use crate::source::Span;
 
 /// How one function is called with one Rust signature.
@@ -64,7 +64,14 @@ impl<'a> Frame<'a> {
         self.fill(self.plan.given[self.count - 1], fill);
     }
 
+    /// # Safety
+    /// The next parameter must be a scalar, of which the word is a value but for its limits.
     #[inline]
+    pub(super) unsafe fn pass_word(&mut self, word: i64) {
+        // SAFETY: a slot has room for a word.
+        self.fill_next(|_, port, slot| port.shape.admit(word).map(|()| unsafe { slot.cast::<i64>().write(word) }));
+    }
+
     pub(super) fn pass(&mut self, value: &Value) {
         // SAFETY: the slot is the port's.
         self.fill_next(|context, port, slot| unsafe { port.put(context, slot, Some(value)) });
@@ -121,10 +128,22 @@ pub(super) struct Finished<'a>(Frame<'a>);
 
 impl Finished<'_> {
     #[inline]
-    pub fn next(&mut self) -> Option<Value> {
+    fn next(&mut self) -> Option<(&Port, *mut u8)> {
         let position = *self.0.plan.returned.get(self.0.count)?;
-        let (port, slot) = (&self.0.plan.ports[position], self.0.slot(position));
         self.0.count += 1;
+        Some((&self.0.plan.ports[position], self.0.slot(position)))
+    }
+}
+
+impl Supply for Finished<'_> {
+    #[inline]
+    fn word(&mut self) -> Option<i64> {
+        // SAFETY: the call has left a scalar of the port's shape there.
+        self.next().filter(|(port, _)| port.is_scalar).map(|(port, slot)| unsafe { port.shape.word_at(slot) } as i64)
+    }
+
+    fn value(&mut self) -> Option<Value> {
+        let (port, slot) = self.next()?;
         // SAFETY: the call has left a value of the port's shape there.
         Some(unsafe {
             match port.contents(slot) {
@@ -162,16 +181,19 @@ impl Port {
         unsafe {
             match value {
                 _ if !self.is_scalar => self.put_aggregate(context, slot, value),
-                Some(Value::String(text)) if text.is_empty() => {
-                    context.put_scalar(&self.shape, slot, &"".into()).and(self.admit_length(0))
-                }
-                Some(value) => context.put_scalar(&self.shape, slot, value),
+                Some(value) => self.put_scalar(context, slot, value),
                 None => {
                     slot.cast::<[u64; 2]>().write([self.shape.starting_bits(), 0]);
                     Ok(())
                 }
             }
         }
+    }
+
+    unsafe fn put_scalar(&self, context: &mut Context, slot: *mut u8, value: &Value) -> Outcome<()> {
+        // SAFETY: a slot has room for any scalar.
+        unsafe { context.put_scalar(&self.shape, slot, value)? };
+        if matches!(value, Value::String(text) if text.is_empty()) { self.admit_length(0) } else { Ok(()) }
     }
 
     unsafe fn put_aggregate(&self, context: &mut Context, slot: *mut u8, value: Option<&Value>) -> Outcome<()> {

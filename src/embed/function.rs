@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::frame::{Plan, Port};
 use super::tuples::Seal;
 use super::{Arguments, CompileError, Error, Instance, Message, Program, Results, on_compiler_stack};
-use crate::runtime::{Type, Value};
+use crate::runtime::{Supply, Type, Value};
 use crate::shank::tree::Mode;
 use crate::shank::{Entry, Found, NotFound, Offered, Request, Source};
 
@@ -49,11 +49,8 @@ impl<A: Arguments, R: Results> Function<A, R> {
     #[inline]
     pub fn call(&self, instance: &mut Instance, arguments: A::Borrowed<'_>) -> Result<R, Error> {
         instance.ensure_of(&self.program)?;
-        let results = instance.call_with(
-            &self.plan,
-            |frame| A::pass_all(arguments, frame),
-            |results| R::gather(|| results.next()),
-        )?;
+        let results =
+            instance.call_with(&self.plan, |frame| A::pass_all(arguments, frame), |results| R::gather(results))?;
         results.ok_or_else(|| Error::Mismatch("a result does not fit its Rust type".into()))
     }
 }
@@ -172,7 +169,7 @@ impl Instance {
         self.call_with(
             &plan,
             |frame| arguments.iter().for_each(|value| frame.pass(value)),
-            |results| std::iter::from_fn(|| results.next()).collect(),
+            |results| std::iter::from_fn(|| results.value()).collect(),
         )
     }
 }

@@ -147,12 +147,10 @@ impl Instance {
         // SAFETY: the code is for this machine's program, the slots are as it expects, and the stack is large enough.
         let outcome = unsafe { self.machine.run(compiled.entry as *const u8, self.slots.as_mut_ptr().cast(), stack) };
         self.watchdog.iter().for_each(Watchdog::disarm);
-        let Err((fault, unwound)) = outcome else { return Ok(()) };
-        let fault = Fault::new(
-            *fault,
-            unwound.into_iter().flatten().flat_map(|address| compiled.code.calls_at(address)),
-            &self.program.0.sources,
-        );
+        let fault = match outcome {
+            Ok(()) => return Ok(()),
+            Err((fault, unwound)) => trace(fault, unwound, compiled, &self.program),
+        };
         Err(self.recover(fault))
     }
 
@@ -188,6 +186,21 @@ impl Instance {
         }
         fault.take_panic().map_or(Error::Fault(fault), |payload| std::panic::resume_unwind(payload))
     }
+}
+
+#[cold]
+#[expect(clippy::boxed_local, reason = "unboxing it would enlarge the caller's hot path")]
+fn trace(
+    fault: Box<runtime::Fault>,
+    unwound: Option<impl Iterator<Item = usize>>,
+    compiled: &Compiled,
+    program: &Program,
+) -> Fault {
+    Fault::new(
+        *fault,
+        unwound.into_iter().flatten().flat_map(|address| compiled.code.calls_at(address)),
+        &program.0.sources,
+    )
 }
 
 impl Drop for Instance {

@@ -4,7 +4,7 @@
 
 use super::Convert;
 use super::frame::Frame;
-use crate::runtime::{Exchange, HostError, Type, Value};
+use crate::runtime::{Exchange, HostError, Supply, Type};
 use crate::shank::Offered;
 
 /// Only this crate can name or make one.
@@ -30,7 +30,11 @@ impl<T: Convert> Argument for T {
 
     #[inline]
     fn pass(argument: T, frame: &mut Frame) {
-        frame.pass(&argument.into_value());
+        match argument.to_word(Seal(())) {
+            // SAFETY: the lookup matched the argument's type, of which every word is a value.
+            Some(word) => unsafe { frame.pass_word(word) },
+            None => frame.pass(&argument.into_value()),
+        }
     }
 }
 
@@ -106,7 +110,7 @@ pub trait Results: Sized {
     #[doc(hidden)]
     fn types(_: Seal) -> Vec<Type>;
     #[doc(hidden)]
-    fn gather(next: impl FnMut() -> Option<Value>) -> Option<Self>;
+    fn gather(supply: &mut impl Supply) -> Option<Self>;
     #[doc(hidden)]
     fn give(self, exchange: &mut Exchange);
 }
@@ -117,13 +121,17 @@ impl<T: Convert> Results for T {
     }
 
     #[inline]
-    fn gather(mut next: impl FnMut() -> Option<Value>) -> Option<Self> {
-        T::from_value(next()?)
+    fn gather(supply: &mut impl Supply) -> Option<Self> {
+        T::take(supply, Seal(()))
     }
 
     #[inline]
     fn give(self, exchange: &mut Exchange) {
-        exchange.give(self.into_value());
+        match self.to_word(Seal(())) {
+            // SAFETY: the call was checked against this type, of which every word is a value.
+            Some(word) => unsafe { exchange.give_word(word) },
+            None => exchange.give(self.into_value()),
+        }
     }
 }
 
@@ -164,7 +172,7 @@ pub trait HostFunction<Parameters>: Send + Sync + 'static {
 
 macro_rules! tuples {
     ($(($($name:ident $value:ident)*))*) => {$(
-        #[allow(unused_variables, unused_mut, reason = "the empty tuple uses nothing")]
+        #[allow(unused_variables, reason = "the empty tuple uses nothing")]
         const _: () = {
             impl<$($name: Argument),*> Arguments for ($($name,)*) {
                 type Borrowed<'a> = ($($name::Borrowed<'a>,)*);
@@ -185,14 +193,14 @@ macro_rules! tuples {
                 }
 
                 #[inline]
-                fn gather(mut next: impl FnMut() -> Option<Value>) -> Option<Self> {
-                    Some(($($name::from_value(next()?)?,)*))
+                fn gather(supply: &mut impl Supply) -> Option<Self> {
+                    Some(($($name::take(supply, Seal(()))?,)*))
                 }
 
                 #[inline]
                 fn give(self, exchange: &mut Exchange) {
                     let ($($value,)*) = self;
-                    $(exchange.give($value.into_value());)*
+                    $($value.give(exchange);)*
                 }
             }
 
@@ -206,7 +214,7 @@ macro_rules! tuples {
 
                 #[inline]
                 fn invoke(&self, exchange: &mut Exchange) -> Result<(), HostError> {
-                    let arguments = Results::gather(|| exchange.take());
+                    let arguments = Results::gather(exchange);
                     let ($($value,)*): ($($name,)*) = arguments.ok_or("an argument does not fit its Rust type")?;
                     self($($value),*).into_result(Seal(())).map(|results| results.give(exchange))
                 }

@@ -8,24 +8,13 @@ use super::{Context, Form, Shape, Text, Value};
 impl Shape {
     /// # Safety
     /// `address` must point at an initialised value of this shape.
-    #[inline]
     pub unsafe fn read(&self, address: *const u8) -> Value {
-        // SAFETY: as the caller promises.
-        unsafe {
-            match self.form {
-                Form::Integer { .. } => Value::Integer(address.cast::<i64>().read()),
-                Form::Real { .. } => Value::Real(address.cast::<f64>().read()),
-                _ => self.read_other(address),
-            }
-        }
-    }
-
-    unsafe fn read_other(&self, address: *const u8) -> Value {
         // SAFETY: the parts of a valid value are valid.
         unsafe {
             let word = self.word_at(address);
             match &self.form {
-                Form::Integer { .. } | Form::Real { .. } => self.read(address),
+                Form::Integer { .. } => Value::Integer(word as i64),
+                Form::Real { .. } => Value::Real(f64::from_bits(word)),
                 Form::Boolean => Value::Boolean(word != 0),
                 Form::Character { .. } => Value::Character(character(word as u32)),
                 Form::Enum { members, .. } => Value::Enum(members[word as usize].clone()),
@@ -52,7 +41,10 @@ impl Shape {
     /// Whether a scalar lies within the limits. It is given as limits are: as bits, or for a string by its length.
     #[inline]
     pub fn admit(&self, measure: i64) -> Outcome<()> {
-        let Some((low, high)) = self.limits else { return Ok(()) };
+        self.limits.map_or(Ok(()), |limits| self.admit_within(measure, limits))
+    }
+
+    fn admit_within(&self, measure: i64, (low, high): (i64, i64)) -> Outcome<()> {
         let (real, is_within) = (|bits: i64| f64::from_bits(bits as u64), (low..=high).contains(&measure));
         let (check, is_within) = match self.form {
             Form::Real { .. } => (Check::RealLimit, (real(low)..=real(high)).contains(&real(measure))),
@@ -116,19 +108,12 @@ impl Context {
     ///
     /// # Safety
     /// `address` must point at 16 bytes, aligned to 8.
-    #[inline]
     pub unsafe fn put_scalar(&mut self, shape: &Shape, address: *mut u8, value: &Value) -> Outcome<()> {
-        let word = match (&shape.form, value) {
-            (Form::Integer { .. }, Value::Integer(value)) => *value,
-            (Form::Real { .. }, Value::Real(value)) => value.to_bits() as i64,
-            // SAFETY: as the caller promises; zeros are a valid scalar of any shape to overwrite.
-            _ => unsafe {
-                address.cast::<Text>().write(Text::default());
-                return self.replace(shape, address, value);
-            },
-        };
-        // SAFETY: as the caller promises.
-        shape.admit(word).map(|()| unsafe { address.cast::<i64>().write(word) })
+        // SAFETY: as the caller promises; zeros are a valid scalar of any shape to overwrite.
+        unsafe {
+            address.cast::<Text>().write(Text::default());
+            self.replace(shape, address, value)
+        }
     }
 
     /// Checks a value, and only then writes it over another.

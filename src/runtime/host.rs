@@ -35,6 +35,12 @@ pub struct HostCall {
     pub scalars: Vec<Option<Arc<Shape>>>,
 }
 
+/// Hands out values in order, each either as its bits or whole.
+pub trait Supply {
+    fn word(&mut self) -> Option<i64>;
+    fn value(&mut self) -> Option<Value>;
+}
+
 /// The arrays and records on their way.
 pub type Parcels = VecDeque<Value>;
 
@@ -54,16 +60,14 @@ impl<'a> Exchange<'a> {
         Some((self.scalars.next()?.as_deref()?, slot))
     }
 
+    /// # Safety
+    /// The next result must be a scalar without limits, of which the word is a value.
     #[inline]
-    pub(crate) fn take(&mut self) -> Option<Value> {
-        match self.next() {
-            // SAFETY: generated code has stored a scalar of this shape in the slot.
-            Some((shape, slot)) => Some(unsafe { shape.read(slot) }),
-            None => self.context.parcels.pop_front(),
-        }
+    pub(crate) unsafe fn give_word(&mut self, word: i64) {
+        // SAFETY: a slot has room for a word.
+        self.next().into_iter().for_each(|(_, slot)| unsafe { slot.cast::<i64>().write(word) });
     }
 
-    #[inline]
     pub(crate) fn give(&mut self, value: Value) {
         match self.next() {
             Some((shape, slot)) => {
@@ -73,6 +77,22 @@ impl<'a> Exchange<'a> {
                 }
             }
             None => self.context.parcels.push_back(value),
+        }
+    }
+}
+
+impl Supply for Exchange<'_> {
+    #[inline]
+    fn word(&mut self) -> Option<i64> {
+        // SAFETY: generated code has stored a scalar of this shape in the slot.
+        self.next().map(|(shape, slot)| unsafe { shape.word_at(slot) } as i64)
+    }
+
+    fn value(&mut self) -> Option<Value> {
+        match self.next() {
+            // SAFETY: as above.
+            Some((shape, slot)) => Some(unsafe { shape.read(slot) }),
+            None => self.context.parcels.pop_front(),
         }
     }
 }

@@ -25,7 +25,7 @@ pub use context::Context;
 pub use exchange::wrong_length;
 pub use fault::{Cause, Check, Fault, FaultKind, Outcome};
 pub use heap::{GENERATION_BITS, HEADER_SIZE, RETIRED_GENERATION};
-pub use host::{Exchange, HostCall, HostError, HostFunction, SLOT_SIZE};
+pub use host::{Exchange, HostCall, HostError, HostFunction, SLOT_SIZE, Supply};
 pub use input::Input;
 #[cfg(feature = "cli")]
 pub use input::wait_for_input;

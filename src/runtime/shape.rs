@@ -138,14 +138,15 @@ impl Shape {
     ///
     /// # Safety
     /// `address` must point at an initialised value of this shape.
-    pub(super) unsafe fn word_at(&self, address: *const u8) -> u64 {
-        // SAFETY: each form is read at its own size.
+    #[inline]
+    pub unsafe fn word_at(&self, address: *const u8) -> u64 {
+        // SAFETY: each scalar is read at its own size.
         unsafe {
-            match self.form {
-                Form::Integer { .. } | Form::Real { .. } | Form::Reference { .. } => address.cast::<u64>().read(),
-                Form::Character { .. } | Form::Enum { .. } => address.cast::<u32>().read().into(),
-                Form::Boolean => address.read().into(),
-                Form::Text | Form::Array { .. } | Form::Record { .. } => address as u64,
+            match self.size {
+                _ if matches!(self.form, Form::Text | Form::Array { .. } | Form::Record { .. }) => address as u64,
+                8 => address.cast::<u64>().read(),
+                4 => address.cast::<u32>().read().into(),
+                _ => address.read().into(),
             }
         }
     }
