@@ -17,7 +17,7 @@ mod source;
 
 pub use diagnostic::Severity;
 pub use embed::{
-    Argument, Arguments, Call, CompileError, Convert, Engine, Error, Fault, Function, HostFunction, HostResults,
-    Instance, InterruptHandle, Limits, Location, Message, Parameter, Program, Results, Signature, Test, run,
+    Argument, Arguments, Bench, Call, CompileError, Convert, Engine, Error, Fault, Function, HostFunction, HostResults,
+    Instance, InterruptHandle, Limits, Location, Message, Parameter, Program, Results, Signature, Test, Timing, run,
 };
 pub use runtime::{FaultKind, Type, Value};

@@ -1,20 +1,25 @@
 //! The command line: a file for each command, all clients of the public API.
 
+mod bench;
 mod check;
+mod fmt;
 mod json;
+mod lsp;
 mod options;
+mod profile;
 mod run;
 mod session;
 mod stdin;
 mod test;
+mod units;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use options::Options;
-use session::{Session, Status};
+use session::{Outcome, Session, Status};
 
 /// Compiles Shank programs in memory and runs them at native speed, with every safety check on.
 #[derive(Parser)]
@@ -48,12 +53,26 @@ enum Command {
         /// Run only the tests whose names contain this
         filter: Option<String>,
     },
+    /// Time `start`, or time and compare other functions
+    Bench(bench::Arguments),
+    /// Run a program, and show which functions, loops and lines take its time
+    Profile(profile::Arguments),
+    /// Rewrite files in the standard layout
+    Fmt(fmt::Arguments),
+    /// Serve an editor over standard input and output
+    Lsp {
+        /// Changes nothing; some editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(clap::Args)]
 struct Script {
     /// A file or a folder, then the arguments for its `start`
-    #[arg(required = true, trailing_var_arg = true, value_names = ["PATH", "ARGS"], num_args = 1..)]
+    #[arg(required = true, trailing_var_arg = true, value_names = ["PATH", "ARGS"], num_args = 1.., value_hint = clap::ValueHint::AnyPath)]
     words: Vec<OsString>,
 }
 
@@ -75,7 +94,19 @@ pub fn main() -> ExitCode {
         Command::Run(script) => run::run(&session, &script),
         Command::Check { path } => check::check(&session, &path),
         Command::Test { path, filter } => test::test(&session, &path, filter.as_deref().unwrap_or_default()),
+        Command::Bench(arguments) => bench::bench(&session, arguments),
+        Command::Profile(arguments) => profile::profile(&session, arguments),
+        Command::Fmt(arguments) => fmt::fmt(&session, arguments),
+        Command::Lsp { .. } => lsp::lsp(&session),
+        Command::Completions { shell } => completions(shell),
     };
     let status: Status = outcome.unwrap_or_else(|error| session.report(&error));
     ExitCode::from(status as u8)
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "shank-jit", &mut script);
+    session::print(&String::from_utf8_lossy(&script))?;
+    Ok(Status::Success)
 }

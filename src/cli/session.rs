@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::options::{MessageFormat, Options};
 use crate::{Call, Engine, Error, Fault, FaultKind, Instance, Message, Program};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Success = 0,
     /// The program was refused, or a test failed.

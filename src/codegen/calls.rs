@@ -81,6 +81,10 @@ impl Translator<'_> {
 
     pub fn call_routine(&mut self, routine: Routine, args: &[clif::Value]) -> Option<clif::Value> {
         let (description, mut words) = (routine.describe(), Values::new());
+        #[cfg(feature = "cli")]
+        if self.unit.module.is_profiled && routine != Routine::Fail {
+            self.note_departure();
+        }
         if description.behaviour != Behaviour::Pure {
             words.push(self.context());
         }
@@ -107,6 +111,18 @@ impl Translator<'_> {
             [low, high] => Some(self.cursor.ins().iconcat(low, high)),
             _ => results.first().copied(),
         }
+    }
+
+    /// Tells the sampler from where a routine is called.
+    #[cfg(feature = "cli")]
+    fn note_departure(&mut self) {
+        let (address, site) = (
+            self.int(crate::runtime::sampler::DEPARTURE.as_ptr() as i64),
+            self.int(self.cursor.srcloc().bits().into()),
+        );
+        let frame = self.cursor.ins().get_frame_pointer(types::I64);
+        self.cursor.ins().store(MemFlagsData::trusted(), frame, address, 0);
+        self.cursor.ins().store(MemFlagsData::trusted(), site, address, 8);
     }
 
     pub fn mail(&mut self, first_position: usize, words: &[clif::Value]) {

@@ -1,12 +1,15 @@
 //! Places compiled functions in executable memory, and frees it with its owner.
 
 use std::mem::ManuallyDrop;
+use std::ops::Range;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::Signature;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module as _, ModuleReloc, ModuleRelocTarget};
+
+use rustc_hash::FxHashMap;
 
 use super::placement::{self, CACHE_LINE};
 use super::{CodeError, name_of, target};
@@ -16,6 +19,9 @@ use crate::runtime::{Routine, executable_memory_is_allowed};
 /// How a function names another before they are linked: by the index of an IR function, or of a routine.
 pub const FUNCTIONS: u32 = 0;
 pub const ROUTINES: u32 = 1;
+
+/// Keeps a routine's name apart from any function's.
+const ROUTINE_PREFIX: &str = "runtime::";
 
 /// Calls between functions reach this far on every supported processor.
 const LARGEST_CODE: usize = 120 << 20;
@@ -29,11 +35,13 @@ pub struct Piece {
     relocations: Vec<ModuleReloc>,
     /// The site of each call, by the offset of its return address.
     calls: Vec<(u32, Site)>,
+    /// For a profile: where the code of each site starts.
+    stretches: Vec<(u32, Site)>,
     pub stack_size: usize,
 }
 
 impl Piece {
-    pub fn new(id: FunctionId, context: &Context) -> Self {
+    pub fn new(id: FunctionId, context: &Context, is_profiled: bool) -> Self {
         let compiled = context.compiled_code().expect("the function was compiled");
         let buffer = &compiled.buffer;
         let places = buffer.get_srclocs_sorted();
@@ -43,7 +51,13 @@ impl Piece {
         };
         let relocate =
             |relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, FuncId::from_u32(id.as_u32()));
+        let located = places.iter().filter(|place| is_profiled && !place.loc.is_default() && place.loc.bits() != 0);
+        let mut stretches: Vec<(u32, Site)> =
+            located.map(|place| (place.start, Site::from_u32(place.loc.bits()))).collect();
+        // The prologue counts as part of what follows it.
+        stretches.iter_mut().take(1).for_each(|(start, _)| *start = 0);
         Self {
+            stretches,
             id,
             bytes: buffer.data().to_vec(),
             padding: placement::padding(compiled),
@@ -65,6 +79,8 @@ pub struct Executable {
     entries: Vec<usize>,
     /// Sorted by return address.
     calls: Vec<(usize, Site)>,
+    pub stretches: Vec<(usize, Site)>,
+    pub addresses: Range<usize>,
 }
 
 // SAFETY: after linking, the module is touched only by `drop`, which has exclusive access.
@@ -79,6 +95,7 @@ impl Executable {
             return Err(CodeError::TooLarge(name_of(module, largest.unwrap_or_default()).into()));
         }
         executable_memory_is_allowed().map_err(|error| refused(&error))?;
+        perf_map_is_writable().map_err(|error| CodeError::PerfMap(error.to_string()))?;
         let mut builder = JITBuilder::with_isa(target::host()?, cranelift_module::default_libcall_names());
         // The default provider may place functions too far apart for a call, and then panics. The arena grows
         // by a function's whole size at a time, which can take twice what is used.
@@ -88,11 +105,12 @@ impl Executable {
             Routine::ALL
                 .iter()
                 .map(|routine| routine.describe())
-                .find(|found| found.name == name)
+                .find(|found| Some(found.name) == name.strip_prefix(ROUTINE_PREFIX))
                 .map(|found| found.address)
         }));
+        let (entries, calls, stretches, addresses) = Default::default();
         let mut executable =
-            Self { jit: ManuallyDrop::new(JITModule::new(builder)), entries: Vec::new(), calls: Vec::new() };
+            Self { jit: ManuallyDrop::new(JITModule::new(builder)), entries, calls, stretches, addresses };
         executable.define(module, pieces).map_err(|error| refused(&error))?;
         Ok(executable)
     }
@@ -101,10 +119,14 @@ impl Executable {
         // The functions are compiled already, so the signature that they are declared with plays no part.
         let signature = Signature::new(self.jit.isa().default_call_conv());
         let mut ids: SecondaryMap<FunctionId, FuncId> = SecondaryMap::with_default(FuncId::new(0));
+        let mut names: FxHashMap<&str, usize> = FxHashMap::default();
         let mut paddings: SecondaryMap<FunctionId, usize> = SecondaryMap::new();
         for piece in pieces {
             paddings[piece.id] = piece.padding;
-            let name = format!("{}#{}", name_of(module, piece.id), piece.id.index());
+            // These names show in `perf`. Overloads and versions of a generic are numbered.
+            let uses = names.entry(name_of(module, piece.id)).and_modify(|uses| *uses += 1).or_insert(1);
+            let name =
+                format!("{}{}", name_of(module, piece.id), if *uses > 1 { format!("#{uses}") } else { String::new() });
             ids[piece.id] = self.jit.declare_function(&name, Linkage::Local, &signature)?;
         }
         for piece in pieces {
@@ -117,8 +139,8 @@ impl Executable {
                         ids[FunctionId::from_u32(index)]
                     }
                     ModuleRelocTarget::User { index, .. } => {
-                        let name = Routine::ALL[index as usize].describe().name;
-                        self.jit.declare_function(name, Linkage::Import, &signature)?
+                        let name = format!("{ROUTINE_PREFIX}{}", Routine::ALL[index as usize].describe().name);
+                        self.jit.declare_function(&name, Linkage::Import, &signature)?
                     }
                     _ => continue,
                 };
@@ -136,8 +158,12 @@ impl Executable {
         for piece in pieces {
             let start = address(piece.id);
             self.calls.extend(piece.calls.iter().map(|&(offset, site)| (start + offset as usize, site)));
+            self.stretches.extend(piece.stretches.iter().map(|&(offset, site)| (start + offset as usize, site)));
         }
         self.calls.sort_unstable();
+        self.stretches.sort_unstable();
+        let ends = || pieces.iter().flat_map(|piece| [0, piece.bytes.len()].map(|offset| address(piece.id) + offset));
+        self.addresses = ends().min().unwrap_or(0)..ends().max().unwrap_or(0);
         self.entries = module.entries.iter().map(|&id| address(id)).collect();
         Ok(())
     }
@@ -158,4 +184,12 @@ impl Drop for Executable {
         // Merely dropping a `JITModule` would leak the code.
         unsafe { ManuallyDrop::take(&mut self.jit).free_memory() }
     }
+}
+
+/// Under `perf`, Cranelift lists each function in this file, and panics if it cannot.
+fn perf_map_is_writable() -> std::io::Result<()> {
+    if std::env::var_os("PERF_BUILDID_DIR").is_some() {
+        std::fs::File::options().create(true).append(true).open(format!("/tmp/perf-{}.map", std::process::id()))?;
+    }
+    Ok(())
 }

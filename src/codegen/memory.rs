@@ -38,6 +38,13 @@ impl Translator<'_> {
         };
     }
 
+    pub fn tally(&mut self, number: u32, amount: clif::Value) {
+        let address = self.int(self.unit.tallies[number as usize].as_ptr() as i64);
+        let before = self.cursor.ins().load(types::I64, flags(), address, 0);
+        let after = self.cursor.ins().iadd(before, amount);
+        self.cursor.ins().store(flags(), after, address, 0);
+    }
+
     pub fn overlaps(&mut self, args: &[clif::Value]) -> clif::Value {
         let mut starts_before_end = |start: clif::Value, other: &[clif::Value]| {
             let end = self.cursor.ins().iadd(other[0], other[1]);

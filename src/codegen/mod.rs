@@ -13,6 +13,7 @@ mod texts;
 mod translator;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::TargetIsa;
@@ -35,6 +36,8 @@ pub enum CodeError {
     TooLarge(String),
     #[error("the system refused memory for the compiled code: {0}")]
     Memory(String),
+    #[error("the list of functions for perf cannot be written: {0}")]
+    PerfMap(String),
     #[error("internal error while compiling `{0}`; please report it with the program: {1}")]
     Internal(String, String),
 }
@@ -53,6 +56,9 @@ pub struct Code {
     /// Stack bytes that any chain of calls can take after the last check of the stack.
     pub unchecked_stack: usize,
     pub pools: Vec<Arc<Shape>>,
+    /// A profiled module's counts. It is run once, on one thread.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub tallies: Box<[AtomicU64]>,
     /// Held only because the code has their addresses.
     _constants: (PrimaryMap<ShapeId, Arc<Shape>>, PrimaryMap<LiteralId, Literal>),
     _host_calls: PrimaryMap<HostCallId, Arc<HostCall>>,
@@ -62,15 +68,17 @@ impl Code {
     pub fn compile(module: Module) -> Result<Self, CodeError> {
         let unit = Unit::new(&module)?;
         let size = unit.graph.bottom_up().map(|id| module.functions[id].body.size()).sum();
-        let pieces =
-            parallel::map(unit.graph.bottom_up().collect(), size, |id| Ok(Piece::new(id, &unit.compile(id, false)?)));
+        let pieces = parallel::map(unit.graph.bottom_up().collect(), size, |id| {
+            Ok(Piece::new(id, &unit.compile(id, false)?, module.is_profiled))
+        });
         let mut pieces = pieces.into_iter().collect::<Result<Vec<Piece>, CodeError>>()?;
         if pieces.iter().any(|piece| piece.calls_function(unit.stub_id())) {
-            pieces.push(Piece::new(unit.stub_id(), &unit.compile(unit.stub_id(), false)?));
+            pieces.push(Piece::new(unit.stub_id(), &unit.compile(unit.stub_id(), false)?, module.is_profiled));
         }
         Ok(Self {
             unchecked_stack: pieces.iter().map(|piece| piece.stack_size).sum(),
             executable: Executable::link(&module, &pieces)?,
+            tallies: unit.tallies,
             _constants: (module.shapes.clone(), unit.literals),
             _host_calls: module.host_calls,
             sites: module.sites,
@@ -85,8 +93,25 @@ impl Code {
 
     /// The source-level calls that a return address stands for, innermost first.
     pub fn calls_at(&self, return_address: usize) -> impl Iterator<Item = &(Span, Arc<str>)> {
-        std::iter::successors(self.executable.site_at(return_address), |&site| self.sites[site].inlined_at)
-            .filter_map(|site| self.sites[site].place.as_ref())
+        self.executable.site_at(return_address).into_iter().flat_map(|site| self.places(site))
+    }
+
+    /// A site's place, and those of the calls through which it was inlined.
+    pub fn places(&self, site: Site) -> impl Iterator<Item = &(Span, Arc<str>)> {
+        std::iter::successors(self.sites.get(site), |info| self.sites.get(info.inlined_at?))
+            .filter_map(|info| info.place.as_ref())
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn addresses(&self) -> std::ops::Range<usize> {
+        self.executable.addresses.clone()
+    }
+
+    /// In a profiled module, the site of any instruction.
+    #[cfg(feature = "cli")]
+    pub fn site_near(&self, address: usize) -> Option<Site> {
+        let stretches = &self.executable.stretches;
+        stretches.get(stretches.partition_point(|&(start, _)| start <= address).checked_sub(1)?).map(|&(_, site)| site)
     }
 }
 
@@ -110,12 +135,14 @@ struct Unit<'a> {
     graph: CallGraph,
     isa: Arc<dyn TargetIsa>,
     literals: PrimaryMap<LiteralId, Literal>,
+    tallies: Box<[AtomicU64]>,
 }
 
 impl<'a> Unit<'a> {
     fn new(module: &'a Module) -> Result<Self, CodeError> {
         let literals = module.literals.values().map(|text| Literal::new(text)).collect();
-        Ok(Self { module, graph: CallGraph::of(module), isa: target::host()?, literals })
+        let tallies = std::iter::repeat_with(AtomicU64::default).take(2 * module.loops.len()).collect();
+        Ok(Self { module, graph: CallGraph::of(module), isa: target::host()?, literals, tallies })
     }
 
     /// The stub for rare calls is numbered after the module's functions.

@@ -37,6 +37,8 @@ impl<'a> Translator<'a> {
             Op::Fill => return self.fill(&args, inst.args[1].int(), inst.args[2].int()),
             Op::Retain => return self.retain(args[0]),
             Op::Release => return self.release(args[0]),
+            Op::Keep => return self.mail(0, &args),
+            Op::Tally(number) => return self.tally(number, args[0]),
             Op::Assume => None,
             op => unreachable!("{op:?} is control flow or a variable"),
         };

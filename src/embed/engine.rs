@@ -123,7 +123,7 @@ impl Engine {
     fn finish(&self, parse: impl FnOnce() -> Result<Parsed, Unreadable>) -> Result<Program, Error> {
         on_compiler_stack(|| {
             let began = Instant::now();
-            let parsed = parse().map_err(|Unreadable { path, error }| Error::Unreadable { path, error })?;
+            let parsed = parse()?;
             Program::check(self, parsed, began.elapsed())
         })
     }

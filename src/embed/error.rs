@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::{Fault, Message};
 use crate::codegen::CodeError;
 use crate::runtime::FaultKind;
+use crate::shank::Unreadable;
 
 /// Why compiling or running failed. Displaying it gives what the command line would print.
 #[derive(thiserror::Error)]
@@ -60,6 +61,12 @@ impl fmt::Debug for Error {
 impl From<CodeError> for Error {
     fn from(error: CodeError) -> Self {
         Self::Backend(error.to_string())
+    }
+}
+
+impl From<Unreadable> for Error {
+    fn from(Unreadable { path, error }: Unreadable) -> Self {
+        Self::Unreadable { path, error }
     }
 }
 

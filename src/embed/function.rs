@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::frame::{Plan, Port};
 use super::tuples::Seal;
-use super::{Arguments, CompileError, Error, Instance, Message, Program, Results, on_compiler_stack};
+use super::{Arguments, Error, Instance, Program, Results, on_compiler_stack};
 use crate::runtime::{Supply, Type, Value};
 use crate::shank::tree::Mode;
-use crate::shank::{Entry, Found, NotFound, Offered, Request, Source};
+use crate::shank::{Entry, Found, Offered, Request, Source};
 
 /// A function of a program, checked against a Rust signature. It keeps its code alive, and is cheap to clone.
 ///
@@ -105,13 +105,7 @@ impl Program {
             return Ok(plan.clone());
         }
         let found =
-            on_compiler_stack(|| self.compiler().checked.find(&request)).map_err(|not_found| match not_found {
-                NotFound::Name(message) => Error::NotFound(message),
-                NotFound::Signature(message) => Error::Mismatch(message),
-                NotFound::Mistakes(diagnostics) => {
-                    Error::Compile(CompileError { messages: Message::list(diagnostics, &self.0.sources) })
-                }
-            })?;
+            on_compiler_stack(|| self.compiler().checked.find(&request)).map_err(|problem| self.not_found(problem))?;
         let plan = Arc::new(self.lay_out(found, &request)?);
         self.compiler().plans.insert(request, plan.clone());
         Ok(plan)

@@ -4,18 +4,13 @@ use std::sync::Arc;
 
 use super::{Convert, Error, Instance, Program};
 use crate::runtime::{Shape, Type};
-use crate::shank::NotFound;
 use crate::source::Span;
 
 impl Program {
     /// The offset, shape and declaration of a global that has the given type.
     fn global(&self, name: &str, ty: &Type) -> Result<(usize, Arc<Shape>, Span), Error> {
         let compiler = &mut *self.compiler();
-        let position = compiler.checked.find_global(name, ty).map_err(|not_found| match not_found {
-            NotFound::Name(message) => Error::NotFound(message),
-            NotFound::Signature(message) => Error::Mismatch(message),
-            NotFound::Mistakes(_) => unreachable!("looking at a global checks nothing anew"),
-        })?;
+        let position = compiler.checked.find_global(name, ty).map_err(|problem| self.not_found(problem))?;
         let (program, offset) = (&compiler.checked.program, compiler.storage.global_offsets[position] as usize);
         let global = &program.globals[position];
         Ok((offset, compiler.storage.shape(&program.types, global.ty), global.name.span))

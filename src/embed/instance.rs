@@ -154,8 +154,9 @@ impl Instance {
         Err(self.recover(fault))
     }
 
+    /// Gives the addresses of the stack that the code will run on.
     #[cold]
-    fn prepare(&mut self, Compiled { code, .. }: &Compiled) -> Result<(), Error> {
+    pub(super) fn prepare(&mut self, Compiled { code, .. }: &Compiled) -> Result<std::ops::Range<usize>, Error> {
         let needed = self.limits.stack.saturating_add(code.unchecked_stack);
         self.prepared_for = 0;
         let stack = match self.stack.take().or_else(|| lock(&self.program.0.spare_stacks).pop()) {
@@ -163,8 +164,8 @@ impl Instance {
             _ => Stack::new(needed).map_err(|fault| self.fail_at(*fault, None))?,
         };
         self.machine.prepare(&code.pools, &stack, self.limits.stack);
-        (self.stack, self.prepared_for) = (Some(stack), Arc::as_ptr(code) as usize);
-        Ok(())
+        self.prepared_for = Arc::as_ptr(code) as usize;
+        Ok(self.stack.insert(stack).addresses())
     }
 
     #[cold]

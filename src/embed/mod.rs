@@ -1,5 +1,6 @@
 //! The public API: an [`Engine`] compiles a [`Program`], which makes any number of [`Instance`]s.
 
+mod bench;
 mod convert;
 mod engine;
 mod error;
@@ -10,10 +11,13 @@ mod globals;
 mod instance;
 mod limits;
 mod message;
+#[cfg(feature = "cli")]
+pub(crate) mod profile;
 mod program;
 mod tuples;
 mod watchdog;
 
+pub use bench::{Bench, Timing};
 pub use convert::Convert;
 pub use engine::Engine;
 pub use error::{CompileError, Error};
@@ -53,6 +57,22 @@ pub fn run(source: &str) -> Result<String, Error> {
 }
 
 /// Runs a part of the compiler on a stack of its own, however small the calling thread's is.
-fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {
+pub(crate) fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::grow(COMPILER_STACK, work)
+}
+
+/// A file in the standard layout.
+#[cfg(feature = "cli")]
+pub(crate) fn formatted(file: crate::shank::Unparsed) -> Result<String, Error> {
+    on_compiler_stack(|| {
+        let crate::shank::Parsed { sources, mut diagnostics, files, .. } = crate::shank::Parsed::from_files([file]);
+        diagnostics.retain(|diagnostic| diagnostic.is_error());
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span());
+        let outcome = if diagnostics.is_empty() {
+            crate::shank::syntax::format(files[0].id, &sources.file(files[0].id).text)
+        } else {
+            Err(diagnostics)
+        };
+        outcome.map_err(|errors| Error::Compile(CompileError { messages: Message::list(errors, &sources.into()) }))
+    })
 }

@@ -13,7 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::Module;
 use crate::opt;
 use crate::runtime::{Shape, Stack};
-use crate::shank::{self, Checked, Entry, Parsed, Request, Storage};
+use crate::shank::{self, Checked, Entry, NotFound, Parsed, Request, Storage};
 use crate::source::{Sources, Span};
 
 /// A program without mistakes. It never changes, is cheap to clone, and can be shared between threads.
@@ -40,6 +40,7 @@ pub(super) struct Compiler {
     pub checked: Checked,
     pub storage: Storage,
     /// Instances may hold strings that point into any of this code, so none is freed before the program.
+    all_code: Vec<Arc<Code>>,
     compiled: FxHashMap<Entry, Compiled>,
     pub plans: FxHashMap<Request, Arc<Plan>>,
     timings: Vec<(&'static str, Duration)>,
@@ -148,6 +149,16 @@ impl Program {
         lock(&self.0.compiler)
     }
 
+    pub(super) fn not_found(&self, problem: NotFound) -> Error {
+        match problem {
+            NotFound::Name(message) => Error::NotFound(message),
+            NotFound::Signature(message) => Error::Mismatch(message),
+            NotFound::Mistakes(errors) => {
+                Error::Compile(CompileError { messages: Message::list(errors, &self.0.sources) })
+            }
+        }
+    }
+
     pub(super) fn start(&self) -> Result<Entry, Error> {
         let checked = &self.compiler().checked;
         let missing =
@@ -161,14 +172,10 @@ impl Program {
         if !compiler.compiled.contains_key(&entry) {
             let tests = compiler.tests();
             let entries = if tests.contains(&entry) { tests } else { vec![entry] };
-            let code = on_compiler_stack(|| {
+            on_compiler_stack(|| {
                 let module = compiler.module(&entries, &self.0.engine);
-                compiler.timed("generate", |_| Code::compile(module)).map(Arc::new)
+                compiler.generate(module, &entries)
             })?;
-            let placed = entries.into_iter().enumerate().map(|(position, entry)| {
-                (entry, Compiled { code: code.clone(), entry: code.entry(position) as usize })
-            });
-            compiler.compiled.extend(placed);
         }
         Ok(compiler.compiled[&entry].clone())
     }
@@ -221,13 +228,26 @@ impl Compiler {
         self.checked.program.tests.iter().copied().map(Entry::Run).collect()
     }
 
-    fn module(&mut self, entries: &[Entry], engine: &Engine) -> Module {
+    /// Gives the code for the first entry.
+    pub fn generate(&mut self, module: Module, entries: &[Entry]) -> Result<Compiled, Error> {
+        let code = Arc::new(self.timed("generate", |_| Code::compile(module))?);
+        let compiled = |position: usize| Compiled { code: code.clone(), entry: code.entry(position) as usize };
+        self.compiled.extend(entries.iter().enumerate().map(|(position, &entry)| (entry, compiled(position))));
+        self.all_code.push(code.clone());
+        Ok(compiled(0))
+    }
+
+    pub fn module(&mut self, entries: &[Entry], engine: &Engine) -> Module {
         let mut module = self.timed("lower", |Self { checked, storage, .. }| {
             shank::lower(&checked.program, &checked.sources, storage, entries)
         });
         debug_assert_eq!(crate::ir::verify(&module), Ok(()));
-        let settings =
-            opt::Settings { optimises: engine.optimises, may_be_interrupted: engine.is_interruptible, observer: None };
+        let settings = opt::Settings {
+            optimises: engine.optimises,
+            may_be_interrupted: engine.is_interruptible,
+            keeps_work: matches!(entries, [Entry::Measure(_)]),
+            observer: None,
+        };
         self.timed("optimise", |_| opt::optimise(&mut module, settings));
         module
     }

@@ -64,6 +64,10 @@ pub struct Module {
     pub shapes: PrimaryMap<ShapeId, Arc<Shape>>,
     pub literals: PrimaryMap<LiteralId, String>,
     pub host_calls: PrimaryMap<HostCallId, Arc<HostCall>>,
+    /// Its loops count their entries and rounds, and its code is to be sampled.
+    pub is_profiled: bool,
+    /// In a profiled module, outer ones first. Each has two tallies: for its entries, then for its rounds.
+    pub loops: Vec<LoopInfo>,
     /// What each pool holds.
     pub pools: Vec<Arc<Shape>>,
     /// The size of each global, by its offset.
@@ -80,10 +84,22 @@ impl Default for Module {
             shapes: PrimaryMap::new(),
             literals: [String::new()].into_iter().collect(),
             host_calls: PrimaryMap::new(),
+            is_profiled: false,
+            loops: Vec::new(),
             pools: Vec::new(),
             global_sizes: FxHashMap::default(),
         }
     }
+}
+
+/// A loop of the source.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub struct LoopInfo {
+    pub header: Span,
+    /// With its body.
+    pub extent: Span,
+    pub function: Arc<str>,
 }
 
 #[derive(Clone, Debug)]

@@ -46,6 +46,10 @@ pub enum Op {
     Assume,
     /// Ends the run with a fault if another thread has asked for that. Added after all other passes.
     Poll,
+    /// `value`: a use that does nothing else.
+    Keep,
+    /// `amount`: adds to the profile's count of this number.
+    Tally(u32),
     Call(FunctionId),
     Runtime(Routine),
 

@@ -139,7 +139,11 @@ impl Verifier<'_> {
             (Op::Select, [Bool, a, b]) => a == b,
             (Op::Check(_), [Bool, details @ ..]) => details.len() <= 3 && details.iter().all(|&ty| ty == Int),
             (Op::Within, [Int, Int, Int]) | (Op::Offset, [Address, Int]) | (Op::TextAt, [Text, Int]) => true,
-            (Op::Retain | Op::Release, [Text]) | (Op::Assume, [Bool]) | (Op::Poll, []) => true,
+            (Op::Retain | Op::Release, [Text])
+            | (Op::Assume, [Bool])
+            | (Op::Poll, [])
+            | (Op::Keep, [_])
+            | (Op::Tally(_), [Int]) => true,
             (Op::Overlaps, [Address, Int, Address, Int]) => true,
             (Op::Copy, [Address, Address, Int]) | (Op::Fill, [Address, Int, Int]) => true,
             _ => false,

@@ -5,8 +5,11 @@ mod budget;
 mod calls;
 mod context;
 mod copier;
+mod keep;
 mod loops;
 mod polls;
+#[cfg(feature = "cli")]
+pub mod report;
 mod rewrite;
 #[cfg(test)]
 mod tests;
@@ -15,7 +18,7 @@ mod values;
 use analysis::Summaries;
 use calls::{accumulate, inline, outline, recursion, specialise};
 use context::{Context, Facts, Pass};
-use loops::{addresses, count, hoist, idioms, promote, rotate, unroll, vectorise, version};
+use loops::{addresses, count, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version};
 use values::{dead_code, dead_stores, ranges, scalarise, select, simplify, string_counts};
 
 use crate::ir::{CallGraph, Function, Module, Op};
@@ -46,7 +49,7 @@ const WITH_LOOPS: &[Pass] = &[
     // Get the checks out of the way.
     UNROLL_FULLY, SIMPLIFY, UNROLL_FULLY, HOIST, ("version", version::run), SIMPLIFY, RANGES, SIMPLIFY, FORGET_ASSUMPTIONS,
     // Keep memory in registers, and do more per round.
-    HOIST, PROMOTE, SELECT, SIMPLIFY, DEAD_CODE, ("idioms", idioms::run), DEAD_STORES, ("vectorise", vectorise::run),
+    ("tallies", tallies::run), HOIST, PROMOTE, SELECT, SIMPLIFY, DEAD_CODE, ("idioms", idioms::run), DEAD_STORES, ("vectorise", vectorise::run),
     ROTATE, HOIST, PROMOTE, ("unroll_partly", unroll::run_partly), SIMPLIFY, STRING_COUNTS, DEAD_CODE,
     ("addresses", addresses::run), SIMPLIFY, DEAD_CODE,
 ];
@@ -57,6 +60,8 @@ pub struct Settings<'a> {
     pub optimises: bool,
     /// The code will look for an interrupt in its loops, so any of them may end in a fault.
     pub may_be_interrupted: bool,
+    /// Work stays even if its result is never used.
+    pub keeps_work: bool,
     pub observer: Option<Observer<'a>>,
 }
 
@@ -64,6 +69,9 @@ pub struct Settings<'a> {
 pub type Observer<'a> = &'a (dyn Fn(&str, &Function) + Sync);
 
 pub fn optimise(module: &mut Module, settings: Settings) {
+    if settings.keeps_work {
+        module.functions.values_mut().for_each(keep::run);
+    }
     outline::run(module);
     if settings.optimises {
         across_functions(module, settings);

@@ -12,6 +12,8 @@ mod machine;
 mod memory;
 mod output;
 mod routines;
+#[cfg(feature = "cli")]
+pub mod sampler;
 mod scratch;
 mod services;
 mod shape;

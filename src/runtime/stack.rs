@@ -28,6 +28,10 @@ impl Stack {
         self.usable
     }
 
+    pub fn addresses(&self) -> std::ops::Range<usize> {
+        self.top() as usize - self.usable - FOR_RUST..self.top() as usize
+    }
+
     pub fn top(&self) -> *mut u8 {
         self.pages.end()
     }

@@ -54,17 +54,31 @@ impl Parsed {
                 });
             }
             return Ok(Self::from_files(
-                paths.iter().map(|path| read(path)).collect::<Result<Vec<Unparsed>, Unreadable>>()?,
+                paths.iter().map(|path| read_file(path)).collect::<Result<Vec<Unparsed>, Unreadable>>()?,
             ));
         }
-        let mut parsed = Self::from_files([read(path)?]);
+        let mut parsed = Self::from_files([read_file(path)?]);
         if !parsed.files[0].imports.is_empty() {
-            parsed.add_imported(modules_beside(path))?;
+            parsed.add_imported(modules_beside(path, Vec::new(), &read_file), &read_file)?;
         }
         Ok(parsed)
     }
 
-    fn add_imported(&mut self, mut modules: FxHashMap<String, Vec<PathBuf>>) -> Result<(), Unreadable> {
+    /// A file in an editor, with the modules that it imports. `buffers` stand in for the files that they belong to.
+    #[cfg(feature = "cli")]
+    pub fn from_buffers(path: &Path, text: &str, buffers: &FxHashMap<PathBuf, String>) -> Self {
+        let unparsed = |path: &Path, text: &str| Unparsed { name: path.display().to_string(), bytes: text.into() };
+        let read = |path: &Path| buffers.get(path).map_or_else(|| read_file(path), |text| Ok(unparsed(path, text)));
+        let mut parsed = Self::from_files([unparsed(path, text)]);
+        if !parsed.files[0].imports.is_empty() {
+            let unsaved = buffers.keys().filter(|other| other.parent() == path.parent()).cloned().collect();
+            // A module that has vanished meanwhile is reported as missing.
+            let _ = parsed.add_imported(modules_beside(path, unsaved, &read), &read);
+        }
+        parsed
+    }
+
+    fn add_imported(&mut self, mut modules: FxHashMap<String, Vec<PathBuf>>, read: Reader) -> Result<(), Unreadable> {
         let mut next = 0;
         while let Some(file) = self.files.get(next) {
             let wanted: Vec<PathBuf> =
@@ -101,11 +115,16 @@ impl Parsed {
     }
 }
 
+type Reader<'a> = &'a dyn Fn(&Path) -> Result<Unparsed, Unreadable>;
+
 /// Reads just past the size limit at most, so that an endless device is refused like any large file.
-fn read(path: &Path) -> Result<Unparsed, Unreadable> {
+pub fn read_source(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let result = File::open(path).and_then(|file| file.take(limits::SOURCE_SIZE as u64 + 1).read_to_end(&mut bytes));
-    result.map_err(|error| Unreadable { path: path.into(), error })?;
+    reader.take(limits::SOURCE_SIZE as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+}
+
+pub fn read_file(path: &Path) -> Result<Unparsed, Unreadable> {
+    let bytes = File::open(path).and_then(read_source).map_err(|error| Unreadable { path: path.into(), error })?;
     Ok(Unparsed { name: path.display().to_string(), bytes })
 }
 
@@ -124,10 +143,12 @@ fn shank_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// The other files in a file's folder, by the module that they declare.
-fn modules_beside(main: &Path) -> FxHashMap<String, Vec<PathBuf>> {
+/// The other files in a file's folder, by the module that they declare. `paths` need not be saved yet.
+fn modules_beside(main: &Path, mut paths: Vec<PathBuf>, read: Reader) -> FxHashMap<String, Vec<PathBuf>> {
     let mut modules: FxHashMap<String, Vec<PathBuf>> = FxHashMap::default();
-    let paths = main.parent().and_then(|folder| shank_files(folder).ok()).unwrap_or_default();
+    paths.extend(main.parent().and_then(|folder| shank_files(folder).ok()).unwrap_or_default());
+    paths.sort();
+    paths.dedup();
     for path in paths.into_iter().filter(|path| path.file_name() != main.file_name()) {
         if let Some(name) =
             read(&path).ok().and_then(|file| syntax::module_name(&decode(&file.bytes).text).map(String::from))

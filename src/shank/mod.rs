@@ -1,5 +1,7 @@
 //! The Shank front end: [`Parsed`] files become a [`Checked`] program, which [`lower`] turns into the IR.
 
+#[cfg(feature = "cli")]
+pub mod assist;
 mod check;
 mod limits;
 mod load;
@@ -10,4 +12,6 @@ pub mod types;
 
 pub use check::{Checked, Found, NotFound, Offered, Request, Rules, Source};
 pub use load::{Parsed, Unparsed, Unreadable};
+#[cfg(feature = "cli")]
+pub use load::{read_file, read_source};
 pub use lower::{Entry, Storage, lower};

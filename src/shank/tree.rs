@@ -46,7 +46,7 @@ pub struct Variable {
     pub name: Name,
     pub ty: TypeId,
     pub mode: Mode,
-    /// Kept only for the parameters of `start`; every call passes all its arguments.
+    /// Kept only where the command line's arguments can be the values; every call passes all its arguments.
     pub default: Option<Constant>,
 }
 

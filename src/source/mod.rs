@@ -38,6 +38,11 @@ impl Span {
         Self { end: self.start, ..self }
     }
 
+    /// Whether another span starts within this one.
+    pub fn contains(self, other: Self) -> bool {
+        self.file == other.file && (self.start..self.end).contains(&other.start)
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -55,6 +60,11 @@ impl SourceFile {
     /// The line, counted from 0, that holds a byte.
     pub fn line_index(&self, offset: u32) -> usize {
         self.line_starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn line_count(&self) -> usize {
+        self.line_starts.len() - usize::from(self.text.ends_with('\n'))
     }
 
     /// The bytes of a line, without its ending.
@@ -86,6 +96,11 @@ impl Sources {
 
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id.0 as usize]
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn files(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
+        (0..).map(FileId).zip(&self.files)
     }
 
     pub fn text(&self, span: Span) -> &str {

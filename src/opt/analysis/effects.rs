@@ -62,7 +62,7 @@ impl Effects {
                 self.reads.add(whole(1));
             }
             Op::Check(check) => self.may_fault |= check != Check::Stack,
-            Op::Retain | Op::Release => self.uses_runtime = true,
+            Op::Retain | Op::Release | Op::Tally(_) | Op::Keep => self.uses_runtime = true,
             Op::Runtime(routine) if !inst.op.is_pure() => {
                 self.uses_runtime = true;
                 self.may_fault |= routine.describe().behaviour == Behaviour::Fallible;

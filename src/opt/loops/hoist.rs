@@ -64,7 +64,9 @@ impl Hoister<'_, '_> {
             is_certain = is_certain && always_ends(&inst);
             has_stored = has_stored
                 || is_certain
-                    && inst.any(&mut |inner| !inner.op.is_pure() && !matches!(inner.op, Op::Load(_) | Op::Assume));
+                    && inst.any(&mut |inner| {
+                        !inner.op.is_pure() && !matches!(inner.op, Op::Load(_) | Op::Assume | Op::Tally(_))
+                    });
             block.insts.push(inst);
         }
     }

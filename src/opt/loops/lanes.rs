@@ -81,6 +81,12 @@ impl Widener<'_> {
             Op::For { .. } => return self.counted_loop(inst),
             Op::Loop(_) => return self.masked_loop(inst),
             Op::Store(access) => return self.store(inst, access),
+            Op::Tally(_) => {
+                let amounts: Args = (0..self.width).map(|lane| self.scalar(inst.args[0], lane)).collect();
+                let sum = amounts.into_iter().reduce(|sum, amount| self.code.add(sum, amount))?;
+                self.code.effect(inst.op, &[sum]);
+                return Some(());
+            }
             Op::Load(access) if self.is_contiguous(inst) => {
                 let (address, ty) = (self.scalar(inst.args[0], 0), inst.results[0].ty.vector()?);
                 let load = |pair: usize| Some(self.code.typed(Op::Load(of_pair(access, pair)?), &[address], ty));

@@ -6,6 +6,7 @@ pub mod hoist;
 pub mod idioms;
 pub mod promote;
 pub mod rotate;
+pub mod tallies;
 pub mod unroll;
 pub mod vectorise;
 pub mod version;

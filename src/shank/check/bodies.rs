@@ -22,7 +22,11 @@ impl Checked {
         let locals = std::mem::take(&mut self.scope.locals);
         for (position, local) in locals.iter().enumerate() {
             let is_declared_here = self.binding(&local.name.text).is_some_and(|(_, span)| span == local.name.span);
-            if !self.scope.is_used[position] && is_declared_here && !syntax.lost.contains(&local.name.text) {
+            if !self.scope.is_used[position]
+                && local.ty != TypeId::UNKNOWN
+                && is_declared_here
+                && !syntax.lost.contains(&local.name.text)
+            {
                 self.warn_of_unused(&local.name);
             }
         }

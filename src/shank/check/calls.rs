@@ -21,7 +21,14 @@ impl Checked {
         }
         let given = |argument: &ast::Argument| Given { var: argument.var, operand: self.operand(&argument.value) };
         let given: Vec<Given> = arguments.iter().map(given).collect();
-        match self.choose(name, &candidates, &given, span) {
+        let chosen = self.choose(name, &candidates, &given, span);
+        chosen
+            .iter()
+            .map(|(signature, _)| signature)
+            .chain(candidates.first())
+            .take(1)
+            .for_each(|signature| self.note_call(name.span, signature));
+        match chosen {
             Some((signature, fit)) => self.pass(&signature, fit, given, span),
             None => {
                 // Any of the variables may have been meant to be set.

@@ -6,7 +6,7 @@ use super::expressions::Operand;
 use super::functions::{Origin, Parameter, Signature};
 use super::scopes::{Binding, Scope};
 use super::{Checked, overloads};
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::diagnostic::{Diagnostic, counted, nearest};
 use crate::runtime::{Type as HostType, Value};
 use crate::shank::tree::{Constant, Expression, FunctionId, Root};
 use crate::shank::types::{Type, TypeId};
@@ -138,20 +138,50 @@ impl Checked {
 
     pub fn find(&mut self, request: &Request) -> Result<Found, NotFound> {
         // A new version of a generic is tried on a copy first, since a mistake in it would stay in the program.
-        if self.visible().iter().any(|signature| *signature.name == *request.name && signature.generic_count > 0) {
+        if self.named(&request.name)?.iter().any(|signature| signature.generic_count > 0) {
             self.again().find_here(request)?;
         }
         self.find_here(request)
     }
 
-    fn find_here(&mut self, request: &Request) -> Result<Found, NotFound> {
-        let visible = self.visible();
-        let named: Vec<&Arc<Signature>> = visible.iter().filter(|signature| *signature.name == *request.name).collect();
+    /// The function of a name that can be run with this many words from the command line.
+    pub fn find_runnable(&mut self, name: &str, count: usize) -> Result<FunctionId, NotFound> {
+        let named = self.named(name)?;
+        let takes = |signature: &&Arc<Signature>| match &signature.parameters[..] {
+            _ if signature.generic_count > 0 || self.unusable_parameter(signature).is_some() => false,
+            [all] if !self.program.types.is_scalar(all.ty) => true,
+            parameters => parameters
+                .get(count..)
+                .is_some_and(|rest| rest.iter().all(|parameter| parameter.is_var || parameter.default.is_some())),
+        };
+        let (fitting, all): (Vec<&Arc<Signature>>, String) =
+            (named.iter().filter(takes).collect(), self.show_all(&named));
+        let problem = if fitting.is_empty() { "no" } else { "more than one" };
+        let refusal = format!(
+            "{problem} function `{name}` can be run with {}, which must be scalars; there is {all}",
+            counted(count, "argument")
+        );
+        if let [only] = fitting[..] { self.runnable(only) } else { None }.ok_or(NotFound::Signature(refusal))
+    }
+
+    fn named(&self, name: &str) -> Result<Vec<Arc<Signature>>, NotFound> {
+        let (named, others): (Vec<Arc<Signature>>, Vec<Arc<Signature>>) =
+            self.visible().into_iter().partition(|signature| *signature.name == *name);
         if named.is_empty() {
-            return Err(missing("function", &request.name, visible.iter().map(|signature| &*signature.name).collect()));
+            Err(missing("function", name, others.iter().map(|signature| &*signature.name).collect()))
+        } else {
+            Ok(named)
         }
+    }
+
+    fn show_all(&self, signatures: &[Arc<Signature>]) -> String {
+        listed(signatures.iter().map(|signature| format!("`{}`", self.show_signature(signature))))
+    }
+
+    fn find_here(&mut self, request: &Request) -> Result<Found, NotFound> {
+        let named = self.named(&request.name)?;
         let mut fits = Vec::new();
-        for (signature, gives_vars) in named.iter().flat_map(|&signature| [(signature, false), (signature, true)]) {
+        for (signature, gives_vars) in named.iter().flat_map(|signature| [(signature, false), (signature, true)]) {
             let Some(assignment) = request.assign(&signature.parameters, gives_vars) else { continue };
             let uses_default = signature
                 .parameters
@@ -162,7 +192,7 @@ impl Checked {
             fits.extend(self.types_for(signature, &assignment).map(|types| (rank, signature, assignment, types)));
         }
         fits.sort_by_key(|&(rank, ..)| rank);
-        let all = listed(named.iter().map(|signature| format!("`{}`", self.show_signature(signature))));
+        let all = self.show_all(&named);
         let refusal = |problem: &str| {
             NotFound::Signature(format!("{problem} `{}` fits {}; there is {all}", request.name, request.show()))
         };

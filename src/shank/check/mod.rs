@@ -11,6 +11,7 @@ mod constants;
 mod expressions;
 mod functions;
 mod hosts;
+mod index;
 mod lookup;
 mod misfits;
 mod modules;
@@ -44,6 +45,7 @@ pub struct Rules {
     pub lenient: bool,
     pub check_overflow: bool,
     pub needs_start: bool,
+    pub keeps_index: bool,
     pub hosts: Vec<Arc<HostFunction>>,
 }
 
@@ -53,6 +55,7 @@ pub struct Checked {
     pub sources: Arc<Sources>,
     pub program: Program,
     pub diagnostics: Vec<Diagnostic>,
+    pub index: Option<index::Index>,
 
     rules: Rules,
     files: Arc<Vec<ast::File>>,
@@ -90,6 +93,7 @@ impl Checked {
 
     fn check(mut self) -> Self {
         (self.program.checks_overflow, self.program.hosts) = (self.rules.check_overflow, self.rules.hosts.clone());
+        self.index = self.rules.keeps_index.then(Default::default);
         self.declare_files();
         self.resolve_globals();
         self.declare_signatures();

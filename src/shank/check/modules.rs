@@ -135,9 +135,22 @@ impl Checked {
             if ty.is_none() && functions.is_empty() {
                 self.report_bad_export(name);
             }
-            exports.insert(name.text.clone(), Export { ty, functions });
+            let export = Export { ty, functions };
+            self.note_export(name, &export);
+            exports.insert(name.text.clone(), export);
         }
         exports
+    }
+
+    fn note_export(&mut self, name: &Name, export: &Export) {
+        let function = |position: usize| {
+            self.files.iter().flat_map(|file| &file.functions).nth(position).map(|function| function.header.name.span)
+        };
+        let declared = self
+            .index
+            .as_ref()
+            .and_then(|_| export.ty.map(|(_, span)| span).or_else(|| function(*export.functions.first()?)));
+        declared.into_iter().for_each(|declared| self.note_use(name.span, declared));
     }
 
     fn report_bad_export(&mut self, name: &Name) {
@@ -162,7 +175,10 @@ impl Checked {
     fn find_module(&mut self, name: &Name, modules: &Names<Vec<usize>>) -> Option<usize> {
         let declared = |file: usize| self.files[file].module.as_ref().map_or(name.span, |name| name.span);
         let error = match modules.get(&name.text).map_or(&[][..], Vec::as_slice) {
-            &[file] => return Some(file),
+            &[file] => {
+                self.note_use(name.span, declared(file));
+                return Some(file);
+            }
             &[first, second, ..] => {
                 Diagnostic::error("module-twice", format!("two files claim to be the module `{name}`"))
                     .at(name.span)
@@ -186,7 +202,10 @@ impl Checked {
         self.file_scopes[self.scope.file].is_incomplete |= files[module].is_cut_short;
         for name in import.names.as_ref().unwrap_or(&files[module].exports) {
             match exports.get(&name.text) {
-                Some(export) if export.ty.is_some() || !export.functions.is_empty() => self.add_import(name, export),
+                Some(export) if export.ty.is_some() || !export.functions.is_empty() => {
+                    self.note_export(name, export);
+                    self.add_import(name, export);
+                }
                 found => {
                     self.file_scopes[self.scope.file].is_incomplete = true;
                     if found.is_none() && !is_broken(&name.text) {
@@ -252,7 +271,10 @@ impl Checked {
             let lost: FxHashSet<&Arc<str>> = lost.collect();
             for name in file.globals.variables.iter().flat_map(|group| &group.names) {
                 let Some((Binding::Variable(Root::Global(global)), _)) = self.binding(&name.text) else { continue };
-                if !self.used_globals.contains(&global) && !lost.contains(&name.text) {
+                if !self.used_globals.contains(&global)
+                    && self.program.globals[global].ty != TypeId::UNKNOWN
+                    && !lost.contains(&name.text)
+                {
                     self.warn_of_unused(name);
                 }
             }

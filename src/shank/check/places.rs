@@ -27,6 +27,14 @@ impl Checked {
 
     fn name_operand(&mut self, name: &Name) -> Operand {
         let span = name.span;
+        if self.index.is_some() {
+            let member = || self.declaration_of_member(*self.file_scope().members.get(&name.text)?.first()?);
+            self.binding(&name.text)
+                .map(|(_, declared)| declared)
+                .or_else(member)
+                .into_iter()
+                .for_each(|declared| self.note_use(span, declared));
+        }
         Operand::Typed(match (self.binding(&name.text), self.file_scope().members.get(&name.text)) {
             (Some((Binding::Constant(position), _)), _) => self.constant_value(position, span),
             (Some((Binding::Variable(root), declared)), _) => {
@@ -118,8 +126,10 @@ impl Checked {
     fn field(&mut self, whole: &Expression, from: TypeId, name: &Name) -> Option<(StepKind, TypeId)> {
         let fields = self.fields_of(from, whole.span);
         if let Some(&position) = fields.positions.get(&name.text) {
+            self.note_use(name.span, fields.list[position].name.span);
             return Some((StepKind::Field(position), fields.list[position].ty));
         }
+        self.index.iter_mut().for_each(|index| index.unknown_fields.push((name.span, fields.clone())));
         let (types, text) = (&self.program.types, self.quote(whole.span));
         let error = match types[from] {
             Type::Unknown => return None,

@@ -7,6 +7,7 @@ use super::expressions::Operand;
 use super::functions::{Origin, Parameter, Signature};
 use super::scopes::Scope;
 use crate::diagnostic::Diagnostic;
+use crate::shank::tree::FunctionId;
 use crate::shank::types::{Type, TypeId};
 use crate::source::Span;
 
@@ -28,7 +29,7 @@ impl Checked {
             (Some(generic), ..) => Diagnostic::error("generic-start", "`start` cannot be generic")
                 .label(span(generic), "no call chooses its types")
                 .help("move the generic work into another function"),
-            (_, [start], _) => return self.use_as_start(start),
+            (_, [start], _) => return self.program.start = self.runnable(start),
             (_, [_, second, ..], _) if self.reported.contains(&("defined-twice", second.span())) => return,
             (_, [first, second, ..], _) => Diagnostic::error("two-starts", "the program has two places to begin")
                 .label(span(second), "a second `start`")
@@ -43,7 +44,7 @@ impl Checked {
         self.report(error);
     }
 
-    fn unusable_parameter<'a>(&self, signature: &'a Signature) -> Option<&'a Parameter> {
+    pub(super) fn unusable_parameter<'a>(&self, signature: &'a Signature) -> Option<&'a Parameter> {
         let types = &self.program.types;
         match &signature.parameters[..] {
             [only]
@@ -58,14 +59,15 @@ impl Checked {
         }
     }
 
-    fn use_as_start(&mut self, start: &Signature) {
-        self.program.start = self.version(start, Vec::new(), None);
-        let Some(id) = self.program.start else { return };
+    /// Gets a function ready to be run with the command line's arguments.
+    pub(super) fn runnable(&mut self, start: &Signature) -> Option<FunctionId> {
+        let id = self.version(start, Vec::new(), None)?;
         for (local, parameter) in self.program.functions[id].locals.iter_mut().zip(&start.parameters) {
             if let Some(Operand::Typed(default)) = &parameter.default {
                 local.default = default.constant().cloned();
             }
         }
+        Some(id)
     }
 
     fn may_have_lost_start(&self, root_count: usize) -> bool {

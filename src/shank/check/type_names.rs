@@ -106,7 +106,12 @@ impl Checked {
     fn named_type(&mut self, name: &Name, arguments: Vec<TypeId>, span: Span) -> TypeId {
         let generic = self.scope.generics.iter().find(|(generic, _)| *generic == name.text).map(|&(_, ty)| ty);
         let built_in = || BUILT_IN.iter().find(|(word, _)| word.eq_ignore_ascii_case(&name.text)).map(|&(_, ty)| ty);
-        let plain = match (generic, self.declared_type(name)) {
+        let declared = self.declared_type(name).filter(|_| generic.is_none());
+        declared
+            .and_then(|ty| self.declaration_of_type(ty))
+            .into_iter()
+            .for_each(|declared| self.note_use(name.span, declared));
+        let plain = match (generic, declared) {
             (Some(ty), _) | (None, Some(NamedType::Enum(ty))) => ty,
             (None, Some(NamedType::Record(definition))) => return self.record_type(definition, arguments, span),
             (None, None) => match built_in() {

@@ -12,6 +12,11 @@ use crate::shank::types::TypeId;
 pub enum Entry {
     /// `start` with the command line's arguments, or a test.
     Run(FunctionId),
+    /// The same, for timing it: none of its work may be dropped.
+    Measure(FunctionId),
+    /// The same, with its loops counted and its code ready to be sampled.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    Profile(FunctionId),
     /// Any function, with a slot for each parameter.
     Call(FunctionId),
 }
@@ -19,7 +24,7 @@ pub enum Entry {
 impl Entry {
     pub fn function(&self) -> FunctionId {
         match *self {
-            Self::Run(function) | Self::Call(function) => function,
+            Self::Run(function) | Self::Measure(function) | Self::Profile(function) | Self::Call(function) => function,
         }
     }
 }

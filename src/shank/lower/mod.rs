@@ -33,7 +33,7 @@ use crate::source::{Sources, Span};
 
 pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entries: &[Entry]) -> Module {
     let effects = Effects::of(program, entries.iter().map(Entry::function));
-    let mut module = Module::default();
+    let mut module = Module { is_profiled: matches!(entries, [Entry::Profile(_)]), ..Module::default() };
     let mut ids = SecondaryMap::new();
     for &id in &effects.reachable {
         ids[id] = module.functions.push(ir::Function::default());
@@ -49,6 +49,7 @@ pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entrie
         classes: FxHashMap::default(),
         shapes: FxHashMap::default(),
         literals: FxHashMap::default(),
+        loop_numbers: FxHashMap::default(),
         code: Builder::default(),
         current: FunctionId::default(),
         homes: Vec::new(),
@@ -79,6 +80,8 @@ struct Lowerer<'a> {
     classes: FxHashMap<Cell, Class>,
     shapes: FxHashMap<TypeId, Value>,
     literals: FxHashMap<Arc<String>, Value>,
+    /// By their headers: the positions in the module's loops.
+    loop_numbers: FxHashMap<Span, usize>,
 
     code: Builder,
     current: FunctionId,
@@ -185,7 +188,7 @@ impl Lowerer<'_> {
 
     /// Charges the following instructions to a part of the current statement.
     fn at(&mut self, span: Span) {
-        let is_on_line = span.file == self.line.file && (self.line.start..self.line.end).contains(&span.start);
+        let is_on_line = self.line.contains(span);
         let place = (if is_on_line { span } else { self.line }, self.program.functions[self.current].name.text.clone());
         if self.module.sites[self.code.site].place.as_ref() != Some(&place) {
             self.code.site = self.module.sites.push(SiteInfo { place: Some(place), inlined_at: None });

@@ -25,9 +25,11 @@ impl Lowerer<'_> {
                     unreachable!("a program with mistakes is not lowered")
                 }
                 StatementKind::If { arms, otherwise } => self.conditional(arms, otherwise),
-                StatementKind::While(arm) => self.general_loop(arm, true),
-                StatementKind::Repeat(arm) => self.general_loop(arm, false),
-                StatementKind::For { variable, first, last, body } => self.counting_loop(variable, first, last, body),
+                StatementKind::While(arm) => self.general_loop(statement, arm, true),
+                StatementKind::Repeat(arm) => self.general_loop(statement, arm, false),
+                StatementKind::For { variable, first, last, body } => {
+                    self.counting_loop(statement, variable, [first, last], body)
+                }
             }
         }
         []
@@ -98,12 +100,30 @@ impl Lowerer<'_> {
         });
     }
 
-    fn general_loop(&mut self, arm: &Arm, is_while: bool) {
-        let label = self.code.names.label();
+    /// In a profile, counts an entry into a loop, and gives the operation that counts a round.
+    fn tally_entry(&mut self, statement: &Statement) -> Option<Op> {
+        if !self.module.is_profiled {
+            return None;
+        }
+        let mut extent = statement.span;
+        statement.walk(&mut |inner| extent = extent.to(inner.span));
+        let (header, function) = (self.line, self.program.functions[self.current].name.text.clone());
+        // The versions of a generic function share their counts.
+        let next = self.module.loops.len();
+        let position = *self.loop_numbers.entry(header).or_insert(next);
+        self.module.loops.extend((position == next).then_some(ir::LoopInfo { header, extent, function }));
+        self.code.effect(Op::Tally(2 * position as u32), &[Value::Int(1)]);
+        Some(Op::Tally(2 * position as u32 + 1))
+    }
+
+    fn general_loop(&mut self, statement: &Statement, arm: &Arm, is_while: bool) {
+        self.at(self.line);
+        let (label, tally) = (self.code.names.label(), self.tally_entry(statement));
         let region = self.nested(|lowerer| {
             if is_while {
                 lowerer.leave_when(&arm.condition, false, Exit(label, &[]));
             }
+            tally.into_iter().for_each(|tally| lowerer.code.effect(tally, &[Value::Int(1)]));
             lowerer.statements(&arm.body);
             if !is_while {
                 lowerer.begin_line(arm.span);
@@ -114,10 +134,18 @@ impl Lowerer<'_> {
         self.code.push(Op::Loop(label), &[], &[], vec![region]);
     }
 
-    fn counting_loop(&mut self, variable: &Place, first: &Expression, last: &Expression, body: &[Statement]) {
+    fn counting_loop(
+        &mut self,
+        statement: &Statement,
+        variable: &Place,
+        [first, last]: [&Expression; 2],
+        body: &[Statement],
+    ) {
         let (first, last) = (self.value(first).value, self.value(last).value);
         self.at(self.line);
+        let tally = self.tally_entry(statement);
         self.count_up(first, last, |lowerer, count| {
+            tally.into_iter().for_each(|tally| lowerer.code.effect(tally, &[Value::Int(1)]));
             lowerer.check_limits(count, variable.ty);
             let location = lowerer.locate(variable);
             lowerer.overwrite(location, count);

@@ -2,13 +2,22 @@
 
 pub mod ast;
 mod expressions;
+#[cfg(feature = "cli")]
+mod format;
 mod layout;
+#[cfg(feature = "cli")]
+mod lexemes;
 mod line;
 mod mistakes;
 mod nest;
 mod outline;
 
 use pest::Parser as _;
+#[cfg(feature = "cli")]
+pub use {
+    format::format,
+    lexemes::{Lexeme, lexemes},
+};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
@@ -20,11 +29,22 @@ struct Grammar;
 /// Always gives a tree. Lines that could not be read are left out of it, and reported.
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
     let first = diagnostics.len();
+    let Some(lines) = lines(file, text, diagnostics) else {
+        return ast::File { id: file, is_cut_short: true, ..ast::File::default() };
+    };
+    let mut tree = nest::nest(file, lines, text, diagnostics);
+    tree.is_cut_short = diagnostics[first..].iter().any(|diagnostic| diagnostic.code == "unclosed-comment");
+    tree
+}
+
+/// The lines of code with their depths. Nothing for a file in another dialect.
+fn lines(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<line::Line>> {
+    let first = diagnostics.len();
     let raw_lines = outline::cut(file, text, diagnostics);
     if let Some(diagnostic) = mistakes::other_dialect(&raw_lines, text) {
         diagnostics.truncate(first);
         diagnostics.push(diagnostic);
-        return ast::File { id: file, is_cut_short: true, ..ast::File::default() };
+        return None;
     }
     let width = |raw: &outline::RawLine| layout::width_of(&text[raw.indentation.range()]);
     let has_block =
@@ -35,9 +55,7 @@ pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast
         .map(|(position, raw)| line::parse(raw, has_block(position), text, diagnostics))
         .collect();
     layout::assign_depths(&mut lines, text, diagnostics);
-    let mut tree = nest::nest(file, lines, text, diagnostics);
-    tree.is_cut_short = diagnostics[first..].iter().any(|diagnostic| diagnostic.code == "unclosed-comment");
-    tree
+    Some(lines)
 }
 
 /// The name in a file's `module` line, if that is its first line of code.

@@ -4,7 +4,7 @@ use super::Token;
 use super::habits::replace;
 use crate::diagnostic::Diagnostic;
 
-const TYPES: [&str; 10] =
+pub const TYPES: [&str; 10] =
     ["integer", "real", "boolean", "character", "string", "int", "float", "double", "bool", "char"];
 
 /// `position` is the token at which parsing stopped.

@@ -34,7 +34,14 @@ pub fn describe(tokens: &[Token], position: usize, expected: &[Rule], line: Span
             Diagnostic::error("syntax", "this line ends too soon").label(line.after(), format!("expected {wanted}"))
         }
     };
-    error.help(model(tokens))
+    let ends_in_operator = position == tokens.len()
+        && tokens.last().is_some_and(|last| last.is_any(&["+", "-", "*", "/", "and", "or", ","]));
+    if ends_in_operator {
+        error.note("an expression can go on to the next line only within parentheses")
+    } else {
+        error
+    }
+    .help(model(tokens))
 }
 
 const CONTINUATIONS: [&str; 3] = ["an operator", "`.`", "`[`"];

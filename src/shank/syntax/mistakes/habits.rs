@@ -10,6 +10,10 @@ pub fn recognise(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     foreign_comment(tokens)
         .or_else(|| trailing_mark(tokens))
         .or_else(|| foreign_start(tokens))
+        .or_else(|| {
+            reserved_name(tokens, position)
+                .filter(|_| !tokens[position.min(tokens.len() - 1)].is_any(&super::declarations::TYPES))
+        })
         .or_else(|| super::declarations::recognise(tokens, position))
         .or_else(|| assignment(tokens))
         .or_else(|| {
@@ -17,7 +21,6 @@ pub fn recognise(tokens: &[Token], position: usize) -> Option<Diagnostic> {
         })
         .or_else(|| block_header(tokens, position))
         .or_else(|| stop.and_then(|stop| call_in_expression(&tokens[..position], stop)))
-        .or_else(|| stop.and_then(|stop| reserved_name(&tokens[..position], stop)))
 }
 
 pub fn replace(code: &'static str, title: impl Into<String>, span: Span, replacement: &str) -> Diagnostic {
@@ -206,10 +209,16 @@ pub fn call_as_value(name: &str, span: Span) -> Diagnostic {
         .help(format!("call it on a line of its own, and let it fill a `var` parameter: `{name} a, var result`"))
 }
 
-fn reserved_name(before: &[Token], stop: &Token) -> Option<Diagnostic> {
-    let wants_name =
-        before.last()?.is_any(&["variables", "constants", "define", "record", "enum", ",", "(", ";", "var", "for"]);
-    let is_declaration = before[0].is_any(&["variables", "constants", "define", "record", "enum"]);
+fn reserved_name(tokens: &[Token], position: usize) -> Option<Diagnostic> {
+    // A line that starts with a keyword gets past it before it fails.
+    let position =
+        if position == 1 && tokens[0].is_reserved() && tokens.get(1)?.is_any(&[",", ":", ":="]) { 0 } else { position };
+    let (before, stop) = (&tokens[..position], tokens.get(position)?);
+    let wants_name = before.last().is_none_or(|last| {
+        last.is_any(&["variables", "constants", "define", "record", "enum", ",", "(", "[", ";", "var"])
+    });
+    let is_declaration = tokens[0].is_any(&["variables", "constants", "define", "record", "enum"])
+        || tokens.get(1).is_some_and(|next| next.is_any(&[",", ":", ":="]));
     (stop.is_reserved() && wants_name && is_declaration).then(|| {
         Diagnostic::error("reserved-word", format!("`{}` is a reserved word", stop.text))
             .label(stop.span, "it cannot be a name")

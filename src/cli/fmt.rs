@@ -1,0 +1,96 @@
+//! `shank-jit fmt`
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+
+use super::session::{Outcome, Session, Status, print};
+use crate::embed::formatted;
+use crate::shank::{Unparsed, read_file, read_source};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Change nothing; list the files that would change, and fail if there are any
+    #[arg(long)]
+    check: bool,
+    /// Files, or folders to search for .shank files; `-` formats standard input to standard output
+    #[arg(required = true)]
+    paths: Vec<PathBuf>,
+}
+
+/// A file that cannot be formatted does not stop the others.
+pub fn fmt(session: &Session, Arguments { check, paths }: Arguments) -> Outcome {
+    let mut worst = Status::Success;
+    for path in paths {
+        let mut files = Vec::new();
+        let found = find(&path, &mut files).with_context(|| format!("cannot read {}", path.display()));
+        let found = found.and_then(|()| {
+            (!files.is_empty())
+                .then_some(Status::Success)
+                .with_context(|| format!("{} has no .shank files", path.display()))
+        });
+        for outcome in [found].into_iter().chain(files.iter().map(|file| format_file(file, check))) {
+            worst = worst.max(outcome.unwrap_or_else(|error| session.report(&error)));
+        }
+    }
+    Ok(worst)
+}
+
+/// Hidden entries are passed over, and links to folders are not followed.
+fn find(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
+    if !path.is_dir() {
+        files.push(path.into());
+        return Ok(());
+    }
+    let mut entries = fs::read_dir(path)?.collect::<io::Result<Vec<fs::DirEntry>>>()?;
+    entries.sort_by_key(fs::DirEntry::file_name);
+    for entry in entries.into_iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
+        let is_source = entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shank"))
+            && entry.path().is_file();
+        if is_source || entry.file_type()?.is_dir() {
+            find(&entry.path(), files)?;
+        }
+    }
+    Ok(())
+}
+
+fn format_file(path: &Path, check: bool) -> Outcome {
+    let is_stream = path == Path::new("-");
+    let file = match is_stream {
+        true => Unparsed { name: "standard input".into(), bytes: read_source(io::stdin())? },
+        false => read_file(path).map_err(crate::Error::from)?,
+    };
+    let (before, after) = (file.bytes.clone(), formatted(file)?);
+    let is_changed = before != after.as_bytes();
+    if check && is_changed {
+        // The exit status must not depend on whether anybody reads the list.
+        let _ = print(&format!("{}\n", path.display()));
+        return Ok(Status::Failure);
+    } else if is_stream && !check {
+        print(&after)?;
+    } else if is_changed {
+        replace(path, &after).with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    Ok(Status::Success)
+}
+
+/// Whoever reads the file, and whatever happens meanwhile, it is whole: either the old one or the new.
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let (path, metadata) = (path.canonicalize()?, path.metadata()?);
+    if metadata.permissions().readonly() || !metadata.is_file() {
+        return Err(io::Error::other("it is read-only, or no ordinary file"));
+    }
+    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+    new.write_all(text.as_bytes())?;
+    // Only a privileged user can keep another's file theirs.
+    let _ = std::os::unix::fs::fchown(
+        new.as_file(),
+        Some(std::os::unix::fs::MetadataExt::uid(&metadata)),
+        Some(std::os::unix::fs::MetadataExt::gid(&metadata)),
+    );
+    new.as_file().set_permissions(metadata.permissions())?;
+    new.as_file().sync_all()?;
+    new.persist(path).map(drop).map_err(|error| error.error)
+}
