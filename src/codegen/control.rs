@@ -8,6 +8,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, types};
 use smallvec::SmallVec;
 
+use super::switches::Switch;
 use super::translator::Translator;
 use crate::ir::{Binary, Block, Inst, Label, Op, Unary, Value};
 use crate::runtime::{Check, Context, Routine};
@@ -23,8 +24,20 @@ fn block_args(values: &[clif::Value]) -> SmallVec<[BlockArg; 4]> {
 
 impl<'a> Translator<'a> {
     pub fn insts(&mut self, insts: &'a [Inst]) {
-        for inst in insts {
+        // Each run of tests is looked at once, and skipped if it has become a table.
+        let (mut examined, mut translated) = (0, 0);
+        for (position, inst) in insts.iter().enumerate() {
+            if position < translated {
+                continue;
+            }
             self.cursor.set_srcloc(clif::SourceLoc::new(inst.site.as_u32()));
+            if let Some(switch) = (position >= examined).then(|| Switch::at_start_of(&insts[position..])).flatten() {
+                examined = position + switch.insts.len();
+                if self.switch(&switch) {
+                    translated = examined;
+                    continue;
+                }
+            }
             match inst.op {
                 Op::If { rare } => self.conditional(inst, rare),
                 Op::Scope(label) => {

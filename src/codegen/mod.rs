@@ -7,6 +7,7 @@ mod link;
 mod memory;
 mod operations;
 mod placement;
+mod switches;
 mod target;
 mod text_paths;
 mod texts;

@@ -38,6 +38,7 @@ impl Instance {
     /// Changes a global variable. A value outside its limits is a fault, and changes nothing.
     pub fn set_global<T: Convert>(&mut self, name: &str, value: T) -> Result<(), Error> {
         let (offset, shape, declared) = self.program().global(name, &T::shank_type())?;
+        self.is_fresh = false;
         let address = self.machine.globals().wrapping_add(offset);
         // SAFETY: a global of this shape lies there.
         unsafe { self.machine.context().replace(&shape, address, &value.into_value()) }

@@ -9,6 +9,8 @@ use super::program::{Compiled, lock};
 use super::watchdog::Watchdog;
 use super::{Error, Fault, InterruptHandle, Limits, Program};
 use crate::runtime::{self, FaultKind, Input, Machine, SLOT_SIZE, Stack};
+use crate::shank::Entry;
+use crate::shank::tree::FunctionId;
 use crate::source::Span;
 
 const MOST_SPARE_STACKS: usize = 8;
@@ -24,6 +26,8 @@ pub struct Instance {
     /// The address of the code that the stack and the machine are ready for.
     prepared_for: usize,
     slots: Vec<[u64; SLOT_SIZE / 8]>,
+    /// No code has run, and no global has been set.
+    pub(super) is_fresh: bool,
     /// The command line ends after a fault, and has no use for tidying up.
     pub(crate) is_abandoned_at_fault: bool,
     /// Declared last, so that it is dropped last: strings in the machine may point into its code.
@@ -35,8 +39,17 @@ impl Instance {
         let machine = Machine::new(&program.0.globals, limits.memory)
             .map_err(|fault| Error::Fault(Fault::at(*fault, program.0.largest_global, &program.0.sources)))?;
         let (watchdog, stack, slots) = Default::default();
-        let mut instance =
-            Self { watchdog, machine, limits, stack, prepared_for: 0, slots, is_abandoned_at_fault: false, program };
+        let mut instance = Self {
+            watchdog,
+            machine,
+            limits,
+            stack,
+            prepared_for: 0,
+            slots,
+            is_fresh: true,
+            is_abandoned_at_fault: false,
+            program,
+        };
         instance.set_limits(limits)?;
         Ok(instance)
     }
@@ -107,7 +120,16 @@ impl Instance {
 
     /// Runs `start`.
     pub fn run(&mut self) -> Result<(), Error> {
-        self.run_entry(&self.program.compiled(self.program.start()?)?)
+        self.run_function(self.program.start()?)
+    }
+
+    /// `start` or a test of this instance's program.
+    pub(super) fn run_function(&mut self, function: FunctionId) -> Result<(), Error> {
+        self.run_entry(&self.program.compiled(if self.is_fresh {
+            Entry::RunFirst(function)
+        } else {
+            Entry::Run(function)
+        })?)
     }
 
     #[inline]
@@ -143,6 +165,7 @@ impl Instance {
             self.prepare(compiled)?;
         }
         let Some(stack) = &mut self.stack else { unreachable!("a prepared instance has a stack") };
+        self.is_fresh = false;
         self.watchdog.iter().for_each(Watchdog::arm);
         // SAFETY: the code is for this machine's program, the slots are as it expects, and the stack is large enough.
         let outcome = unsafe { self.machine.run(compiled.entry as *const u8, self.slots.as_mut_ptr().cast(), stack) };

@@ -57,9 +57,10 @@ pub(crate) struct LineProfile {
 }
 
 impl Instance {
-    /// Runs `start`. The profile comes with how the run ended.
+    /// Runs `start` on a fresh instance. The profile comes with how the run ended.
     pub(crate) fn profile(&mut self) -> Result<(Profile, Result<(), Error>), Error> {
-        let (program, start) = (self.program().clone(), self.program().start()?.function());
+        assert!(self.is_fresh, "the profiled code relies on the starting values");
+        let (program, start) = (self.program().clone(), self.program().start()?);
         let (before, after, loops, code) = on_compiler_stack(|| {
             let (mut compiler, entries) = (program.compiler(), [Entry::Profile(start)]);
             let before = report::loops(&compiler.module(&entries, &program.0.engine.clone().optimise(false)));

@@ -13,6 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::Module;
 use crate::opt;
 use crate::runtime::{Shape, Stack};
+use crate::shank::tree::FunctionId;
 use crate::shank::{self, Checked, Entry, NotFound, Parsed, Request, Storage};
 use crate::source::{Sources, Span};
 
@@ -68,7 +69,7 @@ pub struct Test {
     name: String,
     location: Location,
     program: Program,
-    entry: Entry,
+    function: FunctionId,
 }
 
 impl Test {
@@ -85,7 +86,7 @@ impl Test {
     /// Runs the test on an instance of its program, which should be a fresh one. A failed assertion is a fault.
     pub fn run(&self, instance: &mut Instance) -> Result<(), Error> {
         instance.ensure_of(&self.program)?;
-        instance.run_entry(&self.program.compiled(self.entry)?)
+        instance.run_function(self.function)
     }
 }
 
@@ -140,7 +141,7 @@ impl Program {
         let test = |&id| {
             let name = &compiler.checked.program.functions[id].name;
             let location = Location::new(&self.0.sources, name.span);
-            Test { name: name.to_string(), location, program: self.clone(), entry: Entry::Run(id) }
+            Test { name: name.to_string(), location, program: self.clone(), function: id }
         };
         compiler.checked.program.tests.iter().map(test).collect()
     }
@@ -159,11 +160,11 @@ impl Program {
         }
     }
 
-    pub(super) fn start(&self) -> Result<Entry, Error> {
+    pub(super) fn start(&self) -> Result<FunctionId, Error> {
         let checked = &self.compiler().checked;
         let missing =
             || Error::Compile(CompileError { messages: vec![Message::new(checked.no_start(), &self.0.sources)] });
-        checked.program.start.map(Entry::Run).ok_or_else(missing)
+        checked.program.start.ok_or_else(missing)
     }
 
     /// The code for an entry. The first test to run brings all the others, since they call the same functions.
@@ -185,7 +186,7 @@ impl Program {
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 impl Program {
     pub(crate) fn prepare_start(&self) -> Result<(), Error> {
-        self.compiled(self.start()?).map(drop)
+        self.compiled(Entry::RunFirst(self.start()?)).map(drop)
     }
 
     /// A warning for each parameter of `start` that neither `count` arguments nor a default give a value.
@@ -206,7 +207,7 @@ impl Program {
     /// The code for `start`, for the tests, or for both.
     pub(crate) fn listing(&self, stage: Stage, of_start: bool, of_tests: bool) -> Result<String, Error> {
         let mut compiler = self.compiler();
-        let start = compiler.checked.program.start.filter(|_| of_start).map(Entry::Run);
+        let start = compiler.checked.program.start.filter(|_| of_start).map(Entry::RunFirst);
         let entries: Vec<Entry> = start.into_iter().chain(compiler.tests().into_iter().filter(|_| of_tests)).collect();
         on_compiler_stack(|| {
             let module = compiler.module(&entries, &self.0.engine);
@@ -225,7 +226,7 @@ impl Program {
 
 impl Compiler {
     fn tests(&self) -> Vec<Entry> {
-        self.checked.program.tests.iter().copied().map(Entry::Run).collect()
+        self.checked.program.tests.iter().copied().map(Entry::RunFirst).collect()
     }
 
     /// Gives the code for the first entry.
@@ -245,6 +246,7 @@ impl Compiler {
         let settings = opt::Settings {
             optimises: engine.optimises,
             may_be_interrupted: engine.is_interruptible,
+            starts_afresh: !matches!(entries, [Entry::Run(_) | Entry::Call(_), ..]),
             keeps_work: matches!(entries, [Entry::Measure(_)]),
             observer: None,
         };

@@ -110,6 +110,8 @@ pub struct ClassInfo {
     pub size: u8,
     /// Every integer stored in the class lies within these bounds.
     pub range: (i64, i64),
+    /// What an integer holds until it is first stored, unless the runtime writes it too.
+    pub start: Option<i64>,
 }
 
 #[derive(Clone, Debug, Default)]

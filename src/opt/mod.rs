@@ -16,10 +16,10 @@ mod tests;
 mod values;
 
 use analysis::Summaries;
-use calls::{accumulate, inline, outline, recursion, specialise};
+use calls::{accumulate, inline, outline, recursion, specialise, spread_ranges};
 use context::{Context, Facts, Pass};
 use loops::{addresses, count, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version};
-use values::{dead_code, dead_stores, ranges, scalarise, select, simplify, string_counts};
+use values::{dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts};
 
 use crate::ir::{CallGraph, Function, Module, Op};
 use crate::parallel;
@@ -34,20 +34,22 @@ const DEAD_STORES: Pass = ("dead_stores", dead_stores::run);
 const SELECT: Pass = ("select", select::run);
 const FORGET_ASSUMPTIONS: Pass = ("dead_code", dead_code::run_without_assumptions);
 const STRING_COUNTS: Pass = ("string_counts", string_counts::run);
+const DIVISIONS: Pass = ("divisions", divisions::run);
 const ROTATE: Pass = ("rotate", rotate::run);
 
 const TIDY: &[Pass] = &[SIMPLIFY, DEAD_CODE];
 const AFTER_INLINING: &[Pass] = &[SIMPLIFY, DEAD_CODE, ("scalarise", scalarise::run)];
 
 const WITHOUT_LOOPS: &[Pass] =
-    &[SIMPLIFY, RANGES, SIMPLIFY, FORGET_ASSUMPTIONS, DEAD_STORES, STRING_COUNTS, SELECT, DEAD_CODE];
+    &[SIMPLIFY, RANGES, DIVISIONS, SIMPLIFY, FORGET_ASSUMPTIONS, DEAD_STORES, STRING_COUNTS, SELECT, DEAD_CODE];
 
 #[rustfmt::skip]
 const WITH_LOOPS: &[Pass] = &[
     // Find out what is certain, and give as many loops as possible a plain count.
     SIMPLIFY, DEAD_CODE, HOIST, ("count", count::run), SIMPLIFY, RANGES, SIMPLIFY, DEAD_CODE,
     // Get the checks out of the way.
-    UNROLL_FULLY, SIMPLIFY, UNROLL_FULLY, HOIST, ("version", version::run), SIMPLIFY, RANGES, SIMPLIFY, FORGET_ASSUMPTIONS,
+    UNROLL_FULLY, SIMPLIFY, UNROLL_FULLY, HOIST, ("version", version::run), SIMPLIFY, RANGES, DIVISIONS, SIMPLIFY,
+    FORGET_ASSUMPTIONS,
     // Keep memory in registers, and do more per round.
     ("tallies", tallies::run), HOIST, PROMOTE, SELECT, SIMPLIFY, DEAD_CODE, ("idioms", idioms::run), DEAD_STORES, ("vectorise", vectorise::run),
     ROTATE, HOIST, PROMOTE, ("unroll_partly", unroll::run_partly), SIMPLIFY, STRING_COUNTS, DEAD_CODE,
@@ -60,6 +62,8 @@ pub struct Settings<'a> {
     pub optimises: bool,
     /// The code will look for an interrupt in its loops, so any of them may end in a fault.
     pub may_be_interrupted: bool,
+    /// The code will only run on an instance that nothing has touched before.
+    pub starts_afresh: bool,
     /// Work stays even if its result is never used.
     pub keeps_work: bool,
     pub observer: Option<Observer<'a>>,
@@ -114,8 +118,12 @@ fn across_functions(module: &mut Module, settings: Settings) {
             }
             recursion::run(function, id, &mut module.sites, &mut context);
             context.observe("recursion", function);
+            context.run(TIDY, function);
         }
     }
+    let context = Context::new(&facts, &summaries, Default::default());
+    spread_ranges::run(module, &context, settings.starts_afresh);
+    graph.bottom_up().for_each(|id| context.observe("spread_ranges", &module.functions[id]));
 }
 
 fn within_functions(module: &mut Module, settings: Settings) {

@@ -25,7 +25,7 @@ fn snapshot(pass: &str, source: &str) {
     let (id, subject) = module.functions.iter().find(|(_, function)| function.name == "subject").unwrap();
     let stages = Mutex::new(vec![(String::new(), subject.clone())]);
     // As an entry, it is optimised even if every call of it is inlined.
-    module.entries.push(id);
+    module.entries.extend((pass != "spread_ranges").then_some(id));
     let observer = |pass: &str, function: &crate::ir::Function| {
         if function.name == "subject" {
             stages.lock().unwrap().push((pass.into(), function.clone()));
@@ -110,6 +110,20 @@ variables table : array from 0 to 15 of integer
 define subject(n : integer; var r : integer)
     if n >= 0 then
         r := table[n mod 16] + n / 10
+"
+spread_ranges_through_a_parameter: "spread_ranges" "
+variables table : array from 0 to 9 of integer
+define subject(n : integer; var r : integer)
+    write table[n], table[n + 1], table[n + 2]
+define start()
+variables n, r : integer
+    read var n
+    if n >= 0 and n < 8 then
+        subject n, var r
+"
+divisions_share_a_quotient: "divisions" "
+define subject(n : integer; var r : integer)
+    r := r mod n + r / n
 "
 count_recognises_a_while: "count" "
 define subject(n : integer; var r : integer)

@@ -159,6 +159,17 @@ fn globals_are_read_and_set_whole_or_not_at_all() {
 }
 
 #[test]
+fn start_sees_globals_that_it_could_not_have_set_itself() {
+    let source = "variables i : integer\nvariables a : array from 0 to 3 of integer\ndefine start()\n    write a[i], i mod 2\n    i := 1\ndefine spoil()\n    i := 9";
+    let (program, mut instance) = start(source);
+    instance.set_global("i", -1).unwrap();
+    assert_eq!(fault(instance.run()).kind(), FaultKind::Index);
+    let mut instance = program.instance().unwrap();
+    instance.run().and_then(|()| instance.run()).and_then(|()| instance.call("spoil", &[])).unwrap();
+    assert_eq!((fault(instance.run()).kind(), &*instance.take_output()), (FaultKind::Index, "0 0\n0 1\n"));
+}
+
+#[test]
 fn calls_give_back_the_memory_of_their_values() {
     let (program, mut instance) = start(CARDS);
     let (pass, long) =

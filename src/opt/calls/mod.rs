@@ -5,3 +5,4 @@ pub mod inline;
 pub mod outline;
 pub mod recursion;
 pub mod specialise;
+pub mod spread_ranges;

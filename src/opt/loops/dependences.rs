@@ -16,7 +16,7 @@ struct Access<'a> {
 
 /// The condition, computed before the loop, under which `width` rounds can.
 pub fn allow(inst: &Inst, width: i64, objects: &Objects, code: &mut Builder) -> Option<Value> {
-    let body = &inst.regions[0];
+    let (Op::For { step, .. }, [body]) = (inst.op, &inst.regions[..]) else { return None };
     let (definitions, inside, counter) = (Definitions::of(body), Inside::of(inst), Value::from(body.params[0]));
     let mut accesses = Vec::new();
     for outer in &body.insts {
@@ -47,7 +47,11 @@ pub fn allow(inst: &Inst, width: i64, objects: &Objects, code: &mut Builder) -> 
                 earlier.stride.filter(|&stride| Some(stride) == later.stride && (1..1 << 32).contains(&stride))?;
             match earlier.affine.distance_to(&later.affine) {
                 // The earlier access of a later round would overtake the later access to the same place.
-                Some(distance) if (1..width * stride).contains(&distance) && distance % stride == 0 => return None,
+                Some(distance)
+                    if (1..width * stride).contains(&distance.wrapping_mul(step)) && distance % stride == 0 =>
+                {
+                    return None;
+                }
                 Some(_) => {}
                 None => tests.push([(&earlier.affine, stride), (&later.affine, stride)]),
             }

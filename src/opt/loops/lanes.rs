@@ -26,6 +26,8 @@ pub struct Widener<'a> {
     pub counter: Value,
     pub width: usize,
     pub lanes: FxHashMap<Temp, Lanes>,
+    /// The places that every lane has loaded by now, which therefore exist.
+    pub touched: Vec<(Value, Access)>,
 }
 
 impl Widener<'_> {
@@ -88,6 +90,7 @@ impl Widener<'_> {
                 return Some(());
             }
             Op::Load(access) if self.is_contiguous(inst) => {
+                self.touched.push((inst.args[0], access));
                 let (address, ty) = (self.scalar(inst.args[0], 0), inst.results[0].ty.vector()?);
                 let load = |pair: usize| Some(self.code.typed(Op::Load(of_pair(access, pair)?), &[address], ty));
                 Lanes::Vectors((0..self.width / 2).map(load).collect::<Option<Args>>()?)
@@ -175,8 +178,9 @@ impl Widener<'_> {
     }
 
     fn nested(&mut self, build: impl FnOnce(&mut Self) -> Option<Args>) -> Option<Block> {
-        let (outer, site) = (self.code.open(), self.code.site);
+        let (outer, site, touched) = (self.code.open(), self.code.site, self.touched.len());
         let yields = build(self);
+        self.touched.truncate(touched);
         self.code.site = site;
         Some(self.code.close(outer, yields.as_deref().unwrap_or_default())).filter(|_| yields.is_some())
     }
@@ -191,15 +195,34 @@ impl Widener<'_> {
             let then = self.nested(|widener| widener.whole(&inst.regions[0]))?;
             let otherwise = self.nested(|widener| widener.whole(&inst.regions[1]))?;
             self.code.branch(condition, false, then, otherwise)
-        } else if inst.regions.iter().all(|region| region.insts.iter().all(Inst::can_speculate)) {
-            let (masks, then, otherwise) =
-                (self.vectors(inst.args[0]), self.whole(&inst.regions[0])?, self.whole(&inst.regions[1])?);
-            self.choose(&masks, &then, &otherwise)
         } else {
-            return None;
+            let masks = self.vectors(inst.args[0]);
+            let (then, otherwise) =
+                (self.masked(&inst.regions[0], &masks, true)?, self.masked(&inst.regions[1], &masks, false)?);
+            self.choose(&masks, &then, &otherwise)
         };
         self.bind(&inst.results, &results);
         Some(())
+    }
+
+    /// Runs a branch in all lanes. Those whose mask is not `taken` store what is there already.
+    fn masked(&mut self, block: &Block, masks: &[Value], taken: bool) -> Option<Args> {
+        for inst in &block.insts {
+            match inst.op {
+                _ if inst.can_speculate() => self.inst(inst)?,
+                Op::Store(access) if self.touched.contains(&(inst.args[0], access)) => {
+                    let (address, new) = (self.scalar(inst.args[0], 0), self.vectors(inst.args[1]));
+                    for (pair, (&mask, new)) in masks.iter().zip(new).enumerate() {
+                        let old = self.code.typed(Op::Load(of_pair(access, pair)?), &[address], new.ty());
+                        let value =
+                            if taken { self.code.select(mask, new, old) } else { self.code.select(mask, old, new) };
+                        self.code.effect(Op::Store(of_pair(access, pair)?), &[address, value]);
+                    }
+                }
+                _ => return None,
+            }
+        }
+        self.flattened(&block.yields)
     }
 
     fn choose(&mut self, masks: &[Value], if_set: &[Value], otherwise: &[Value]) -> Args {

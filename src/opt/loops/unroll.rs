@@ -55,12 +55,10 @@ pub fn run_partly(function: &mut Function, context: &mut Context) {
         else {
             return None;
         };
-        let is_plain =
-            body.insts.iter().all(|inner| inner.can_speculate() || matches!(inner.op, Op::Load(_) | Op::Store(_)));
-        if !is_plain
-            || body.insts.len() > LARGEST_REPEATED_BODY
-            || !context.budget.spend(REPEATS as usize * body.insts.len())
-        {
+        let is_plain = !body.any(&mut |inner| {
+            !inner.can_speculate() && !matches!(inner.op, Op::Load(_) | Op::Store(_) | Op::If { .. })
+        });
+        if !is_plain || body.size() > LARGEST_REPEATED_BODY || !context.budget.spend(REPEATS as usize * body.size()) {
             return None;
         }
         Some(strips::split(inst, REPEATS, Value::Bool(true), code, |first, last, code| {

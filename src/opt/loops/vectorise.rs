@@ -22,7 +22,9 @@ const HIGHEST_COST: usize = 80;
 pub fn run(function: &mut Function, context: &mut Context) {
     let objects = Objects::of(function);
     rewrite(function, Order::OuterFirst, |inst, place, code| {
-        let (Op::For { step: 1, most_rounds: FEWEST_ROUNDS.. }, false) = (inst.op, place.is_rare) else { return None };
+        let (Op::For { step: 1 | -1, most_rounds: FEWEST_ROUNDS.. }, false) = (inst.op, place.is_rare) else {
+            return None;
+        };
         let width = width_for(inst)?;
         let is_allowed = dependences::allow(inst, width as i64, &objects, code)?;
         let (mut plan, outer) = (Plan::of(inst)?, code.open());
@@ -142,13 +144,25 @@ impl<'a> Plan<'a> {
                 / 2
         ]);
         let params: Vec<Temp> = types.map(|ty| code.names.temp(ty)).collect();
-        let counters = (0..width as i64).map(|lane| code.add(params[0].into(), Value::Int(lane))).collect();
+        // Lanes ascend, like the memory that they stand for, even if the rounds descend.
+        let descends = matches!(inst.op, Op::For { step: -1, .. });
+        let lowest = if descends { 1 - width as i64 } else { 0 };
+        let counters = (0..width as i64).map(|lane| code.add(params[0].into(), Value::Int(lowest + lane))).collect();
         let mut lanes = FxHashMap::from_iter([(body.params[0], Lanes::Scalars(counters))]);
         for (reduction, vectors) in self.reductions.iter().zip(params[1 + ordered.len()..].chunks(width / 2)) {
             lanes.insert(body.params[1 + reduction.position], Lanes::Vectors(values_of(vectors)));
         }
         let (definitions, inside, site) = (Definitions::of(body), Inside::of(inst), code.site);
-        let mut widener = Widener { context, code, definitions, inside, counter: body.params[0].into(), width, lanes };
+        let mut widener = Widener {
+            context,
+            code,
+            definitions,
+            inside,
+            counter: body.params[0].into(),
+            width,
+            lanes,
+            touched: Vec::new(),
+        };
         let widened = self.side_by_side.iter().try_for_each(|inner| widener.inst(inner));
         widener.code.site = site;
         widened?;
@@ -157,7 +171,7 @@ impl<'a> Plan<'a> {
         let mut inputs = next.to_vec();
         self.in_order.iter().for_each(|inner| inner.each_use(&mut |value| inputs.push(value)));
         let mut yields = values_of(&params[1..=ordered.len()]);
-        for lane in 0..width {
+        for lane in (0..width).map(|round| if descends { width - 1 - round } else { round }) {
             let mut copier = Copier::default();
             inputs.iter().for_each(|&input| copier.replace(input, widener.scalar(input, lane)));
             copier.bind(&ordered, &yields);

@@ -2,6 +2,8 @@
 
 pub mod dead_code;
 pub mod dead_stores;
+pub mod divisions;
+pub mod interval;
 pub mod ranges;
 pub mod scalarise;
 pub mod select;
@@ -10,4 +12,3 @@ pub mod string_counts;
 
 mod algebra;
 mod contents;
-mod interval;

@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::algebra::is_power_of_two;
 use super::interval::Interval;
-use crate::ir::{Binary, Block, Condition, Function, Inst, Label, Op, Temp, TempMap, Type, Unary, Value};
+use crate::ir::{Binary, Block, Condition, Function, FunctionId, Inst, Label, Op, Temp, TempMap, Type, Unary, Value};
 use crate::opt::Context;
 use crate::opt::analysis::Definitions;
+use crate::opt::calls::spread_ranges::{Cell, Surroundings};
 use crate::runtime::Text;
 
 /// After this many walks, a guess that is exceeded becomes "anything".
@@ -23,26 +24,48 @@ const SMALL_STEPS: u8 = 2;
 const LOOK_BACK: usize = 2;
 
 pub fn run(function: &mut Function, context: &mut Context) {
+    walk(function, context, None);
+}
+
+/// Changes nothing, but tells the surroundings what the function passes, stores and gives back.
+pub fn survey(function: &mut Function, id: FunctionId, context: &Context, surroundings: &mut Surroundings) {
+    walk(function, context, Some((id, surroundings)));
+}
+
+fn walk(function: &mut Function, context: &Context, surveyed: Option<(FunctionId, &mut Surroundings)>) {
     let (ranges, undo, guesses, exits) = Default::default();
-    let definitions = Definitions::of(&function.body);
+    let (definitions, (id, surroundings)) = (&Definitions::of(&function.body), surveyed.unzip());
     let mut walker = Walker {
         context,
-        definitions: &definitions,
+        definitions,
+        surroundings,
         ranges,
         undo,
         guesses,
         exits,
         walks: 0,
         has_grown: true,
-        rewrites: false,
+        is_last: false,
     };
+    if let (Some(id), Some(surroundings)) = (id, &mut walker.surroundings) {
+        for (position, &param) in function.body.params.iter().enumerate() {
+            walker.ranges.insert(param, surroundings.assume(Cell::Parameter(id, position)));
+        }
+    }
     let has_loops = crate::opt::rewrite::has_loop(&function.body);
     while has_loops && std::mem::take(&mut walker.has_grown) {
         walker.region(&mut function.body, None);
         walker.walks += 1;
     }
-    walker.rewrites = true;
-    walker.region(&mut function.body, None);
+    walker.is_last = true;
+    if let (Some(results), Some(id), Some(surroundings)) =
+        (walker.region(&mut function.body, None), id, walker.surroundings)
+    {
+        results
+            .into_iter()
+            .enumerate()
+            .for_each(|(position, range)| surroundings.observe(Cell::Result(id, position), range));
+    }
 }
 
 /// For a value that goes round a loop.
@@ -57,6 +80,7 @@ struct Guess {
 struct Walker<'a, 'b> {
     context: &'a Context<'b>,
     definitions: &'a Definitions,
+    surroundings: Option<&'a mut Surroundings>,
     ranges: TempMap<Interval>,
     /// The ranges that conditions have narrowed, as they were before.
     undo: Vec<(Temp, Interval)>,
@@ -64,7 +88,7 @@ struct Walker<'a, 'b> {
     exits: FxHashMap<Label, Option<Vec<Interval>>>,
     walks: usize,
     has_grown: bool,
-    rewrites: bool,
+    is_last: bool,
 }
 
 fn merge(all: &mut Option<Vec<Interval>>, more: Option<Vec<Interval>>) {
@@ -162,8 +186,10 @@ impl Walker<'_, '_> {
 
     fn inst(&mut self, inst: &mut Inst) {
         let condition = inst.args.first().copied().unwrap_or(Value::Bool(true));
-        if self.rewrites {
-            self.rewrite(inst);
+        match (self.is_last, self.surroundings.is_some()) {
+            (true, true) => self.report(inst),
+            (true, false) => self.rewrite(inst),
+            (false, _) => {}
         }
         let mut results = None;
         match inst.op {
@@ -184,6 +210,12 @@ impl Walker<'_, '_> {
             Op::Scope(_) => results = self.region(&mut inst.regions[0], None),
             Op::Loop(_) => _ = self.repetition(inst),
             Op::For { .. } => results = self.repetition(inst),
+            Op::Call(callee) => {
+                let given = |known: &mut &mut Surroundings| {
+                    (0..inst.results.len()).map(|position| known.assume(Cell::Result(callee, position))).collect()
+                };
+                results = self.surroundings.as_mut().map(given);
+            }
             _ => {
                 if let [result @ Temp { ty: Type::Int, .. }] = inst.results[..] {
                     let range = self.result(inst);
@@ -203,7 +235,9 @@ impl Walker<'_, '_> {
             (Op::Binary(op), &[a, b]) => self.range(a).apply(op, self.range(b)),
             (Op::Load(access), _) => {
                 let (low, high) = self.context.classes[access.class].range;
-                Interval::new(low, high)
+                Interval::new(low, high).within(
+                    self.surroundings.as_mut().map_or(Interval::ALL, |known| known.assume(Cell::Memory(access.class))),
+                )
             }
             (Op::Select, &[condition, a, b]) => {
                 let if_true = self.assuming(Some((condition, true)), |walker| walker.range(a));
@@ -223,14 +257,14 @@ impl Walker<'_, '_> {
             let (first, last) = (initial.remove(0), initial.remove(0));
             let (low, high) = if *step > 0 { (first.low, last.high) } else { (last.low, first.high) };
             self.ranges.insert(body.params[0], Interval::new(low, high.max(low)));
-            if self.rewrites {
+            if self.is_last && self.surroundings.is_none() {
                 let rounds = (high.abs_diff(low) / step.unsigned_abs()).saturating_add(1);
                 *most_rounds = rounds.min((*most_rounds).into()) as u32;
             }
         }
         let carried = body.params[body.params.len() - initial.len()..].to_vec();
         for (&param, initial) in carried.iter().zip(&mut initial) {
-            let guess = self.guesses.get(param).map(|guess| if self.rewrites { guess.seen } else { guess.assumed });
+            let guess = self.guesses.get(param).map(|guess| if self.is_last { guess.seen } else { guess.assumed });
             *initial = if self.walks >= MOST_WALKS { Interval::ALL } else { initial.union(guess.unwrap_or(*initial)) };
             self.ranges.insert(param, *initial);
         }
@@ -262,6 +296,18 @@ impl Walker<'_, '_> {
             }
         }
         self.guesses.insert(param, guess);
+    }
+
+    fn report(&mut self, inst: &Inst) {
+        let ranges = self.ranges_of(&inst.args);
+        match (inst.op, &mut self.surroundings) {
+            (Op::Store(access), Some(known)) => known.observe(Cell::Memory(access.class), ranges[1]),
+            (Op::Call(callee), Some(known)) => ranges
+                .into_iter()
+                .enumerate()
+                .for_each(|(position, range)| known.observe(Cell::Parameter(callee, position), range)),
+            _ => {}
+        }
     }
 
     fn rewrite(&self, inst: &mut Inst) {

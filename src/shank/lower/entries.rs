@@ -12,6 +12,8 @@ use crate::shank::types::TypeId;
 pub enum Entry {
     /// `start` with the command line's arguments, or a test.
     Run(FunctionId),
+    /// The same, on an instance that nothing has touched, of whose memory more is known. So are the next two.
+    RunFirst(FunctionId),
     /// The same, for timing it: none of its work may be dropped.
     Measure(FunctionId),
     /// The same, with its loops counted and its code ready to be sampled.
@@ -24,7 +26,11 @@ pub enum Entry {
 impl Entry {
     pub fn function(&self) -> FunctionId {
         match *self {
-            Self::Run(function) | Self::Measure(function) | Self::Profile(function) | Self::Call(function) => function,
+            Self::Run(function)
+            | Self::RunFirst(function)
+            | Self::Measure(function)
+            | Self::Profile(function)
+            | Self::Call(function) => function,
         }
     }
 }

@@ -7,8 +7,9 @@ use crate::ir::{self, Condition, Op, Value};
 use crate::shank::tree::{Arm, Callee, Expression, ExpressionKind, Place, Statement, StatementKind};
 use crate::shank::types::TypeId;
 
-/// The arms of a longer `if` follow each other instead of nesting, which keeps the IR shallow.
-const MOST_NESTED_ARMS: usize = 6;
+/// The arms of a longer `if` follow each other instead of nesting, which keeps the IR shallow and allows a
+/// jump table.
+const MOST_NESTED_ARMS: usize = 5;
 
 impl Lowerer<'_> {
     pub fn statements(&mut self, statements: &[Statement]) -> [Value; 0] {
@@ -72,7 +73,7 @@ impl Lowerer<'_> {
             }
             [arm] if otherwise.is_empty() => self.arm(arm, None),
             _ => {
-                let (flat, rest) = arms.split_at(arms.len().saturating_sub(MOST_NESTED_ARMS).max(1));
+                let (flat, rest) = arms.split_at(if arms.len() > MOST_NESTED_ARMS { arms.len() } else { 1 });
                 self.scope(|lowerer, done| {
                     flat.iter().for_each(|arm| lowerer.arm(arm, Some(Exit(done, &[]))));
                     lowerer.conditional(rest, otherwise);
