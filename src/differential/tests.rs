@@ -84,3 +84,37 @@ define start()
     };
     assert_eq!(shrink(source, prints_42), "define start()\n    variables n : integer\n    n := 40\n    write n + 2\n");
 }
+
+#[test]
+fn formatting_keeps_meaning_and_comments_and_is_idempotent() {
+    let formatted = |text: &str| crate::shank::syntax::format(Default::default(), text).unwrap();
+    for seed in 0..60 {
+        let (tidy, mut random) = (generate(seed), fastrand::Rng::with_seed(seed));
+        let roughen = |(number, line): (usize, &str)| {
+            let code = line.trim_start();
+            let indentation = "\t".repeat((line.len() - code.len()) / 4);
+            let code = match random.u8(..4) {
+                _ if code.contains(['"', '\'', '{']) => code.into(),
+                0 => code.replace(" := ", ":=").replace(", ", " ,").replace(" <> ", " != "),
+                1 => code.replace(" mod ", " % ").replace(" then", "").replace(' ', "  "),
+                2 => code.replacen(' ', &format!(" {{ within {number} }} "), 1),
+                _ => code.into(),
+            };
+            let ending =
+                [String::new(), "  \n\n".into(), format!(" {{ after {number} }}"), format!("\n{{ below {number} }}")];
+            format!("{indentation}{code}{}\n", ending[random.usize(..4)])
+        };
+        let rough: String = tidy.lines().enumerate().map(roughen).collect();
+        let once = formatted(&rough);
+        assert_eq!(formatted(&once), once, "seed {seed}");
+        let comments =
+            |text: &str| Vec::from_iter(text.split("{ ").skip(1).map(|rest| rest.split(" }").next().map(String::from)));
+        assert_eq!(comments(&once), comments(&rough), "seed {seed}");
+        let behaviour = |text: &str| {
+            let checked = check(text);
+            assert!(!checked.has_errors(), "seed {seed}:\n{text}");
+            evaluate(&checked).map(|seen| (seen.output, seen.fault.map(|(kind, _)| kind)))
+        };
+        assert_eq!(behaviour(&once), behaviour(&tidy), "seed {seed}");
+    }
+}

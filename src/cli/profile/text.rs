@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{percent, remarks, seconds_per_round};
 use crate::cli::units::{count, seconds, time};
-use crate::embed::profile::Profile;
+use crate::embed::profile::{LoopProfile, Profile};
 
 const MOST_FUNCTIONS: usize = 12;
 const MOST_LOOPS: usize = 6;
@@ -43,7 +43,9 @@ fn functions(profile: &Profile) -> Vec<String> {
 
 fn loops(profile: &Profile) -> Vec<String> {
     let mut lines = vec![format!("   own  total {:>13} {:>15} {:>9}  loop", "entries", "rounds", "per round")];
-    for hot in profile.loops.iter().take(MOST_LOOPS) {
+    let matters =
+        |hot: &&LoopProfile| profile.sample_count < FEWEST_SAMPLES || percent(hot.total, profile) >= LEAST_PERCENT;
+    for hot in profile.loops.iter().filter(matters).take(MOST_LOOPS) {
         let (own, total, per_round) = (
             percent(hot.own, profile),
             percent(hot.total, profile),

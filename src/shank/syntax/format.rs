@@ -73,16 +73,13 @@ impl Writer {
         // A function or record is set off by a blank line, above the comments that lead up to it.
         let is_set_off =
             next.is_some_and(|(line, _)| matches!(line.content, Content::Function(_) | Content::Record(..)));
-        let leading = spaces.iter().position(|space| breaks(space) > 0 && !(is_deeper(space) && self.depth > depth));
+        let begins_lead = |space: &&str| breaks(space) > 0 && !(is_deeper(space) && self.depth > depth);
+        let leading = if self.out.is_empty() { Some(0) } else { spaces.iter().position(begins_lead) };
         let needs_blank = leading.filter(|&first| is_set_off && spaces[first..].iter().all(|space| breaks(space) < 2));
         for (position, space) in spaces.into_iter().enumerate() {
             let comment = comments.get(position).map(|&(_, comment)| comment);
             if breaks(space) > 0 || self.out.is_empty() {
-                let own_depth = if leading.is_some_and(|first| position >= first) || self.out.is_empty() {
-                    depth
-                } else {
-                    self.depth
-                };
+                let own_depth = if leading.is_some_and(|first| position >= first) { depth } else { self.depth };
                 self.new_line(breaks(space) > 1 || needs_blank == Some(position), own_depth);
             } else {
                 self.out.push(' ');

@@ -1,40 +1,15 @@
-//! What the command line does beyond running a program: its arguments, streams and exit statuses.
+//! Running, checking and testing: arguments, streams and exit statuses.
 
 use std::io::Read;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
-use tempfile::TempDir;
+use crate::{BINARY, Ran, folder, run, run_in};
 
-const BINARY: &str = env!("CARGO_BIN_EXE_shank-jit");
 const ECHO: &str = "define start(args : array of string)\n    write args\n";
 const TESTS: &str = "define twice(var n : integer)\n    n := n * 2\n\
     test doubles for twice\nvariables n : integer\n    n := 4\n    twice var n\n    assertEquals 8, n\n\
     test triples for twice\nvariables n : integer\n    n := 4\n    twice var n\n    assertEquals 12, n\n";
-
-struct Ran {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-fn folder(files: &[(&str, &str)]) -> TempDir {
-    let folder = TempDir::new().unwrap();
-    for (name, text) in files {
-        std::fs::write(folder.path().join(name), text).unwrap();
-    }
-    folder
-}
-
-fn run_in(folder: &TempDir, words: &str) -> Ran {
-    let output = Command::new(BINARY).args(words.split_whitespace()).current_dir(folder).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ran { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
-}
-
-fn run(source: &str, words: &str) -> Ran {
-    run_in(&folder(&[("p.shank", source)]), words)
-}
 
 #[test]
 fn everything_after_the_path_belongs_to_the_script() {
@@ -223,5 +198,13 @@ fn source_and_input_work_however_they_were_saved() {
         let output = Command::new(BINARY).arg("p.shank").current_dir(&folder).stdin(input).output().unwrap();
         assert_eq!(output.stdout, "é true\n".as_bytes(), "form {position}");
         assert_eq!(String::from_utf8_lossy(&output.stderr).contains("read as Windows-1252"), position == 6);
+    }
+}
+
+#[test]
+fn completions_name_the_commands() {
+    for shell in ["bash", "zsh", "fish"] {
+        let ran = run("", &format!("completions {shell}"));
+        assert!(ran.status == 0 && ran.out.contains("profile") && ran.out.contains("max-memory"), "{shell}");
     }
 }

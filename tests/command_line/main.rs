@@ -1,0 +1,43 @@
+//! The commands, tried through the binary.
+
+mod bench;
+mod fmt;
+mod lsp;
+mod profile;
+mod run;
+
+use std::process::Command;
+
+use tempfile::TempDir;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_shank-jit");
+
+struct Ran {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+fn folder(files: &[(&str, &str)]) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    folder
+}
+
+fn run_in(folder: &TempDir, words: &str) -> Ran {
+    let output = Command::new(BINARY).args(words.split_whitespace()).current_dir(folder).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+fn run(source: &str, words: &str) -> Ran {
+    run_in(&folder(&[("p.shank", source)]), words)
+}
+
+impl Ran {
+    fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("no JSON: {}{}", self.out, self.err))
+    }
+}

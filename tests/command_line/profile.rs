@@ -1,0 +1,79 @@
+//! `profile`
+
+use crate::{folder, run, run_in};
+
+/// `heavy` does twenty times the work of `light`, and both are small enough to be inlined.
+const SPLIT: &str = "\
+define light(var x : integer)
+variables i : integer
+    for i from 1 to 100000
+        x := (x * x + i) mod 1000003
+define heavy(var x : integer)
+variables i : integer
+    for i from 1 to 2000000
+        x := (x * x + i) mod 1000003
+define start()
+variables round, x : integer
+    for round from 1 to 30
+        light var x
+        heavy var x
+    write \"<b>&</b>\", x
+";
+
+#[test]
+fn a_known_split_of_work_is_ranked_and_counted() {
+    for level in ["-O0", "-O1"] {
+        let report = run(SPLIT, &format!("profile --json {level} p.shank")).json();
+        assert_eq!(report["functions"][0]["name"], "heavy");
+        assert_eq!([&report["loops"][0]["line"], &report["lines"][0]["line"]], [7, 8]);
+        let mut counts: Vec<[u64; 3]> = (report["loops"].as_array().unwrap().iter())
+            .map(|hot| ["line", "entries", "rounds"].map(|key| hot[key].as_u64().unwrap()))
+            .collect();
+        counts.sort();
+        assert_eq!(counts, [[3, 30, 3_000_000], [7, 30, 60_000_000], [11, 1, 30]]);
+        let total = |name: &str| {
+            let found = report["functions"].as_array().unwrap().iter().find(|function| function["name"] == name);
+            found.unwrap()["total"].as_f64().unwrap()
+        };
+        assert!(total("start") >= total("heavy"));
+    }
+}
+
+#[test]
+fn a_loop_says_what_was_done_and_what_was_kept() {
+    let source = "\
+define start(n : integer = 50)
+variables a, order : array from 0 to 99 of integer
+variables i : integer
+    for i from 0 to n
+        a[i] := a[i] + order[i] + n
+    for i from 0 to n
+        a[a[i]] := i
+    write a
+";
+    let out = run(source, "profile p.shank").out;
+    assert!(out.contains("vectorised") && out.contains("checks removed"), "{out}");
+    assert!(out.contains("kept the index check at 7:9: the value is read from memory"), "{out}");
+}
+
+#[test]
+fn a_fault_or_a_timeout_still_gets_a_report() {
+    let faulty = "define start()\nvariables i : integer\n    for i from 1 to 9\n        write 1 / (5 - i)\n";
+    let ran = run(faulty, "profile --json p.shank");
+    assert_eq!(
+        (ran.status, &ran.json()["loops"][0]["rounds"], &ran.json()["fault"]["code"]),
+        (3, &5.into(), &"zero-divisor".into())
+    );
+    let ran = run("define start()\n    while true\n        writeText \"\"\n", "profile --timeout 0.1 p.shank");
+    assert!(ran.status == 3 && ran.out.contains("while true") && ran.err.contains("run out of time"));
+}
+
+#[test]
+fn the_page_escapes_the_source_and_needs_nothing_else() {
+    let folder = folder(&[("<i>.shank", &SPLIT.replace("to 30", "to 2"))]);
+    assert_eq!(run_in(&folder, "profile --html page.html <i>.shank").status, 0);
+    let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
+    assert!(page.contains("&lt;b&gt;&amp;&lt;/b&gt;") && page.contains("&lt;i&gt;.shank"));
+    assert!(["<b>&", "<i>.", "<script", "src=", "http"].iter().all(|part| !page.contains(part)));
+    assert_eq!(run_in(&folder, "profile --html <i>.shank <i>.shank").status, 2);
+}
