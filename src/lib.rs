@@ -1,4 +1,8 @@
 //! A JIT compiler for Shank, a small Pascal-like language, with every safety check on.
+//!
+//! An [`Engine`] compiles a [`Program`], which makes any number of [`Instance`]s. [`Program::function`] gives a typed
+//! handle for calls, [`Engine::register`] offers the host's own functions, and [`Limits`] bound a script that is not
+//! trusted. [`run`] does it all in one step. The guide is `docs/embedding.md`.
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -21,3 +25,8 @@ pub use embed::{
     Instance, InterruptHandle, Limits, Location, Message, Parameter, Program, Results, Signature, Test, Timing, run,
 };
 pub use runtime::{FaultKind, Type, Value};
+
+/// The manual's Rust examples run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Manual;
