@@ -112,6 +112,8 @@ pub struct ClassInfo {
     pub range: (i64, i64),
     /// What an integer holds until it is first stored, unless the runtime writes it too.
     pub start: Option<i64>,
+    /// It borrows bytes that other classes use at other times, so nothing that it holds can be remembered.
+    pub is_overlaid: bool,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -18,6 +18,11 @@ define tally()
 variables i : integer
     for i from 1 to 9223372036854775807
         count := count + 1
+variables least : integer
+define sweep()
+variables i : integer
+    for i from least - 5 to 9223372036854775807
+        count := count * 3 + i
 define branch(n : integer)
     if n > 0 then
         branch n - 1
@@ -53,7 +58,7 @@ fn a_timeout_stops_every_kind_of_endless_work() {
     for optimise in [true, false] {
         let engine = Engine::new().interruptible(true).optimise(optimise);
         let (_, mut instance) = start_with(engine, &format!("{ENDLESS}{fan}define fan70()"));
-        for name in ["spin", "tally", "fork", "fan0"] {
+        for name in ["spin", "tally", "sweep", "fork", "fan0"] {
             instance.set_limits(Limits::new().timeout(Duration::from_millis(5))).unwrap();
             assert_eq!(fault(instance.call(name, &[])).kind(), FaultKind::Timeout, "{name}");
             assert_eq!(fault(instance.call(name, &[])).kind(), FaultKind::Timeout, "{name}");

@@ -15,7 +15,9 @@ pub fn split(
         unreachable!("only counted loops are split")
     };
     let span = if step > 0 { code.subtract(last, first) } else { code.subtract(first, last) };
-    let is_long = code.at_most(Value::Int(width - 1), span);
+    // A span that has wrapped is a long one too.
+    let is_short = code.value(Op::Within, &[span, Value::Int(0), Value::Int(width - 2)]);
+    let is_long = code.not(is_short);
     let has_strips = code.and(is_long, is_allowed);
     let strips = code.nested(|code| {
         let rounds = code.add(span, Value::Int(1));

@@ -205,6 +205,7 @@ impl Simplifier<'_, '_> {
                 }
             }
             Op::Retain | Op::Release if inst.args[0].temp().is_none() => {}
+            Op::Load(access) | Op::Store(access) if self.context.classes[access.class].is_overlaid => self.keep(inst),
             Op::Load(_) | Op::Store(_) => match self.contents.access(&inst, self.objects.touch(&inst)) {
                 Some(value) => self.substitution.bind(&inst.results, &[value]),
                 None => self.keep(inst),

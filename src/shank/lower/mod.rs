@@ -148,7 +148,14 @@ impl Lowerer<'_> {
         let (size, range) = (self.types.size(ty) as u8, self.range(ty).unwrap_or((i64::MIN, i64::MAX)));
         let start = matches!(cell, Cell::Global(_) | Cell::Field(..) | Cell::Element(_)).then(|| self.types.start(ty));
         let ty = if cell == Cell::Address { ir::Type::Address } else { self.ir_type(ty) };
-        let class = self.module.classes.push(ClassInfo { name, ty, size, range, start });
+        let class = self.module.classes.push(ClassInfo {
+            name,
+            ty,
+            size,
+            range,
+            start,
+            is_overlaid: matches!(cell, Cell::Link(_)),
+        });
         self.classes.insert(cell, class);
         class
     }
