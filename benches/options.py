@@ -37,7 +37,8 @@ def main() -> None:
     variants = {args.against: [args.against]} if args.against else {o: [args.shank, *o.split()] for o in OPTIONS}
 
     ratios: dict[str, dict[str, float]] = {variant: {} for variant in variants}
-    for row in csv.DictReader((HERE / "sizes.tsv").read_text().splitlines(), delimiter="\t"):
+    rows = csv.DictReader((HERE / "sizes.tsv").read_text().splitlines(), delimiter="\t")
+    for row in filter(lambda row: (HERE / f"{row['name']}.shank").exists(), rows):
         commands = [[*words, str(HERE / f"{row['name']}.shank")] for words in [[args.shank], *variants.values()]]
         default, *others = fastest(commands, row["full"], args.runs)
         for variant, ms in zip(variants, others):

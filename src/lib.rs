@@ -4,6 +4,9 @@
 //! handle for calls, [`Engine::register`] offers the host's own functions, and [`Limits`] bound a script that is not
 //! trusted. [`run`] does it all in one step. The guide is `docs/embedding.md`.
 
+// Each language uses only a part of what they share.
+#![cfg_attr(not(all(feature = "shoo", feature = "saral", feature = "shl")), allow(dead_code, unused_imports))]
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -12,17 +15,25 @@ mod diagnostic;
 #[cfg(test)]
 mod differential;
 mod embed;
+mod front;
 mod ir;
 mod opt;
 mod parallel;
 mod runtime;
+#[cfg(feature = "saral")]
+mod saral;
 mod shank;
+#[cfg(feature = "shl")]
+mod shl;
+#[cfg(feature = "shoo")]
+mod shoo;
 mod source;
 
 pub use diagnostic::Severity;
 pub use embed::{
     Argument, Arguments, Bench, Call, CompileError, Convert, Engine, Error, Fault, Function, HostFunction, HostResults,
-    Instance, InterruptHandle, Limits, Location, Message, Parameter, Program, Results, Signature, Test, Timing, run,
+    Instance, InterruptHandle, Language, Limits, Location, Message, Parameter, Program, Results, Signature, Test,
+    Timing, run,
 };
 pub use runtime::{FaultKind, Type, Value};
 

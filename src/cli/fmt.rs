@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 
 use super::session::{Outcome, Session, Status, print};
+use crate::Language;
 use crate::embed::formatted;
-use crate::shank::{Unparsed, read_file, read_source};
+use crate::front::{Unparsed, read_file, read_source};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -57,6 +58,11 @@ fn find(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
 }
 
 fn format_file(path: &Path, check: bool) -> Outcome {
+    anyhow::ensure!(
+        Language::of_file(path) == Language::Shank,
+        "{} is no Shank file, and only Shank has a standard layout",
+        path.display()
+    );
     let is_stream = path == Path::new("-");
     let file = match is_stream {
         true => Unparsed { name: "standard input".into(), bytes: read_source(io::stdin())? },

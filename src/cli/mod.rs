@@ -22,6 +22,7 @@ use options::Options;
 use session::{Outcome, Session, Status};
 
 /// Compiles Shank programs in memory and runs them at native speed, with every safety check on.
+/// It also runs Shoo (.shoo), Šaral (.srl) and shl (.shl).
 #[derive(Parser)]
 #[command(name = "shank-jit", version, subcommand_negates_reqs = true, arg_required_else_help = true)]
 #[command(override_usage = "shank-jit [OPTIONS] PATH [ARGS]...\n       shank-jit [OPTIONS] COMMAND ...")]
@@ -101,7 +102,7 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => completions(shell),
     };
     let status: Status = outcome.unwrap_or_else(|error| session.report(&error));
-    ExitCode::from(status as u8)
+    ExitCode::from(status.code())
 }
 
 fn completions(shell: clap_complete::Shell) -> Outcome {

@@ -3,12 +3,22 @@
 use std::time::Duration;
 
 use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::embed::Stage;
-use crate::{Engine, Limits};
+use crate::{Engine, Language, Limits};
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// The language, whatever the file's extension
+    #[arg(long, global = true, value_name = "NAME", value_parser = language())]
+    pub language: Option<Language>,
+    /// Let a Šaral program call any C function, unchecked
+    #[arg(long, global = true)]
+    pub allow_ffi: bool,
+    /// For testing the compiler: collect garbage at every allocation
+    #[arg(long, global = true, hide = true)]
+    pub collect_always: bool,
     /// Only warn of three classroom habits: assigning a read-only parameter, no `var` at a call, an undeclared `for` variable
     #[arg(long, global = true)]
     pub lenient: bool,
@@ -59,7 +69,13 @@ pub enum MessageFormat {
 impl Options {
     pub fn engine(&self) -> Engine {
         let engine = Engine::new().lenient(self.lenient).check_overflow(self.check_overflow);
-        engine.optimise(self.level > 0).interruptible(self.timeout.is_some())
+        // SAFETY: the user has asked for this, and the process is theirs.
+        let engine = if self.allow_ffi { unsafe { engine.allow_ffi() } } else { engine };
+        self.language
+            .into_iter()
+            .fold(engine, Engine::language)
+            .optimise(self.level > 0)
+            .interruptible(self.timeout.is_some())
     }
 
     pub fn limits(&self) -> Limits {
@@ -74,6 +90,13 @@ impl Options {
             Emit::Asm => Stage::Assembly,
         })
     }
+}
+
+fn language() -> impl TypedValueParser<Value = Language> {
+    let named = |wanted: String| {
+        Language::names().find(|(name, _)| *name == wanted).map_or(Language::Shank, |(_, language)| language)
+    };
+    PossibleValuesParser::new(Language::names().map(|(name, _)| name)).map(named)
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

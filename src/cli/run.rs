@@ -19,7 +19,7 @@ pub fn run(session: &Session, script: &Script) -> Outcome {
     let outcome = instance.run();
     session.show_times(&program, Some(began.elapsed()));
     // The process is about to end, and the system frees everything faster.
-    std::mem::forget((instance, program));
+    let instance = std::mem::ManuallyDrop::new(instance);
     outcome?;
-    Ok(Status::Success)
+    Ok(Status::of(&instance))
 }

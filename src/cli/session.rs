@@ -9,11 +9,29 @@ use crate::{Call, Engine, Error, Fault, FaultKind, Instance, Message, Program};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
-    Success = 0,
+    Success,
     /// The program was refused, or a test failed.
-    Failure = 1,
-    Usage = 2,
-    Fault = 3,
+    Failure,
+    Usage,
+    Fault,
+    /// The program's own.
+    Chosen(u8),
+}
+
+impl Status {
+    pub fn of(instance: &Instance) -> Self {
+        Self::Chosen(instance.exit_status() as u8)
+    }
+
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Success => 0,
+            Self::Failure => 1,
+            Self::Usage => 2,
+            Self::Fault => 3,
+            Self::Chosen(code) => code,
+        }
+    }
 }
 
 pub type Outcome = anyhow::Result<Status>;
@@ -53,6 +71,8 @@ impl Session {
     pub fn instance(&self, program: &Program) -> Result<Instance, Error> {
         let mut instance = program.instance_with(self.options.limits())?;
         instance.is_abandoned_at_fault = true;
+        instance.collect_always(self.options.collect_always);
+        instance.set_warning_output(io::stderr());
         instance.set_input(super::stdin::Stdin::new(self.options.timeout));
         match io::stdout().is_terminal() {
             true => instance.set_output_by_line(io::stdout()),

@@ -8,6 +8,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 use super::memory::LONGEST_INLINE;
 use super::translator::Translator;
 use crate::ir::{Block, Inst, Op, Temp, Type};
+use crate::runtime::Routine;
 
 /// With more values than this, some cannot have registers anyway.
 const MOST_COPIES: usize = 24;
@@ -15,6 +16,7 @@ const MOST_COPIES: usize = 24;
 /// Rare calls do not count, since they save every register.
 pub fn makes_calls(block: &Block) -> bool {
     block.insts.iter().any(|inst| match inst.op {
+        Op::Runtime(Routine::NewObject | Routine::CollectGarbage | Routine::LastTag) => false,
         Op::Call(_) | Op::Runtime(_) | Op::Release => true,
         Op::Compare(_) => inst.args[0].ty() == Type::Text,
         Op::Copy | Op::Fill => inst.args[2].int().is_none_or(|size| size > LONGEST_INLINE),

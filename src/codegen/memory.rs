@@ -26,7 +26,11 @@ fn flags() -> MemFlagsData {
 impl Translator<'_> {
     pub fn load(&mut self, access: Access, ty: Type, address: clif::Value) -> clif::Value {
         match self.unit.module.classes[access.class].size {
+            4 if self.unit.module.classes[access.class].range.0 < 0 => {
+                self.cursor.ins().sload32(flags(), address, access.offset)
+            }
             4 => self.cursor.ins().uload32(flags(), address, access.offset),
+            1 if ty == Type::Int => self.cursor.ins().uload8(types::I64, flags(), address, access.offset),
             _ => self.cursor.ins().load(clif_type(ty), flags(), address, access.offset),
         }
     }
@@ -34,6 +38,9 @@ impl Translator<'_> {
     pub fn store(&mut self, access: Access, address: clif::Value, value: clif::Value) {
         match self.unit.module.classes[access.class].size {
             4 => self.cursor.ins().istore32(flags(), value, address, access.offset),
+            1 if self.unit.module.classes[access.class].ty == Type::Int => {
+                self.cursor.ins().istore8(flags(), value, address, access.offset)
+            }
             _ => self.cursor.ins().store(flags(), value, address, access.offset),
         };
     }

@@ -5,6 +5,7 @@ mod control;
 mod isolation;
 mod link;
 mod memory;
+mod objects;
 mod operations;
 mod placement;
 mod switches;

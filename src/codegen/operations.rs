@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 use super::text_paths::has_fast_path;
 use super::translator::{Translator, clif_type};
 use crate::ir::{Binary, Condition, Inst, Op, Type, Unary, Value};
-use crate::runtime::GENERATION_BITS;
+use crate::runtime::{Context, GENERATION_BITS, Routine};
 
 impl<'a> Translator<'a> {
     /// Translates an instruction that has no regions and does not branch.
@@ -31,6 +31,11 @@ impl<'a> Translator<'a> {
             Op::Runtime(routine) if has_fast_path(routine) && self.in_hot_code && !self.in_cold_code => {
                 Some(self.with_fast_path(routine, &args))
             }
+            Op::Runtime(Routine::NewObject) if self.in_hot_code && !self.in_cold_code => {
+                self.new_object(inst.args[0].int(), &args)
+            }
+            Op::Runtime(Routine::CollectGarbage) => return self.collect_if_due(),
+            Op::Runtime(Routine::LastTag) => Some(self.context_word(Context::LAST_TAG)),
             Op::Runtime(routine) => self.call_routine(routine, &args),
             Op::Store(access) => return self.store(access, args[0], args[1]),
             Op::Copy => return self.copy(&args, inst.args[2].int()),
@@ -102,6 +107,12 @@ impl<'a> Translator<'a> {
             Unary::BitsToReal => self.cursor.ins().bitcast(types::F64, MemFlagsData::new(), x),
             Unary::AsciiToText => self.ascii_text(x),
             Unary::Referent => self.cursor.ins().ushr_imm_u(x, GENERATION_BITS),
+            Unary::Pointee => x,
+            Unary::Length => self.array_length(x),
+            Unary::Wrap => {
+                let low_half = self.cursor.ins().ireduce(types::I32, x);
+                self.cursor.ins().sextend(types::I64, low_half)
+            }
             Unary::TextLength => self.text_length(x),
         }
     }

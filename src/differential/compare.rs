@@ -8,7 +8,8 @@ use std::sync::{Arc, Mutex};
 use super::Behaviour;
 use super::evaluator::evaluate;
 use super::generator::CHECK_OVERFLOW;
-use crate::shank::{Checked, Parsed, Rules, Unparsed};
+use crate::front::{Rules, Unparsed};
+use crate::shank::{Checked, Parsed};
 use crate::{Engine, Error};
 
 /// How far compiled code may print beyond the evaluator, so that a wrong loop that prints comes to an end.

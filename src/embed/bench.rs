@@ -4,8 +4,9 @@ use std::io::{self, Read};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::program::lock;
-use super::{Error, Limits, Program};
+use super::program::{Compiled, lock};
+use super::{Error, Limits, Program, on_compiler_stack};
+use crate::front::Goal;
 use crate::shank::Entry;
 
 const WARM_UP: Duration = Duration::from_millis(100);
@@ -29,6 +30,8 @@ pub struct Bench {
 
 impl Bench {
     /// Times the function of this name, such as `start`. Its parameters must be scalars, or for `start` its strings.
+    ///
+    /// In another language, `start` means the whole program. For any other function, the top level runs first, untimed.
     pub fn new(function: &str) -> Self {
         let (arguments, runs, progress) = Default::default();
         Self {
@@ -201,12 +204,7 @@ impl Program {
     /// ```
     pub fn bench(&self, bench: &Bench) -> Result<Timing, Error> {
         let began = Instant::now();
-        let function = self
-            .compiler()
-            .checked
-            .find_runnable(&bench.function, bench.arguments.len())
-            .map_err(|problem| self.not_found(problem))?;
-        let (compiled, compile_time) = (self.compiled(Entry::Measure(function))?, began.elapsed());
+        let ((compiled, starts_own_clock), compile_time) = (self.compiled_for(bench)?, began.elapsed());
         let run = || {
             let mut instance = self.instance_with(bench.limits)?;
             instance.set_input(bench.input.clone());
@@ -215,7 +213,11 @@ impl Program {
             instance.set_arguments(&bench.arguments);
             instance.prepare(&compiled)?;
             let began = Instant::now();
-            instance.run_entry(&compiled).map(|()| began.elapsed())
+            instance.run_entry(&compiled)?;
+            let began = if starts_own_clock { instance.machine.context().started } else { Some(began) };
+            began
+                .map(|began| began.elapsed())
+                .ok_or_else(|| Error::NotFound(format!("the program ended before `{}` could be timed", bench.function)))
         };
         let (began, mut warm_ups) = (Instant::now(), 0);
         while warm_ups == 0 || began.elapsed() < WARM_UP && warm_ups < bench.runs.unwrap_or(MOST_RUNS) {
@@ -227,5 +229,23 @@ impl Program {
         let count = bench.runs.unwrap_or((MEASURING.div_duration_f64(each) as usize).clamp(fewest, MOST_RUNS));
         let timed = |done: usize| run().inspect(|_| bench.progress.iter().for_each(|report| report(done, count)));
         Ok(Timing { samples: (1..=count).map(timed).collect::<Result<Vec<Duration>, Error>>()?, compile_time })
+    }
+
+    /// Also tells whether the code starts the clock itself, after a script's top level has run.
+    fn compiled_for(&self, Bench { function, arguments, .. }: &Bench) -> Result<(Compiled, bool), Error> {
+        let mut compiler = self.compiler();
+        let Some(script) = &compiler.script else {
+            let found =
+                compiler.checked.find_runnable(function, arguments.len()).map_err(|problem| self.not_found(problem));
+            drop(compiler);
+            return Ok((self.compiled(Entry::Measure(found?))?, false));
+        };
+        let goal = if function == "start" { Goal::Run } else { Goal::Time { function, arguments } };
+        let module = on_compiler_stack(|| script.lower(&self.0.sources, goal)).map_err(Error::NotFound)?;
+        on_compiler_stack(|| {
+            let entries = [Entry::Measure(Default::default())];
+            let module = compiler.optimised(module, &entries, &self.0.engine);
+            Ok((compiler.generate(module, &entries)?, matches!(goal, Goal::Time { .. })))
+        })
     }
 }

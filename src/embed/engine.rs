@@ -4,17 +4,20 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::language::CheckedScript;
 use super::tuples::Seal;
-use super::{Error, HostFunction, Program, on_compiler_stack};
-use crate::runtime::{self, Exchange};
-use crate::shank::{Parsed, Rules, Unparsed, Unreadable};
+use super::{Error, HostFunction, Language, Program, on_compiler_stack};
+use crate::front::{Parse, Rules, Unparsed, Unreadable, read_file};
+use crate::runtime::{self, Exchange, ForeignPermit};
+use crate::shank::Parsed;
 
 /// Holds the options and the host functions with which programs are compiled.
 #[derive(Clone, Debug)]
 pub struct Engine {
-    pub(super) rules: Rules,
+    pub(crate) rules: Rules,
     pub(super) optimises: bool,
     pub(super) is_interruptible: bool,
+    language: Option<Language>,
 }
 
 impl Default for Engine {
@@ -26,7 +29,32 @@ impl Default for Engine {
 impl Engine {
     /// An engine that is strict, optimises, and lets integers wrap.
     pub fn new() -> Self {
-        Self { rules: Rules::default(), optimises: true, is_interruptible: false }
+        Self { rules: Rules::default(), optimises: true, is_interruptible: false, language: None }
+    }
+
+    /// Compiles every source as this language. By default a file's extension decides, and a bare text is Shank.
+    ///
+    /// A program in any language but Shank runs as a whole: it offers the host no functions, globals or tests.
+    #[must_use]
+    pub fn language(mut self, language: Language) -> Self {
+        self.language = Some(language);
+        self
+    }
+
+    /// Lets an external function of a Šaral program be any C function of this process.
+    ///
+    /// # Safety
+    /// Such calls are not checked, and no limit holds for them. Every C function that a program declares must be safe
+    /// to call with the arguments that it passes, from the thread that it runs on.
+    #[must_use]
+    pub unsafe fn allow_ffi(mut self) -> Self {
+        // SAFETY: as the caller promises.
+        self.rules.foreign = Some(unsafe { ForeignPermit::new() });
+        self
+    }
+
+    pub(crate) fn language_of(&self, path: &Path) -> Language {
+        self.language.unwrap_or_else(|| Language::of_file(path))
     }
 
     /// Accepts three classroom habits with a warning: assigning to a read-only scalar parameter, leaving `var` out of
@@ -99,25 +127,43 @@ impl Engine {
         self
     }
 
-    /// Compiles one source text, which messages call `script.shank`. No file is touched.
+    /// Compiles one source text, which messages call `script` with its language's extension. No file is touched.
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
-        self.compile_files([("script.shank", source)])
+        self.compile_files([(format!("script.{}", self.language.unwrap_or(Language::Shank).extension()), source)])
     }
 
     /// Compiles a program of several files that are in memory, each given as its name for messages and its contents.
-    /// They can import each other's modules. No file is touched.
+    /// They can import each other's modules. In another language than Shank, the first is the program, and the others
+    /// are there for it to include. No file is touched.
     pub fn compile_files<N: Into<String>, C: Into<Vec<u8>>>(
         &self,
         files: impl IntoIterator<Item = (N, C)>,
     ) -> Result<Program, Error> {
         let files: Vec<Unparsed> =
             files.into_iter().map(|(name, bytes)| Unparsed { name: name.into(), bytes: bytes.into() }).collect();
-        self.finish(|| Ok(Parsed::from_files(files)))
+        match files.first().and_then(|first| self.language_of(first.name.as_ref()).script_parser()) {
+            Some(parse) => self.finish_script(parse, files[0].clone(), &|path| {
+                files.iter().find(|file| Path::new(&file.name) == path).cloned()
+            }),
+            None => self.finish(|| Ok(Parsed::from_files(files))),
+        }
     }
 
     /// Compiles a file with the modules beside it that it imports, or all the `.shank` files of a folder.
     pub fn compile_path(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
-        self.finish(|| Parsed::from_path(path.as_ref()))
+        match self.language_of(path.as_ref()).script_parser() {
+            Some(parse) => self.finish_script(parse, read_file(path.as_ref())?, &|path| read_file(path).ok()),
+            None => self.finish(|| Parsed::from_path(path.as_ref())),
+        }
+    }
+
+    fn finish_script(
+        &self,
+        parse: Parse,
+        file: Unparsed,
+        find: &dyn Fn(&Path) -> Option<Unparsed>,
+    ) -> Result<Program, Error> {
+        on_compiler_stack(|| Program::of_script(self, CheckedScript::new(parse, file, find, &self.rules)))
     }
 
     fn finish(&self, parse: impl FnOnce() -> Result<Parsed, Unreadable>) -> Result<Program, Error> {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use super::{Fault, Message};
 use crate::codegen::CodeError;
+use crate::front::Unreadable;
 use crate::runtime::FaultKind;
-use crate::shank::Unreadable;
 
 /// Why compiling or running failed. Displaying it gives what the command line would print.
 #[derive(thiserror::Error)]

@@ -93,7 +93,8 @@ impl Program {
     /// The functions that can be called: those of the program's own files, and those that they import.
     pub fn functions(&self) -> Vec<Signature> {
         let parameter = |(name, ty, is_var, has_default)| Parameter { name, ty, is_var, has_default };
-        let declared = on_compiler_stack(|| self.compiler().checked.callable());
+        let declared =
+            if self.0.is_script { Vec::new() } else { on_compiler_stack(|| self.compiler().checked.callable()) };
         declared
             .into_iter()
             .map(|(name, parameters)| Signature { name, parameters: parameters.into_iter().map(parameter).collect() })
@@ -101,6 +102,7 @@ impl Program {
     }
 
     pub(super) fn plan(&self, request: Request) -> Result<Arc<Plan>, Error> {
+        self.ensure_shank()?;
         if let Some(plan) = self.compiler().plans.get(&request) {
             return Ok(plan.clone());
         }

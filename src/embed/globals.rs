@@ -9,6 +9,7 @@ use crate::source::Span;
 impl Program {
     /// The offset, shape and declaration of a global that has the given type.
     fn global(&self, name: &str, ty: &Type) -> Result<(usize, Arc<Shape>, Span), Error> {
+        self.ensure_shank()?;
         let compiler = &mut *self.compiler();
         let position = compiler.checked.find_global(name, ty).map_err(|problem| self.not_found(problem))?;
         let (program, offset) = (&compiler.checked.program, compiler.storage.global_offsets[position] as usize);

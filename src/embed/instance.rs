@@ -111,6 +111,23 @@ impl Instance {
     /// Makes the numbers from `getRandom` repeatable.
     pub fn set_seed(&mut self, seed: u64) {
         self.machine.context().random.seed(seed);
+        self.machine.context().seed = Some(seed);
+    }
+
+    /// Sends the warnings of a running program to a writer. Otherwise they are dropped. Only Šaral's `storage` has any.
+    pub fn set_warning_output(&mut self, writer: impl Write + Send + 'static) {
+        self.machine.context().warnings = Some(Box::new(writer));
+    }
+
+    /// The status with which the last run ended itself, as Shoo's `die` and shl's `<-` can. Otherwise it is 0.
+    pub fn exit_status(&self) -> i32 {
+        self.machine.exit_status()
+    }
+
+    /// For testing the compiler: makes the collector run at every allocation.
+    #[doc(hidden)]
+    pub fn collect_always(&mut self, on: bool) {
+        self.machine.context().collector.is_eager = on;
     }
 
     /// Sets the command-line arguments that [`Self::run`] gives to `start`.
@@ -118,14 +135,14 @@ impl Instance {
         self.machine.context().arguments = arguments.into_iter().map(Into::into).collect();
     }
 
-    /// Runs `start`.
+    /// Runs `start`, or in another language the whole program, which then starts afresh each time.
     pub fn run(&mut self) -> Result<(), Error> {
         self.run_function(self.program.start()?)
     }
 
     /// `start` or a test of this instance's program.
     pub(super) fn run_function(&mut self, function: FunctionId) -> Result<(), Error> {
-        self.run_entry(&self.program.compiled(if self.is_fresh {
+        self.run_entry(&self.program.compiled(if self.is_fresh || self.program.0.is_script {
             Entry::RunFirst(function)
         } else {
             Entry::Run(function)

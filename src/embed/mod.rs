@@ -9,6 +9,7 @@ mod frame;
 mod function;
 mod globals;
 mod instance;
+pub(crate) mod language;
 mod limits;
 mod message;
 #[cfg(feature = "cli")]
@@ -24,6 +25,7 @@ pub use error::{CompileError, Error};
 pub use fault::{Call, Fault};
 pub use function::{Function, Parameter, Signature};
 pub use instance::Instance;
+pub use language::Language;
 pub use limits::{InterruptHandle, Limits};
 pub use message::{Location, Message};
 #[cfg(feature = "cli")]
@@ -63,7 +65,7 @@ pub(crate) fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {
 
 /// A file in the standard layout.
 #[cfg(feature = "cli")]
-pub(crate) fn formatted(file: crate::shank::Unparsed) -> Result<String, Error> {
+pub(crate) fn formatted(file: crate::front::Unparsed) -> Result<String, Error> {
     on_compiler_stack(|| {
         let crate::shank::Parsed { sources, mut diagnostics, files, .. } = crate::shank::Parsed::from_files([file]);
         diagnostics.retain(|diagnostic| diagnostic.is_error());

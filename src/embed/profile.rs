@@ -61,12 +61,13 @@ impl Instance {
     pub(crate) fn profile(&mut self) -> Result<(Profile, Result<(), Error>), Error> {
         assert!(self.is_fresh, "the profiled code relies on the starting values");
         let (program, start) = (self.program().clone(), self.program().start()?);
-        let (before, after, loops, code) = on_compiler_stack(|| {
+        let (before, after, loops, declarations, code) = on_compiler_stack(|| {
             let (mut compiler, entries) = (program.compiler(), [Entry::Profile(start)]);
             let before = report::loops(&compiler.module(&entries, &program.0.engine.clone().optimise(false)));
             let module = compiler.module(&entries, &program.0.engine);
-            let (after, loops) = (report::loops(&module), module.loops.clone());
-            compiler.generate(module, &entries).map(|compiled| (before, after, loops, compiled))
+            let (after, loops, declarations) =
+                (report::loops(&module), module.loops.clone(), module.declarations.clone());
+            compiler.generate(module, &entries).map(|compiled| (before, after, loops, declarations, compiled))
         })?;
         let mut samples: FxHashMap<Sample, Duration> = FxHashMap::default();
         let (Compiled { code: machine_code, .. }, mut sample_count) = (&code, 0);
@@ -82,7 +83,10 @@ impl Instance {
             sampled.map_err(|error| Error::Backend(format!("the profiler could not start: {error}")))?;
 
         let sources = program.0.sources.clone();
-        let declared = |span: Span| program.compiler().checked.function_around(span);
+        let declared = |span: Span, name: &Arc<str>| {
+            let noted = declarations.iter().find(|(other, _)| Arc::ptr_eq(name, other));
+            noted.map_or_else(|| program.compiler().checked.function_around(span), |&(_, declared)| declared)
+        };
         let totals = Totals::of(&samples, machine_code, &loops, &sources, declared);
         let function = |(span, (name, own, total)): (Span, (Arc<str>, Duration, Duration))| FunctionProfile {
             name,
@@ -168,7 +172,7 @@ impl Totals {
         code: &Code,
         loops: &[LoopInfo],
         sources: &Sources,
-        declared: impl Fn(Span) -> Span,
+        declared: impl Fn(Span, &Arc<str>) -> Span,
     ) -> Self {
         let mut totals = Self { loops: vec![Default::default(); loops.len()], ..Self::default() };
         let mut known: FxHashMap<Span, (Span, Vec<usize>)> = FxHashMap::default();
@@ -185,7 +189,7 @@ impl Totals {
                 let around = |position: &usize| loops[*position].extent.contains(*span);
                 let (function, enclosing) = known
                     .entry(*span)
-                    .or_insert_with(|| (declared(*span), (0..loops.len()).rev().filter(around).collect()));
+                    .or_insert_with(|| (declared(*span, name), (0..loops.len()).rev().filter(around).collect()));
                 let (_, own, total) =
                     totals.functions.entry(*function).or_insert((name.clone(), Duration::ZERO, Duration::ZERO));
                 if depth == 0 {

@@ -7,12 +7,14 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 
 use super::frame::Plan;
+use super::language::CheckedScript;
 use super::{CompileError, Engine, Error, Instance, Limits, Location, Message, on_compiler_stack};
 use crate::codegen::{self, Code, Listing};
 use crate::diagnostic::Diagnostic;
+use crate::front::{GLOBAL_SIZE, Goal, Script};
 use crate::ir::Module;
 use crate::opt;
-use crate::runtime::{Shape, Stack};
+use crate::runtime::{Form, Shape, Stack};
 use crate::shank::tree::FunctionId;
 use crate::shank::{self, Checked, Entry, NotFound, Parsed, Request, Storage};
 use crate::source::{Sources, Span};
@@ -27,6 +29,7 @@ pub struct Program(pub(super) Arc<Shared>);
 pub(super) struct Shared {
     pub engine: Engine,
     pub sources: Arc<Sources>,
+    pub is_script: bool,
     pub globals: Shape,
     /// Gets the blame if the globals do not fit in memory.
     pub largest_global: Option<Span>,
@@ -40,6 +43,8 @@ pub(super) struct Shared {
 pub(super) struct Compiler {
     pub checked: Checked,
     pub storage: Storage,
+    /// In another language, this is the program, and the two above are empty.
+    pub script: Option<Box<dyn Script>>,
     /// Instances may hold strings that point into any of this code, so none is freed before the program.
     all_code: Vec<Arc<Code>>,
     compiled: FxHashMap<Entry, Compiled>,
@@ -98,26 +103,41 @@ impl Program {
     pub(super) fn check(engine: &Engine, parsed: Parsed, parse_time: Duration) -> Result<Self, Error> {
         let mut compiler = Compiler { timings: vec![("parse", parse_time)], ..Compiler::default() };
         compiler.checked = compiler.timed("check", |_| Checked::new(parsed, engine.rules.clone()));
-        let (is_refused, sources) = (compiler.checked.has_errors(), compiler.checked.sources.clone());
-        let messages = Message::list(std::mem::take(&mut compiler.checked.diagnostics), &sources);
-        if is_refused {
-            return Err(Error::Compile(CompileError { messages }));
-        }
+        let warnings = compiler.warnings()?;
         let globals;
         (compiler.storage, globals) = Storage::new(&compiler.checked.program);
         let program = &compiler.checked.program;
         let largest_global =
             program.globals.iter().max_by_key(|global| program.types.size(global.ty)).map(|global| global.name.span);
-        let (engine, compiler) = (engine.clone(), Mutex::new(compiler));
-        Ok(Self(Arc::new(Shared {
-            engine,
-            sources,
-            globals,
-            largest_global,
-            warnings: messages,
-            compiler,
-            spare_stacks: Mutex::default(),
-        })))
+        Ok(Self::new(engine, compiler, globals, largest_global, warnings))
+    }
+
+    pub(super) fn of_script(
+        engine: &Engine,
+        CheckedScript { script, sources, diagnostics, timings }: CheckedScript,
+    ) -> Result<Self, Error> {
+        let globals = Shape::new(script.global_count() * GLOBAL_SIZE, Form::Record { fields: Vec::new() }, None);
+        let mut compiler = Compiler { script: Some(script), timings, ..Compiler::default() };
+        (compiler.checked.sources, compiler.checked.diagnostics) = (sources.into(), diagnostics);
+        compiler.warnings().map(|warnings| Self::new(engine, compiler, globals, None, warnings))
+    }
+
+    fn new(
+        engine: &Engine,
+        compiler: Compiler,
+        globals: Shape,
+        largest_global: Option<Span>,
+        warnings: Vec<Message>,
+    ) -> Self {
+        let (engine, sources, is_script) =
+            (engine.clone(), compiler.checked.sources.clone(), compiler.script.is_some());
+        let (compiler, spare_stacks) = (Mutex::new(compiler), Mutex::default());
+        Self(Arc::new(Shared { engine, sources, is_script, globals, largest_global, warnings, compiler, spare_stacks }))
+    }
+
+    pub(super) fn ensure_shank(&self) -> Result<(), Error> {
+        let refusal = || Error::NotFound("only a Shank program offers its functions and globals to a host".into());
+        (!self.0.is_script).then_some(()).ok_or_else(refusal)
     }
 
     /// What the compiler found doubtful.
@@ -161,10 +181,11 @@ impl Program {
     }
 
     pub(super) fn start(&self) -> Result<FunctionId, Error> {
-        let checked = &self.compiler().checked;
+        let compiler = self.compiler();
+        let checked = &compiler.checked;
         let missing =
             || Error::Compile(CompileError { messages: vec![Message::new(checked.no_start(), &self.0.sources)] });
-        checked.program.start.ok_or_else(missing)
+        compiler.start().ok_or_else(missing)
     }
 
     /// The code for an entry. The first test to run brings all the others, since they call the same functions.
@@ -207,7 +228,7 @@ impl Program {
     /// The code for `start`, for the tests, or for both.
     pub(crate) fn listing(&self, stage: Stage, of_start: bool, of_tests: bool) -> Result<String, Error> {
         let mut compiler = self.compiler();
-        let start = compiler.checked.program.start.filter(|_| of_start).map(Entry::RunFirst);
+        let start = compiler.start().filter(|_| of_start).map(Entry::RunFirst);
         let entries: Vec<Entry> = start.into_iter().chain(compiler.tests().into_iter().filter(|_| of_tests)).collect();
         on_compiler_stack(|| {
             let module = compiler.module(&entries, &self.0.engine);
@@ -225,6 +246,18 @@ impl Program {
 }
 
 impl Compiler {
+    /// Takes the checker's messages.
+    fn warnings(&mut self) -> Result<Vec<Message>, Error> {
+        let is_refused = self.checked.has_errors();
+        let messages = Message::list(std::mem::take(&mut self.checked.diagnostics), &self.checked.sources);
+        if is_refused { Err(Error::Compile(CompileError { messages })) } else { Ok(messages) }
+    }
+
+    /// A script has only one entry, so any identifier can stand for its top level.
+    fn start(&self) -> Option<FunctionId> {
+        self.checked.program.start.or(self.script.as_ref().map(|_| FunctionId::default()))
+    }
+
     fn tests(&self) -> Vec<Entry> {
         self.checked.program.tests.iter().copied().map(Entry::RunFirst).collect()
     }
@@ -239,9 +272,19 @@ impl Compiler {
     }
 
     pub fn module(&mut self, entries: &[Entry], engine: &Engine) -> Module {
-        let mut module = self.timed("lower", |Self { checked, storage, .. }| {
-            shank::lower(&checked.program, &checked.sources, storage, entries)
+        let module = self.timed("lower", |Self { checked, storage, script, .. }| {
+            match script.as_ref().filter(|_| !entries.is_empty()) {
+                Some(script) => {
+                    let goal = if matches!(entries, [Entry::Profile(_)]) { Goal::Profile } else { Goal::Run };
+                    script.lower(&checked.sources, goal).expect("only a function to time can be missing")
+                }
+                None => shank::lower(&checked.program, &checked.sources, storage, entries),
+            }
         });
+        self.optimised(module, entries, engine)
+    }
+
+    pub fn optimised(&mut self, mut module: Module, entries: &[Entry], engine: &Engine) -> Module {
         debug_assert_eq!(crate::ir::verify(&module), Ok(()));
         let settings = opt::Settings {
             optimises: engine.optimises,

@@ -74,6 +74,39 @@ impl Builder {
         self.value(Op::Compare(condition), &[a, b])
     }
 
+    /// Compares two values of any scalar type. Booleans can only be equal or not.
+    pub fn comparison(&mut self, condition: Condition, a: Value, b: Value) -> Value {
+        let (result, as_asked) = match (a.ty(), condition) {
+            (Type::Bool, _) => (self.binary(Binary::Xor, a, b), Condition::NotEqual),
+            (Type::Text, Condition::Equal | Condition::NotEqual) => {
+                (self.compare(Condition::Equal, a, b), Condition::Equal)
+            }
+            (Type::Text, _) => {
+                let order = self.runtime(Routine::CompareTexts, &[a, b]);
+                return self.compare(condition, order, Value::Int(0));
+            }
+            _ => return self.compare(condition, a, b),
+        };
+        if condition == as_asked { result } else { self.not(result) }
+    }
+
+    /// A scalar other than a string as one word, and back.
+    pub fn bits_of(&mut self, value: Value) -> Value {
+        match value.ty() {
+            Type::Real => self.unary(Unary::RealToBits, value),
+            Type::Bool => self.unary(Unary::BoolToInt, value),
+            _ => value,
+        }
+    }
+
+    pub fn with_bits(&mut self, bits: Value, ty: Type) -> Value {
+        match ty {
+            Type::Real => self.unary(Unary::BitsToReal, bits),
+            Type::Bool => self.compare(Condition::NotEqual, bits, Value::Int(0)),
+            _ => bits,
+        }
+    }
+
     pub fn select(&mut self, condition: Value, if_true: Value, if_false: Value) -> Value {
         self.value(Op::Select, &[condition, if_true, if_false])
     }
@@ -82,6 +115,10 @@ impl Builder {
     pub fn at_most(&mut self, a: Value, b: Value) -> Value {
         let exceeds = self.compare(Condition::Less, b, a);
         self.not(exceeds)
+    }
+
+    pub fn within(&mut self, value: Value, low: i64, high: i64) -> Value {
+        self.value(Op::Within, &[value, Value::Int(low), Value::Int(high)])
     }
 
     pub fn offset(&mut self, address: Value, bytes: Value) -> Value {
@@ -108,6 +145,14 @@ impl Builder {
         };
         let fits = self.not(wraps);
         self.check(Check::Overflow, fits, &[a, b, Value::Int(symbol as i64)]);
+    }
+
+    pub fn check_code_point(&mut self, code: Value) {
+        let is_in_range = self.within(code, 0, char::MAX as i64);
+        self.check(Check::CodePoint, is_in_range, &[code]);
+        let is_surrogate = self.within(code, 0xd800, 0xdfff);
+        let is_character = self.not(is_surrogate);
+        self.check(Check::CodePoint, is_character, &[code]);
     }
 
     /// A real without its fraction. One that no integer can hold is a fault.

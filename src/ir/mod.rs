@@ -6,6 +6,7 @@
 
 mod builder;
 mod call_graph;
+mod nest;
 mod op;
 mod print;
 mod ssa;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 pub use builder::Builder;
 pub use call_graph::{CallGraph, components};
 use cranelift_entity::{PrimaryMap, entity_impl};
+pub use nest::Nest;
 pub use op::{Access, Binary, Condition, Op, Unary};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -72,6 +74,10 @@ pub struct Module {
     pub pools: Vec<Arc<Shape>>,
     /// The size of each global, by its offset.
     pub global_sizes: FxHashMap<u64, u64>,
+    /// It has objects on the collected heap.
+    pub collects: bool,
+    /// Where functions are declared, by the very names that their sites have. A front end need not tell.
+    pub declarations: Vec<(Arc<str>, Span)>,
 }
 
 impl Default for Module {
@@ -88,6 +94,8 @@ impl Default for Module {
             loops: Vec::new(),
             pools: Vec::new(),
             global_sizes: FxHashMap::default(),
+            collects: false,
+            declarations: Vec::new(),
         }
     }
 }
@@ -106,7 +114,7 @@ pub struct LoopInfo {
 pub struct ClassInfo {
     pub name: String,
     pub ty: Type,
-    /// Bytes in memory. Integers of fewer than 8 are unsigned.
+    /// Bytes in memory. Integers of fewer than 8 are signed only if the range says so.
     pub size: u8,
     /// Every integer stored in the class lies within these bounds.
     pub range: (i64, i64),
@@ -114,6 +122,18 @@ pub struct ClassInfo {
     pub start: Option<i64>,
     /// It borrows bytes that other classes use at other times, so nothing that it holds can be remembered.
     pub is_overlaid: bool,
+}
+
+impl ClassInfo {
+    /// A class of which nothing is known but its type.
+    pub fn plain(name: String, ty: Type) -> Self {
+        let size = match ty {
+            Type::Bool => 1,
+            Type::Int | Type::Real | Type::Address => 8,
+            Type::Text | Type::Ints | Type::Reals => 16,
+        };
+        Self { name, ty, size, range: (i64::MIN, i64::MAX), start: None, is_overlaid: false }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -217,6 +237,12 @@ impl Inst {
         1 + self.regions.iter().map(Block::size).sum::<usize>()
     }
 
+    /// Makes an operation on one integer give that integer as it is.
+    pub fn pass_through(&mut self) {
+        self.op = Op::Binary(Binary::Add);
+        self.args.push(Value::Int(0));
+    }
+
     /// For a load or a store.
     pub fn moves_vector(&self) -> bool {
         self.results
@@ -224,6 +250,14 @@ impl Inst {
             .map(|&result| result.into())
             .or(self.args.last().copied())
             .is_some_and(|value| value.ty().is_vector())
+    }
+
+    /// Whether control plainly never gets past it.
+    pub fn never_ends(&self) -> bool {
+        matches!(
+            (self.op, self.args.first()),
+            (Op::Exit(_), Some(Value::Bool(true))) | (Op::Check(_), Some(Value::Bool(false)))
+        )
     }
 
     pub fn label(&self) -> Option<Label> {
@@ -267,11 +301,6 @@ impl Block {
 
     /// Whether control plainly never reaches the end.
     pub fn diverges(&self) -> bool {
-        self.insts.last().is_some_and(|last| {
-            matches!(
-                (last.op, last.args.first()),
-                (Op::Exit(_), Some(Value::Bool(true))) | (Op::Check(_), Some(Value::Bool(false)))
-            )
-        })
+        self.insts.last().is_some_and(Inst::never_ends)
     }
 }

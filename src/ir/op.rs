@@ -97,6 +97,12 @@ pub enum Unary {
     /// The address of the pool slot that a reference names.
     Referent,
     /// In characters.
+    /// The address of the collected object that a reference names. A reference is an integer, and 0 while unset.
+    Pointee,
+    /// The length of the collected array that a reference names, which never changes; 0 for an unset one.
+    Length,
+    /// The low 32 bits, with their sign. Arithmetic on narrow integers is that on wide ones, followed by this.
+    Wrap,
     TextLength,
     /// The string of one character, whose code is below 128.
     AsciiToText,
@@ -137,6 +143,14 @@ pub enum Condition {
 }
 
 impl Binary {
+    /// By the spelling of C.
+    pub fn of_symbol(symbol: &str) -> Option<Self> {
+        ["+", "-", "*", "/", "%"]
+            .iter()
+            .position(|&other| other == symbol)
+            .map(|at| [Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Remainder][at])
+    }
+
     pub fn divides(self) -> bool {
         self.is_quotient() || matches!(self, Self::Remainder | Self::RemainderUnsigned | Self::RemainderNarrow)
     }
@@ -147,6 +161,19 @@ impl Binary {
 }
 
 impl Condition {
+    /// By the spelling of C, or for `<>` of Pascal.
+    pub fn of_symbol(symbol: &str) -> Option<Self> {
+        Some(match symbol {
+            "==" => Self::Equal,
+            "!=" | "<>" => Self::NotEqual,
+            "<" => Self::Less,
+            "<=" => Self::LessOrEqual,
+            ">" => Self::Greater,
+            ">=" => Self::GreaterOrEqual,
+            _ => return None,
+        })
+    }
+
     pub fn holds<T: PartialOrd>(self, a: T, b: T) -> bool {
         match self {
             Self::Equal => a == b,
@@ -184,7 +211,7 @@ impl Op {
         Some(match self {
             Self::Unary(Unary::Negate | Unary::Not | Unary::SquareRoot) | Self::Binary(_) => args.first()?.ty(),
             Self::Unary(Unary::IntToReal | Unary::BitsToReal) => Type::Real,
-            Self::Unary(Unary::Referent) | Self::Offset => Type::Address,
+            Self::Unary(Unary::Referent | Unary::Pointee) | Self::Offset => Type::Address,
             Self::Unary(Unary::AsciiToText) => Type::Text,
             Self::Unary(Unary::AnyLane) => Type::Bool,
             Self::Pack => args.first()?.ty().vector()?,

@@ -123,6 +123,7 @@ impl Verifier<'_> {
                 Unary::BoolToInt => ty == Bool,
                 Unary::RealToInt | Unary::RealToBits => ty == Real,
                 Unary::IntToReal | Unary::BitsToReal | Unary::Referent | Unary::AsciiToText => ty == Int,
+                Unary::Pointee | Unary::Length | Unary::Wrap => ty == Int,
                 Unary::TextLength => ty == Text,
             },
             (

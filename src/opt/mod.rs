@@ -7,6 +7,7 @@ mod context;
 mod copier;
 mod keep;
 mod loops;
+mod pins;
 mod polls;
 #[cfg(feature = "cli")]
 pub mod report;
@@ -21,7 +22,7 @@ use context::{Context, Facts, Pass};
 use loops::{addresses, count, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version};
 use values::{dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts};
 
-use crate::ir::{CallGraph, Function, Module, Op};
+use crate::ir::{CallGraph, Function, Module, Op, Unary};
 use crate::parallel;
 
 const SIMPLIFY: Pass = ("simplify", simplify::run);
@@ -81,6 +82,9 @@ pub fn optimise(module: &mut Module, settings: Settings) {
         across_functions(module, settings);
         within_functions(module, settings);
     }
+    if module.collects {
+        pins::run(module);
+    }
     if settings.may_be_interrupted {
         module.functions.iter_mut().for_each(|(id, function)| polls::run(function, module.entries.contains(&id)));
     }
@@ -95,6 +99,10 @@ fn across_functions(module: &mut Module, settings: Settings) {
         inline::run(&mut function, id, module, &graph, &mut context);
         context.observe("inline", &function);
         context.run(AFTER_INLINING, &mut function);
+        // Most narrow arithmetic cannot wrap, and later passes see more once that is known.
+        if function.body.any(&mut |inst| inst.op == Op::Unary(Unary::Wrap)) {
+            context.run(&[RANGES, SIMPLIFY, DEAD_CODE], &mut function);
+        }
         module.functions[id] = function;
     }
     specialise::run(module, |function| {

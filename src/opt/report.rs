@@ -78,7 +78,7 @@ impl Reader<'_> {
     }
 
     fn checks(&self, block: &Block, owner: &Inst, inside: &Inside, found: &mut Vec<KeptCheck>) {
-        for inst in block.insts.iter().filter(|inst| !inst.op.is_loop()) {
+        for inst in block.insts.iter().filter(|inst| !inst.op.is_loop() && inst.op != Op::Check(Check::Unreachable)) {
             usual(inst).for_each(|region| self.checks(region, owner, inside, found));
             let (Op::Check(check), Some(span)) = (inst.op, self.span(inst)) else { continue };
             let (what, why) = self.explain(check, inst, owner, inside);
@@ -90,7 +90,10 @@ impl Reader<'_> {
 
     fn explain(&self, check: Check, inst: &Inst, owner: &Inst, inside: &Inside) -> (&'static str, &'static str) {
         let what = match check {
-            Check::Index => "index",
+            Check::Index | Check::Element => "index",
+            Check::Object | Check::Unreachable => {
+                return ("reference", "the reference changes from round to round, and might be unset");
+            }
             Check::Position | Check::Slice | Check::Count => "string position",
             Check::IntegerLimit | Check::CharacterLimit => "limit",
             Check::RealLimit | Check::LengthLimit => {
@@ -102,8 +105,10 @@ impl Reader<'_> {
             Check::Divisor => {
                 return ("divisor", "the divisor might be 0; limits such as `integer from 1 to …` would rule that out");
             }
-            Check::Overflow => return ("overflow", "the operands have no known limits"),
-            Check::Truncation | Check::CodePoint => return ("conversion", "the value might not fit"),
+            Check::Overflow | Check::NarrowOverflow => return ("overflow", "the operands have no known limits"),
+            Check::Truncation | Check::NarrowTruncation | Check::CodePoint => {
+                return ("conversion", "the value might not fit");
+            }
             Check::Stack => return ("depth", "the recursion might be endless"),
         };
         let stems_from =

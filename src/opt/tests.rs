@@ -3,7 +3,8 @@
 use std::sync::Mutex;
 
 use super::{Settings, optimise};
-use crate::shank::{Checked, Entry, Parsed, Rules, Storage, Unparsed, lower};
+use crate::front::{Rules, Unparsed};
+use crate::shank::{Checked, Entry, Parsed, Storage, lower};
 
 /// Calls `subject` with values that the optimiser cannot know.
 const CALLER: &str = "

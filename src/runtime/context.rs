@@ -1,10 +1,13 @@
 //! The state of one running program.
 
+use std::io::Write;
 use std::mem::offset_of;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::fault::{Fault, Outcome};
+use super::collector::Collector;
+use super::dictionary::Dictionary;
+use super::fault::{Fault, Outcome, shielded};
 use super::heap::Heap;
 use super::host::Parcels;
 use super::memory::Budget;
@@ -28,13 +31,22 @@ pub struct Context {
     pub(super) heap: Heap,
     pub(super) scratch: Scratch,
     pub(super) fault: Option<Box<Fault>>,
-    pub(super) started: Option<Instant>,
+    /// When the program first looked at the clock.
+    pub started: Option<Instant>,
     pub(super) parcels: Parcels,
     pub(super) signal: Arc<Signal>,
     pub random: fastrand::Rng,
     pub arguments: Vec<String>,
     pub input: Input,
     pub output: Output,
+    pub collector: Collector,
+    pub(super) dictionary: Dictionary,
+    /// Of the dynamic value whose word a routine has just given.
+    pub(super) last_tag: u64,
+    pub(super) class_names: Vec<String>,
+    pub seed: Option<u64>,
+    pub exit_status: i32,
+    pub warnings: Option<Box<dyn Write + Send>>,
 }
 
 impl Context {
@@ -42,6 +54,9 @@ impl Context {
     pub const STACK_LIMIT: isize = -16;
     pub const FREE_LISTS: usize = offset_of!(Self, free_lists);
     pub const MAILBOX: usize = offset_of!(Self, mailbox);
+    pub const COLLECTOR: usize = offset_of!(Self, collector);
+    pub const MEMORY_USED: usize = offset_of!(Self, budget) + Budget::USED;
+    pub const LAST_TAG: usize = offset_of!(Self, last_tag);
     pub const GLOBALS: usize = size_of::<Self>().next_multiple_of(16);
 
     pub(super) fn new(budget: Budget, signal: Arc<Signal>) -> Self {
@@ -62,6 +77,13 @@ impl Context {
             arguments: Vec::new(),
             input: Input::new(Box::new(std::io::empty())),
             output: Output::new(budget.limit, signal.clone()),
+            collector: Collector::default(),
+            dictionary: Dictionary::default(),
+            last_tag: 0,
+            class_names: Vec::new(),
+            seed: None,
+            exit_status: 0,
+            warnings: None,
             budget,
             signal,
         }
@@ -69,6 +91,13 @@ impl Context {
 
     pub fn set_limits(&mut self, memory: usize, output: usize) {
         (self.budget.limit, self.output.capture_limit, self.output.limit) = (memory, memory, output);
+    }
+
+    /// A warning that cannot be written is no reason to stop.
+    pub(super) fn warn(&mut self, text: &str) -> Outcome<()> {
+        let Some(writer) = &mut self.warnings else { return Ok(()) };
+        self.output.flush()?;
+        shielded(|| Ok(writer.write_all(format!("warning: {text}\n").as_bytes()))).map(drop)
     }
 
     /// What a routine hands to generated code. After a failure the value is never looked at.

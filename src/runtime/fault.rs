@@ -8,6 +8,7 @@ use std::sync::Mutex;
 /// Why a run stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[repr(u8)]
 pub enum FaultKind {
     /// An index or a position lay outside its array or string.
     Index,
@@ -43,6 +44,12 @@ pub enum FaultKind {
     Interrupted,
     /// A host function returned an error.
     Host,
+    /// An operation or a call met values of the wrong type or number, in a language that checks that as it runs.
+    Type,
+    /// A variable, function or member did not exist, in a language that checks that as it runs.
+    Name,
+    /// A function ended without its result, or a jump had nowhere to go.
+    ControlFlow,
 }
 
 impl FaultKind {
@@ -66,6 +73,9 @@ impl FaultKind {
             Self::Timeout => "timeout",
             Self::Interrupted => "interrupted",
             Self::Host => "host",
+            Self::Type => "type",
+            Self::Name => "name",
+            Self::ControlFlow => "control-flow",
         }
     }
 }
@@ -148,6 +158,15 @@ pub enum Check {
     /// The integer.
     CodePoint,
     Stack,
+    /// Index, length and reference of a collected array.
+    Element,
+    /// A collected object.
+    Object,
+    /// As for `Overflow` and `Truncation`, with integers of 32 bits.
+    NarrowOverflow,
+    NarrowTruncation,
+    /// Marks the end of a path that a routine has ended already.
+    Unreachable,
 }
 
 impl Check {
@@ -193,6 +212,19 @@ impl Check {
                 .help("freeing memory ends every reference to it, not only the one that was passed"),
             Self::Truncation => Fault::new(Kind::Conversion, format!("{:?} does not fit in an integer", real(a))),
             Self::CodePoint => Fault::new(Kind::Conversion, format!("{a} is not the code of a character")),
+            Self::Element if c != 0 => Self::Index.fault([a, 0, b - 1]),
+            Self::Element | Self::Object => {
+                Fault::new(Kind::UnsetReference, "this value is unset: it refers to nothing")
+                    .help("a variable, field or element of this type starts out unset; assign something to it first")
+            }
+            Self::NarrowOverflow => Fault::new(
+                Kind::Overflow,
+                format!("integer overflow: {a} {} {b} does not fit in 32 bits", character(c)),
+            ),
+            Self::NarrowTruncation => {
+                Fault::new(Kind::Conversion, format!("{:?} does not fit in an integer of 32 bits", real(a)))
+            }
+            Self::Unreachable => Fault::new(Kind::ControlFlow, "internal error: the program went on after its end"),
             Self::Stack => {
                 Fault::new(Kind::StackOverflow, "stack overflow: the recursion is too deep, perhaps endless")
                     .help("check that every chain of calls reaches a case that calls no further")

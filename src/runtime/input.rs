@@ -44,11 +44,37 @@ impl Input {
         Ok(self.peek(0, around)?.is_none())
     }
 
-    /// The next word. If the rest of its line is blank, that goes too.
-    pub(super) fn word(&mut self, around: &mut Surroundings) -> Outcome<Option<Cow<'_, str>>> {
+    pub(super) fn skip_space(&mut self, around: &mut Surroundings) -> Outcome<()> {
         while self.peek(0, around)?.is_some_and(is_space) {
             self.position += 1;
         }
+        Ok(())
+    }
+
+    pub(super) fn character(&mut self, around: &mut Surroundings) -> Outcome<Option<char>> {
+        let Some(first) = self.peek(0, around)? else { return Ok(None) };
+        let (expected, mut length) = (first.leading_ones() as usize, 1);
+        while length < expected && self.peek(length, around)?.is_some_and(|byte| byte.leading_ones() == 1) {
+            length += 1;
+        }
+        let length = if str::from_utf8(&self.buffer[self.position..][..length]).is_ok() { length } else { 1 };
+        Ok(self.take(length, length).chars().next())
+    }
+
+    /// Takes bytes up to a newline, which counts as one of them but is not given.
+    pub(super) fn bytes(&mut self, most: usize, around: &mut Surroundings) -> Outcome<&[u8]> {
+        let mut length = 0;
+        while length < most && self.peek(length, around)?.is_some_and(|byte| byte != b'\n') {
+            length += 1;
+        }
+        let consumed = length + usize::from(length < most && self.peek(length, around)?.is_some());
+        self.position += consumed;
+        Ok(&self.buffer[self.position - consumed..][..length])
+    }
+
+    /// The next word. If the rest of its line is blank, that goes too.
+    pub(super) fn word(&mut self, around: &mut Surroundings) -> Outcome<Option<Cow<'_, str>>> {
+        self.skip_space(around)?;
         let length = self.span(0, around, |byte| !is_space(byte))?;
         let blank = self.span(length, around, |byte| is_space(byte) && byte != b'\n')?;
         let consumed = match self.peek(blank, around)? {

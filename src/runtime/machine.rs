@@ -53,11 +53,17 @@ impl Machine {
         unsafe { &*self.context_address() }.budget.used()
     }
 
+    pub fn exit_status(&self) -> i32 {
+        // SAFETY: as in `context`.
+        unsafe { &*self.context_address() }.exit_status
+    }
+
     /// Gets ready for code that allocates values of these shapes, and whose recursion may take `depth` bytes of `stack`.
     pub fn prepare(&mut self, pools: &[Arc<Shape>], stack: &Stack, depth: usize) {
         self.signal.set_stack_limit(stack.top() as usize - depth);
         let context = self.context();
         context.free_lists = context.heap.prepare(pools);
+        context.collector.stack_top = stack.top() as usize;
     }
 
     /// Runs generated code, and writes out what it printed. After a fault, [`Self::recover`] must come next.
@@ -76,8 +82,8 @@ impl Machine {
         unsafe { boundary::enter(self.context_address(), slots, entry, stack.top()) };
         let context = self.context();
         let flushed = context.output.finish();
-        let Some(fault) = context.fault.take() else { return flushed.map_err(|fault| (fault, None)) };
         context.failed = false;
+        let Some(fault) = context.fault.take() else { return flushed.map_err(|fault| (fault, None)) };
         // A panic in the host's writer must not be lost behind the fault.
         let fault = flushed.err().filter(|other| other.cause.is_some() && fault.cause.is_none()).unwrap_or(fault);
         // SAFETY: the run failed, and the result borrows the stack.

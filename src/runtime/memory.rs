@@ -21,6 +21,8 @@ pub struct Budget {
 }
 
 impl Budget {
+    pub const USED: usize = std::mem::offset_of!(Self, used);
+
     pub fn new(limit: usize, signal: Arc<Signal>) -> Self {
         Self { used: 0, limit, signal }
     }
@@ -41,6 +43,15 @@ impl Budget {
         let (used, limit) = (self.used, self.limit);
         let message = format!("out of memory: {size} more bytes are needed, with {used} of {limit} allowed in use");
         Err(Fault::new(FaultKind::OutOfMemory, message))
+    }
+
+    /// Counts memory that is held in some other way than as an area.
+    pub fn charge(&mut self, size: usize) -> Outcome<()> {
+        self.ensure(size).map(|()| self.used += size)
+    }
+
+    pub fn refund(&mut self, size: usize) {
+        self.used -= size;
     }
 
     pub fn allocate_zeroed(&mut self, size: usize) -> Outcome<Area> {

@@ -1,15 +1,20 @@
 //! What generated code needs while it runs. All state belongs to one [`Context`]; nothing is process-wide.
 
 mod boundary;
+mod collector;
 mod context;
+mod dictionary;
+pub mod dynamic;
 mod exchange;
 mod fault;
+mod foreign;
 mod format;
 mod heap;
 mod host;
 mod input;
 mod machine;
 mod memory;
+mod notation;
 mod output;
 mod routines;
 #[cfg(feature = "cli")]
@@ -23,9 +28,11 @@ mod sweep;
 mod text;
 mod value;
 
+pub use collector::Collector;
 pub use context::Context;
 pub use exchange::wrong_length;
 pub use fault::{Cause, Check, Fault, FaultKind, Outcome};
+pub use foreign::ForeignPermit;
 pub use heap::{GENERATION_BITS, HEADER_SIZE, RETIRED_GENERATION};
 pub use host::{Exchange, HostCall, HostError, HostFunction, SLOT_SIZE, Supply};
 pub use input::Input;
@@ -33,8 +40,10 @@ pub use input::Input;
 pub use input::wait_for_input;
 pub use machine::Machine;
 pub use memory::executable_memory_is_allowed;
+pub use notation::Notation;
 pub use output::Output;
 pub use routines::{Behaviour, Routine, Word};
+pub use services::ARRAY_HEADER;
 pub use shape::{Field, Form, Shape};
 pub use signal::Signal;
 pub use stack::Stack;

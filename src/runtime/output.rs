@@ -44,7 +44,8 @@ impl Output {
     }
 
     pub fn take_captured(&mut self) -> String {
-        String::from_utf8(std::mem::take(&mut self.buffer)).unwrap_or_default()
+        String::from_utf8(std::mem::take(&mut self.buffer))
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
     }
 
     /// Ends one printed value with a space, a newline or, for 0, nothing.
@@ -52,10 +53,23 @@ impl Output {
     pub(super) fn end_value(&mut self, ending: u8) -> Outcome<()> {
         match ending {
             b' ' => self.put(" "),
-            b'\n' if self.by_line => self.put("\n").and_then(|()| self.flush()),
-            b'\n' => self.put("\n"),
+            b'\n' => self.put("\n").and_then(|()| self.line_has_ended()),
             _ => Ok(()),
         }
+    }
+
+    #[inline]
+    pub(super) fn line_has_ended(&mut self) -> Outcome<()> {
+        if self.by_line { self.flush() } else { Ok(()) }
+    }
+
+    pub(super) fn put_byte(&mut self, byte: u8) -> Outcome<()> {
+        if self.room == 0 {
+            self.make_room()?;
+        }
+        self.room -= 1;
+        self.buffer.push(byte);
+        Ok(())
     }
 
     #[cold]

@@ -1,7 +1,8 @@
 //! The table of routines that generated code may call: their names, signatures and behaviour.
 
 use super::boundary::guard;
-use super::{Check, Context, HostCall, Shape, Text, services};
+use super::dynamic::Operation;
+use super::{Check, Context, FaultKind, HostCall, Notation, Shape, Text, services};
 
 /// A value as it crosses into or out of a routine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,9 +22,11 @@ macro_rules! passed {
     ($($rust:ty => $word:ident),*) => { $(impl Passed for $rust { const WORD: Word = Word::$word; })* };
 }
 passed!(i64 => Int, u64 => Int, usize => Int, Check => Int, &Shape => Int, &HostCall => Int);
+passed!(FaultKind => Int, Notation => Int, Operation => Int);
 passed!(f64 => Real, *mut u8 => Address, Text => Text, () => Nothing);
 
-/// What the optimiser may assume about a call. Only through an address does a routine reach the program's variables.
+/// What the optimiser may assume about a call. Only through an address does a routine reach the program's variables,
+/// and only as [`Routine::follows_references`] says does it reach allocated memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Behaviour {
     /// The result depends on the arguments alone. Takes no context.
@@ -108,6 +111,9 @@ routines! {
     ArcTangent: Pure arc_tangent(x: f64) -> f64;
     Exponential: Pure exponential(x: f64) -> f64;
     Logarithm: Pure logarithm(x: f64) -> f64;
+    Round: Pure round(x: f64) -> f64;
+    Floor: Pure floor(x: f64) -> f64;
+    Reseed: Quiet reseed(by_chance: u64) -> ();
     Random: Quiet random() -> i64;
     Clock: Quiet clock() -> f64;
 
@@ -118,12 +124,22 @@ routines! {
     CharacterToText: Fallible character_to_text(code: u64) -> Text;
     ScalarToText: Fallible scalar_to_text(bits: u64, shape: &Shape) -> Text;
     StoredToText: Fallible stored_to_text(start: *mut u8, shape: &Shape, count: i64) -> Text;
+    IntegerToText: Fallible integer_to_text(value: i64) -> Text;
+    RealToText: Fallible real_to_text(value: f64, notation: Notation) -> Text;
+    CutOff: Fallible cut_off(value: f64, decimals: i64) -> Text;
+    Splice: Fallible splice(text: Text, position: usize, piece: Text) -> Text;
+    ParseDigits: Fallible parse_digits(text: Text) -> i64;
     ParseText: Fallible parse_text(text: Text, shape: &Shape) -> u64;
 
     WriteInteger: Fallible write_integer(value: i64, ending: u64) -> ();
     WriteText: Fallible write_text(text: Text, ending: u64) -> ();
     WriteScalar: Fallible write_scalar(bits: u64, shape: &Shape, ending: u64) -> ();
     WriteStored: Fallible write_stored(start: *mut u8, shape: &Shape, count: i64, ending: u64) -> ();
+    WriteBytes: Fallible write_bytes(text: Text, ending: u64) -> ();
+    Flush: Fallible flush() -> ();
+    ReadBytes: Fallible read_bytes(room: i64) -> Text;
+    ReadCharacter: Fallible read_character() -> u64;
+    SkipSpace: Fallible skip_space() -> ();
     ReadScalar: Fallible read_scalar(shape: &Shape) -> u64;
     ReadWord: Fallible read_word() -> Text;
     ReadLine: Fallible read_line() -> Text;
@@ -147,17 +163,49 @@ routines! {
     ReleaseAll: Quiet release_all(start: *mut u8, shape: &Shape, count: usize) -> ();
     CopyBytes: Pure copy_bytes(target: *mut u8, source: *mut u8, size: usize) -> ();
     FillBytes: Pure fill_bytes(target: *mut u8, byte: u64, size: usize) -> ();
+
+    BeginScript: Quiet begin_script(globals: *mut u8, size: usize) -> ();
+    Exit: Fallible exit(status: i64) -> ();
+    Raise: Fallible raise(kind: FaultKind, message: Text) -> ();
+    NewObject: Fallible new_object(size: usize) -> u64;
+    NewArray: Fallible new_array(length: i64, element_size: usize, holds_references: u64) -> u64;
+    CollectGarbage: Quiet collect_garbage() -> ();
+    DictionaryPut: Fallible dictionary_put(key: Text, value: Text) -> ();
+    DictionaryGet: Fallible dictionary_get(key: Text) -> Text;
+    DictionaryHas: Quiet dictionary_has(key: Text) -> u64;
+
+    Examine: Fallible examine(operation: Operation, tag: u64, bits: u64, other_tag: u64, other_bits: u64) -> u64;
+    Change: Fallible change(operation: Operation, tag: u64, bits: u64, other_tag: u64, other_bits: u64) -> u64;
+    Store: Fallible store(tags: u64, container: u64, key: u64, tag: u64, bits: u64) -> ();
+    LastTag: Quiet last_tag() -> u64;
+    NameClass: Quiet name_class(name: Text) -> ();
 }
 
 impl Routine {
     /// Whether it changes the memory at an address that it is given. Any routine may read there.
     pub fn writes_memory(self) -> bool {
-        matches!(self, Self::Initialise | Self::Unreserve | Self::CallHost | Self::Collect)
+        matches!(self, Self::Initialise | Self::Unreserve | Self::CallHost | Self::Collect | Self::BeginScript)
     }
 
-    /// Whether it looks at allocated memory, to see if a reference is set.
+    /// Whether it looks at allocated memory through a reference.
     pub fn follows_references(self) -> bool {
-        matches!(self, Self::WriteScalar | Self::WriteStored | Self::ScalarToText | Self::StoredToText | Self::Lend)
+        matches!(
+            self,
+            Self::WriteScalar
+                | Self::WriteStored
+                | Self::ScalarToText
+                | Self::StoredToText
+                | Self::Lend
+                | Self::Examine
+        ) || self.changes_objects()
+    }
+
+    pub fn changes_objects(self) -> bool {
+        matches!(self, Self::Change | Self::Store)
+    }
+
+    pub fn may_collect(self) -> bool {
+        matches!(self, Self::NewObject | Self::NewArray | Self::CollectGarbage)
     }
 }
 

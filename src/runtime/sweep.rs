@@ -11,7 +11,9 @@ use super::{Context, Form, Shape, Text};
 /// # Safety
 /// No run may be active, and `start` must point at the globals, which have this shape.
 pub unsafe fn sweep(context: &mut Context, globals: &Shape, start: *mut u8) {
-    let Context { heap, texts, budget, scratch, parcels, .. } = context;
+    let Context { heap, texts, budget, scratch, parcels, collector, dictionary, .. } = context;
+    collector.clear(budget);
+    dictionary.clear(budget);
     scratch.clear(budget);
     parcels.clear();
     heap.forget_holds();

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::syntax::ast::{self, Name};
 use super::syntax::{self, Lexeme};
-use super::{Checked, Parsed, Rules};
+use super::{Checked, Parsed};
+use crate::front::Rules;
 use crate::source::{FileId, SourceFile, Span};
 
 /// The unsaved text of the files that are open.

@@ -1,14 +1,7 @@
-//! The largest programs that the compiler takes. They keep its time, memory and stack bounded.
+//! The limits that only Shank needs, beside those of every language.
 
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+pub use crate::front::limits::*;
 
-/// Bytes of one source file.
-pub const SOURCE_SIZE: usize = 16 << 20;
-/// Depth of brackets and prefix operators, of blocks, of types, and of constants defined by constants.
-pub const NESTING: usize = 200;
-/// Operators in one expression, and branches of one `if`.
-pub const CHAIN: usize = 100_000;
 /// Versions of generic functions, and of generic records.
 pub const INSTANCES: usize = 10_000;
 /// Bytes of source that all versions of generic functions add up to.
@@ -17,19 +10,5 @@ pub const INSTANTIATED_SOURCE: usize = 16 << 20;
 pub const VALUE_SIZE: u64 = 64 << 30;
 /// Bytes of all strings that the compiler joins in constant expressions.
 pub const JOINED_TEXT: usize = 64 << 20;
-/// Parameters of one function.
-pub const PARAMETERS: usize = 1_000;
 /// Type parameters of one function or record.
 pub const TYPE_PARAMETERS: usize = 100;
-
-pub fn too_deep(what: &str, span: Span) -> Diagnostic {
-    Diagnostic::error("too-deep", format!("{what} nested too deeply"))
-        .label(span, format!("more than {NESTING} levels"))
-        .help("split this into smaller parts with names of their own")
-}
-
-pub fn too_long(what: &str, limit: usize, span: Span) -> Diagnostic {
-    Diagnostic::error("too-long", format!("too many {what}"))
-        .label(span, format!("more than {limit}"))
-        .help("split this into smaller parts")
-}

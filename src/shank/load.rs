@@ -1,28 +1,14 @@
 //! Finds, decodes and parses the files of a program.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use rustc_hash::FxHashMap;
 
-use super::limits;
 use super::syntax::{self, ast};
 use crate::diagnostic::Diagnostic;
-use crate::source::{Decoded, Encoding, Sources, Span, decode};
-
-/// A file that may be part of the program.
-pub struct Unparsed {
-    pub name: String,
-    pub bytes: Vec<u8>,
-}
-
-/// A path that leads to no program.
-#[derive(Debug)]
-pub struct Unreadable {
-    pub path: PathBuf,
-    pub error: io::Error,
-}
+use crate::front::{Unparsed, Unreadable, read_file};
+use crate::source::{Sources, decode};
 
 /// The files of a program, the main one first.
 #[derive(Default)]
@@ -91,42 +77,15 @@ impl Parsed {
         Ok(())
     }
 
-    fn add(&mut self, Unparsed { name, bytes }: Unparsed) {
-        let Decoded { text, encoding } = decode(&bytes);
-        let refusal = if bytes.len() > limits::SOURCE_SIZE {
-            Some(("source-too-large", format!("{name} is larger than the limit of {} MiB", limits::SOURCE_SIZE >> 20)))
-        } else {
-            text.contains('\0').then(|| ("not-text", format!("{name} is not a text file: it has NUL bytes")))
-        };
-        let id = self.sources.add(name, if refusal.is_some() { String::new() } else { text });
-        if let Some((code, title)) = refusal {
-            self.diagnostics.push(Diagnostic::error(code, title));
-            return self.files.push(ast::File { id, is_cut_short: true, ..ast::File::default() });
-        }
-        let text = &self.sources.file(id).text;
-        if let Some((at, guess)) = text.char_indices().find(|(_, c)| encoding == Encoding::Windows1252 && !c.is_ascii())
-        {
-            let warning =
-                Diagnostic::warning("legacy-encoding", "this file is not UTF-8, so it is read as Windows-1252")
-                    .label(Span::new(id, at..at + guess.len_utf8()), "this character is a guess");
-            self.diagnostics.push(warning.help("save the file as UTF-8"));
-        }
-        self.files.push(syntax::parse(id, text, &mut self.diagnostics));
+    fn add(&mut self, file: Unparsed) {
+        self.files.push(match file.add_to(&mut self.sources, &mut self.diagnostics) {
+            Ok(id) => syntax::parse(id, &self.sources.file(id).text, &mut self.diagnostics),
+            Err(id) => ast::File { id, is_cut_short: true, ..ast::File::default() },
+        });
     }
 }
 
 type Reader<'a> = &'a dyn Fn(&Path) -> Result<Unparsed, Unreadable>;
-
-/// Reads just past the size limit at most, so that an endless device is refused like any large file.
-pub fn read_source(reader: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    reader.take(limits::SOURCE_SIZE as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
-}
-
-pub fn read_file(path: &Path) -> Result<Unparsed, Unreadable> {
-    let bytes = File::open(path).and_then(read_source).map_err(|error| Unreadable { path: path.into(), error })?;
-    Ok(Unparsed { name: path.display().to_string(), bytes })
-}
 
 /// Hidden files are passed over: editors and macOS leave such copies beside the real ones.
 fn shank_files(folder: &Path) -> io::Result<Vec<PathBuf>> {

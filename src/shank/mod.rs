@@ -10,8 +10,6 @@ pub mod syntax;
 pub mod tree;
 pub mod types;
 
-pub use check::{Checked, Found, NotFound, Offered, Request, Rules, Source};
-pub use load::{Parsed, Unparsed, Unreadable};
-#[cfg(feature = "cli")]
-pub use load::{read_file, read_source};
+pub use check::{Checked, Found, NotFound, Offered, Request, Source};
+pub use load::Parsed;
 pub use lower::{Entry, Storage, lower};

@@ -1,17 +1,16 @@
-//! The answer to each kind of request, in the protocol's terms.
+//! The answer to each kind of request about a Shank file, in the protocol's terms.
 
 use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::positions::{self, uri_of};
-use crate::diagnostic::{Diagnostic, Label};
-use crate::shank::Rules;
+use super::positions;
+use super::report::Report;
+use crate::front::Rules;
 use crate::shank::assist::{Analysis, Buffers, Kind, Symbol};
 use crate::shank::syntax;
 use crate::source::{FileId, Span};
 
-const MOST_DIAGNOSTICS: usize = 500;
 const TOKEN_TYPES: [&str; 13] = [
     "namespace",
     "function",
@@ -50,7 +49,6 @@ pub fn handler(method: &str) -> Option<Handler> {
         "definition" => |view, params| view.definition(params),
         "completion" => |view, params| Some(view.completion(params)),
         "documentSymbol" => |view, _| Some(view.symbols()),
-        "codeAction" => |view, params| Some(view.code_actions(params)),
         "formatting" => |view, _| view.formatting(),
         "semanticTokens/full" => |view, _| Some(view.semantic_tokens()),
         _ => return None,
@@ -90,77 +88,20 @@ pub struct View<'a> {
 }
 
 impl View<'_> {
-    fn range(&self, span: Span) -> Value {
-        positions::range(self.analysis.checked.sources.file(span.file), span)
+    pub fn report(&self) -> Report<'_> {
+        Report {
+            uri: self.uri,
+            sources: &self.analysis.checked.sources,
+            diagnostics: &self.analysis.checked.diagnostics,
+        }
     }
 
-    fn location(&self, span: Span) -> Value {
-        let uri = if span.file == FileId::default() {
-            self.uri.into()
-        } else {
-            uri_of(self.analysis.checked.sources.file(span.file).name.as_ref())
-        };
-        json!({ "uri": uri, "range": self.range(span) })
+    fn range(&self, span: Span) -> Value {
+        self.report().range(span)
     }
 
     fn offset(&self, position: &Value) -> u32 {
         positions::offset(&self.analysis.file().text, position) as u32
-    }
-
-    /// With the span at which each is shown. One in an imported file is this file's if this file has a part in it.
-    fn own_diagnostics(&self) -> impl Iterator<Item = (&Diagnostic, Span)> {
-        let place = |diagnostic: &Diagnostic| {
-            diagnostic
-                .labels
-                .iter()
-                .map(|label| label.span)
-                .find(|span| span.file == FileId::default())
-                .or(diagnostic.labels.is_empty().then(Span::default))
-        };
-        self.analysis
-            .checked
-            .diagnostics
-            .iter()
-            .filter_map(move |diagnostic| Some((diagnostic, place(diagnostic)?)))
-            .take(MOST_DIAGNOSTICS)
-    }
-
-    fn diagnostic(&self, (diagnostic, span): (&Diagnostic, Span)) -> Value {
-        let (own, related): (Vec<&Label>, Vec<&Label>) = diagnostic.labels.iter().partition(|label| label.span == span);
-        let related = related.iter().map(|label| json!({ "location": self.location(label.span), "message": if label.text.is_empty() { "here" } else { &label.text } }));
-        let details = own
-            .iter()
-            .map(|label| label.text.clone())
-            .chain(diagnostic.notes.iter().cloned())
-            .chain(diagnostic.help.iter().map(|help| format!("help: {help}")));
-        let lines: Vec<String> =
-            [diagnostic.title.clone()].into_iter().chain(details.filter(|line| !line.is_empty())).collect();
-        json!({
-            "range": self.range(span), "severity": if diagnostic.is_error() { 1 } else { 2 }, "code": diagnostic.code, "source": "shank-jit",
-            "message": lines.join("\n"), "relatedInformation": Vec::from_iter(related),
-        })
-    }
-
-    pub fn diagnostics(&self) -> Vec<Value> {
-        self.own_diagnostics().map(|found| self.diagnostic(found)).collect()
-    }
-
-    fn code_actions(&self, params: &Value) -> Value {
-        let file = self.analysis.file();
-        let lines = file.line_index(self.offset(&params["range"]["start"]))
-            ..=file.line_index(self.offset(&params["range"]["end"]));
-        let is_here = |(diagnostic, span): &(&Diagnostic, Span)| {
-            lines.contains(&file.line_index(span.start))
-                && !diagnostic.edits.is_empty()
-                && diagnostic.edits.iter().all(|edit| edit.span.file == span.file)
-        };
-        let action = |found @ (diagnostic, _): (&Diagnostic, Span)| {
-            let edits =
-                diagnostic.edits.iter().map(|edit| json!({ "range": self.range(edit.span), "newText": edit.text }));
-            let edit = json!({ "changes": { self.uri: Vec::from_iter(edits) } });
-            json!({ "title": diagnostic.help, "kind": "quickfix", "diagnostics": [self.diagnostic(found)], "edit": edit })
-        };
-        self.own_diagnostics().filter(is_here).map(action).collect()
     }
 
     fn hover(&self, params: &Value) -> Option<Value> {
@@ -180,7 +121,7 @@ impl View<'_> {
 
     fn definition(&self, params: &Value) -> Option<Value> {
         let (_, symbol) = self.analysis.meaning_at(self.offset(&params["position"]))?;
-        (symbol.kind != Kind::Builtin).then(|| self.location(symbol.span))
+        (symbol.kind != Kind::Builtin).then(|| self.report().location(symbol.span))
     }
 
     fn completion(&mut self, params: &Value) -> Value {

@@ -2,16 +2,19 @@
 
 mod answers;
 mod positions;
+mod report;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::session::{Outcome, Session, Status};
+use crate::Engine;
+use crate::embed::language::CheckedScript;
 use crate::embed::on_compiler_stack;
-use crate::shank::Rules;
+use crate::front::{Parse, Unparsed, read_file};
 use crate::shank::assist::{Analysis, Buffers};
 
 pub fn lsp(session: &Session) -> Outcome {
@@ -19,9 +22,12 @@ pub fn lsp(session: &Session) -> Outcome {
     let (id, _) = connection.initialize_start()?;
     let server_info = json!({ "name": "shank-jit", "version": env!("CARGO_PKG_VERSION") });
     connection.initialize_finish(id, json!({ "capabilities": answers::capabilities(), "serverInfo": server_info }))?;
-    let rules =
-        Rules { lenient: session.options.lenient, check_overflow: session.options.check_overflow, ..Rules::default() };
-    let mut server = Server { connection, rules, documents: FxHashMap::default(), buffers: Buffers::default() };
+    let mut server = Server {
+        connection,
+        engine: session.options.engine(),
+        documents: FxHashMap::default(),
+        buffers: Buffers::default(),
+    };
     let status = on_compiler_stack(move || server.serve())?;
     if status == Status::Success {
         threads.join()?;
@@ -31,7 +37,7 @@ pub fn lsp(session: &Session) -> Outcome {
 
 struct Server {
     connection: Connection,
-    rules: Rules,
+    engine: Engine,
     /// By their URI.
     documents: FxHashMap<String, Document>,
     buffers: Buffers,
@@ -40,6 +46,8 @@ struct Server {
 struct Document {
     path: PathBuf,
     version: Value,
+    /// For another language than Shank, which gets only diagnostics and their fixes.
+    script_parser: Option<Parse>,
     /// Gone after any change, since a file may import the one that changed.
     analysis: Option<Analysis>,
 }
@@ -77,7 +85,11 @@ impl Server {
         match (method.as_str(), self.documents.get_mut(uri)) {
             ("textDocument/didOpen", _) => {
                 self.buffers.insert(path.clone(), given["text"].as_str().unwrap_or_default().into());
-                self.documents.insert(uri.into(), Document { path, version: given["version"].clone(), analysis: None });
+                let script_parser = self.engine.language_of(&path).script_parser();
+                self.documents.insert(
+                    uri.into(),
+                    Document { path, version: given["version"].clone(), script_parser, analysis: None },
+                );
             }
             ("textDocument/didChange", Some(document)) => {
                 document.version = given["version"].clone();
@@ -103,7 +115,7 @@ impl Server {
     fn publish(&mut self) -> anyhow::Result<()> {
         for uri in self.documents.keys().cloned().collect::<Vec<String>>() {
             let (version, diagnostics) =
-                (self.documents[&uri].version.clone(), self.view(&uri).map(|view| view.diagnostics()));
+                (self.documents[&uri].version.clone(), self.with_report(&uri, |report| report.diagnostics()));
             self.send_diagnostics(json!({ "uri": uri, "version": version, "diagnostics": diagnostics }))?;
         }
         Ok(())
@@ -113,22 +125,40 @@ impl Server {
         Ok(self.connection.sender.send(Notification::new("textDocument/publishDiagnostics".into(), params).into())?)
     }
 
+    fn with_report<T>(&mut self, uri: &str, answer: impl FnOnce(report::Report) -> T) -> Option<T> {
+        let Document { path, script_parser, .. } = self.documents.get(uri)?;
+        let Some(parse) = *script_parser else { return self.view(uri).map(|view| answer(view.report())) };
+        let open = |path: &Path| {
+            Some(Unparsed { name: path.display().to_string(), bytes: self.buffers.get(path)?.as_str().into() })
+        };
+        let checked = CheckedScript::new(
+            parse,
+            open(path)?,
+            &|path| open(path).or_else(|| read_file(path).ok()),
+            &self.engine.rules,
+        );
+        Some(answer(report::Report { uri, sources: &checked.sources, diagnostics: &checked.diagnostics }))
+    }
+
     fn view<'a>(&'a mut self, uri: &'a str) -> Option<answers::View<'a>> {
-        let (Document { path, analysis, .. }, buffers, rules) =
-            (self.documents.get_mut(uri)?, &self.buffers, &self.rules);
+        let (Document { path, analysis, .. }, buffers, rules) = (
+            self.documents.get_mut(uri).filter(|document| document.script_parser.is_none())?,
+            &self.buffers,
+            &self.engine.rules,
+        );
         let text = buffers.get(path)?;
         let analysis = analysis.get_or_insert_with(|| Analysis::new(path, text, buffers, rules));
         Some(answers::View { uri, path, text, analysis, buffers, rules })
     }
 
     fn respond(&mut self, Request { id, method, params }: Request) -> Response {
+        let uri = params["textDocument"]["uri"].as_str().unwrap_or_default();
+        if method == "textDocument/codeAction" {
+            return Response::new_ok(id, self.with_report(uri, |report| report.code_actions(&params)));
+        }
         let Some(answer) = answers::handler(&method) else {
             return Response::new_err(id, ErrorCode::MethodNotFound as i32, format!("{method} is not supported"));
         };
-        Response::new_ok(
-            id,
-            self.view(params["textDocument"]["uri"].as_str().unwrap_or_default())
-                .and_then(|mut view| answer(&mut view, &params)),
-        )
+        Response::new_ok(id, self.view(uri).and_then(|mut view| answer(&mut view, &params)))
     }
 }

@@ -12,6 +12,7 @@ use anyhow::Context;
 
 use super::Script;
 use super::session::{Outcome, Session, Status, print};
+use crate::Language;
 use crate::embed::profile::{LoopProfile, Profile};
 
 #[derive(clap::Args)]
@@ -33,6 +34,7 @@ pub fn profile(session: &Session, Arguments { json, html, script }: Arguments) -
     }
     if let Some(page) = &html {
         let is_program = page.extension().is_some_and(|extension| extension == "shank")
+            || Language::of_file(page) != Language::Shank
             || page.canonicalize().ok() == script.path().canonicalize().ok();
         anyhow::ensure!(!is_program, "{} is a program, which the page would overwrite", page.display());
     }
@@ -52,7 +54,7 @@ pub fn profile(session: &Session, Arguments { json, html, script }: Arguments) -
     session.show_times(&program, Some(profile.elapsed));
     outcome?;
     printed?;
-    Ok(Status::Success)
+    Ok(Status::of(&instance))
 }
 
 fn percent(time: Duration, profile: &Profile) -> f64 {

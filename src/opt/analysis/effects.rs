@@ -75,6 +75,9 @@ impl Effects {
                 if routine.follows_references() {
                     self.reads.add(Touch { object: Object::Heap, class: None });
                 }
+                if routine.changes_objects() {
+                    self.writes.add(Touch { object: Object::Heap, class: None });
+                }
                 if routine == Routine::Refill {
                     self.writes.add(Touch { object: Object::FreeLists, class: None });
                 }

@@ -71,7 +71,7 @@ impl Objects {
     pub fn add(&mut self, inst: &Inst) {
         let object = match inst.op {
             Op::Offset => self.get(inst.args[0]),
-            Op::Unary(Unary::Referent) => Object::Heap,
+            Op::Unary(Unary::Referent | Unary::Pointee) => Object::Heap,
             Op::Runtime(Routine::Reserve) => Object::Reserved(inst.results[0]),
             _ => return,
         };

@@ -105,7 +105,7 @@ fn apply(module: &mut Module, graph: &CallGraph, surroundings: &Surroundings) {
     }
     let assume = |value: Value, cell: Cell, code: &mut Builder| {
         if let Some(Interval { low, high }) = surroundings.found(cell).filter(|_| value.ty() == Type::Int) {
-            let is_within = code.value(Op::Within, &[value, Value::Int(low), Value::Int(high)]);
+            let is_within = code.within(value, low, high);
             code.effect(Op::Assume, &[is_within]);
         }
     };

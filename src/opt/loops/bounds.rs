@@ -23,6 +23,8 @@ pub struct Bounds {
     pub conditions: Vec<Value>,
     /// The counters and outside values that it depends on.
     pub sources: Vec<Value>,
+    /// The results of `Wrap` that it depends on. Under the conditions, they equal their operands.
+    pub wraps: Vec<Value>,
     /// Both bounds are reached, if the loop runs to its end.
     pub is_tight: bool,
 }
@@ -31,7 +33,7 @@ impl Bounds {
     fn exactly(value: Value) -> Self {
         let (magnitude, sources) =
             (value.int().map_or(u64::MAX, i64::unsigned_abs), Vec::from_iter(value.temp().map(Value::Temp)));
-        Self { low: value, high: value, magnitude, conditions: Vec::new(), sources, is_tight: true }
+        Self { low: value, high: value, magnitude, conditions: Vec::new(), sources, wraps: Vec::new(), is_tight: true }
     }
 
     /// From the least of one to the greatest of the other.
@@ -53,6 +55,7 @@ impl Bounds {
         Self {
             conditions: union(&self.conditions, &other.conditions),
             sources: union(&self.sources, &other.sources),
+            wraps: union(&self.wraps, &other.wraps),
             is_tight: self.is_tight && other.is_tight && !shares_a_counter,
             ..*self
         }
@@ -102,6 +105,16 @@ impl Bounder<'_> {
             bounds.magnitude = SMALL;
         }
         Some(bounds)
+    }
+
+    /// Bounds the result of a `Wrap` that the walk has reached, on condition that it changes nothing.
+    pub fn note_wrap(&mut self, result: Value, wide: Value) {
+        let Some(mut bounds) = self.of(wide).filter(|bounds| bounds.wraps.len() < DEEPEST) else { return };
+        let (low, high) = (bounds.low, bounds.high);
+        self.require_order(&mut bounds, Value::Int(i32::MIN.into()), low);
+        self.require_order(&mut bounds, high, Value::Int(i32::MAX.into()));
+        bounds.wraps.push(result);
+        self.counters.insert(result, Bounds { magnitude: bounds.magnitude.min(1 << 31), ..bounds });
     }
 
     pub fn shifted(&mut self, bounds: Bounds, by: i64) -> Option<Bounds> {

@@ -14,6 +14,8 @@ struct Counting {
     step: i64,
     end: Value,
     includes_end: bool,
+    /// The counter wraps at 32 bits.
+    is_narrow: bool,
     /// Of the exit in the body.
     exit: usize,
 }
@@ -21,19 +23,29 @@ struct Counting {
 pub fn run(function: &mut Function, context: &mut Context) {
     rewrite(function, Order::InnerFirst, |inst, place, code| {
         let counting = recognise(inst).filter(|_| !place.is_rare && context.budget.spend(inst.size()))?;
-        if !counting.includes_end {
+        if !counting.includes_end && !counting.is_narrow {
             return Some(convert(inst, &counting, code));
         }
         // A counter never passes the extreme integer. That loop wraps round and goes on, and must stay as it is.
-        let is_endless = code.compare(
-            Condition::Equal,
-            counting.end,
-            Value::Int(if counting.step > 0 { i64::MAX } else { i64::MIN }),
-        );
+        let is_endless = match counting {
+            Counting { is_narrow: true, .. } => may_wrap(inst.args[counting.position], &counting, code),
+            Counting { end, step, .. } => {
+                code.compare(Condition::Equal, end, Value::Int(if step > 0 { i64::MAX } else { i64::MIN }))
+            }
+        };
         let converted = code.nested(|code| convert(inst, &counting, code));
         let original = code.nested(|code| code.append(inst.clone()));
         Some(code.branch(is_endless, true, original, converted))
     });
+}
+
+fn may_wrap(first: Value, &Counting { step, end, includes_end, .. }: &Counting, code: &mut Builder) -> Value {
+    let (least, most, margin) = (i32::MIN.into(), i32::MAX.into(), i64::from(includes_end));
+    let starts_within = code.within(first, least, most);
+    let ends_within =
+        if step > 0 { code.within(end, least, most - margin) } else { code.within(end, least + margin, most) };
+    let stays_within = code.and(starts_within, ends_within);
+    code.not(stays_within)
 }
 
 fn recognise(inst: &Inst) -> Option<Counting> {
@@ -59,11 +71,19 @@ fn recognise(inst: &Inst) -> Option<Counting> {
     let (counter, end, step) = if inside.has(lower) { (lower, upper, 1) } else { (upper, lower, -1) };
     let position = position_of(counter).filter(|_| counter.ty() == Type::Int && !inside.has(end))?;
     let gives_only_params = args[1..].iter().all(|&result| !inside.has(result) || position_of(result).is_some());
-    let counts = definitions.with_constant(body.yields[position], Binary::Add) == Some((counter, step));
-    (counts && gives_only_params).then_some(Counting { position, step, end, includes_end, exit })
+    let (next, is_narrow) = match definitions.get(body.yields[position]) {
+        Some((Op::Unary(Unary::Wrap), &[wide])) => (wide, true),
+        _ => (body.yields[position], false),
+    };
+    let counts = definitions.with_constant(next, Binary::Add) == Some((counter, step));
+    (counts && gives_only_params).then_some(Counting { position, step, end, includes_end, is_narrow, exit })
 }
 
-fn convert(inst: &Inst, &Counting { position, step, end, includes_end, exit }: &Counting, code: &mut Builder) -> Args {
+fn convert(
+    inst: &Inst,
+    &Counting { position, step, end, includes_end, exit, .. }: &Counting,
+    code: &mut Builder,
+) -> Args {
     let (original, first) = (&inst.regions[0], inst.args[position]);
     let (lower, upper) = if step > 0 { (first, end) } else { (end, first) };
     let runs = if includes_end { code.at_most(lower, upper) } else { code.compare(Condition::Less, lower, upper) };

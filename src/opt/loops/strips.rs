@@ -16,7 +16,7 @@ pub fn split(
     };
     let span = if step > 0 { code.subtract(last, first) } else { code.subtract(first, last) };
     // A span that has wrapped is a long one too.
-    let is_short = code.value(Op::Within, &[span, Value::Int(0), Value::Int(width - 2)]);
+    let is_short = code.within(span, 0, width - 2);
     let is_long = code.not(is_short);
     let has_strips = code.and(is_long, is_allowed);
     let strips = code.nested(|code| {

@@ -28,21 +28,25 @@ fn version(inst: &Inst, objects: &Objects, context: &mut Context, code: &mut Bui
     let (definitions, inside) = (Definitions::of(&inst.regions[0]), Inside::of(inst));
     let bounder = Bounder { code, definitions: &definitions, inside: &inside, counters: Default::default() };
     let effects = Effects::of(inst, objects, context.summaries);
-    let (conditions, proven, tested) = Default::default();
-    let mut prover = Prover { bounder, effects, conditions, proven, tested, is_tight: true, helps_innermost: false };
+    let (conditions, proven, tested, wraps) = Default::default();
+    let mut prover =
+        Prover { bounder, effects, conditions, proven, tested, wraps, is_tight: true, helps_innermost: false };
     prover.repetition(inst, false);
-    let Prover { conditions, proven, is_tight, helps_innermost, .. } = prover;
+    let Prover { conditions, proven, wraps, is_tight, helps_innermost, .. } = prover;
     if !helps_innermost || !context.budget.spend(inst.size()) {
         return None;
     }
     let guard = conditions.into_iter().fold(Value::Bool(true), |guard, condition| code.and(guard, condition));
-    let (mut unchecked, mut proven) = (Copier::default().inst(inst, &mut code.names), proven.into_iter());
+    let (mut unchecked, mut proven) = (inst.clone(), proven.into_iter());
     unchecked.regions[0].walk_mut(&mut |inner| {
         if matches!(inner.op, Op::Check(_)) && proven.next() == Some(true) {
             inner.op = Op::Assume;
             inner.args.truncate(1);
+        } else if inner.op == Op::Unary(Unary::Wrap) && wraps.contains(&inner.results[0].into()) {
+            inner.pass_through();
         }
     });
+    let unchecked = Copier::default().inst(&unchecked, &mut code.names);
     let mut checked = inst.clone();
     // A guard that asks for more than the loop needs can fail in a correct program. Its inner loops get another try.
     if !is_tight {
@@ -78,6 +82,8 @@ struct Prover<'a> {
     proven: Vec<bool>,
     /// What the conditions on the way here have looked at. The program may be guarding an index with them itself.
     tested: Vec<Value>,
+    /// The results of `Wrap` that the guard shows to equal their operands.
+    wraps: Vec<Value>,
     /// If the guard fails, a fault is all but certain.
     is_tight: bool,
     helps_innermost: bool,
@@ -112,6 +118,7 @@ impl Prover<'_> {
                         is_conditional = true;
                     }
                 }
+                Op::Unary(Unary::Wrap) => self.bounder.note_wrap(inst.results[0].into(), inst.args[0]),
                 Op::Loop(_) | Op::For { .. } => self.repetition(inst, is_conditional),
                 Op::If { .. } | Op::Scope(_) => {
                     let (before, is_entry) = (self.tested.len(), is_loop_entry(inst));
@@ -241,6 +248,7 @@ impl Prover<'_> {
             return false;
         }
         self.conditions.extend(new);
+        self.wraps.extend(proof.wraps);
         self.is_tight &= proof.is_tight && !is_conditional;
         true
     }

@@ -10,6 +10,7 @@ use crate::opt::analysis::Object;
 use Value::{Bool, Int, Real};
 
 const NOT: Op = Op::Unary(Unary::Not);
+const WRAP: Op = Op::Unary(Unary::Wrap);
 
 impl Simplifier<'_, '_> {
     /// A value that can stand for the operation, if there is a better one than the operation itself.
@@ -65,12 +66,25 @@ impl Simplifier<'_, '_> {
             (Unary::RealToBits, Real(a)) => Int(a as i64),
             (Unary::BitsToReal, Int(a)) => Real(a as u64),
             (Unary::TextLength, Value::Text(id)) => Int(self.context.literal_lengths[id]),
-            (Unary::Not, _) => match self.definitions.get(a)? {
-                (NOT, &[inner]) => inner,
+            (Unary::Wrap, Int(a)) => Int((a as i32).into()),
+            _ => match (op, self.definitions.get(a)?) {
+                (Unary::Not, (NOT, &[inner]))
+                | (Unary::BitsToReal, (Op::Unary(Unary::RealToBits), &[inner]))
+                | (Unary::RealToBits, (Op::Unary(Unary::BitsToReal), &[inner])) => inner,
+                (Unary::Wrap, (WRAP, _)) => a,
+                // The upper bits of the operands have no say in the lower bits of the result.
+                (Unary::Wrap, (Op::Binary(inner @ (Binary::Add | Binary::Subtract | Binary::Multiply)), &[x, y])) => {
+                    let [wide_x, wide_y] = [x, y].map(|operand| self.operand_of(WRAP, operand).unwrap_or(operand));
+                    let wide = ((wide_x, wide_y) != (x, y)).then(|| self.binary(inner, wide_x, wide_y))?;
+                    self.emit(WRAP, &[wide])
+                }
                 _ => return None,
             },
-            _ => return None,
         })
+    }
+
+    fn operand_of(&self, wanted: Op, value: Value) -> Option<Value> {
+        self.definitions.get(value).filter(|&(op, _)| op == wanted).map(|(_, args)| args[0])
     }
 
     fn on_booleans(&mut self, op: Binary, a: Value, b: Value) -> Option<Value> {
@@ -148,6 +162,9 @@ impl Simplifier<'_, '_> {
             (Condition::Greater, ..) => self.emit(Op::Compare(Condition::Less), &[b, a]),
             (Condition::Equal, ..) if a > b => self.emit(Op::Compare(condition), &[b, a]),
             (Condition::Equal, _, Int(0)) => {
+                if let Some(truth) = self.operand_of(Op::Unary(Unary::BoolToInt), a) {
+                    return Some(self.emit(NOT, &[truth]));
+                }
                 let (dividend, divisor) =
                     self.definitions.with_constant(a, Binary::Remainder).filter(|&(_, by)| is_power_of_two(by))?;
                 let low_bits = self.binary(Binary::And, dividend, Int(divisor - 1));

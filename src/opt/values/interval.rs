@@ -19,6 +19,12 @@ impl Interval {
         Self::new(value, value)
     }
 
+    pub const NARROW: Self = Self { low: i32::MIN as i64, high: i32::MAX as i64 };
+
+    pub fn is_narrow(self) -> bool {
+        self.union(Self::NARROW) == Self::NARROW
+    }
+
     pub fn single(self) -> Option<i64> {
         (self.low == self.high).then_some(self.low)
     }

@@ -244,7 +244,10 @@ impl Walker<'_, '_> {
                 if_true.union(self.assuming(Some((condition, false)), |walker| walker.range(b)))
             }
             (Op::Unary(Unary::BoolToInt), _) => Interval::new(0, 1),
-            (Op::Unary(Unary::TextLength), _) => Interval::new(0, 1 << Text::LENGTH_BITS),
+            (Op::Unary(Unary::Wrap), &[wide]) => {
+                Some(self.range(wide)).filter(|range| range.is_narrow()).unwrap_or(Interval::NARROW)
+            }
+            (Op::Unary(Unary::TextLength | Unary::Length), _) => Interval::new(0, 1 << Text::LENGTH_BITS),
             (Op::TextAt, _) => Interval::new(0, char::MAX as i64),
             _ => Interval::ALL,
         }
@@ -323,6 +326,9 @@ impl Walker<'_, '_> {
             }
         } else if let (Op::Exit(_), Some(truth)) = (inst.op, inst.args.first().and_then(|&test| self.decide(test, 0))) {
             inst.args[0] = Value::Bool(truth);
+        }
+        if inst.op == Op::Unary(Unary::Wrap) && self.range(inst.args[0]).is_narrow() {
+            inst.pass_through();
         }
         if let (Op::Binary(op), &[a, b]) = (inst.op, &inst.args[..])
             && op.divides()

@@ -6,6 +6,13 @@ use crate::runtime::format::{self, Sink};
 use crate::runtime::input::Surroundings;
 use crate::runtime::{Context, Shape, Text};
 
+/// A function would borrow the whole context, the input with it.
+macro_rules! surroundings {
+    ($context:ident) => {
+        &mut Surroundings { output: &mut $context.output, budget: &$context.budget, signal: &$context.signal }
+    };
+}
+
 pub fn write_integer(context: &mut Context, value: i64, ending: u64) -> Outcome<()> {
     context.output.put(itoa::Buffer::new().format(value))?;
     context.output.end_value(ending as u8)
@@ -35,38 +42,62 @@ pub unsafe fn write_stored(
     context.output.end_value(ending as u8)
 }
 
+/// Each character of the string stands for one byte.
+pub unsafe fn write_bytes(context: &mut Context, text: Text, ending: u64) -> Outcome<()> {
+    let output = &mut context.output;
+    let put = |piece: &str| {
+        if piece.is_ascii() {
+            output.put(piece)
+        } else {
+            piece.chars().try_for_each(|byte| output.put_byte(byte as u8))
+        }
+    };
+    // SAFETY: see the module's contract.
+    unsafe { text.pieces(put)? };
+    context.output.end_value(ending as u8)
+}
+
+pub fn flush(context: &mut Context) -> Outcome<()> {
+    context.output.flush()
+}
+
+/// Like C's `fgets` with a buffer of this size, but without the newline. Each character stands for one byte.
+pub fn read_bytes(context: &mut Context, room: i64) -> Outcome<Text> {
+    if room < 1 {
+        return Err(Fault::new(
+            FaultKind::Input,
+            format!("a line cannot be read with the size {room}, which must be at least 1"),
+        ));
+    }
+    let bytes = context.input.bytes(room as usize - 1, surroundings!(context))?;
+    context.texts.make(&mut context.budget, &encoding_rs::mem::decode_latin1(bytes))
+}
+
+pub fn skip_space(context: &mut Context) -> Outcome<()> {
+    context.input.skip_space(surroundings!(context))
+}
+
+pub fn read_character(context: &mut Context) -> Outcome<u64> {
+    context.input.character(surroundings!(context))?.map(u64::from).ok_or_else(|| ended("a character"))
+}
+
 pub fn read_scalar(context: &mut Context, shape: &Shape) -> Outcome<u64> {
-    let word = context.input.word(&mut Surroundings {
-        output: &mut context.output,
-        budget: &context.budget,
-        signal: &context.signal,
-    })?;
+    let word = context.input.word(surroundings!(context))?;
     format::parse(shape, &word.ok_or_else(|| ended(&format::expectation(shape)))?, FaultKind::Input, "the input")
 }
 
 pub fn read_word(context: &mut Context) -> Outcome<Text> {
-    let word = context.input.word(&mut Surroundings {
-        output: &mut context.output,
-        budget: &context.budget,
-        signal: &context.signal,
-    })?;
+    let word = context.input.word(surroundings!(context))?;
     context.texts.make(&mut context.budget, &word.ok_or_else(|| ended("a word"))?)
 }
 
 pub fn read_line(context: &mut Context) -> Outcome<Text> {
-    let line = context.input.line(&mut Surroundings {
-        output: &mut context.output,
-        budget: &context.budget,
-        signal: &context.signal,
-    })?;
+    let line = context.input.line(surroundings!(context))?;
     context.texts.make(&mut context.budget, &line.ok_or_else(|| ended("a line"))?)
 }
 
 pub fn input_has_ended(context: &mut Context) -> Outcome<u64> {
-    context
-        .input
-        .at_end(&mut Surroundings { output: &mut context.output, budget: &context.budget, signal: &context.signal })
-        .map(u64::from)
+    context.input.at_end(surroundings!(context)).map(u64::from)
 }
 
 fn ended(wanted: &str) -> Box<Fault> {

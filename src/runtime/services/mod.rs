@@ -6,14 +6,18 @@
 
 mod io;
 mod numbers;
+mod scripts;
 mod storage;
 mod strings;
 
 pub use io::*;
 pub use numbers::*;
+pub use scripts::*;
 pub use storage::*;
 pub use strings::*;
 
+pub use super::dictionary::{dictionary_get, dictionary_has, dictionary_put};
+pub use super::dynamic::{change, examine, last_tag, name_class, store};
 use super::fault::{Check, Fault, FaultKind, Outcome, quoted};
 pub use super::host::{call_host, collect, lend};
 use super::{Context, Form, Shape, Text};

@@ -32,6 +32,15 @@ pub fn logarithm(x: f64) -> f64 {
     x.ln()
 }
 
+/// Halves go away from zero.
+pub fn round(x: f64) -> f64 {
+    x.round()
+}
+
+pub fn floor(x: f64) -> f64 {
+    x.floor()
+}
+
 /// 31 random bits.
 pub fn random(context: &mut Context) -> i64 {
     (context.random.u32(..) >> 1).into()

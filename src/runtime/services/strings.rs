@@ -1,9 +1,9 @@
 //! Operations on strings. Arguments are borrowed unless said otherwise, and results are owned.
 
-use crate::runtime::fault::{FaultKind, Outcome};
+use crate::runtime::fault::{Fault, FaultKind, Outcome, quoted};
 use crate::runtime::format::{self, Sink};
 use crate::runtime::memory::{self, Budget};
-use crate::runtime::{Context, Shape, Text};
+use crate::runtime::{Context, Notation, Shape, Text, notation};
 
 /// Negative, zero or positive.
 #[inline]
@@ -61,19 +61,52 @@ pub unsafe fn parse_text(_: &mut Context, text: Text, shape: &Shape) -> Outcome<
     format::parse(shape, &unsafe { text.decoded() }, FaultKind::Conversion, "the string")
 }
 
-fn gather(context: &mut Context, produce: impl FnOnce(&mut Collector) -> Outcome<()>) -> Outcome<Text> {
-    let mut collector = Collector { text: String::new(), budget: &context.budget };
-    produce(&mut collector)?;
-    let text = collector.text;
+pub fn integer_to_text(context: &mut Context, value: i64) -> Outcome<Text> {
+    context.texts.make(&mut context.budget, itoa::Buffer::new().format(value))
+}
+
+pub fn real_to_text(context: &mut Context, value: f64, notation: Notation) -> Outcome<Text> {
+    context.texts.make(&mut context.budget, &notation.show(value))
+}
+
+pub fn cut_off(context: &mut Context, value: f64, decimals: i64) -> Outcome<Text> {
+    let decimals = decimals.max(0) as usize;
+    context.budget.ensure(decimals.saturating_mul(3))?;
+    context.texts.make(&mut context.budget, &notation::cut_off(value, decimals))
+}
+
+/// Replaces one character, at a position that the caller has checked. A string with a count of 1 may be changed in place.
+pub unsafe fn splice(context: &mut Context, text: Text, position: usize, piece: Text) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe { context.texts.splice(&mut context.budget, text, position, piece) }
+}
+
+/// An integer of 32 bits, or -1 unless the string is only digits after an optional minus.
+pub unsafe fn parse_digits(_: &mut Context, text: Text) -> Outcome<i64> {
+    // SAFETY: see the module's contract.
+    let text = unsafe { text.decoded() };
+    let digits = text.strip_prefix('-').unwrap_or(&text);
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Ok(-1);
+    }
+    let too_large =
+        |_| Fault::new(FaultKind::Conversion, format!("{} does not fit in an integer of 32 bits", quoted(&text)));
+    text.parse::<i32>().map(i64::from).map_err(too_large)
+}
+
+pub fn gather(context: &mut Context, produce: impl FnOnce(&mut Gathering) -> Outcome<()>) -> Outcome<Text> {
+    let mut gathering = Gathering { text: String::new(), budget: &context.budget };
+    produce(&mut gathering)?;
+    let text = gathering.text;
     context.texts.make(&mut context.budget, &text)
 }
 
-struct Collector<'a> {
+pub struct Gathering<'a> {
     text: String,
     budget: &'a Budget,
 }
 
-impl Sink for Collector<'_> {
+impl Sink for Gathering<'_> {
     fn put(&mut self, piece: &str) -> Outcome<()> {
         let size = self.text.len() + piece.len();
         self.budget.ensure(size)?;

@@ -24,6 +24,9 @@ const CLASSES: usize = 6;
 const LARGEST_CLASS: usize = SMALLEST_CLASS << (CLASSES - 1);
 const CHUNK_SIZE: usize = 4 * LARGEST_CLASS;
 
+/// In a count, while the collector runs: something leads to the buffer.
+const MARK: usize = 1 << 63;
+
 /// The string buffers of one instance.
 #[derive(Default)]
 pub struct Texts {
@@ -177,6 +180,33 @@ impl Texts {
         }
     }
 
+    /// For the collector: where buffers lie, and the size of each there.
+    pub fn areas(&self) -> impl Iterator<Item = (std::ops::Range<usize>, usize)> {
+        let describe = |area: &Area| (area.start() as usize..area.start() as usize + area.size(), buffer_size(area));
+        self.chunks.iter().chain(self.large.values()).map(describe)
+    }
+
+    /// # Safety
+    /// A buffer must start at this address.
+    pub unsafe fn mark(address: usize) {
+        // SAFETY: as the caller promises.
+        unsafe { (*(address as *mut Header)).count |= MARK };
+    }
+
+    /// The others keep their counts.
+    ///
+    /// # Safety
+    /// No string may be left of a buffer without a mark.
+    pub unsafe fn free_unmarked(&mut self, budget: &mut Budget) {
+        // SAFETY: every buffer starts with a header, and the caller promises the rest.
+        unsafe {
+            for header in self.chunks.iter().chain(self.large.values()).flat_map(headers) {
+                (*header).count = (*header).count.saturating_sub(MARK);
+            }
+            self.free_uncounted(budget);
+        }
+    }
+
     #[inline(never)]
     fn free_large(&mut self, budget: &mut Budget, header: *mut Header) {
         if let Some(area) = self.large.remove(&(header as usize)) {
@@ -187,9 +217,12 @@ impl Texts {
 
 /// The buffers of a chunk, or the one of a large area.
 fn headers(area: &Area) -> impl Iterator<Item = *mut Header> {
+    (0..area.size()).step_by(buffer_size(area)).map(|offset| area.start().wrapping_add(offset).cast())
+}
+
+fn buffer_size(area: &Area) -> usize {
     // SAFETY: an area starts with a header, and all its buffers have the same capacity.
-    let size = unsafe { (*area.start().cast::<Header>()).capacity } + OVERHEAD;
-    (0..area.size()).step_by(size).map(|offset| area.start().wrapping_add(offset).cast())
+    OVERHEAD + unsafe { (*area.start().cast::<Header>()).capacity }
 }
 
 /// The size of a large buffer: spare capacity is given up before the memory limit is.

@@ -187,6 +187,29 @@ impl Texts {
         }
     }
 
+    /// Puts a piece in place of one character. If the string has only the caller's count, it may be changed itself.
+    ///
+    /// # Safety
+    /// See [`Text::view`]. The position must lie within the string.
+    pub unsafe fn splice(&mut self, budget: &mut Budget, text: Text, position: usize, piece: Text) -> Outcome<Text> {
+        // SAFETY: as the caller promises. A wide string that is short enough could turn into one that needs no buffer.
+        unsafe {
+            let fits = if text.is_wide() { text.length() > Text::SHORT } else { !piece.is_wide() };
+            if text.is_counted() && (*text.header()).count == 1 && fits && piece.length() == 1 {
+                let code = piece.last().unwrap_or_default();
+                match text.is_wide() {
+                    true => (text.low as *mut u32).add(position).write(code.into()),
+                    false => (text.low as *mut u8).add(position).write(code as u8),
+                }
+                return Ok(text);
+            }
+            let before = self.slice(budget, text, 0, position)?;
+            let after = self.slice(budget, text, position + 1, text.length() - position - 1)?;
+            let start = self.append(budget, before, piece)?;
+            self.append(budget, start, after).inspect(|_| self.release(budget, after))
+        }
+    }
+
     #[inline(never)]
     fn make_from_codes(&mut self, budget: &mut Budget, codes: &[u32]) -> Outcome<Text> {
         let wide = codes.iter().any(|&code| code > 0x7f);

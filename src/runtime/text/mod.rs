@@ -88,6 +88,16 @@ impl Text {
         }
     }
 
+    /// # Safety
+    /// See [`Self::view`].
+    pub unsafe fn last(self) -> Option<char> {
+        // SAFETY: as the caller promises.
+        match unsafe { self.view() } {
+            View::Ascii(bytes) => bytes.last().map(|&byte| byte.into()),
+            View::Wide(codes) => codes.last().map(|&code| character(code)),
+        }
+    }
+
     /// Hands the string over as UTF-8, in pieces.
     ///
     /// # Safety

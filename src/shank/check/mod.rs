@@ -36,18 +36,8 @@ use super::syntax::ast;
 use super::tree::{FunctionId, Program};
 use super::types::TypeId;
 use crate::diagnostic::Diagnostic;
-use crate::runtime::HostFunction;
+use crate::front::Rules;
 use crate::source::{Sources, Span};
-
-/// What the user's options change about the language.
-#[derive(Clone, Debug, Default)]
-pub struct Rules {
-    pub lenient: bool,
-    pub check_overflow: bool,
-    pub needs_start: bool,
-    pub keeps_index: bool,
-    pub hosts: Vec<Arc<HostFunction>>,
-}
 
 /// A checked program. It keeps its declarations, so that a host can ask for more versions of generic functions.
 #[derive(Default)]

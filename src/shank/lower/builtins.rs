@@ -5,7 +5,7 @@ use super::conditions::Exit;
 use super::expressions::Held;
 use super::heap::UNSET;
 use super::places::{Location, Memory};
-use crate::ir::{self, Condition, Op, Unary, Value};
+use crate::ir::{self, Condition, Nest, Op, Unary, Value};
 use crate::runtime::{Check, Routine};
 use crate::shank::tree::{Argument, Builtin, Place};
 use crate::shank::types::{Type, TypeId};
@@ -82,7 +82,7 @@ impl Lowerer<'_> {
             }
             (Builtin::EndOfInput, ..) => {
                 let has_ended = self.code.runtime(Routine::InputHasEnded, &[]);
-                return self.with_bits(has_ended, ir::Type::Bool);
+                return self.code.with_bits(has_ended, ir::Type::Bool);
             }
             (Builtin::GetRandom, ..) => {
                 let number = self.code.runtime(Routine::Random, &[]);
@@ -107,7 +107,7 @@ impl Lowerer<'_> {
         let shape = self.shape(ty);
         let bits = self.code.runtime(routine, &[args, &[shape]].concat());
         self.assume_range(bits, self.types.unlimited(ty));
-        self.with_bits(bits, self.ir_type(ty))
+        self.code.with_bits(bits, self.ir_type(ty))
     }
 
     fn write(&mut self, inputs: &[Input], as_line: bool) {
@@ -120,7 +120,7 @@ impl Lowerer<'_> {
                 Input::Scalar(Held { value, .. }, ty) => match self.types[ty] {
                     Type::Integer(_) => (Routine::WriteInteger, vec![value]),
                     Type::String(_) => (Routine::WriteText, vec![value]),
-                    _ => (Routine::WriteScalar, vec![self.bits_of(value), self.shape(ty)]),
+                    _ => (Routine::WriteScalar, vec![self.code.bits_of(value), self.shape(ty)]),
                 },
             };
             args.push(Value::Int(if as_line { ending.into() } else { 0 }));
@@ -133,7 +133,9 @@ impl Lowerer<'_> {
             Input::Scalar(Held { value, .. }, _) if value.ty() == ir::Type::Text => {
                 return self.own(Held::borrowed(value));
             }
-            Input::Scalar(Held { value, .. }, ty) => (Routine::ScalarToText, vec![self.bits_of(value), self.shape(ty)]),
+            Input::Scalar(Held { value, .. }, ty) => {
+                (Routine::ScalarToText, vec![self.code.bits_of(value), self.shape(ty)])
+            }
             Input::Stored(memory, ty) => (Routine::StoredToText, self.described(memory, ty, -1).to_vec()),
         };
         self.code.runtime(routine, &args)
@@ -143,7 +145,7 @@ impl Lowerer<'_> {
         let (Input::Scalar(a, ty), Input::Scalar(b, _)) = (expected, actual) else {
             unreachable!("only scalars are comparable")
         };
-        let differs = self.comparison(Condition::NotEqual, a.value, b.value);
+        let differs = self.code.comparison(Condition::NotEqual, a.value, b.value);
         self.when(differs, true, |lowerer| {
             let args = [lowerer.text_of(expected), lowerer.text_of(actual), lowerer.shape(ty)];
             lowerer.code.run(Routine::FailAssertion, &args);
@@ -200,11 +202,7 @@ impl Lowerer<'_> {
     }
 
     fn checked_character(&mut self, code: Value) -> Value {
-        let is_in_range = self.is_up_to(code, Value::Int(char::MAX as i64));
-        self.code.check(Check::CodePoint, is_in_range, &[code]);
-        let is_surrogate = self.code.value(Op::Within, &[code, Value::Int(0xd800), Value::Int(0xdfff)]);
-        let is_character = self.code.not(is_surrogate);
-        self.code.check(Check::CodePoint, is_character, &[code]);
+        self.code.check_code_point(code);
         code
     }
 }

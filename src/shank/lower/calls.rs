@@ -5,7 +5,7 @@ use super::effects::var_root;
 use super::expressions::Held;
 use super::frames::SMALL_VALUE;
 use super::places::{Location, Memory};
-use crate::ir::{self, Binary, Block, Op, Value};
+use crate::ir::{self, Binary, Block, Nest, Op, Value};
 use crate::runtime::Routine;
 use crate::shank::tree::{Argument, Expression, FunctionId, Mode, Place, Root, StepKind, Variable};
 use crate::shank::types::TypeId;

@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use super::heap::UNSET;
-use crate::ir::{self, Binary, Condition, Label, Op, Value};
+use crate::ir::{Binary, Condition, Label, Nest, Value};
 use crate::shank::tree::{Constant, Expression, ExpressionKind, Operator};
 use crate::shank::types::{Type, TypeId};
 
@@ -14,13 +14,6 @@ const MOST_EAGER_OPERANDS: usize = 8;
 pub struct Exit<'a>(pub Label, pub &'a [Value]);
 
 impl Lowerer<'_> {
-    pub fn scope<const N: usize>(&mut self, build: impl FnOnce(&mut Self, Label) -> [Value; N]) -> ir::Args {
-        let label = self.code.names.label();
-        let region = self.nested(|lowerer| build(lowerer, label));
-        let types: Vec<ir::Type> = region.yields.iter().map(|value| value.ty()).collect();
-        self.code.push(Op::Scope(label), &[], &types, vec![region])
-    }
-
     /// Whether the condition's value needs no branch.
     pub fn is_plain(&self, condition: &Expression) -> bool {
         match &condition.kind {

@@ -3,7 +3,7 @@
 use super::expressions::Held;
 use super::places::{Location, Memory};
 use super::{Cell, Lowerer};
-use crate::ir::{self, Condition, Site, Value};
+use crate::ir::{self, Condition, Nest, Site, Value};
 use crate::runtime::{Routine, Text};
 use crate::shank::tree::{FunctionId, Mode, Variable};
 use crate::shank::types::TypeId;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Lowerer;
-use crate::ir::{Binary, Condition, Op, Type, Unary, Value};
+use crate::ir::{Binary, Condition, Nest, Op, Type, Unary, Value};
 use crate::runtime::Routine;
 use crate::shank::tree::{Constant, Expression, ExpressionKind, Operator};
 
@@ -89,25 +89,10 @@ impl Lowerer<'_> {
             _ if has_text => return self.join(left, right),
             _ => return Held::borrowed(self.arithmetic(operator, left.value, right.value)),
         };
-        let result = self.comparison(condition, left.value, right.value);
+        let result = self.code.comparison(condition, left.value, right.value);
         self.discard(left);
         self.discard(right);
         Held::borrowed(result)
-    }
-
-    pub fn comparison(&mut self, condition: Condition, a: Value, b: Value) -> Value {
-        let (result, as_asked) = match (a.ty(), condition) {
-            (Type::Bool, _) => (self.code.binary(Binary::Xor, a, b), Condition::NotEqual),
-            (Type::Text, Condition::Equal | Condition::NotEqual) => {
-                (self.code.compare(Condition::Equal, a, b), Condition::Equal)
-            }
-            (Type::Text, _) => {
-                let order = self.code.runtime(Routine::CompareTexts, &[a, b]);
-                return self.code.compare(condition, order, Value::Int(0));
-            }
-            _ => return self.code.compare(condition, a, b),
-        };
-        if condition == as_asked { result } else { self.code.not(result) }
     }
 
     fn arithmetic(&mut self, operator: Operator, a: Value, b: Value) -> Value {
@@ -146,23 +131,6 @@ impl Lowerer<'_> {
         let wide = self.nested(|lowerer| [lowerer.code.runtime(Routine::CharacterToText, &[code])]);
         let short = self.nested(|lowerer| [lowerer.code.unary(Unary::AsciiToText, code)]);
         Held::owned(self.code.branch(is_wide, true, wide, short)[0])
-    }
-
-    /// A scalar other than a string as one word, and back.
-    pub fn bits_of(&mut self, value: Value) -> Value {
-        match value.ty() {
-            Type::Real => self.code.unary(Unary::RealToBits, value),
-            Type::Bool => self.code.unary(Unary::BoolToInt, value),
-            _ => value,
-        }
-    }
-
-    pub fn with_bits(&mut self, bits: Value, ty: Type) -> Value {
-        match ty {
-            Type::Real => self.code.unary(Unary::BitsToReal, bits),
-            Type::Bool => self.code.compare(Condition::NotEqual, bits, Value::Int(0)),
-            _ => bits,
-        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::places::{Location, Memory};
 use super::{Cell, Lowerer};
-use crate::ir::{Block, Condition, Op, Unary, Value};
+use crate::ir::{Block, Condition, Nest, Op, Unary, Value};
 use crate::runtime::{Check, HEADER_SIZE, RETIRED_GENERATION, Routine};
 use crate::shank::types::TypeId;
 

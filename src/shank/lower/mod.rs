@@ -28,7 +28,7 @@ pub use storage::Storage;
 
 use super::tree::{Constant, FunctionId, Program};
 use super::types::{Type, TypeId, Types};
-use crate::ir::{self, Builder, Class, ClassInfo, Module, SiteInfo, Value};
+use crate::ir::{self, Builder, Class, ClassInfo, Module, Nest, SiteInfo, Value};
 use crate::source::{Sources, Span};
 
 pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entries: &[Entry]) -> Module {
@@ -202,20 +202,10 @@ impl Lowerer<'_> {
             self.code.site = self.module.sites.push(SiteInfo { place: Some(place), inlined_at: None });
         }
     }
+}
 
-    /// Builds a nested block.
-    fn nested<const N: usize>(&mut self, build: impl FnOnce(&mut Self) -> [Value; N]) -> ir::Block {
-        let (outer, site) = (self.code.open(), self.code.site);
-        let yields = build(self);
-        self.code.site = site;
-        self.code.close(outer, &yields)
-    }
-
-    fn when(&mut self, condition: Value, rare: bool, build: impl FnOnce(&mut Self)) {
-        let then = self.nested(|lowerer| {
-            build(lowerer);
-            []
-        });
-        self.code.branch(condition, rare, then, ir::Block::default());
+impl Nest for Lowerer<'_> {
+    fn code(&mut self) -> &mut Builder {
+        &mut self.code
     }
 }

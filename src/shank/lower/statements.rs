@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::conditions::Exit;
 use super::expressions::Held;
-use crate::ir::{self, Condition, Op, Value};
+use crate::ir::{self, Condition, Nest, Op, Value};
 use crate::shank::tree::{Arm, Callee, Expression, ExpressionKind, Place, Statement, StatementKind};
 use crate::shank::types::TypeId;
 

@@ -4,19 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+pub use crate::front::Name;
 use crate::source::{FileId, Span};
-
-#[derive(Clone, Debug)]
-pub struct Name {
-    pub text: Arc<str>,
-    pub span: Span,
-}
-
-impl std::fmt::Display for Name {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.write_str(&self.text)
-    }
-}
 
 /// The words of lines that could not be read. What is missing from the tree may have been among them, so the checker
 /// keeps quiet about these names.

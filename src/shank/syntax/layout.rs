@@ -56,7 +56,7 @@ fn may_open_block(content: &Content) -> bool {
 }
 
 pub fn width_of(indentation: &str) -> usize {
-    indentation.chars().fold(0, |width, c| if c == '\t' { (width / TAB_WIDTH + 1) * TAB_WIDTH } else { width + 1 })
+    crate::front::width_of(indentation, TAB_WIDTH)
 }
 
 /// Closes blocks until the line's own is the last.

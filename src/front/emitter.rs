@@ -1,0 +1,220 @@
+//! Builds the module of a script: its functions, places, variables and literals.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Goal;
+use crate::ir::{
+    self, Access, Block, Builder, Class, ClassInfo, FunctionId, Module, Op, Site, SiteInfo, Temp, Type, Value, Variable,
+};
+use crate::runtime::{Check, FaultKind, Form, Routine, Shape};
+use crate::source::{Sources, Span};
+
+/// The bytes that each global gets.
+pub const GLOBAL_SIZE: usize = 32;
+/// What messages call the statements outside any function.
+pub const TOP_LEVEL: &str = "top level";
+/// Every variable is carried through the regions that assign it, so further ones live in the frame.
+const MOST_VARIABLES: usize = 128;
+
+/// Where a variable of the source lives.
+#[derive(Clone, Copy)]
+pub enum Home {
+    /// It never changes.
+    Value(Value),
+    Variable(Variable),
+    Memory(Value, Access),
+}
+
+pub struct Emitter<'a> {
+    pub module: Module,
+    sources: &'a Sources,
+    code: Builder,
+    pub(super) function_name: Arc<str>,
+    classes: FxHashMap<String, Class>,
+    literals: FxHashMap<String, Value>,
+    in_use: Vec<Variable>,
+    spare: Vec<Variable>,
+}
+
+impl Deref for Emitter<'_> {
+    type Target = Builder;
+
+    fn deref(&self) -> &Builder {
+        &self.code
+    }
+}
+
+impl DerefMut for Emitter<'_> {
+    fn deref_mut(&mut self) -> &mut Builder {
+        &mut self.code
+    }
+}
+
+impl<'a> Emitter<'a> {
+    /// The first `function_count` identifiers are for the functions of the source. The very first is the top level.
+    pub fn new(sources: &'a Sources, goal: Goal, function_count: usize) -> Self {
+        let functions = vec![ir::Function::default(); function_count].into_iter().collect();
+        let module =
+            Module { functions, is_profiled: matches!(goal, Goal::Profile), collects: true, ..Module::default() };
+        let (code, function_name, classes, literals, in_use, spare) = Default::default();
+        Self { module, sources, code, function_name, classes, literals, in_use, spare }
+    }
+
+    /// Adds the entry, which clears what an earlier run has left and calls the top level.
+    pub fn finish(mut self) -> Module {
+        let (id, slots) = (self.module.functions.push(ir::Function::default()), self.parameter(Type::Address));
+        let size = Value::Int((self.module.global_sizes.len() * GLOBAL_SIZE) as i64);
+        self.run(Routine::BeginScript, &[Value::Global(0), size]);
+        self.effect(Op::Call(FunctionId::default()), &[]);
+        self.function_name = "(entry)".into();
+        self.finish_function(id, vec![slots], &[]);
+        self.module.entries.push(id);
+        self.module
+    }
+
+    /// The faults of a function that is declared nowhere are charged to its caller, unless it names places itself.
+    pub fn begin_function(&mut self, name: &str, declared: Option<Span>) {
+        self.function_name = name.into();
+        self.module.declarations.extend(declared.map(|span| (self.function_name.clone(), span)));
+        declared.into_iter().for_each(|span| self.at(span));
+    }
+
+    pub fn parameter(&mut self, ty: Type) -> Temp {
+        self.names.temp(ty)
+    }
+
+    pub fn finish_function(&mut self, id: FunctionId, params: Vec<Temp>, yields: &[Value]) {
+        let Builder { names, insts, .. } = std::mem::take(&mut self.code);
+        let body = Block { params, insts, yields: yields.into() };
+        let mut function =
+            ir::Function { name: self.function_name.to_string(), body, names, ..ir::Function::default() };
+        ir::variables_to_values(&mut function);
+        (self.module.functions[id], self.in_use, self.spare) = (function, Vec::new(), Vec::new());
+    }
+
+    /// As much of a span as lies on its first line.
+    pub(super) fn first_line(&self, span: Span) -> Span {
+        let file = self.sources.file(span.file);
+        Span { end: span.end.min(file.line_range(file.line_index(span.start)).end as u32), ..span }
+    }
+
+    /// Charges the following instructions to a place.
+    pub fn at(&mut self, span: Span) {
+        let place = Some((self.first_line(span), self.function_name.clone()));
+        if self.site == Site::default() || self.module.sites[self.site].place != place {
+            self.code.site = self.module.sites.push(SiteInfo { place, inlined_at: None });
+        }
+    }
+
+    pub fn text(&mut self, text: &str) -> Value {
+        if text.is_empty() {
+            return Type::Text.zero();
+        }
+        *self.literals.entry(text.into()).or_insert_with(|| Value::Text(self.module.literals.push(text.into())))
+    }
+
+    pub fn shape(&mut self, form: Form) -> Value {
+        Value::Shape(self.module.shapes.push(Arc::new(Shape::new(8, form, None))))
+    }
+
+    /// Classes of one name are the same.
+    pub fn access(&mut self, class: ClassInfo, offset: usize) -> Access {
+        let class = *self.classes.entry(class.name.clone()).or_insert_with(|| self.module.classes.push(class));
+        Access { class, offset: offset as i32 }
+    }
+
+    pub fn load(&mut self, home: Home) -> Value {
+        match home {
+            Home::Value(value) => value,
+            Home::Variable(variable) => self.get(variable),
+            Home::Memory(address, access) => {
+                self.code.typed(Op::Load(access), &[address], self.module.classes[access.class].ty)
+            }
+        }
+    }
+
+    pub fn store(&mut self, home: Home, value: Value) {
+        match home {
+            Home::Value(_) => unreachable!("the checker has seen every assignment"),
+            Home::Variable(variable) => self.set(variable, value),
+            Home::Memory(address, access) => self.effect(Op::Store(access), &[address, value]),
+        }
+    }
+
+    /// Zeroed memory that lasts for the whole run.
+    pub fn global(&mut self) -> Value {
+        let offset = (self.module.global_sizes.len() * GLOBAL_SIZE) as u64;
+        self.module.global_sizes.insert(offset, GLOBAL_SIZE as u64);
+        Value::Global(offset)
+    }
+
+    /// Memory in the current function's frame.
+    pub fn slot(&mut self, size: usize) -> Value {
+        Value::Slot(self.names.slots.push(size as u32))
+    }
+
+    /// A variable that only the current function uses.
+    pub fn local(&mut self, initial: Value) -> Home {
+        let ty = initial.ty();
+        let spare = self
+            .spare
+            .iter()
+            .position(|&variable| self.names.variables[variable] == ty)
+            .map(|at| self.spare.swap_remove(at));
+        let variable =
+            spare.or_else(|| (self.names.variables.len() < MOST_VARIABLES).then(|| self.names.variables.push(ty)));
+        self.in_use.extend(variable);
+        let home = variable.map_or_else(
+            || Home::Memory(self.slot(16), self.access(ClassInfo::plain(format!("local {ty:?}"), ty), 0)),
+            Home::Variable,
+        );
+        self.store(home, initial);
+        home
+    }
+
+    /// Begins a block of the source. Gives what [`Self::end_locals`] takes.
+    pub fn mark_locals(&self) -> usize {
+        self.in_use.len()
+    }
+
+    pub fn end_locals(&mut self, mark: usize) {
+        self.spare.extend(self.in_use.drain(mark..));
+    }
+
+    /// Ends the run with a fault.
+    pub fn raise(&mut self, kind: FaultKind, message: &str) {
+        let message = self.text(message);
+        self.run(Routine::Raise, &[Value::Int(kind as i64), message]);
+        self.unreachable();
+    }
+
+    pub fn exit(&mut self, status: Value) {
+        self.run(Routine::Exit, &[status]);
+        self.unreachable();
+    }
+
+    /// Follows a routine that never returns.
+    pub fn unreachable(&mut self) {
+        self.check(Check::Unreachable, Value::Bool(false), &[]);
+    }
+
+    /// One of the instance's arguments, as a string or as the bits of a scalar.
+    pub fn argument(&mut self, position: usize, form: Form) -> Value {
+        let position = Value::Int(position as i64);
+        match form {
+            Form::Text => self.runtime(Routine::ArgumentText, &[position]),
+            scalar => {
+                let shape = self.shape(scalar);
+                self.runtime(Routine::ArgumentScalar, &[position, shape])
+            }
+        }
+    }
+
+    /// What follows is what [`Goal::Time`] times.
+    pub fn start_clock(&mut self) {
+        self.runtime(Routine::Clock, &[]);
+    }
+}

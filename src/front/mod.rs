@@ -1,0 +1,83 @@
+//! What the front ends have in common.
+
+mod control;
+mod emitter;
+mod indentation;
+pub mod limits;
+mod load;
+mod objects;
+mod reader;
+mod scopes;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use control::Control;
+pub use emitter::{Emitter, GLOBAL_SIZE, Home, TOP_LEVEL};
+pub use indentation::width_of;
+#[cfg(feature = "cli")]
+pub use load::read_source;
+pub use load::{Unparsed, Unreadable, read_file};
+pub use reader::{Habit, Reader};
+pub use scopes::Scopes;
+
+use crate::diagnostic::Diagnostic;
+use crate::ir::Module;
+use crate::runtime::{ForeignPermit, HostFunction};
+use crate::source::{FileId, Sources, Span};
+
+/// What the user's options change about a language.
+#[derive(Clone, Debug, Default)]
+pub struct Rules {
+    pub lenient: bool,
+    pub check_overflow: bool,
+    pub needs_start: bool,
+    pub keeps_index: bool,
+    pub hosts: Vec<Arc<HostFunction>>,
+    pub foreign: Option<ForeignPermit>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Name {
+    pub text: Arc<str>,
+    pub span: Span,
+}
+
+impl std::fmt::Display for Name {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(&self.text)
+    }
+}
+
+/// A parsed program whose statements run from the top of its file, as in every language but Shank.
+pub trait Script: Send {
+    /// Finds the mistakes, and notes in the tree what [`Self::lower`] needs. It follows only a clean parse.
+    fn check(&mut self, rules: &Rules, diagnostics: &mut Vec<Diagnostic>);
+
+    /// At least as many as lowering will make.
+    fn global_count(&self) -> usize;
+
+    /// An error says why the function of the goal cannot be timed.
+    fn lower(&self, sources: &Sources, goal: Goal) -> Result<Module, String>;
+}
+
+#[derive(Clone, Copy)]
+pub enum Goal<'a> {
+    Run,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    Profile,
+    /// After the top level has run, starts the clock and calls a function of it with the instance's arguments.
+    Time {
+        function: &'a str,
+        arguments: &'a [String],
+    },
+}
+
+/// The files of a script so far, and the way to further ones.
+pub struct Files<'a> {
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+    pub find: &'a dyn Fn(&Path) -> Option<Unparsed>,
+}
+
+pub type Parse = fn(FileId, &mut Files) -> Box<dyn Script>;

@@ -1,0 +1,171 @@
+//! The collected heap: objects that never move, and that are freed once nothing leads to them.
+//!
+//! Small objects share blocks by size, and generated code takes them from a run of zeroed cells. Allocating never
+//! collects. Generated code asks for that between operations, when no routine holds an object.
+//!
+//! The collector needs no types: any word on the stack, in a register, in a global or in a live object that points into
+//! an object keeps it. It frees string buffers too, so code that uses it never releases one.
+
+mod mark;
+
+use std::mem::offset_of;
+
+use super::fault::Outcome;
+use super::memory::{Area, Budget};
+use super::text::Texts;
+
+const CELL_SIZES: [usize; 17] = [16, 32, 48, 64, 80, 96, 112, 128, 160, 208, 272, 384, 512, 768, 1024, 1360, 2048];
+const BLOCK_SIZE: usize = 16 << 10;
+/// Memory may grow by this much between two collections, however little is alive.
+const LEAST_ALLOWANCE: usize = 1 << 20;
+
+/// Free cells in a row, all zero.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+struct Run {
+    next: usize,
+    end: usize,
+}
+
+/// Cells of one size, or one large object.
+struct Block {
+    area: Area,
+    cell_size: usize,
+    holds_references: bool,
+    /// The cells that the last collection found alive.
+    marks: Vec<bool>,
+}
+
+#[derive(Default)]
+pub struct Collector {
+    runs: [Run; CELL_SIZES.len()],
+    /// A collection is due once the instance uses this much memory.
+    threshold: usize,
+    blocks: Vec<Block>,
+    /// For each size: the blocks that may have free cells, each with the first cell that has not been looked at.
+    unsearched: Vec<Vec<(usize, usize)>>,
+    /// Empty blocks. Giving them back would only have the system clear their pages again.
+    spares: Vec<Area>,
+    globals: std::ops::Range<usize>,
+    pub(super) stack_top: usize,
+    /// For tests: collects at every chance, and spoils what it frees.
+    pub is_eager: bool,
+}
+
+fn class_of(size: usize) -> usize {
+    CELL_SIZES.partition_point(|&cell_size| cell_size < size)
+}
+
+impl Collector {
+    pub const THRESHOLD: usize = offset_of!(Self, threshold);
+
+    /// For a small object: the offset of its run's two words, and the bytes that it takes from the run.
+    pub fn run_for(size: usize) -> Option<(usize, usize)> {
+        let class = class_of(size);
+        Some((offset_of!(Self, runs) + class * size_of::<Run>(), *CELL_SIZES.get(class)?))
+    }
+
+    /// Frees every object.
+    pub(super) fn clear(&mut self, budget: &mut Budget) {
+        self.blocks.drain(..).map(|block| block.area).chain(self.spares.drain(..)).for_each(|area| budget.free(area));
+        (self.runs, self.unsearched) = Default::default();
+    }
+
+    /// Gets ready for a program whose globals lie at these addresses.
+    pub(super) fn begin(&mut self, budget: &mut Budget, globals: std::ops::Range<usize>) {
+        self.clear(budget);
+        (self.globals, self.unsearched) = (globals, vec![Vec::new(); CELL_SIZES.len()]);
+        self.set_threshold(budget, 0);
+    }
+
+    /// Whether to collect before `size` more bytes are taken.
+    pub(super) fn is_due(&self, budget: &Budget, size: usize) -> bool {
+        budget.used() >= self.threshold || size > budget.room()
+    }
+
+    /// A zeroed object. A large one without references is not searched for any.
+    #[inline]
+    pub(super) fn allocate(&mut self, budget: &mut Budget, size: usize, holds_references: bool) -> Outcome<*mut u8> {
+        let class = class_of(size);
+        let Some(&cell_size) = CELL_SIZES.get(class) else {
+            return Ok(self.add_block(budget.allocate_zeroed(size)?, size, holds_references));
+        };
+        if self.runs[class].next == self.runs[class].end {
+            self.runs[class] = self.find_run(budget, class)?;
+        }
+        self.runs[class].next += cell_size;
+        Ok((self.runs[class].next - cell_size) as *mut u8)
+    }
+
+    fn add_block(&mut self, area: Area, cell_size: usize, holds_references: bool) -> *mut u8 {
+        let start = area.start();
+        self.blocks.push(Block { marks: vec![false; area.size() / cell_size], area, cell_size, holds_references });
+        start
+    }
+
+    #[inline(never)]
+    fn find_run(&mut self, budget: &mut Budget, class: usize) -> Outcome<Run> {
+        loop {
+            let Some((index, from)) = self.unsearched[class].pop() else {
+                let area = self.spares.pop().map_or_else(|| budget.allocate_zeroed(BLOCK_SIZE), Ok)?;
+                self.add_block(area, CELL_SIZES[class], true);
+                self.unsearched[class].push((self.blocks.len() - 1, 0));
+                continue;
+            };
+            let Block { area, cell_size, marks, .. } = &self.blocks[index];
+            let first = from + marks[from..].iter().take_while(|&&is_alive| is_alive).count();
+            let most = if self.is_eager { 1 } else { usize::MAX };
+            let count = marks[first..].iter().take(most).take_while(|&&is_alive| !is_alive).count();
+            if count > 0 {
+                self.unsearched[class].push((index, first + count));
+                let start = area.start().wrapping_add(first * cell_size);
+                // SAFETY: these cells lie in the block, and are free.
+                unsafe { start.write_bytes(0, count * cell_size) };
+                return Ok(Run { next: start as usize, end: start as usize + count * cell_size });
+            }
+        }
+    }
+
+    /// # Safety
+    /// The caller must run on the stack that ends at `stack_top`, and hold no object or string of its own.
+    pub(super) unsafe fn collect(&mut self, budget: &mut Budget, texts: &mut Texts) {
+        self.blocks.iter_mut().for_each(|block| block.marks.fill(false));
+        // SAFETY: as the caller promises; afterwards, no string is left of a buffer without a mark.
+        let stack_size = unsafe {
+            let stack_size = mark::from_roots(&mut self.blocks, texts, self.globals.clone(), self.stack_top);
+            texts.free_unmarked(budget);
+            stack_size
+        };
+        if self.is_eager {
+            self.blocks.iter().for_each(Block::spoil_free_cells);
+        }
+        for Block { area, cell_size, .. } in self.blocks.extract_if(.., |block| !block.marks.contains(&true)) {
+            if CELL_SIZES.contains(&cell_size) { self.spares.push(area) } else { budget.free(area) }
+        }
+        self.runs = Default::default();
+        self.unsearched.iter_mut().for_each(Vec::clear);
+        for (index, block) in self.blocks.iter().enumerate().filter(|(_, block)| block.marks.contains(&false)) {
+            self.unsearched[class_of(block.cell_size)].push((index, 0));
+        }
+        self.set_threshold(budget, stack_size);
+    }
+
+    /// A collection takes time for all that is alive, so memory may double before the next. Half of the room below
+    /// the limit is kept back for what is allocated between two chances to collect.
+    fn set_threshold(&mut self, budget: &mut Budget, stack_size: usize) {
+        let in_use = budget.used() - self.spares.len() * BLOCK_SIZE;
+        let allowance = (in_use + stack_size).max(LEAST_ALLOWANCE).min(budget.limit.saturating_sub(in_use) / 2);
+        let kept = (allowance / BLOCK_SIZE * 3 / 4).min(self.spares.len());
+        self.spares.drain(kept..).for_each(|area| budget.free(area));
+        self.threshold = if self.is_eager { 0 } else { in_use + allowance.max(1) };
+    }
+}
+
+impl Block {
+    fn spoil_free_cells(&self) {
+        for cell in (0..self.marks.len()).filter(|&cell| !self.marks[cell]) {
+            // SAFETY: the cell lies in the block, and nothing leads to it.
+            unsafe { self.area.start().add(cell * self.cell_size).write_bytes(0xa5, self.cell_size) };
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Hashes: entries in the order of their insertion, and an open table of their positions. None is ever removed.
+
+use std::convert::Infallible;
+
+use super::compare::{Sameness, equal};
+use super::{Dynamic, Tag};
+use crate::runtime::Context;
+use crate::runtime::fault::Outcome;
+use crate::runtime::memory::refused;
+
+const FIRST_CAPACITY: usize = 4;
+/// Only this many items of an array go into its code, which bounds the time even if it holds itself.
+const MOST_ITEMS: usize = 256;
+
+#[repr(C)]
+pub struct Table {
+    count: usize,
+    /// Of the entries. There are twice as many slots.
+    capacity: usize,
+    entries: *mut Entry,
+    slots: *mut Slot,
+}
+
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub key: Dynamic,
+    pub value: Dynamic,
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    code: u32,
+    /// Counted from 1; 0 in an empty slot.
+    entry: u32,
+}
+
+impl Table {
+    pub unsafe fn entries(&self) -> &[Entry] {
+        // SAFETY: see the module's contract.
+        if self.count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(self.entries, self.count) } }
+    }
+
+    /// The slots in the order in which a code tries them, without end. At least half are empty.
+    fn probe(&self, code: u32) -> impl Iterator<Item = *mut Slot> {
+        (code as usize..).map(|position| self.slots.wrapping_add(position & (2 * self.capacity - 1)))
+    }
+
+    #[inline]
+    unsafe fn find(&self, context: &Context, key: Dynamic, code: u32, depth: usize) -> Outcome<Option<*mut Entry>> {
+        if self.count == 0 {
+            return Ok(None);
+        }
+        // SAFETY: see the module's contract; a slot that is in use names an entry.
+        unsafe {
+            for slot in self.probe(code).map(|slot| *slot).take_while(|slot| slot.entry != 0) {
+                let entry = self.entries.add(slot.entry as usize - 1);
+                if slot.code == code && equal(context, (*entry).key, key, Sameness::Key(depth))? {
+                    return Ok(Some(entry));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    unsafe fn place(&self, slot: Slot) {
+        // SAFETY: see the module's contract.
+        unsafe { self.probe(slot.code).find(|&free| (*free).entry == 0).into_iter().for_each(|free| *free = slot) }
+    }
+
+    #[cold]
+    unsafe fn enlarged(&self, context: &mut Context) -> Outcome<Self> {
+        let capacity = (2 * self.capacity).max(FIRST_CAPACITY);
+        i32::try_from(capacity).map_err(|_| refused(capacity * size_of::<Entry>()))?;
+        let (entries, slots) = (context.allocate(capacity, true)?, context.allocate(2 * capacity, false)?);
+        let larger = Self { count: self.count, capacity, entries, slots };
+        // SAFETY: see the module's contract.
+        unsafe {
+            entries.copy_from_nonoverlapping(self.entries().as_ptr(), self.count);
+            let old_slots = (0..2 * self.capacity).map(|position| *self.slots.add(position));
+            old_slots.filter(|slot| slot.entry != 0).for_each(|slot| larger.place(slot));
+        }
+        Ok(larger)
+    }
+}
+
+#[inline]
+fn mix(state: u64, word: u64) -> u64 {
+    let product = u128::from(state ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
+}
+
+#[inline]
+unsafe fn code_of(key: Dynamic) -> u32 {
+    // SAFETY: see the module's contract.
+    (if key.kind() == Tag::Integer { mix(0, key.bits) } else { unsafe { digest(key, &mut { MOST_ITEMS }) } }) as u32
+}
+
+unsafe fn digest(value: Dynamic, allowance: &mut usize) -> u64 {
+    // SAFETY: see the module's contract.
+    let content = unsafe {
+        match value.kind() {
+            Tag::Nil => 0,
+            // Adding zero makes the two zeros one.
+            Tag::Float => (value.number() + 0.0).to_bits(),
+            Tag::String => {
+                let mut state = 0;
+                let Ok(()) = value.text().pieces(|piece| {
+                    state = piece.bytes().fold(state, |state: u64, byte| {
+                        (state ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3).rotate_left(5)
+                    });
+                    Ok::<(), Infallible>(())
+                });
+                state
+            }
+            Tag::Array => {
+                let items = &value.items()[..value.items().len().min(*allowance)];
+                *allowance -= items.len();
+                items.iter().fold(value.items().len() as u64, |state, &item| mix(state, digest(item, allowance)))
+            }
+            // The order of entries must not matter, so containers among them count only by their size.
+            Tag::Hash if *allowance == MOST_ITEMS => {
+                let of_entry =
+                    |entry: &Entry| mix(digest(entry.key, &mut 0).rotate_left(1), digest(entry.value, &mut 0));
+                value.table().entries().iter().map(of_entry).fold(0, u64::wrapping_add)
+            }
+            Tag::Hash => value.table().count as u64,
+            _ => value.bits,
+        }
+    };
+    mix(value.tag << 56, content)
+}
+
+#[inline]
+pub unsafe fn get(context: &Context, hash: Dynamic, key: Dynamic) -> Outcome<Option<Dynamic>> {
+    // SAFETY: see the module's contract.
+    unsafe { get_within(context, hash, key, 0) }
+}
+
+/// `depth` is the number of keys that the hash lies within.
+#[inline]
+pub unsafe fn get_within(context: &Context, hash: Dynamic, key: Dynamic, depth: usize) -> Outcome<Option<Dynamic>> {
+    // SAFETY: see the module's contract.
+    unsafe { Ok(hash.table().find(context, key, code_of(key), depth)?.map(|entry| (*entry).value)) }
+}
+
+pub unsafe fn insert(context: &mut Context, hash: Dynamic, key: Dynamic, value: Dynamic) -> Outcome<()> {
+    // SAFETY: see the module's contract; there is room for the entry once the table has been enlarged.
+    unsafe {
+        let (table, code) = (hash.bits as *mut Table, code_of(key));
+        if let Some(entry) = (*table).find(context, key, code, 0)? {
+            (*entry).value = value;
+            return Ok(());
+        }
+        // The program can still change its string, so the hash takes a copy.
+        let key = if key.kind() == Tag::String {
+            context.new_string(key.text()).inspect(|_| key.text().retain())?
+        } else {
+            key
+        };
+        if (*table).count == (*table).capacity {
+            *table = (*table).enlarged(context)?;
+        }
+        (*table).entries.add((*table).count).write(Entry { key, value });
+        (*table).count += 1;
+        (*table).place(Slot { code, entry: (*table).count as u32 });
+    }
+    Ok(())
+}

@@ -1,0 +1,182 @@
+//! The routines for dynamic values: they choose by the operands' types, and name those types when nothing fits.
+
+use super::Tag::{Array, Boolean, Float, Hash, Integer, Nil, String, Unset};
+use super::compare::{Sameness, equal, order};
+use super::{Dynamic, arithmetic, hash, sequences, show};
+use crate::runtime::fault::{Fault, FaultKind, Outcome};
+use crate::runtime::{Context, Text};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u64)]
+pub enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    FloorDivide,
+    Power,
+    Negate,
+    /// `++` or `--`, by the right operand.
+    Step,
+    Equal,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Index,
+    /// Like `Index` on a hash, but a missing key gives [`super::Tag::Unset`].
+    Find,
+    ToInteger,
+    ToFloat,
+    ToString,
+    ToArray,
+    ToHash,
+    Times,
+    Includes,
+    Append,
+    HasKey,
+    Print,
+    PrintLine,
+    /// Fails: the value has no member whose name is the right operand.
+    LacksMember,
+}
+
+/// Gives the result's word, and keeps its tag for [`last_tag`]. An operation with one operand ignores the second.
+#[inline]
+pub unsafe fn examine(
+    context: &mut Context,
+    operation: Operation,
+    tag: u64,
+    bits: u64,
+    other_tag: u64,
+    other_bits: u64,
+) -> Outcome<u64> {
+    // SAFETY: see the module's contract.
+    let result =
+        unsafe { operate(context, operation, Dynamic { tag, bits }, Dynamic { tag: other_tag, bits: other_bits })? };
+    context.last_tag = result.tag;
+    Ok(result.bits)
+}
+
+/// The same under another name, for an operation that changes an object.
+pub use examine as change;
+
+pub fn last_tag(context: &mut Context) -> u64 {
+    context.last_tag
+}
+
+/// Gives the next class its name for messages.
+pub unsafe fn name_class(context: &mut Context, name: Text) {
+    // SAFETY: see the module's contract.
+    context.class_names.push(unsafe { name.decoded() }.into());
+}
+
+/// Stores an element. The container's tag lies in the upper half of `tags`, and the key's in the lower.
+pub unsafe fn store(context: &mut Context, tags: u64, container: u64, key: u64, tag: u64, bits: u64) -> Outcome<()> {
+    let (container, key) =
+        (Dynamic { tag: tags >> 32, bits: container }, Dynamic { tag: tags & 0xffff_ffff, bits: key });
+    let value = Dynamic { tag, bits };
+    // SAFETY: see the module's contract.
+    unsafe {
+        match (container.kind(), key.kind(), value.kind()) {
+            (Hash, ..) => hash::insert(context, container, key, value),
+            (Array, Integer, _) => sequences::store_item(context, container, key.bits as i64, value),
+            (String, Integer, String) => sequences::store_character(context, container, key.bits as i64, value.text()),
+            (String, Integer, _) => {
+                Err(Fault::new(FaultKind::Type, format!("{} cannot be stored into a String", context.type_name(value))))
+            }
+            _ => Err(mismatch(context, Operation::Index, container, key)),
+        }
+    }
+}
+
+#[inline]
+unsafe fn operate(context: &mut Context, operation: Operation, a: Dynamic, b: Dynamic) -> Outcome<Dynamic> {
+    use Operation as O;
+    let count = b.bits as i64;
+    // SAFETY: see the module's contract.
+    unsafe {
+        Ok(match (operation, a.kind(), b.kind()) {
+            (O::Index, Hash, _) => hash::get(context, a, b)?.unwrap_or(Dynamic::NIL),
+            (O::Find, Hash, _) => hash::get(context, a, b)?.unwrap_or(Dynamic::new(Unset, 0)),
+            (O::HasKey, Hash, _) => Dynamic::boolean(hash::get(context, a, b)?.is_some()),
+            (O::Index, Array, Integer) => {
+                sequences::position(count, a.items().len()).map_or(Dynamic::NIL, |at| a.items()[at])
+            }
+            (O::Index, String, Integer) => sequences::character(context, a.text(), count)?,
+            (O::Equal, ..) => Dynamic::boolean(equal(context, a, b, Sameness::Value)?),
+            (O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual, Integer | Float, Integer | Float)
+            | (O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual, String, String) => {
+                Dynamic::boolean(order(a, b).is_some_and(|order| match operation {
+                    O::Less => order.is_lt(),
+                    O::LessOrEqual => order.is_le(),
+                    O::Greater => order.is_gt(),
+                    _ => order.is_ge(),
+                }))
+            }
+            (O::Power, Integer, Integer) => arithmetic::power(a.bits as i64, count)?,
+            (O::Add, String, String) => {
+                let joined = sequences::join(context, a.text(), b.text())?;
+                context.new_string(joined)?
+            }
+            (O::Add, Array, Array) => sequences::array_of(context, &[a.items(), b.items()], 1)?,
+            (O::Subtract, Array, Array) => sequences::without(context, a, b)?,
+            (O::Multiply, Array, Integer) => {
+                sequences::array_of(context, &[a.items()], sequences::repetitions(count)?)?
+            }
+            (O::Multiply | O::Times, String, Integer) => {
+                sequences::repeat(context, a.text(), sequences::repetitions(count)?)?
+            }
+            (O::Includes, Array, _) => Dynamic::boolean(sequences::includes(context, a, b)?),
+            (O::Append, Array, _) => sequences::store_item(context, a, a.items().len() as i64, b).map(|()| a)?,
+            (O::ToInteger, Nil, _) => Dynamic::integer(0),
+            (O::ToInteger, String, _) => arithmetic::leading_integer(&a.text().decoded())?,
+            (O::ToFloat, Nil, _) => Dynamic::float(0.0),
+            (O::ToFloat, String, _) => arithmetic::leading_float(&a.text().decoded()),
+            (O::ToString, String, _) => a,
+            (O::ToString, ..) => show::to_string(context, a)?,
+            (O::Print, ..) => show::print(context, a).map(|()| Dynamic::NIL)?,
+            (O::PrintLine, ..) => show::print_lines(context, a).map(|()| Dynamic::NIL)?,
+            (O::LacksMember, _, String) => {
+                let message = format!("{} has no {}", context.type_name(a), b.text().decoded());
+                return Err(Fault::new(FaultKind::Name, message));
+            }
+            _ => return Err(mismatch(context, operation, a, b)),
+        })
+    }
+}
+
+#[cold]
+fn mismatch(context: &Context, operation: Operation, left: Dynamic, right: Dynamic) -> Box<Fault> {
+    use Operation as O;
+    let (a, b) = (context.type_name(left), context.type_name(right));
+    let between = |symbol: &str| format!("`{symbol}` cannot be used on {a} and {b}");
+    let message = match operation {
+        O::Add => between("+"),
+        O::Subtract => between("-"),
+        O::Multiply => between("*"),
+        O::Divide => between("/"),
+        O::FloorDivide => between("//"),
+        O::Power => between("**"),
+        O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual => format!("{a} and {b} have no order"),
+        O::Negate => format!("`-` needs a number, but this is {a}"),
+        O::Step => format!("`++` and `--` need a number, but this is {a}"),
+        O::Index if matches!(left.kind(), Array | String) => {
+            format!("an index into {a} must be an Integer, but this is {b}")
+        }
+        O::Index => format!("{a} has no elements to index"),
+        O::Times => format!("`times` needs an Integer, but this is {b}"),
+        O::ToInteger => format!("{a} cannot be converted to an Integer"),
+        O::ToFloat => format!("{a} cannot be converted to a Float"),
+        O::ToArray => format!("{a} cannot be converted to an Array"),
+        O::ToHash => format!("{a} cannot be converted to a Hash"),
+        _ => format!("this cannot be done with {a}"),
+    };
+    let fault = Fault::new(FaultKind::Type, message);
+    match (operation, left.kind(), right.kind()) {
+        (O::Add, String, Integer | Float | Boolean) | (O::Add, Integer | Float | Boolean, String) => {
+            fault.help("convert one side first, with `->:s` or `->:i`")
+        }
+        _ => fault,
+    }
+}

@@ -1,0 +1,116 @@
+//! The syntax tree, in which the checker then notes where each name may be found.
+
+use super::scopes::Scopes;
+use crate::front::Name;
+use crate::source::Span;
+
+#[derive(Default)]
+pub struct Program {
+    pub top: Body,
+    /// The checker moves them here.
+    pub definitions: Vec<Definition>,
+    pub scopes: Scopes,
+}
+
+#[derive(Default)]
+pub struct Body {
+    pub statements: Vec<Statement>,
+    pub scope: usize,
+}
+
+/// A function or a class.
+#[derive(Default)]
+pub struct Definition {
+    pub name: Name,
+    pub is_class: bool,
+    /// Each with its default.
+    pub parameters: Vec<(Use, Option<Expression>)>,
+    pub body: Body,
+    /// That of the parameters, which lies around the body's.
+    pub scope: usize,
+}
+
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+pub enum StatementKind {
+    Expression(Expression),
+    If(Vec<(Expression, Body)>, Option<Body>),
+    Loop(Box<Loop>),
+    Break,
+    Continue,
+    Return(Option<Expression>),
+    Define(Box<Definition>),
+    /// What the checker turns that into: the definition's position, and the slot for its name.
+    Defined(usize, usize),
+}
+
+#[derive(Default)]
+pub struct Loop {
+    pub header: Span,
+    pub start: Option<Expression>,
+    pub condition: Option<Expression>,
+    pub step: Option<Expression>,
+    pub body: Body,
+}
+
+/// A name, where it is read or assigned.
+#[derive(Default)]
+pub struct Use {
+    pub name: Name,
+    /// It has a `^`.
+    pub is_outer: bool,
+    /// Where it is read from, and with `^` also written to.
+    pub lookup: usize,
+    /// Where it is written to without `^`.
+    pub slot: usize,
+}
+
+#[derive(Default)]
+pub struct Expression {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub enum Kind {
+    #[default]
+    Nil,
+    Boolean(bool),
+    Integer(i128),
+    Float(f64),
+    String(String),
+    Array(Vec<Expression>),
+    /// Keys and values in turns.
+    Hash(Vec<Expression>),
+    Variable(Use),
+    Call(Use, Vec<Expression>),
+    Negate(Box<Expression>),
+    Not(Box<Expression>),
+    /// The target and the value.
+    Assign(Box<[Expression; 2]>),
+    Step {
+        target: Box<Expression>,
+        amount: i64,
+        gives_new: bool,
+    },
+    Chain(Box<Expression>, Vec<Link>),
+}
+
+/// Does something with the value of its chain so far.
+pub struct Link {
+    pub kind: LinkKind,
+    /// From the start of the chain.
+    pub span: Span,
+}
+
+pub enum LinkKind {
+    Operate(&'static str, Expression),
+    Index(Expression),
+    Member(Name),
+    Method(Name, Vec<Expression>),
+    /// By the letter of the type.
+    Convert(char),
+}
