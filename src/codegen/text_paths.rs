@@ -1,4 +1,4 @@
-//! Fast paths for joining, cutting and ordering strings. They do the commonest cases of their routines without a call.
+//! Fast paths for joining, cutting, changing and ordering strings. They do the commonest cases of their routines without a call.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
@@ -13,7 +13,7 @@ const BELOW_LENGTH: i64 = (1 << LENGTH_BITS) - 1;
 static MASKS: [u64; 4] = [u64::MAX, u64::MAX, 0, 0];
 
 pub fn has_fast_path(routine: Routine) -> bool {
-    matches!(routine, Routine::Append | Routine::Slice | Routine::CompareTexts)
+    matches!(routine, Routine::Append | Routine::Slice | Routine::Splice | Routine::CompareTexts)
 }
 
 /// Where a fast path goes when it has a result, and when it has none.
@@ -31,6 +31,7 @@ impl Translator<'_> {
         match routine {
             Routine::Append => self.append(args[0], args[1], ends),
             Routine::Slice => self.slice(args[0], args[1], args[2], ends),
+            Routine::Splice => self.splice(args[0], args[1], args[2], ends),
             _ => self.order(args[0], args[1], ends),
         }
         self.rarely(ends.slow, done, |translator| translator.call_routine(routine, args));
@@ -89,6 +90,22 @@ impl Translator<'_> {
             (self.cursor.ins().isplit(moved), self.cursor.ins().ishl_imm_u(added, LENGTH_BITS));
         let (low, high) = (self.cursor.ins().bor(low, moved_low), self.cursor.ins().bor(high, moved_high));
         let high = self.cursor.ins().iadd(high, more);
+        self.finish(low, high, ends);
+    }
+
+    /// One ASCII character into an ASCII buffer that has no other user.
+    fn splice(&mut self, text: clif::Value, position: clif::Value, piece: clif::Value, ends: Ends) {
+        let ((low, high), (code, piece_high)) = (self.cursor.ins().isplit(text), self.cursor.ins().isplit(piece));
+        let (kind, flags) = (self.cursor.ins().ushr_imm_u(high, LENGTH_BITS), MemFlagsData::new().with_notrap());
+        let [changeable, single, one] =
+            [((Text::COUNTED | Text::IN_BUFFER) >> LENGTH_BITS) as i64, 1 << LENGTH_BITS, 1]
+                .map(|constant| self.int(constant));
+        self.leave_if_compared(IntCC::NotEqual, kind, changeable, ends.slow);
+        self.leave_if_compared(IntCC::NotEqual, piece_high, single, ends.slow);
+        let (count, address) =
+            (self.cursor.ins().load(types::I64, flags, low, Text::COUNT_OFFSET), self.cursor.ins().iadd(low, position));
+        self.leave_if_compared(IntCC::NotEqual, count, one, ends.slow);
+        self.cursor.ins().istore8(flags, code, address, 0);
         self.finish(low, high, ends);
     }
 

@@ -171,6 +171,15 @@ pub struct Call {
 }
 
 impl Expression {
+    pub fn has_call(&self) -> bool {
+        match &self.kind {
+            Kind::Call(_) => true,
+            Kind::Place(Place { index: Some(inner), .. }) | Kind::Negate(inner) | Kind::Not(inner) => inner.has_call(),
+            Kind::Chain(first, links) => first.has_call() || links.iter().any(|link| link.operand.has_call()),
+            _ => false,
+        }
+    }
+
     pub fn place(&self) -> Option<&Place> {
         if let Kind::Place(place) = &self.kind { Some(place) } else { None }
     }

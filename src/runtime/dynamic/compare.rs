@@ -38,12 +38,15 @@ pub unsafe fn order(a: Dynamic, b: Dynamic) -> Option<Ordering> {
 }
 
 /// Nothing if it takes a look inside two containers.
-#[inline]
+#[inline(always)]
 unsafe fn plainly_equal(a: Dynamic, b: Dynamic, sameness: Sameness) -> Option<bool> {
     // SAFETY: see the module's contract.
     let by_order = || unsafe { order(a, b) } == Some(Ordering::Equal);
     Some(match (a.kind(), b.kind()) {
-        (Float, Float) | (String, String) => by_order(),
+        (Integer, Integer) => a.bits == b.bits,
+        // SAFETY: see the module's contract.
+        (String, String) => unsafe { a.text().compare(b.text()).is_eq() },
+        (Float, Float) => by_order(),
         (Integer, Float) | (Float, Integer) => sameness == Sameness::Value && by_order(),
         (Nil, Nil) => true,
         (Array, Array) | (Hash, Hash) if a.bits != b.bits => return None,
@@ -51,7 +54,7 @@ unsafe fn plainly_equal(a: Dynamic, b: Dynamic, sameness: Sameness) -> Option<bo
     })
 }
 
-#[inline]
+#[inline(always)]
 pub unsafe fn equal(context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<bool> {
     // SAFETY: see the module's contract.
     unsafe { plainly_equal(a, b, sameness).map_or_else(|| containers_equal(context, a, b, sameness), Ok) }
@@ -88,7 +91,7 @@ unsafe fn containers_equal(context: &Context, a: Dynamic, b: Dynamic, sameness: 
                 return Ok(false);
             }
             for entry in a.table().entries() {
-                if !hash::get_within(context, b, entry.key, depth)?
+                if !hash::get_within(context, b, entry.key(), depth)?
                     .is_some_and(|other| may_be_equal(entry.value, other))
                 {
                     return Ok(false);

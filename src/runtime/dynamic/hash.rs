@@ -18,20 +18,22 @@ pub struct Table {
     /// Of the entries. There are twice as many slots.
     capacity: usize,
     entries: *mut Entry,
-    slots: *mut Slot,
+    /// An empty one is 0. Otherwise its low bits are an entry's position from 1, and the others those of its key's code.
+    slots: *mut u32,
 }
 
 #[derive(Clone, Copy)]
 pub struct Entry {
-    pub key: Dynamic,
+    code: u32,
+    key_tag: u32,
+    key_bits: u64,
     pub value: Dynamic,
 }
 
-#[derive(Clone, Copy)]
-struct Slot {
-    code: u32,
-    /// Counted from 1; 0 in an empty slot.
-    entry: u32,
+impl Entry {
+    pub fn key(&self) -> Dynamic {
+        Dynamic { tag: self.key_tag.into(), bits: self.key_bits }
+    }
 }
 
 impl Table {
@@ -40,21 +42,26 @@ impl Table {
         if self.count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(self.entries, self.count) } }
     }
 
-    /// The slots in the order in which a code tries them, without end. At least half are empty.
-    fn probe(&self, code: u32) -> impl Iterator<Item = *mut Slot> {
-        (code as usize..).map(|position| self.slots.wrapping_add(position & (2 * self.capacity - 1)))
+    fn mask(&self) -> u32 {
+        (2 * self.capacity - 1) as u32
     }
 
-    #[inline]
+    /// The slots in the order in which a code tries them, without end. At least half are empty.
+    fn probe(&self, code: u32) -> impl Iterator<Item = *mut u32> {
+        (code as usize..).map(|position| self.slots.wrapping_add(position & self.mask() as usize))
+    }
+
+    #[inline(always)]
     unsafe fn find(&self, context: &Context, key: Dynamic, code: u32, depth: usize) -> Outcome<Option<*mut Entry>> {
         if self.count == 0 {
             return Ok(None);
         }
         // SAFETY: see the module's contract; a slot that is in use names an entry.
         unsafe {
-            for slot in self.probe(code).map(|slot| *slot).take_while(|slot| slot.entry != 0) {
-                let entry = self.entries.add(slot.entry as usize - 1);
-                if slot.code == code && equal(context, (*entry).key, key, Sameness::Key(depth))? {
+            let used = self.probe(code).map(|slot| *slot).take_while(|&slot| slot != 0);
+            for slot in used.filter(|slot| (slot ^ code) & !self.mask() == 0) {
+                let entry = self.entries.add((slot & self.mask()) as usize - 1);
+                if equal(context, (*entry).key(), key, Sameness::Key(depth))? {
                     return Ok(Some(entry));
                 }
             }
@@ -62,9 +69,15 @@ impl Table {
         Ok(None)
     }
 
-    unsafe fn place(&self, slot: Slot) {
+    /// There must be room for it.
+    unsafe fn push(&mut self, entry: Entry) {
         // SAFETY: see the module's contract.
-        unsafe { self.probe(slot.code).find(|&free| (*free).entry == 0).into_iter().for_each(|free| *free = slot) }
+        unsafe {
+            self.entries.add(self.count).write(entry);
+            self.count += 1;
+            let free = self.probe(entry.code).find(|&slot| *slot == 0);
+            free.into_iter().for_each(|slot| *slot = entry.code & !self.mask() | self.count as u32);
+        }
     }
 
     #[cold]
@@ -72,13 +85,9 @@ impl Table {
         let capacity = (2 * self.capacity).max(FIRST_CAPACITY);
         i32::try_from(capacity).map_err(|_| refused(capacity * size_of::<Entry>()))?;
         let (entries, slots) = (context.allocate(capacity, true)?, context.allocate(2 * capacity, false)?);
-        let larger = Self { count: self.count, capacity, entries, slots };
+        let mut larger = Self { count: 0, capacity, entries, slots };
         // SAFETY: see the module's contract.
-        unsafe {
-            entries.copy_from_nonoverlapping(self.entries().as_ptr(), self.count);
-            let old_slots = (0..2 * self.capacity).map(|position| *self.slots.add(position));
-            old_slots.filter(|slot| slot.entry != 0).for_each(|slot| larger.place(slot));
-        }
+        unsafe { self.entries().iter().for_each(|&entry| larger.push(entry)) };
         Ok(larger)
     }
 }
@@ -92,7 +101,13 @@ fn mix(state: u64, word: u64) -> u64 {
 #[inline]
 unsafe fn code_of(key: Dynamic) -> u32 {
     // SAFETY: see the module's contract.
-    (if key.kind() == Tag::Integer { mix(0, key.bits) } else { unsafe { digest(key, &mut { MOST_ITEMS }) } }) as u32
+    unsafe {
+        (match key.kind() {
+            Tag::Integer => mix(0, key.bits),
+            Tag::String if key.text().is_short() => mix(mix(0, key.text().low), key.text().high),
+            _ => digest(key, &mut { MOST_ITEMS }),
+        }) as u32
+    }
 }
 
 unsafe fn digest(value: Dynamic, allowance: &mut usize) -> u64 {
@@ -120,7 +135,7 @@ unsafe fn digest(value: Dynamic, allowance: &mut usize) -> u64 {
             // The order of entries must not matter, so containers among them count only by their size.
             Tag::Hash if *allowance == MOST_ITEMS => {
                 let of_entry =
-                    |entry: &Entry| mix(digest(entry.key, &mut 0).rotate_left(1), digest(entry.value, &mut 0));
+                    |entry: &Entry| mix(digest(entry.key(), &mut 0).rotate_left(1), digest(entry.value, &mut 0));
                 value.table().entries().iter().map(of_entry).fold(0, u64::wrapping_add)
             }
             Tag::Hash => value.table().count as u64,
@@ -160,9 +175,7 @@ pub unsafe fn insert(context: &mut Context, hash: Dynamic, key: Dynamic, value: 
         if (*table).count == (*table).capacity {
             *table = (*table).enlarged(context)?;
         }
-        (*table).entries.add((*table).count).write(Entry { key, value });
-        (*table).count += 1;
-        (*table).place(Slot { code, entry: (*table).count as u32 });
+        (*table).push(Entry { code, key_tag: key.tag as u32, key_bits: key.bits, value });
     }
     Ok(())
 }

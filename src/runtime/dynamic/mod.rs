@@ -18,6 +18,7 @@ use super::{Context, Text};
 
 /// The types. The tag of an instance is [`Tag::Instance`] plus the number of its class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Tag {
     /// Zeroed memory: nothing has been assigned.
     Unset,
@@ -83,8 +84,10 @@ impl Dynamic {
         Self::new(Tag::Float, value.to_bits())
     }
 
+    #[inline]
     fn kind(self) -> Tag {
-        Tag::ALL[self.tag.min(Tag::Instance as u64) as usize]
+        // SAFETY: the tags are numbered from 0 without a gap.
+        unsafe { std::mem::transmute::<u8, Tag>(self.tag.min(Tag::Instance as u64) as u8) }
     }
 
     /// Of an Integer or a Float.

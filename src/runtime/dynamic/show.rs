@@ -14,7 +14,7 @@ unsafe fn part_of(container: Dynamic, position: usize) -> Option<Dynamic> {
     unsafe {
         match container.kind() {
             Tag::Array => container.items().get(position).copied(),
-            _ => container.table().entries().get(position / 2).map(|entry| [entry.key, entry.value][position % 2]),
+            _ => container.table().entries().get(position / 2).map(|entry| [entry.key(), entry.value][position % 2]),
         }
     }
 }

@@ -7,9 +7,8 @@ use crate::runtime::memory::Budget;
 impl Text {
     pub(super) fn short_from(text: &str) -> Option<Self> {
         (text.len() <= Self::SHORT && text.is_ascii()).then(|| {
-            let mut bytes = [0; 16];
-            bytes[..text.len()].copy_from_slice(text.as_bytes());
-            Self::short(u128::from_le_bytes(bytes), text.len())
+            // Copying the bytes to memory first would stall the load of the words.
+            Self::short(text.bytes().rev().fold(0, |all, byte| all << 8 | u128::from(byte)), text.len())
         })
     }
 

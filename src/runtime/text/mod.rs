@@ -55,7 +55,7 @@ impl Text {
     }
 
     #[inline]
-    fn is_short(self) -> bool {
+    pub fn is_short(self) -> bool {
         self.high & Self::IN_BUFFER == 0
     }
 

@@ -3,11 +3,12 @@
 use super::Lowerer;
 use crate::ir::{self, Binary, Condition, Op, Unary, Value};
 use crate::runtime::Routine;
-use crate::saral::tree::{Expression, Kind, Type};
+use crate::saral::tree::{Expression, Kind, Place, Type};
 
 pub const TRUE: Value = Value::Int(2);
 
 impl<'a> Lowerer<'a> {
+    /// A string comes with a count.
     pub fn value(&mut self, Expression { kind, span, .. }: &'a Expression) -> Value {
         match kind {
             Kind::Whole(value) => Value::Int(*value as i64),
@@ -45,6 +46,18 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// The new value for `s = s + x`, which can take over the variable's count unless `x` might change `s`.
+    pub fn extended(&mut self, target: &Place, Expression { kind, ty, .. }: &'a Expression) -> Option<Value> {
+        let Kind::Chain(first, links) = kind else { return None };
+        let is_target = first.place().is_some_and(|place| place.variable == target.variable && place.index.is_none());
+        let [link] = &links[..] else { return None };
+        (*ty == Type::String && is_target && target.index.is_none() && !link.operand.has_call()).then(|| {
+            let (added, text) = (self.value(&link.operand), self.fetch(target, None));
+            self.out.at(link.span);
+            self.operate(link.symbol, (text, Type::String), (added, link.operand.ty))
+        })
+    }
+
     pub fn copy(&mut self, value: Value) -> Value {
         if value.ty() == ir::Type::Text {
             self.out.effect(Op::Retain, &[value]);
@@ -79,7 +92,7 @@ impl<'a> Lowerer<'a> {
         match (symbol, a.ty(), b.ty()) {
             ("+", ir::Type::Text, _) | ("+", _, ir::Type::Text) => {
                 let (start, end) = (self.text_of(a, left), self.text_of(b, right));
-                self.out.join(start, end)
+                self.out.allocating(Routine::Append, &[start, end])
             }
             ("a", ir::Type::Bool, ir::Type::Bool) => self.out.and(a, b),
             ("abo", ir::Type::Bool, ir::Type::Bool) => self.out.binary(Binary::Or, a, b),

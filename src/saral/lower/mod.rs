@@ -1,7 +1,7 @@
 //! Turns the checked program into the IR. This file has bars and statements.
 //!
-//! Arrays and long strings live on the collected heap. A string gains a count whenever it is copied and never loses
-//! one, so a character can be changed in place while the count is 1.
+//! Arrays and long strings live on the collected heap. A string gains a count whenever it is copied, and keeps it
+//! when the copy goes away. So it can be changed in place while the count is 1.
 
 mod calls;
 mod expressions;
@@ -92,7 +92,7 @@ impl<'a> Lowerer<'a> {
             }
             StatementKind::Assign(place, value) => {
                 let (index, ty) = (self.index_of(place), self.type_of(place));
-                let value = self.stored(value, ty);
+                let value = self.extended(place, value).unwrap_or_else(|| self.stored(value, ty));
                 self.assign(place, index, value);
             }
             StatementKind::Print(printed) => printed.place().into_iter().for_each(|place| self.print(place)),
