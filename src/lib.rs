@@ -2,7 +2,8 @@
 //!
 //! An [`Engine`] compiles a [`Program`], which makes any number of [`Instance`]s. [`Program::function`] gives a typed
 //! handle for calls, [`Engine::register`] offers the host's own functions, and [`Limits`] bound a script that is not
-//! trusted. [`run`] does it all in one step. The guide is `docs/embedding.md`.
+//! trusted. [`run`] does it all in one step. [`Language`] names three smaller languages that run on the same
+//! engine. The guide is `docs/embedding.md`.
 
 // Each language uses only a part of what they share.
 #![cfg_attr(not(all(feature = "shoo", feature = "saral", feature = "shl")), allow(dead_code, unused_imports))]
@@ -38,6 +39,6 @@ pub use embed::{
 pub use runtime::{FaultKind, Type, Value};
 
 /// The manual's Rust examples run as tests.
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "shl"))]
 #[doc = include_str!("../docs/embedding.md")]
 struct Manual;

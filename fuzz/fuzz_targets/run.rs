@@ -1,77 +1,11 @@
-//! Mutated valid programs are compiled and run under limits, and must behave the same with and without the optimiser.
+//! Shank programs, generated and mutated, are compiled and run.
 #![no_main]
-
-use std::time::Duration;
-
-use fastrand::Rng;
-use shank_jit::{Engine, Error, FaultKind, Limits};
 
 #[path = "../../src/differential/generator/mod.rs"]
 mod generator;
 
-const NUMBERS: [&str; 12] =
-    ["0", "1", "2", "3", "7", "15", "16", "17", "-1", "4294967296", "9223372036854775807", "-9223372036854775808"];
-const OPERATORS: [&[&str]; 3] = [&["+", "-", "*", "/", "mod"], &["=", "<>", "<", "<=", ">", ">="], &["and", "or"]];
-
-/// The output and the fault's message, unless the program is refused or runs into a limit.
-fn behaviour(source: &str, optimise: bool) -> Option<(String, Option<String>)> {
-    let engine = Engine::new().optimise(optimise).interruptible(true).lenient(true).check_overflow(source.len() % 8 == 0);
-    let limits = Limits::new().memory(16 << 20).stack(1 << 20).output(64 << 10).timeout(Duration::from_millis(30));
-    let mut instance = engine.compile(source).ok()?.instance_with(limits).ok()?;
-    instance.set_seed(1);
-    instance.set_input("7 12 -3 2.5 true word é\nand a second, rather longer line\n".as_bytes());
-    // The second run finds whatever the first has left behind.
-    let mut faults = Vec::new();
-    for _ in 0..2 {
-        match instance.run() {
-            Ok(()) => {}
-            Err(Error::Fault(fault)) if matches!(fault.kind(), FaultKind::Timeout | FaultKind::StackOverflow | FaultKind::OutOfMemory) => return None,
-            Err(Error::Fault(fault)) => faults.push(fault.to_string()),
-            Err(Error::Compile(_)) => return None,
-            Err(error) => panic!("{error}"),
-        }
-    }
-    Some((instance.take_output(), faults.pop()))
-}
-
-libfuzzer_sys::fuzz_target!(|source: &str| {
-    if let (Some(optimised), Some(plain)) = (behaviour(source, true), behaviour(source, false))
-        && !source.to_lowercase().contains("clock")
-    {
-        assert_eq!(optimised, plain);
-    }
-});
+libfuzzer_sys::fuzz_target!(|source: &str| shank_jit_fuzz::compare(shank_jit::Language::Shank, source));
 
 libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
-    let (mut random, source) = (Rng::with_seed(seed.into()), String::from_utf8_lossy(&data[..size]).into_owned());
-    let mutated = match random.u8(..20) {
-        0 => generator::generate(seed.into()),
-        1 => return libfuzzer_sys::fuzzer_mutate(data, size, max_size),
-        _ => mutate(&source, &mut random),
-    };
-    let size = mutated.len().min(max_size);
-    data[..size].copy_from_slice(&mutated.as_bytes()[..size]);
-    size
+    shank_jit_fuzz::mutate(data, size, max_size, seed, 20, |seed| Some(generator::generate(seed)))
 });
-
-/// Changes one word or moves one line, which often leaves the program valid.
-fn mutate(source: &str, random: &mut Rng) -> String {
-    let mut lines: Vec<String> = source.split('\n').map(String::from).collect();
-    let (here, there) = (random.usize(..lines.len()), random.usize(..lines.len()));
-    let (line, other) = (lines[here].clone(), lines[(here + random.usize(..6)).min(lines.len() - 1)].clone());
-    match random.u8(..8) {
-        0 => _ = lines.remove(here),
-        1 => lines.insert(here, format!("{}{}", &line[..line.len() - line.trim_start().len()], lines[there].trim_start())),
-        _ => {
-            let words = |line: &str| line.split(|c: char| " ,[]()".contains(c)).filter(|word| !word.is_empty()).map(String::from).collect::<Vec<String>>();
-            let word = random.choice(words(&line)).unwrap_or_default();
-            let replacement = match OPERATORS.iter().find(|group| group.contains(&word.as_str())) {
-                Some(group) => random.choice(group.iter()).map(|operator| operator.to_string()),
-                None if word.parse::<i64>().is_ok() && random.bool() => random.choice(NUMBERS).map(String::from),
-                None => random.choice(words(&other)),
-            };
-            lines[here] = line.replacen(&word, &replacement.unwrap_or_default(), 1);
-        }
-    }
-    lines.join("\n")
-}

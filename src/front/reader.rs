@@ -150,6 +150,9 @@ impl<'a> Reader<'a> {
         let mut wanted: Vec<&str> = rules.into_iter().filter_map(describe).filter(|_| position > start).collect();
         wanted.sort_unstable();
         wanted.dedup();
+        // A name is a value too.
+        let wants_value = wanted.contains(&"a value");
+        wanted.retain(|&words| !(wants_value && words == "a name"));
         self.report(self.unexpected(start, position, &wanted, habits));
     }
 

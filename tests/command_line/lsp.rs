@@ -174,3 +174,18 @@ fn every_request_is_answered_at_every_stage_of_typing() {
         }
     }
 }
+
+#[test]
+fn the_other_languages_get_diagnostics_and_fixes() {
+    let mut editor = Editor::new(&[]);
+    editor.open("a.shoo", "int count;\nprint(\"😀\"); cuont++;");
+    assert_eq!(editor.diagnostics("a.shoo")[0]["range"], range(1, 13, 18));
+    assert_eq!(editor.ask("codeAction", "a.shoo", 1, 14)[0]["title"], "did you mean `count`?");
+    assert_eq!(editor.ask("formatting", "a.shoo", 0, 0), Value::Null);
+    editor.open("a.shl", "x = 1");
+    assert_eq!(editor.diagnostics("a.shl")[0]["range"], range(0, 5, 5));
+    editor.open("a.srl", "falda part\nciskaj x");
+    assert_eq!(editor.diagnostics("a.srl")[0]["code"], "unknown-module");
+    editor.open("part.srl", "furt logický x = pravda");
+    assert_eq!(editor.diagnostics("a.srl"), json!([]));
+}

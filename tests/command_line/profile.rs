@@ -77,3 +77,19 @@ fn the_page_escapes_the_source_and_needs_nothing_else() {
     assert!(["<b>&", "<i>.", "<script", "src=", "http"].iter().all(|part| !page.contains(part)));
     assert_eq!(run_in(&folder, "profile --html <i>.shank <i>.shank").status, 2);
 }
+
+#[test]
+fn the_other_languages_are_profiled_too() {
+    let shoo = "function work() int { int x = 2;\nfor (int i = 0; i < 30000000; i++) { x = (x * x + i) % 10007; }\nreturn x; }\nprintln(str_of_int(work()));";
+    let saral = "bar work(neskutočné numeralio x)\n    zrob s meňakom i od 1 do 30000000\n        x = (x * x + i) % 10007\nmeňak neskutočné numeralio x\npaľ do baru work(x)\nciskaj x";
+    let shl = "@work(x) {\n~f i = 0; i < 30000000; i++ { ^x = (x + i) // 3; }\n<- x; }\npl(work(2));";
+    for (name, source) in [("p.shoo", shoo), ("p.srl", saral), ("p.shl", shl)] {
+        let report = run_in(&folder(&[(name, source)]), &format!("profile --json {name}")).json();
+        assert_eq!([&report["functions"][0]["name"], &report["loops"][0]["function"]], ["work"; 2], "{name}");
+        assert_eq!(
+            [&report["functions"][0]["line"], &report["loops"][0]["line"], &report["loops"][0]["rounds"]],
+            [1, 2, 30_000_000],
+            "{name}"
+        );
+    }
+}

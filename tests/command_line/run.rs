@@ -208,3 +208,31 @@ fn completions_name_the_commands() {
         assert!(ran.status == 0 && ran.out.contains("profile") && ran.out.contains("max-memory"), "{shell}");
     }
 }
+
+#[test]
+fn the_extension_picks_the_language_unless_a_flag_does() {
+    let folder = folder(&[
+        ("p.SHL", "pl(1);"),
+        ("p.txt", "pl(1);"),
+        ("p.shoo", "pl(1);"),
+        ("tool", "#!/usr/bin/env -S shank-jit --language shoo\nprintln(\"1\");"),
+    ]);
+    for words in ["p.SHL", "--language shl p.txt", "run --language shl p.shoo", "--language shoo tool"] {
+        assert_eq!(run_in(&folder, words).out, "1\n", "{words}");
+    }
+    for (words, status) in
+        [("p.txt", 1), ("check p.shoo", 1), ("--language c p.txt", 2), ("fmt p.SHL", 2), ("--language shl .", 2)]
+    {
+        assert_eq!(run_in(&folder, words).status, status, "{words}");
+    }
+    for words in [
+        "check p.SHL",
+        "test p.SHL",
+        "bench --runs 1 p.SHL",
+        "--emit ir p.SHL",
+        "--emit asm p.SHL",
+        "test --emit ir p.SHL",
+    ] {
+        assert_eq!(run_in(&folder, words).status, 0, "{words}");
+    }
+}

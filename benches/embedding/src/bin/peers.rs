@@ -79,9 +79,18 @@ fn rhai() -> anyhow::Result<Works> {
     let engine = Box::leak(Box::new(rhai::Engine::new()));
     let engine = &*engine.register_fn("next", |x: i64| x + 1);
     let tree = &*Box::leak(Box::new(engine.compile(RHAI)?));
-    let add = move |tree: &rhai::AST| engine.call_fn(&mut rhai::Scope::new(), tree, "add", black_box((1_i64, 2_i64))).unwrap();
-    let looping = |name: &'static str| repeat(move || engine.call_fn(&mut rhai::Scope::new(), tree, name, (LOOP_ROUNDS,)).unwrap());
-    Ok([repeat(move || add(tree)), looping("outward"), repeat(move || add(&engine.compile(RHAI).unwrap())), looping("hot")])
+    let add = move |tree: &rhai::AST| {
+        engine.call_fn(&mut rhai::Scope::new(), tree, "add", black_box((1_i64, 2_i64))).unwrap()
+    };
+    let looping = |name: &'static str| {
+        repeat(move || engine.call_fn(&mut rhai::Scope::new(), tree, name, (LOOP_ROUNDS,)).unwrap())
+    };
+    Ok([
+        repeat(move || add(tree)),
+        looping("outward"),
+        repeat(move || add(&engine.compile(RHAI).unwrap())),
+        looping("hot"),
+    ])
 }
 
 fn roto() -> anyhow::Result<Works> {
@@ -111,7 +120,9 @@ fn seconds(work: &mut Work, times: u64) -> f64 {
 fn measure(mut works: Vec<&mut Work>) -> Vec<f64> {
     let results: Vec<i64> = works.iter_mut().map(|work| work(1)).collect();
     assert!(results.iter().all(|&result| result == results[0]), "the engines disagree: {results:?}");
-    let batch = |work: &mut &mut Work| (0..).map(|power| 1 << power).find(|&times| seconds(work, times) > BATCH_SECONDS).unwrap_or(1);
+    let batch = |work: &mut &mut Work| {
+        (0..).map(|power| 1 << power).find(|&times| seconds(work, times) > BATCH_SECONDS).unwrap_or(1)
+    };
     let sizes: Vec<u64> = works.iter_mut().map(batch).collect();
     let mut best = vec![f64::INFINITY; works.len()];
     for _ in 0..BATCHES {
@@ -129,10 +140,18 @@ fn show(nanoseconds: f64) -> String {
 fn main() -> anyhow::Result<()> {
     let mut engines = [shank()?, lua()?, rhai()?, roto()?];
     println!("| | shank-jit | mlua | Rhai | Roto |\n|---|--:|--:|--:|--:|");
-    let rows = [("Call with two integers", 1), ("Call of a host function", LOOP_ROUNDS), ("Compile to first call", 1), ("One round of a hot loop", LOOP_ROUNDS)];
+    let rows = [
+        ("Call with two integers", 1),
+        ("Call of a host function", LOOP_ROUNDS),
+        ("Compile to first call", 1),
+        ("One round of a hot loop", LOOP_ROUNDS),
+    ];
     for (row, (name, rounds)) in rows.into_iter().enumerate() {
         let times = measure(engines.iter_mut().map(|works| &mut works[row]).collect());
-        println!("| {name} | {} |", times.iter().map(|time| show(time / rounds as f64)).collect::<Vec<String>>().join(" | "));
+        println!(
+            "| {name} | {} |",
+            times.iter().map(|time| show(time / rounds as f64)).collect::<Vec<String>>().join(" | ")
+        );
     }
     let program = shank_jit::Engine::new().register("next", |x: i64| x + 1).compile(SHANK)?;
     let add = program.function::<(i64, i64), i64>("add")?;
