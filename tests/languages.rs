@@ -215,6 +215,12 @@ fn blocks_may_be_many_but_not_deep() {
 }
 
 #[test]
+fn many_definitions_of_one_name_take_linear_code() {
+    let source: String = (0..1500).map(|number| format!("@f {{ <- {number}; }} ^sum = sum + f();")).collect();
+    assert_eq!(output(Shl, &format!("sum = 0; ~i true {{ {source} }} p(sum);")), "1124250");
+}
+
+#[test]
 fn includes_cannot_multiply_without_end() {
     let files = (0..40).map(|level| (format!("f{level}.srl"), format!("falda f{0}\nfalda f{0}\n", level + 1)));
     let Err(Error::Compile(error)) = Engine::new().compile_files(files.chain([("f40.srl".into(), String::new())]))

@@ -170,10 +170,10 @@ impl<'a> Reader<'a> {
             [] => "this does not fit here".into(),
             _ => format!("expected {}", wanted.join(" or ")),
         };
-        // A habit's spelling may begin a little before the place at which reading failed.
+        // A habit's spelling may begin the statement, or begin a little before the place at which reading failed.
         let covers_position = |&&(spelling, _): &&Habit| {
             let is_word = |c: char| c.is_alphanumeric() && spelling.starts_with(char::is_alphanumeric);
-            (before.len().saturating_sub(spelling.len()).max(start)..=position).any(|at| {
+            (before.len().saturating_sub(spelling.len()).max(start)..=position).chain([start]).any(|at| {
                 let after = self.text.get(at..).and_then(|text| text.strip_prefix(spelling));
                 after.is_some_and(|after| {
                     !(self.text[..at].ends_with(is_word) || after.starts_with(is_word) && spelling.ends_with(is_word))
@@ -182,6 +182,7 @@ impl<'a> Reader<'a> {
         };
         let help = match (habits.iter().find(covers_position), rest.chars().next()) {
             (Some((_, help)), _) => help.to_string(),
+            (_, Some(';')) if position == start => "remove this `;`; none follows a closing brace".into(),
             _ if is_at_line_end => "add what is missing here".into(),
             (_, Some(stray)) if !stray.is_ascii() && !stray.is_alphanumeric() || stray.is_control() => {
                 format!("remove the character U+{:04X}; it may have come with pasted text", stray as u32)

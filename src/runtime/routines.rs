@@ -136,6 +136,7 @@ routines! {
     WriteScalar: Fallible write_scalar(bits: u64, shape: &Shape, ending: u64) -> ();
     WriteStored: Fallible write_stored(start: *mut u8, shape: &Shape, count: i64, ending: u64) -> ();
     WriteBytes: Fallible write_bytes(text: Text, ending: u64) -> ();
+    WriteUpToNul: Fallible write_up_to_nul(text: Text) -> usize;
     Flush: Fallible flush() -> ();
     ReadBytes: Fallible read_bytes(room: i64) -> Text;
     ReadCharacter: Fallible read_character() -> u64;

@@ -57,6 +57,15 @@ pub unsafe fn write_bytes(context: &mut Context, text: Text, ending: u64) -> Out
     context.output.end_value(ending as u8)
 }
 
+/// Like C's `puts`: prints a line, and gives its bytes.
+pub unsafe fn write_up_to_nul(context: &mut Context, text: Text) -> Outcome<usize> {
+    // SAFETY: see the module's contract.
+    let text = unsafe { text.decoded() };
+    let line = text.split('\0').next().unwrap_or_default();
+    context.output.put(line)?;
+    context.output.end_value(b'\n').map(|()| line.len() + 1)
+}
+
 pub fn flush(context: &mut Context) -> Outcome<()> {
     context.output.flush()
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::io::{NEWLINE, form_of};
+use super::io::form_of;
 use super::places::Storage;
 use super::{Lowerer, ir_type};
 use crate::diagnostic::counted;
@@ -90,11 +90,7 @@ impl<'a> Lowerer<'a> {
     fn external(&mut self, external: &External, bar: &Bar, args: &[Value]) -> Option<Value> {
         Some(match external {
             External::Host(host) => self.call_host(host, bar, args)?,
-            External::Puts => {
-                self.out.run(Routine::WriteText, &[args[0], NEWLINE]);
-                let length = self.out.unary(Unary::TextLength, args[0]);
-                self.out.add(length, Value::Int(1))
-            }
+            External::Puts => self.out.runtime(Routine::WriteUpToNul, args),
             External::Length => self.out.unary(Unary::TextLength, args[0]),
             External::CutOff => self.out.allocating(Routine::CutOff, args),
             External::StorageGet => self.out.allocating(Routine::DictionaryGet, args),

@@ -7,7 +7,7 @@ use crate::ir::{Condition, Nest, Unary, Value};
 use crate::runtime::{Form, Notation, Routine};
 use crate::saral::tree::{Place, TRUTHS, Type};
 
-pub const NEWLINE: Value = Value::Int(b'\n' as i64);
+const NEWLINE: Value = Value::Int(b'\n' as i64);
 
 impl<'a> Lowerer<'a> {
     pub fn text_of(&mut self, value: Value, ty: Type) -> Value {

@@ -15,6 +15,8 @@ const ACCENTS: &str = "keywords need their accents, each as one character with i
 const HABITS: &[Habit] = &[
     ("inak keď", "there is no else-if; put the `keď` on a line of its own, indented under `inak`"),
     ("vrac mi z baru", "this gives a value: assign it, or write `paľ do baru` to drop it"),
+    ("'\\", "there are no escapes; a `písmeno` is one character between single quotes"),
+    ("][", "an array has one dimension; keep an element in a variable to index that"),
     ("!=", "write `<>`"),
     ("&&", "write `a`"),
     ("||", "write `abo`"),
@@ -25,6 +27,9 @@ const HABITS: &[Habit] = &[
     ("vezmi", ACCENTS),
     ("\u{30c}", ACCENTS),
     ("\u{301}", ACCENTS),
+    ("ne", "here, `ne` and its operand need parentheses around them"),
+    ("=", "`=` assigns; to compare, write `==`"),
+    ("(", "a bar is called with `paľ do baru`, or for its result with `vrac mi z baru`"),
 ];
 
 fn describe(rule: Rule) -> Option<&'static str> {

@@ -3,6 +3,7 @@
 //! Each takes the record around its definition, then the number of arguments if it has defaults, and then those.
 
 use super::kinds::Cell;
+use super::members::Action;
 use super::values::{Dynamic, types_for};
 use super::variables::Found;
 use super::{Frame, Lowerer, Work, always_returns};
@@ -81,15 +82,23 @@ impl Lowerer<'_, '_> {
             let Found::Slot(slot, _) = found else { unreachable!("only variables are added to instances") };
             let declared = &lowerer.program.scopes.slots[slot];
             let record = lowerer.record_from(Some(declared.scope));
-            let (&last, earlier) = declared.definitions.split_last().expect("a definition has made the slot");
-            lowerer.merge(|lowerer, paths| {
-                for &position in earlier {
-                    let chosen = lowerer.load_slot(slot, None).payload;
-                    let is_chosen = lowerer.out.compare(Condition::Equal, chosen, Value::Int(position as i64));
-                    lowerer.path(paths, is_chosen, false, |lowerer| lowerer.call(position, record, args));
-                }
-                lowerer.path(paths, Value::Bool(true), false, |lowerer| lowerer.call(last, record, args));
-            })
+            if let [only] = declared.definitions[..] {
+                return lowerer.call(only, record, args);
+            }
+            let choice = [lowerer.load_slot(slot, None), Dynamic::of(Tag::Integer, record)];
+            lowerer.access((Action::CallOneOf(slot, args.len()), used.name.text.clone()), &[&choice, args].concat())
+        })
+    }
+
+    /// For a name with several definitions. `args` begin with the slot's value and the record.
+    pub fn call_one_of(&mut self, slot: usize, args: &[Dynamic]) -> Dynamic {
+        let definitions = &self.program.scopes.slots[slot].definitions;
+        self.merge(|lowerer, paths| {
+            for &position in definitions {
+                let is_chosen = lowerer.out.compare(Condition::Equal, args[0].payload, Value::Int(position as i64));
+                let is_chosen = if definitions.last() == Some(&position) { Value::Bool(true) } else { is_chosen };
+                lowerer.path(paths, is_chosen, false, |lowerer| lowerer.call(position, args[1].payload, &args[2..]));
+            }
         })
     }
 

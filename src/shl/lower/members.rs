@@ -33,6 +33,8 @@ pub enum Action {
     Set,
     /// With this many arguments.
     Call(usize),
+    /// No member, but the same need: the slot of a name with several definitions, and the number of arguments.
+    CallOneOf(usize, usize),
 }
 
 pub type Accessor = (Action, Arc<str>);
@@ -110,7 +112,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// `args` begin with the instance.
-    fn access(&mut self, accessor: Accessor, args: &[Dynamic]) -> Dynamic {
+    pub fn access(&mut self, accessor: Accessor, args: &[Dynamic]) -> Dynamic {
         let next = self.inference.accessors.len();
         let number = *self.inference.accessor_numbers.entry(accessor.clone()).or_insert(next);
         self.inference.accessors.extend((number == next).then_some(accessor));
@@ -135,6 +137,7 @@ impl Lowerer<'_, '_> {
             Action::Get => (Space::Variable, 1),
             Action::Set => (Space::Variable, 2),
             Action::Call(count) => (Space::Definition, 1 + count),
+            Action::CallOneOf(_, count) => (Space::Definition, 2 + count),
         };
         let args: Vec<Dynamic> =
             (0..count).map(|position| self.receive(Cell::AccessorParameter(number, position), &mut params)).collect();
@@ -145,6 +148,9 @@ impl Lowerer<'_, '_> {
             .filter(|_| args[0].kinds.may_be(Tag::Instance))
             .cloned();
         let result = self.merge(|lowerer, paths| {
+            if let Action::CallOneOf(slot, _) = action {
+                return lowerer.path(paths, Value::Bool(true), false, |lowerer| lowerer.call_one_of(slot, &args));
+            }
             for class in owners.into_iter().flatten() {
                 let is_of_class = lowerer.out.compare(Condition::Equal, args[0].tag, lowerer.members.tag_of(class));
                 lowerer.path(paths, is_of_class, false, |lowerer| lowerer.in_class(class, action, &name, &args));

@@ -132,7 +132,20 @@ impl Parser<'_> {
                 return None;
             }
             Rule::while_head | Rule::for_head => {
-                let repetition = Loop { body: self.body(&item, items)?, ..self.clauses(item) };
+                let repetition = Loop { body: self.body(&item, items)?, ..self.clauses(item.clone()) };
+                if item.as_str().trim_end() == "~f"
+                    && matches!(
+                        repetition.body.statements[0].kind,
+                        StatementKind::Expression(Expression { kind: Kind::Assign(_), .. })
+                    )
+                {
+                    let warning = Diagnostic::warning(
+                        "endless-loop",
+                        "this loop has no clauses, and repeats one assignment for ever",
+                    )
+                    .at(span);
+                    self.reader.report(warning.help("remove the `;` after the last clause, or put the body in braces"));
+                }
                 span.end = items.peek().map_or(span.end, |next| self.reader.span(next).start);
                 StatementKind::Loop(repetition.into())
             }

@@ -147,7 +147,10 @@ impl Checker<'_> {
             }
             checker.statements(&mut function.body);
         });
-        if !result.fits(TypeId::VOID) && !statements::ends_in_return(&function.body, true) {
+        if !result.fits(TypeId::VOID)
+            && !statements::ends_in_return(&function.body, true)
+            && statements::first_dead(&function.body).is_none()
+        {
             let error = Diagnostic::error(
                 "missing-return",
                 format!("this function can end without returning {}", self.show(result)),

@@ -18,11 +18,14 @@ pub fn ends_in_return(block: &[Statement], loops_count: bool) -> bool {
     })
 }
 
+/// The position of the first statement that follows one which surely returns.
+pub fn first_dead(block: &[Statement]) -> Option<usize> {
+    (1..block.len()).find(|&count| ends_in_return(&block[..count], false))
+}
+
 impl Checker<'_> {
     pub(super) fn statements(&mut self, block: &mut [Statement]) {
-        if let Some(dead) =
-            (1..block.len()).find(|&count| !self.open.is_empty() && ends_in_return(&block[..count], false))
-        {
+        if let Some(dead) = first_dead(block).filter(|_| !self.open.is_empty()) {
             let error = Diagnostic::error("dead-code", "this statement can never run").at(block[dead].span);
             self.report(error.label(block[dead - 1].span, "this always returns").help("remove it, or move it up"));
         }

@@ -138,7 +138,7 @@ impl<'a> Lowerer<'a> {
         }
         self.out.guard_arithmetic(op, a, b, None);
         let (wide, details) = (self.out.binary(op, a, b), [a, b, Value::Int(symbol.as_bytes()[0].into())]);
-        if op.divides() {
+        if op == Binary::Divide {
             let is_least = self.out.compare(Condition::Equal, a, Value::Int(i32::MIN.into()));
             let negates = self.out.compare(Condition::Equal, b, Value::Int(-1));
             let overflows = self.out.and(is_least, negates);

@@ -24,6 +24,7 @@ const HABITS: &[Habit] = &[
     ("++", "`++` goes after its variable"),
     ("--", "`--` goes after its variable"),
     ("'", "strings have double quotes, and there is no type for characters"),
+    ("][", "only the outer array gets a size here; make each inner one with a `new` of its own"),
     ("[]", "an array type is written `array<int>`, and an empty array `new(array<int>[0])`"),
 ];
 
