@@ -235,3 +235,11 @@ fn types_that_take_too_many_rounds_to_infer_are_left_open() {
     let chain: String = (0..150).map(|level| format!("@f{level}(x) {{ <- f{}(x) + 1; }}", level + 1)).collect();
     assert_eq!(output(Shl, &format!("{chain} @f150(x) {{ <- x; }} pl(f0(1), f0(0.5));")), "151\n150.5\n");
 }
+
+#[test]
+fn saral_in_the_central_european_code_page_runs_with_a_warning() {
+    let program = Engine::new().compile_files([("p.srl", &b"me\xf2ak slovo s = \"\xbe\"\r\nciskaj s"[..])]).unwrap();
+    let mut instance = program.instance().unwrap();
+    instance.run().unwrap();
+    assert_eq!((&*instance.take_output(), program.warnings()[0].code()), ("ľ\n", "legacy-encoding"));
+}

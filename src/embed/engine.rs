@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::language::CheckedScript;
 use super::tuples::Seal;
 use super::{Error, HostFunction, Language, Program, on_compiler_stack};
-use crate::front::{Parse, Rules, Unparsed, Unreadable, read_file};
+use crate::front::{Front, Rules, Unparsed, Unreadable, read_file};
 use crate::runtime::{self, Exchange, ForeignPermit};
 use crate::shank::Parsed;
 
@@ -141,8 +141,8 @@ impl Engine {
     ) -> Result<Program, Error> {
         let files: Vec<Unparsed> =
             files.into_iter().map(|(name, bytes)| Unparsed { name: name.into(), bytes: bytes.into() }).collect();
-        match files.first().and_then(|first| self.language_of(first.name.as_ref()).script_parser()) {
-            Some(parse) => self.finish_script(parse, files[0].clone(), &|path| {
+        match files.first().and_then(|first| self.language_of(first.name.as_ref()).script_front()) {
+            Some(front) => self.finish_script(front, files[0].clone(), &|path| {
                 files.iter().find(|file| Path::new(&file.name) == path).cloned()
             }),
             None => self.finish(|| Ok(Parsed::from_files(files))),
@@ -151,19 +151,19 @@ impl Engine {
 
     /// Compiles a file with the modules beside it that it imports, or all the `.shank` files of a folder.
     pub fn compile_path(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
-        match self.language_of(path.as_ref()).script_parser() {
-            Some(parse) => self.finish_script(parse, read_file(path.as_ref())?, &|path| read_file(path).ok()),
+        match self.language_of(path.as_ref()).script_front() {
+            Some(front) => self.finish_script(front, read_file(path.as_ref())?, &|path| read_file(path).ok()),
             None => self.finish(|| Parsed::from_path(path.as_ref())),
         }
     }
 
     fn finish_script(
         &self,
-        parse: Parse,
+        front: Front,
         file: Unparsed,
         find: &dyn Fn(&Path) -> Option<Unparsed>,
     ) -> Result<Program, Error> {
-        on_compiler_stack(|| Program::of_script(self, CheckedScript::new(parse, file, find, &self.rules)))
+        on_compiler_stack(|| Program::of_script(self, CheckedScript::new(front, file, find, &self.rules)))
     }
 
     fn finish(&self, parse: impl FnOnce() -> Result<Parsed, Unreadable>) -> Result<Program, Error> {

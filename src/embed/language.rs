@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use crate::diagnostic::Diagnostic;
-use crate::front::{Files, Parse, Rules, Script, Unparsed};
+use crate::front::{Files, Front, Rules, Script, Unparsed};
 use crate::source::Sources;
 
 /// A language that can be compiled. Each but Shank has a Cargo feature, which is on by default.
@@ -24,34 +24,33 @@ pub enum Language {
     Shl,
 }
 
-/// Each with its name, its extension and its parser.
-const SCRIPTS: &[(Language, &str, &str, Parse)] = &[
+const SCRIPTS: &[(Language, Front)] = &[
     #[cfg(feature = "shoo")]
-    (Language::Shoo, "shoo", "shoo", crate::shoo::parse),
+    (Language::Shoo, crate::shoo::FRONT),
     #[cfg(feature = "saral")]
-    (Language::Saral, "saral", "srl", crate::saral::parse),
+    (Language::Saral, crate::saral::FRONT),
     #[cfg(feature = "shl")]
-    (Language::Shl, "shl", "shl", crate::shl::parse),
+    (Language::Shl, crate::shl::FRONT),
 ];
 
 impl Language {
     pub(crate) fn of_file(path: &Path) -> Self {
         let is_named = |extension: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
-        SCRIPTS.iter().find(|(_, _, extension, _)| is_named(extension)).map_or(Self::Shank, |found| found.0)
+        SCRIPTS.iter().find(|(_, front)| is_named(front.extension)).map_or(Self::Shank, |found| found.0)
     }
 
     #[cfg(feature = "cli")]
     pub(crate) fn names() -> impl Iterator<Item = (&'static str, Self)> {
-        [("shank", Self::Shank)].into_iter().chain(SCRIPTS.iter().map(|&(language, name, ..)| (name, language)))
+        [("shank", Self::Shank)].into_iter().chain(SCRIPTS.iter().map(|&(language, front)| (front.name, language)))
     }
 
     pub(super) fn extension(self) -> &'static str {
-        SCRIPTS.iter().find(|found| found.0 == self).map_or("shank", |found| found.2)
+        self.script_front().map_or("shank", |front| front.extension)
     }
 
     /// Nothing for Shank.
-    pub(crate) fn script_parser(self) -> Option<Parse> {
-        SCRIPTS.iter().find(|found| found.0 == self).map(|found| found.3)
+    pub(crate) fn script_front(self) -> Option<Front> {
+        SCRIPTS.iter().find(|found| found.0 == self).map(|found| found.1)
     }
 }
 
@@ -65,9 +64,15 @@ pub(crate) struct CheckedScript {
 
 impl CheckedScript {
     /// `find` gives the files that the script includes.
-    pub fn new(parse: Parse, file: Unparsed, find: &dyn Fn(&Path) -> Option<Unparsed>, rules: &Rules) -> Self {
-        let (began, mut files) = (Instant::now(), Files { sources: Sources::default(), diagnostics: Vec::new(), find });
-        let (Ok(id) | Err(id)) = file.add_to(&mut files.sources, &mut files.diagnostics);
+    pub fn new(
+        Front { code_page, parse, .. }: Front,
+        file: Unparsed,
+        find: &dyn Fn(&Path) -> Option<Unparsed>,
+        rules: &Rules,
+    ) -> Self {
+        let (began, mut files) =
+            (Instant::now(), Files { sources: Sources::default(), diagnostics: Vec::new(), code_page, find });
+        let (Ok(id) | Err(id)) = file.add_to(code_page, &mut files.sources, &mut files.diagnostics);
         let (mut script, parsed) = (parse(id, &mut files), Instant::now());
         let Files { sources, mut diagnostics, .. } = files;
         // What a broken statement would have declared would be missed everywhere after it.

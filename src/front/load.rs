@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::limits;
 use crate::diagnostic::Diagnostic;
-use crate::source::{Decoded, Encoding, FileId, Sources, Span, decode};
+use crate::source::{CodePage, Decoded, FileId, Sources, Span, decode};
 
 /// A file that may be part of the program.
 #[derive(Clone)]
@@ -24,8 +24,13 @@ pub struct Unreadable {
 
 impl Unparsed {
     /// A file that is refused is added without its text.
-    pub fn add_to(self, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Result<FileId, FileId> {
-        let (Decoded { text, encoding }, name) = (decode(&self.bytes), self.name);
+    pub fn add_to(
+        self,
+        code_page: CodePage,
+        sources: &mut Sources,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Result<FileId, FileId> {
+        let (Decoded { text, is_guessed }, name) = (decode(&self.bytes, code_page), self.name);
         let refusal = if self.bytes.len() > limits::SOURCE_SIZE {
             Some(("source-too-large", format!("{name} is larger than the limit of {} MiB", limits::SOURCE_SIZE >> 20)))
         } else {
@@ -35,13 +40,15 @@ impl Unparsed {
             diagnostics.push(Diagnostic::error(code, title));
             return Err(sources.add(name, String::new()));
         }
-        let guessed =
-            (encoding == Encoding::Windows1252).then(|| text.char_indices().find(|(_, c)| !c.is_ascii())).flatten();
+        let guessed = is_guessed.then(|| text.char_indices().find(|(_, c)| !c.is_ascii())).flatten();
         let id = sources.add(name, text);
         diagnostics.extend(guessed.map(|(at, guess)| {
-            Diagnostic::warning("legacy-encoding", "this file is not UTF-8, so it is read as Windows-1252")
-                .label(Span::new(id, at..at + guess.len_utf8()), "this character is a guess")
-                .help("save the file as UTF-8")
+            Diagnostic::warning(
+                "legacy-encoding",
+                format!("this file is not UTF-8, so it is read as {}", code_page.name().replace("windows", "Windows")),
+            )
+            .label(Span::new(id, at..at + guess.len_utf8()), "this character is a guess")
+            .help("save the file as UTF-8")
         }));
         Ok(id)
     }

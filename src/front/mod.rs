@@ -24,7 +24,7 @@ pub use scopes::Scopes;
 use crate::diagnostic::Diagnostic;
 use crate::ir::Module;
 use crate::runtime::{ForeignPermit, HostFunction};
-use crate::source::{FileId, Sources, Span};
+use crate::source::{CodePage, FileId, Sources, Span};
 
 /// What the user's options change about a language.
 #[derive(Clone, Debug, Default)]
@@ -77,7 +77,15 @@ pub enum Goal<'a> {
 pub struct Files<'a> {
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
+    pub code_page: CodePage,
     pub find: &'a dyn Fn(&Path) -> Option<Unparsed>,
 }
 
-pub type Parse = fn(FileId, &mut Files) -> Box<dyn Script>;
+/// The way into the front end of a script.
+#[derive(Clone, Copy)]
+pub struct Front {
+    pub name: &'static str,
+    pub extension: &'static str,
+    pub code_page: CodePage,
+    pub parse: fn(FileId, &mut Files) -> Box<dyn Script>,
+}

@@ -6,11 +6,14 @@ mod syntax;
 mod tree;
 
 use crate::diagnostic::Diagnostic;
-use crate::front::{Files, Goal, Rules, Script};
+use crate::front::{Files, Front, Goal, Rules, Script};
 use crate::ir::Module;
 use crate::source::{FileId, Sources};
 
-pub fn parse(file: FileId, files: &mut Files) -> Box<dyn Script> {
+/// The western code page lacks letters of the keywords.
+pub const FRONT: Front = Front { name: "saral", extension: "srl", code_page: encoding_rs::WINDOWS_1250, parse };
+
+fn parse(file: FileId, files: &mut Files) -> Box<dyn Script> {
     Box::new(tree::Program::new(syntax::parse(file, files)))
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::syntax::{self, ast};
 use crate::diagnostic::Diagnostic;
 use crate::front::{Unparsed, Unreadable, read_file};
-use crate::source::{Sources, decode};
+use crate::source::{Sources, WESTERN, decode};
 
 /// The files of a program, the main one first.
 #[derive(Default)]
@@ -78,7 +78,7 @@ impl Parsed {
     }
 
     fn add(&mut self, file: Unparsed) {
-        self.files.push(match file.add_to(&mut self.sources, &mut self.diagnostics) {
+        self.files.push(match file.add_to(WESTERN, &mut self.sources, &mut self.diagnostics) {
             Ok(id) => syntax::parse(id, &self.sources.file(id).text, &mut self.diagnostics),
             Err(id) => ast::File { id, is_cut_short: true, ..ast::File::default() },
         });
@@ -110,7 +110,7 @@ fn modules_beside(main: &Path, mut paths: Vec<PathBuf>, read: Reader) -> FxHashM
     paths.dedup();
     for path in paths.into_iter().filter(|path| path.file_name() != main.file_name()) {
         if let Some(name) =
-            read(&path).ok().and_then(|file| syntax::module_name(&decode(&file.bytes).text).map(String::from))
+            read(&path).ok().and_then(|file| syntax::module_name(&decode(&file.bytes, WESTERN).text).map(String::from))
         {
             modules.entry(name).or_default().push(path);
         }

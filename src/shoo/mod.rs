@@ -8,11 +8,13 @@ mod tree;
 mod types;
 
 use crate::diagnostic::Diagnostic;
-use crate::front::{Files, Goal, Rules, Script};
+use crate::front::{Files, Front, Goal, Rules, Script};
 use crate::ir::Module;
-use crate::source::{FileId, Sources};
+use crate::source::{FileId, Sources, WESTERN};
 
-pub fn parse(file: FileId, files: &mut Files) -> Box<dyn Script> {
+pub const FRONT: Front = Front { name: "shoo", extension: "shoo", code_page: WESTERN, parse };
+
+fn parse(file: FileId, files: &mut Files) -> Box<dyn Script> {
     Box::new(tree::Program::new(syntax::parse(file, &files.sources.file(file).text, &mut files.diagnostics)))
 }
 

@@ -1,29 +1,24 @@
 //! Turns the bytes of a file into text, whichever way an editor saved it.
 
-/// How the bytes were understood.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Encoding {
-    Unicode,
-    /// Not valid Unicode, so read as the commonest legacy code page. That is a guess, which the user should hear of.
-    Windows1252,
-}
+/// The code page to guess for a file that is not Unicode.
+pub type CodePage = &'static encoding_rs::Encoding;
+pub const WESTERN: CodePage = encoding_rs::WINDOWS_1252;
 
 /// Text without a byte-order mark, with `\n` as its only line ending.
 #[derive(Clone, Debug)]
 pub struct Decoded {
     pub text: String,
-    pub encoding: Encoding,
+    /// It was read in the code page, which the user should hear of.
+    pub is_guessed: bool,
 }
 
-pub fn decode(bytes: &[u8]) -> Decoded {
+pub fn decode(bytes: &[u8], code_page: CodePage) -> Decoded {
     let (marked, mark_length) = encoding_rs::Encoding::for_bom(bytes).unwrap_or((encoding_rs::UTF_8, 0));
     let bytes = &bytes[mark_length..];
-    let (text, encoding) = match marked.decode_without_bom_handling(bytes) {
-        (_, true) if marked == encoding_rs::UTF_8 => {
-            (encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Encoding::Windows1252)
-        }
-        (text, _) => (text, Encoding::Unicode),
+    let (text, is_guessed) = match marked.decode_without_bom_handling(bytes) {
+        (_, true) if marked == encoding_rs::UTF_8 => (code_page.decode_without_bom_handling(bytes).0, true),
+        (text, _) => (text, false),
     };
     let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() };
-    Decoded { text, encoding }
+    Decoded { text, is_guessed }
 }

@@ -4,7 +4,7 @@ mod decode;
 
 use std::ops::Range;
 
-pub use decode::{Decoded, Encoding, decode};
+pub use decode::{CodePage, Decoded, WESTERN, decode};
 
 /// Identifies a file within its [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

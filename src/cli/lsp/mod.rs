@@ -14,7 +14,7 @@ use super::session::{Outcome, Session, Status};
 use crate::Engine;
 use crate::embed::language::CheckedScript;
 use crate::embed::on_compiler_stack;
-use crate::front::{Parse, Unparsed, read_file};
+use crate::front::{Front, Unparsed, read_file};
 use crate::shank::assist::{Analysis, Buffers};
 
 pub fn lsp(session: &Session) -> Outcome {
@@ -47,7 +47,7 @@ struct Document {
     path: PathBuf,
     version: Value,
     /// For another language than Shank, which gets only diagnostics and their fixes.
-    script_parser: Option<Parse>,
+    script_front: Option<Front>,
     /// Gone after any change, since a file may import the one that changed.
     analysis: Option<Analysis>,
 }
@@ -85,10 +85,10 @@ impl Server {
         match (method.as_str(), self.documents.get_mut(uri)) {
             ("textDocument/didOpen", _) => {
                 self.buffers.insert(path.clone(), given["text"].as_str().unwrap_or_default().into());
-                let script_parser = self.engine.language_of(&path).script_parser();
+                let script_front = self.engine.language_of(&path).script_front();
                 self.documents.insert(
                     uri.into(),
-                    Document { path, version: given["version"].clone(), script_parser, analysis: None },
+                    Document { path, version: given["version"].clone(), script_front, analysis: None },
                 );
             }
             ("textDocument/didChange", Some(document)) => {
@@ -126,13 +126,13 @@ impl Server {
     }
 
     fn with_report<T>(&mut self, uri: &str, answer: impl FnOnce(report::Report) -> T) -> Option<T> {
-        let Document { path, script_parser, .. } = self.documents.get(uri)?;
-        let Some(parse) = *script_parser else { return self.view(uri).map(|view| answer(view.report())) };
+        let Document { path, script_front, .. } = self.documents.get(uri)?;
+        let Some(front) = *script_front else { return self.view(uri).map(|view| answer(view.report())) };
         let open = |path: &Path| {
             Some(Unparsed { name: path.display().to_string(), bytes: self.buffers.get(path)?.as_str().into() })
         };
         let checked = CheckedScript::new(
-            parse,
+            front,
             open(path)?,
             &|path| open(path).or_else(|| read_file(path).ok()),
             &self.engine.rules,
@@ -142,7 +142,7 @@ impl Server {
 
     fn view<'a>(&'a mut self, uri: &'a str) -> Option<answers::View<'a>> {
         let (Document { path, analysis, .. }, buffers, rules) = (
-            self.documents.get_mut(uri).filter(|document| document.script_parser.is_none())?,
+            self.documents.get_mut(uri).filter(|document| document.script_front.is_none())?,
             &self.buffers,
             &self.engine.rules,
         );

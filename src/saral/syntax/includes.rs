@@ -63,7 +63,7 @@ impl Includer<'_, '_> {
 
     fn find(&mut self, name: &Name) -> Option<FileId> {
         let wanted = if name.text.ends_with(".srl") { name.to_string() } else { format!("{name}.srl") };
-        let Files { sources, diagnostics, find } = self.files;
+        let Files { sources, diagnostics, code_page, find } = self.files;
         let path = Path::new(&sources.file(name.span.file).name)
             .parent()
             .unwrap_or("".as_ref())
@@ -81,7 +81,7 @@ impl Includer<'_, '_> {
             diagnostics.push(missing.help("put it beside this file; only `slova` and `storage` are built in"));
             return None;
         };
-        let (Ok(id) | Err(id)) = file.add_to(sources, diagnostics);
+        let (Ok(id) | Err(id)) = file.add_to(code_page, sources, diagnostics);
         self.known.insert(path, id);
         Some(id)
     }
