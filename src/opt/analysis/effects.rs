@@ -17,9 +17,9 @@ pub struct Touches(SmallVec<[Touch; 2]>);
 
 impl Touches {
     fn add(&mut self, touch: Touch) {
-        if self.0.len() == MOST_TOUCHES || touch == Touch::ANYTHING {
-            self.0 = smallvec::smallvec![Touch::ANYTHING];
-        } else if self.0.first() != Some(&Touch::ANYTHING) && !self.0.contains(&touch) {
+        if self.0.len() == MOST_TOUCHES || touch == Touch::anything() {
+            self.0 = smallvec::smallvec![Touch::anything()];
+        } else if self.0.first() != Some(&Touch::anything()) && !self.0.contains(&touch) {
             self.0.push(touch);
         }
     }
@@ -53,7 +53,7 @@ impl Effects {
 
     /// Adds an instruction, without its regions.
     pub fn add(&mut self, inst: &Inst, objects: &Objects, summaries: &Summaries) {
-        let whole = |position: usize| Touch { object: objects.get(inst.args[position]), class: None };
+        let whole = |position: usize| Touch::whole(objects.get(inst.args[position]));
         match inst.op {
             Op::Load(_) => self.reads.add(objects.touch(inst)),
             Op::Store(_) | Op::Fill => self.writes.add(objects.touch(inst)),
@@ -73,13 +73,13 @@ impl Effects {
                     }
                 }
                 if routine.follows_references() {
-                    self.reads.add(Touch { object: Object::Heap, class: None });
+                    self.reads.add(Touch::whole(Object::Heap));
                 }
                 if routine.changes_objects() {
-                    self.writes.add(Touch { object: Object::Heap, class: None });
+                    self.writes.add(Touch::whole(Object::Heap));
                 }
                 if routine == Routine::Refill {
-                    self.writes.add(Touch { object: Object::FreeLists, class: None });
+                    self.writes.add(Touch::whole(Object::FreeLists));
                 }
             }
             Op::Call(callee) => {
@@ -98,7 +98,7 @@ impl Effects {
     }
 
     fn anything() -> Self {
-        let all = Touches(smallvec::smallvec![Touch::ANYTHING]);
+        let all = Touches(smallvec::smallvec![Touch::anything()]);
         Self { reads: all.clone(), writes: all, may_fault: true, uses_runtime: true }
     }
 }

@@ -1,5 +1,7 @@
 //! Which object each address lies in. Two accesses can meet only if both their objects and their classes can.
 
+use cranelift_entity::packed_option::PackedOption;
+
 use crate::ir::{Class, Function, Inst, Op, Slot, Temp, TempMap, Unary, Value};
 use crate::runtime::Routine;
 
@@ -43,14 +45,22 @@ impl Object {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Touch {
     pub object: Object,
-    pub class: Option<Class>,
+    /// A plain `Option` would leave bytes undefined, whose harmless comparison Valgrind reports to every host.
+    pub class: PackedOption<Class>,
 }
 
 impl Touch {
-    pub const ANYTHING: Self = Self { object: Object::Unknown, class: None };
+    pub fn anything() -> Self {
+        Self::whole(Object::Unknown)
+    }
+
+    pub fn whole(object: Object) -> Self {
+        Self { object, class: None.into() }
+    }
 
     pub fn may_meet(self, other: Self) -> bool {
-        self.class.zip(other.class).is_none_or(|(a, b)| a == b) && self.object.may_meet(other.object)
+        (self.class == other.class || self.class.is_none() || other.class.is_none())
+            && self.object.may_meet(other.object)
     }
 }
 
@@ -90,6 +100,6 @@ impl Objects {
     /// What a load or a store touches.
     pub fn touch(&self, inst: &Inst) -> Touch {
         let class = if let Op::Load(access) | Op::Store(access) = inst.op { Some(access.class) } else { None };
-        Touch { object: self.get(inst.args[0]), class }
+        Touch { object: self.get(inst.args[0]), class: class.into() }
     }
 }

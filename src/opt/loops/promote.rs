@@ -33,7 +33,7 @@ pub fn run(function: &mut Function, context: &mut Context) {
             return None;
         }
         let effects = Effects::of(inst, &objects, context.summaries);
-        let frees = effects.writes.may_meet(Touch { object: Object::FreeLists, class: None });
+        let frees = effects.writes.may_meet(Touch::whole(Object::FreeLists));
         let must_store = effects.may_fault || frees || may_leave(inst) || context.may_be_interrupted;
         let judge = |cell: Cell| Some((cell, keeps_stores(inst, cell, must_store, &objects, context)?));
         let chosen: Vec<(Cell, bool)> =
@@ -91,7 +91,7 @@ fn keeps_stores(inst: &Inst, cell: Cell, must_store: bool, objects: &Objects, co
         Some(other) if other.address == cell.address => is_loaded |= other == cell && matches!(inner.op, Op::Load(_)),
         _ => others.add(inner, objects, context.summaries),
     });
-    let touch = Touch { object: objects.get(cell.address), class: Some(cell.access.class) };
+    let touch = Touch { object: objects.get(cell.address), class: cell.access.class.into() };
     let keeps_stores = must_store || others.reads.may_meet(touch);
     (!others.writes.may_meet(touch) && (is_loaded || !keeps_stores)).then_some(keeps_stores)
 }

@@ -274,7 +274,7 @@ impl Prover<'_> {
                 let (reference, header) = if bounder.inside.has(a) { (b, a) } else { (a, b) };
                 let (load @ Op::Load(access), _) = definitions.get(header)? else { return None };
                 if bounder.inside.has(reference)
-                    || self.effects.writes.may_meet(Touch { object: Object::Heap, class: Some(access.class) })
+                    || self.effects.writes.may_meet(Touch { object: Object::Heap, class: access.class.into() })
                 {
                     return None;
                 }

@@ -75,12 +75,7 @@ impl Finder<'_, '_> {
             _ => return None,
         };
         // A pool's link shares its bytes with a field of another class, so a read of any class counts.
-        Some(Range {
-            address,
-            start,
-            end: start.checked_add(size)?,
-            touch: Touch { object: self.objects.get(address), class: None },
-        })
+        Some(Range { address, start, end: start.checked_add(size)?, touch: Touch::whole(self.objects.get(address)) })
     }
 
     /// The elements that a loop stores into, one after the other.
