@@ -43,12 +43,10 @@ impl Unparsed {
         let guessed = is_guessed.then(|| text.char_indices().find(|(_, c)| !c.is_ascii())).flatten();
         let id = sources.add(name, text);
         diagnostics.extend(guessed.map(|(at, guess)| {
-            Diagnostic::warning(
-                "legacy-encoding",
-                format!("this file is not UTF-8, so it is read as {}", code_page.name().replace("windows", "Windows")),
-            )
-            .label(Span::new(id, at..at + guess.len_utf8()), "this character is a guess")
-            .help("save the file as UTF-8")
+            let name = code_page.name().replacen('w', "W", 1);
+            Diagnostic::warning("legacy-encoding", format!("this file is not UTF-8, so it is read as {name}"))
+                .label(Span::new(id, at..at + guess.len_utf8()), "this character is a guess")
+                .help("save the file as UTF-8")
         }));
         Ok(id)
     }
