@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Time shank-jit on generated programs of two sizes, ten times apart, and print a Markdown table.
 
-All code is reachable and runs briefly, so the time is the compiler's. Each figure is the best of three whole processes.
+All code is reachable and runs briefly, so the time is the compiler's. Each figure is the median of five whole
+processes, and the sizes take turns.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median_low
 
 LOCALS = "variables i, x, y : integer\nvariables r : real\nvariables s : string\n"
 GLOBALS = "variables table : array from 0 to 99 of integer\nvariables n, total : integer\n"
@@ -90,14 +92,14 @@ def main() -> None:
     args = parser.parse_args()
     print(f"| Program | {args.lines:,} lines | {10 * args.lines:,} lines | Time | Memory |\n|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "large.shank"
+        paths = {lines: Path(folder) / f"{lines}.shank" for lines in (args.lines, 10 * args.lines)}
         for shape in SHAPES:
-            best: list[tuple[float, float]] = []
-            for lines in (args.lines, 10 * args.lines):
+            for lines, path in paths.items():
                 path.write_text(shape(lines))
-                best.append(min(measure([args.shank, str(path)]) for _ in range(3)))
-            cells = [f"{seconds:.2f} s, {mib:.0f} MiB" for seconds, mib in best]
-            growth = [f"{large / small:.1f}×" for small, large in zip(*best)]
+            rounds = [[measure([args.shank, str(path)]) for path in paths.values()] for _ in range(5)]
+            medians = [median_low(runs) for runs in zip(*rounds)]
+            cells = [f"{seconds:.2f} s, {mib:.0f} MiB" for seconds, mib in medians]
+            growth = [f"{large / small:.1f}×" for small, large in zip(*medians)]
             print("| " + " | ".join([shape.__name__.replace("_", " "), *cells, *growth]) + " |", flush=True)
 
 

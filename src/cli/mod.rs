@@ -87,9 +87,19 @@ impl Script {
     }
 }
 
+impl CommandLine {
+    /// `shank-jit file.shank` needs no parser, and building one takes a tenth of a short run.
+    fn of_plain_run(words: Vec<OsString>) -> Option<Self> {
+        let first = words.first()?.to_str()?;
+        let is_path = !first.starts_with('-') && first.contains(['.', '/']);
+        is_path.then(|| Self { command: None, script: Script { words }, options: Options::default() })
+    }
+}
+
 /// Does what the process's arguments ask.
 pub fn main() -> ExitCode {
-    let CommandLine { command, script, options } = CommandLine::parse();
+    let plain_run = CommandLine::of_plain_run(std::env::args_os().skip(1).collect());
+    let CommandLine { command, script, options } = plain_run.unwrap_or_else(CommandLine::parse);
     let session = Session::new(options);
     let outcome = match command.unwrap_or(Command::Run(script)) {
         Command::Run(script) => run::run(&session, &script),
@@ -110,4 +120,31 @@ fn completions(shell: clap_complete::Shell) -> Outcome {
     clap_complete::generate(shell, &mut CommandLine::command(), "shank-jit", &mut script);
     session::print(&String::from_utf8_lossy(&script))?;
     Ok(Status::Success)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn plain_run(line: &str) -> Option<CommandLine> {
+        CommandLine::of_plain_run(line.split_whitespace().map(OsString::from).collect())
+    }
+
+    #[test]
+    fn a_plain_run_means_what_the_parser_would_say() {
+        for line in ["a.shank", "./test check", ".", "a.shl -5 --help -O0", "a.shank -- x"] {
+            let (plain, parsed) = (plain_run(line).unwrap(), CommandLine::parse_from(format!("x {line}").split(' ')));
+            assert!(parsed.command.is_none());
+            assert_eq!(plain.script.words, parsed.script.words);
+            assert_eq!(plain.options, parsed.options);
+        }
+    }
+
+    #[test]
+    fn commands_and_flags_go_to_the_parser() {
+        let command = CommandLine::command();
+        for line in command.get_subcommands().map(clap::Command::get_name).chain(["", "--timeout=0.5 a.shank"]) {
+            assert!(plain_run(line).is_none(), "{line}");
+        }
+    }
 }

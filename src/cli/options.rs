@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crate::embed::Stage;
 use crate::{Engine, Language, Limits};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Debug, Default, PartialEq)]
 pub struct Options {
     /// The language, whatever the file's extension
     #[arg(long, global = true, value_name = "NAME", value_parser = language())]
@@ -35,8 +35,8 @@ pub struct Options {
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<usize>,
     /// -O0 turns the optimiser off
-    #[arg(short = 'O', global = true, value_name = "LEVEL", default_value_t = 1, hide_default_value = true)]
-    pub level: u8,
+    #[arg(short = 'O', global = true, value_name = "LEVEL")]
+    pub level: Option<u8>,
     /// Show the time of each phase on standard error
     #[arg(long, global = true)]
     pub time: bool,
@@ -48,7 +48,7 @@ pub struct Options {
     pub emit: Option<Emit>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Emit {
     /// Our own intermediate representation, after the optimiser
     Ir,
@@ -58,9 +58,10 @@ pub enum Emit {
     Asm,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub enum MessageFormat {
     /// With the source lines
+    #[default]
     Human,
     /// One object per line
     Json,
@@ -74,7 +75,7 @@ impl Options {
         self.language
             .into_iter()
             .fold(engine, Engine::language)
-            .optimise(self.level > 0)
+            .optimise(self.level != Some(0))
             .interruptible(self.timeout.is_some())
     }
 
