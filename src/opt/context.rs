@@ -16,6 +16,7 @@ pub struct Facts<'a> {
     pub literal_lengths: PrimaryMap<LiteralId, i64>,
     pub global_sizes: FxHashMap<u64, u64>,
     pub may_be_interrupted: bool,
+    pub collects: bool,
     settings: Settings<'a>,
     /// In tests and debug builds, every pass is followed by the verifier.
     signatures: Option<Signatures>,
@@ -28,6 +29,7 @@ impl<'a> Facts<'a> {
             literal_lengths: module.literals.values().map(|text| text.chars().count() as i64).collect(),
             global_sizes: module.global_sizes.clone(),
             may_be_interrupted: settings.may_be_interrupted,
+            collects: module.collects,
             settings,
             signatures: cfg!(any(test, debug_assertions)).then(|| Signatures::of(module)),
         }

@@ -2,6 +2,7 @@
 //!
 //! Such an address can lie outside the object for a while, as that of `a[i - 5]` does before the 5 is taken off. So if
 //! a collection can come between the object's definition and the address's use, the object is stored in the frame.
+//! No earlier pass may hand such an address to a later round of a loop that defines its object.
 
 use rustc_hash::FxHashSet;
 

@@ -8,7 +8,7 @@ use crate::opt::rewrite::{Order, rewrite};
 
 const LONGEST_TEST: usize = 24;
 
-pub fn run(function: &mut Function, _: &mut Context) {
+pub fn run(function: &mut Function, context: &mut Context) {
     rewrite(function, Order::InnerFirst, |inst, place, code| {
         let (Op::Loop(label), false) = (inst.op, place.is_rare) else { return None };
         let body = &mut inst.regions[0];
@@ -23,6 +23,10 @@ pub fn run(function: &mut Function, _: &mut Context) {
         }
         let mut test: Vec<Inst> = body.insts.drain(..=position).collect();
         let exit = test.pop()?;
+        if context.collects {
+            // `pins` must see what object an address stems from, so the object goes round the loop in its place.
+            body.insts.splice(..0, test.iter().filter(|inst| inst.op == Op::Offset).cloned());
+        }
         let (params, shared) = (body.params.clone(), used_later(&test, body));
 
         let mut first = Copier::default();
@@ -44,7 +48,9 @@ pub fn run(function: &mut Function, _: &mut Context) {
 
 /// What the test computes and the rest of the body needs. That must go round the loop too.
 fn used_later(test: &[Inst], rest: &Block) -> Vec<Temp> {
-    let defined: Vec<Temp> = test.iter().flat_map(|inst| inst.results.iter().copied()).collect();
+    let is_repeated = |inst: &Inst| rest.insts.iter().take(test.len()).any(|other| other.results == inst.results);
+    let defined: Vec<Temp> =
+        test.iter().filter(|inst| !is_repeated(inst)).flat_map(|inst| inst.results.iter().copied()).collect();
     let mut is_used = vec![false; defined.len()];
     let mut note =
         |value: Value| defined.iter().zip(&mut is_used).for_each(|(&temp, is_used)| *is_used |= value == temp.into());
