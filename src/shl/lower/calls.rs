@@ -12,7 +12,6 @@ use crate::ir::{Args, Condition, FunctionId, Nest, Op, Temp, Type, Value};
 use crate::runtime::dynamic::{Operation, Tag};
 use crate::runtime::{FaultKind, Form};
 use crate::shl::check::BUILTINS;
-use crate::shl::scopes::Space;
 use crate::shl::tree::{Definition, Use};
 
 fn id_of(definition: usize) -> FunctionId {
@@ -128,11 +127,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// Each argument is an Integer, a Float or else a String, by how it is written.
-    pub fn timed_call(&mut self, name: &str, arguments: &[String]) -> Result<(), String> {
-        let slot = self.program.scopes.slot_in(0, Space::Definition, &name.into());
-        let position = slot
-            .and_then(|slot| self.program.scopes.slots[slot].definitions.last())
-            .ok_or(format!("the top level has no function `{name}`"))?;
+    pub fn timed_call(&mut self, position: usize, arguments: &[String]) {
         let parse = |(number, text): (usize, &String)| match (text.parse::<i64>(), text.parse::<f64>()) {
             (Ok(_), _) => Dynamic::of(Tag::Integer, self.out.argument(number, Form::Integer { start: 0 })),
             (_, Ok(_)) => {
@@ -143,7 +138,6 @@ impl Lowerer<'_, '_> {
         };
         let args: Vec<Dynamic> = arguments.iter().enumerate().map(parse).collect();
         self.out.start_clock();
-        self.call(*position, Value::Int(0), &args);
-        Ok(())
+        self.call(position, Value::Int(0), &args);
     }
 }

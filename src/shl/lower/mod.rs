@@ -17,6 +17,7 @@ use kinds::{Cell, Inference};
 use rustc_hash::{FxHashMap, FxHashSet};
 use values::Dynamic;
 
+use super::scopes::Space;
 use super::tree::{Body, Expression, Loop, Program, Statement, StatementKind};
 use crate::front::{Control, Emitter, Goal, TOP_LEVEL};
 use crate::ir::{Builder, FunctionId, Label, Module, Nest, Temp, Value};
@@ -76,6 +77,8 @@ struct Frame {
     definition: Option<usize>,
     /// Where `<-` goes, unless it ends the program.
     exit: Option<Label>,
+    /// The definition that is to be timed, until it is passed. It counts on all that is assigned before it.
+    awaited: Option<usize>,
     /// Where break and continue go.
     loops: Vec<[Label; 2]>,
     /// The records that are at hand, by their scopes.
@@ -114,12 +117,16 @@ impl<'a> Lowerer<'a, '_> {
             self.out.run(Routine::NameClass, &[name]);
         }
         if let Goal::Time { function, arguments } = goal {
+            let slot = program.scopes.slot_in(0, Space::Definition, &function.into());
+            let position = *slot
+                .and_then(|slot| program.scopes.slots[slot].definitions.last())
+                .ok_or(format!("the top level has no function `{function}`"))?;
             self.scope(|lowerer, exit| {
-                lowerer.frame.exit = Some(exit);
+                (lowerer.frame.exit, lowerer.frame.awaited) = (Some(exit), Some(position));
                 lowerer.body(&program.top);
                 []
             });
-            self.timed_call(function, arguments)?;
+            self.timed_call(position, arguments);
         } else {
             self.body(&program.top);
         }
@@ -166,10 +173,13 @@ impl<'a> Lowerer<'a, '_> {
                 self.out.at(*span);
                 self.give(value);
             }
-            StatementKind::Defined(position, slot) if self.program.scopes.slots[*slot].is_read => {
-                self.store_slot(*slot, None, Dynamic::of(Tag::Integer, Value::Int(*position as i64)));
+            StatementKind::Defined(position, slot) => {
+                self.frame.awaited.take_if(|awaited| awaited == position);
+                if self.program.scopes.slots[*slot].is_read {
+                    self.store_slot(*slot, None, Dynamic::of(Tag::Integer, Value::Int(*position as i64)));
+                }
             }
-            StatementKind::Defined(..) | StatementKind::Define(_) => {}
+            StatementKind::Define(_) => {}
         }
     }
 
@@ -197,6 +207,9 @@ impl<'a> Lowerer<'a, '_> {
             }
             (Some(_), None) => {
                 self.out.raise(FaultKind::ControlFlow, "`<-` cannot stand in a class outside its methods")
+            }
+            (None, Some(_)) if self.frame.awaited.is_some() => {
+                self.out.raise(FaultKind::ControlFlow, "the program ends before the function to time is defined")
             }
             (None, Some(exit)) => self.out.exit_if(Value::Bool(true), exit, &[]),
             (None, None) => {
