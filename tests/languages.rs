@@ -128,6 +128,41 @@ fn the_limits_stop_each_language() {
 }
 
 #[test]
+fn one_operation_on_many_long_strings_heeds_the_timeout() {
+    let strings = r#"s = "x" * 1000 * 4000; t = s * 1; h = {}; ~f i = 0; i < 5000; i++ h[i] = s;"#;
+    for operation in ["[s] * 100000 == [t] * 100000;", "{1: 1}[h];"] {
+        let limits = Limits::new().timeout(Duration::from_millis(200));
+        let error = instance(Shl, &format!("{strings} {operation}"), limits).run().unwrap_err();
+        assert_eq!(error.fault_kind(), Some(FaultKind::Timeout), "{operation}");
+    }
+}
+
+#[test]
+fn comparisons_within_comparisons_share_the_memory_limit() {
+    let compare = |depth: u32| {
+        let source = format!(
+            "@key(by_row) {{
+                cells = []; grid = []; k = 0;
+                ~f i = 0; i < 60; i++ cells.append([]);
+                ~f i = 0; i < 3600; i++ {{ ~i by_row grid.append(cells[i // 60]); ~e grid.append(cells[i - i // 60 * 60]); }}
+                ~f i = 0; i < {depth}; i++ ^k = [{{k: 1}}, grid];
+                <- k;
+            }}
+            key(true) == key(false);"
+        );
+        instance(Shl, &source, Limits::new().memory(1 << 20)).run().map_err(|error| error.fault_kind())
+    };
+    assert_eq!((compare(1), compare(50)), (Ok(()), Err(Some(FaultKind::OutOfMemory))));
+}
+
+#[test]
+fn a_function_is_not_timed_if_the_program_ends_before_its_definition() {
+    let program = Engine::new().language(Shl).compile(r#"~i "a" == "a" <-; a = [1]; @f { <- a[0]; }"#).unwrap();
+    let error = program.bench(&Bench::new("f").runs(1)).unwrap_err();
+    assert!(error.to_string().contains("ends before the function to time is defined"), "{error}");
+}
+
+#[test]
 fn containers_of_any_depth_can_be_compared_and_shown() {
     let source =
         "a = []; b = []; ~f i = 0; i < 50000; i++ { ^a = [{1: a}]; ^b = [{1: b}]; } pl(a == b, a->:s[-1], {a: 1}[b]);";

@@ -6,6 +6,9 @@ use std::ops::Range;
 use super::Block;
 use crate::runtime::text::Texts;
 
+/// A long object is searched this many bytes at a time, so that not all that it leads to must wait at once.
+const STRETCH: usize = 4096;
+
 /// A block of objects, or an area of string buffers.
 #[derive(Clone, Default)]
 struct Region {
@@ -23,14 +26,9 @@ struct Marker<'a> {
     waiting: Vec<Range<usize>>,
 }
 
-/// Gives the bytes of stack in use.
-///
 /// # Safety
-/// The caller must run on the stack that ends at `stack_top`, and the globals must be readable.
-#[inline(never)]
-pub unsafe fn from_roots(blocks: &mut [Block], texts: &Texts, globals: Range<usize>, stack_top: usize) -> usize {
-    // A register that a caller relies on either still has its value, or has been pushed above the stack pointer.
-    let (registers, stack_pointer) = preserved_registers();
+/// The roots must be readable.
+pub unsafe fn from_roots(blocks: &mut [Block], texts: &Texts, registers: &Registers, roots: [Range<usize>; 2]) {
     let objects = blocks.iter().enumerate().map(|(index, Block { area, cell_size, marks, .. })| Region {
         addresses: area.start() as usize..area.start() as usize + marks.len() * cell_size,
         cell_size: *cell_size,
@@ -39,17 +37,19 @@ pub unsafe fn from_roots(blocks: &mut [Block], texts: &Texts, globals: Range<usi
     let buffers = texts.areas().map(|(addresses, cell_size)| Region { addresses, cell_size, block: None });
     let mut regions: Vec<Region> = objects.chain(buffers).collect();
     regions.sort_unstable_by_key(|region| region.addresses.start);
-    let mut marker =
-        Marker { blocks, regions, latest: Region::default(), waiting: vec![stack_pointer..stack_top, globals] };
-    registers.into_iter().for_each(|word| marker.visit(word));
-    while let Some(words) = marker.waiting.pop() {
+    let mut marker = Marker { blocks, regions, latest: Region::default(), waiting: roots.into() };
+    registers.iter().for_each(|&word| marker.visit(word));
+    while let Some(mut words) = marker.waiting.pop() {
+        if words.len() > STRETCH {
+            marker.waiting.push(words.start + STRETCH..words.end);
+            words.end = words.start + STRETCH;
+        }
         for position in 0..words.len() / 8 {
             // SAFETY: the word lies on the stack, in the globals or in an object. It may never have been written,
             // which a volatile read does not let the compiler make anything of.
             marker.visit(unsafe { (words.start as *const usize).add(position).read_volatile() });
         }
     }
-    stack_top - stack_pointer
 }
 
 impl Marker<'_> {
@@ -80,11 +80,13 @@ impl Marker<'_> {
     }
 }
 
-/// The registers that outlive a call, and the stack pointer.
+pub type Registers = [usize; 18];
+
+/// Notes the registers that outlive a call, and gives the stack pointer. A register that a caller relies on either
+/// still has its value, or has been pushed above the stack pointer.
 #[inline(always)]
-fn preserved_registers() -> ([usize; 18], usize) {
-    let (mut words, stack_pointer): ([usize; 18], usize);
-    words = [0; 18];
+pub fn note_registers(words: &mut Registers) -> usize {
+    let stack_pointer: usize;
     // SAFETY: this writes only within the array.
     unsafe {
         #[cfg(target_arch = "x86_64")]
@@ -102,5 +104,5 @@ fn preserved_registers() -> ([usize; 18], usize) {
             inout("x0") words.as_mut_ptr() as usize => stack_pointer,
         );
     }
-    (words, stack_pointer)
+    stack_pointer
 }

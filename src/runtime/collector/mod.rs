@@ -9,6 +9,7 @@
 mod mark;
 
 use std::mem::offset_of;
+use std::ops::Range;
 
 use super::fault::Outcome;
 use super::memory::{Area, Budget};
@@ -46,7 +47,7 @@ pub struct Collector {
     unsearched: Vec<Vec<(usize, usize)>>,
     /// Empty blocks. Giving them back would only have the system clear their pages again.
     spares: Vec<Area>,
-    globals: std::ops::Range<usize>,
+    globals: Range<usize>,
     pub(super) stack_top: usize,
     /// For tests: collects at every chance, and spoils what it frees.
     pub is_eager: bool,
@@ -72,7 +73,7 @@ impl Collector {
     }
 
     /// Gets ready for a program whose globals lie at these addresses.
-    pub(super) fn begin(&mut self, budget: &mut Budget, globals: std::ops::Range<usize>) {
+    pub(super) fn begin(&mut self, budget: &mut Budget, globals: Range<usize>) {
         self.clear(budget);
         (self.globals, self.unsearched) = (globals, vec![Vec::new(); CELL_SIZES.len()]);
         self.set_threshold(budget, 0);
@@ -128,14 +129,29 @@ impl Collector {
 
     /// # Safety
     /// The caller must run on the stack that ends at `stack_top`, and hold no object or string of its own.
+    #[inline(never)]
     pub(super) unsafe fn collect(&mut self, budget: &mut Budget, texts: &mut Texts) {
+        let mut registers = mark::Registers::default();
+        let stack = mark::note_registers(&mut registers)..self.stack_top;
+        // SAFETY: as the caller promises.
+        unsafe { self.collect_from(budget, texts, &registers, stack) }
+    }
+
+    /// Its frame lies below the stack that is searched, since stale words in it would keep dead objects.
+    #[inline(never)]
+    unsafe fn collect_from(
+        &mut self,
+        budget: &mut Budget,
+        texts: &mut Texts,
+        registers: &mark::Registers,
+        stack: Range<usize>,
+    ) {
         self.blocks.iter_mut().for_each(|block| block.marks.fill(false));
         // SAFETY: as the caller promises; afterwards, no string is left of a buffer without a mark.
-        let stack_size = unsafe {
-            let stack_size = mark::from_roots(&mut self.blocks, texts, self.globals.clone(), self.stack_top);
+        unsafe {
+            mark::from_roots(&mut self.blocks, texts, registers, [stack.clone(), self.globals.clone()]);
             texts.free_unmarked(budget);
-            stack_size
-        };
+        }
         if self.is_eager {
             self.blocks.iter().for_each(Block::spoil_free_cells);
         }
@@ -147,7 +163,7 @@ impl Collector {
         for (index, block) in self.blocks.iter().enumerate().filter(|(_, block)| block.marks.contains(&false)) {
             self.unsearched[class_of(block.cell_size)].push((index, 0));
         }
-        self.set_threshold(budget, stack_size);
+        self.set_threshold(budget, stack.len());
     }
 
     /// A collection takes time for all that is alive, so memory may double before the next. Half of the room below

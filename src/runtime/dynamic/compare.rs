@@ -16,8 +16,16 @@ const DEEPEST_KEYS: usize = 200;
 pub enum Sameness {
     /// 1 equals 1.0.
     Value,
-    /// It does not. With the number of keys that this one lies within.
-    Key(usize),
+    /// It does not.
+    Key(Nesting),
+}
+
+/// The comparisons that wait for this one.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Nesting {
+    depth: usize,
+    /// What they take for their notes, which counts against the memory limit.
+    bytes: usize,
 }
 
 /// Of two numbers or two strings.
@@ -39,51 +47,74 @@ pub unsafe fn order(a: Dynamic, b: Dynamic) -> Option<Ordering> {
 
 /// Nothing if it takes a look inside two containers.
 #[inline(always)]
-unsafe fn plainly_equal(a: Dynamic, b: Dynamic, sameness: Sameness) -> Option<bool> {
+unsafe fn plainly_equal(context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<Option<bool>> {
     // SAFETY: see the module's contract.
     let by_order = || unsafe { order(a, b) } == Some(Ordering::Equal);
-    Some(match (a.kind(), b.kind()) {
+    Ok(Some(match (a.kind(), b.kind()) {
         (Integer, Integer) => a.bits == b.bits,
-        // SAFETY: see the module's contract.
-        (String, String) => unsafe { a.text().compare(b.text()).is_eq() },
+        (String, String) => {
+            // One operation can compare any number of long strings.
+            context.signal.heed()?;
+            // SAFETY: see the module's contract.
+            unsafe { a.text().compare(b.text()).is_eq() }
+        }
         (Float, Float) => by_order(),
         (Integer, Float) | (Float, Integer) => sameness == Sameness::Value && by_order(),
         (Nil, Nil) => true,
-        (Array, Array) | (Hash, Hash) if a.bits != b.bits => return None,
+        (Array, Array) | (Hash, Hash) if a.bits != b.bits => return Ok(None),
         _ => a.tag == b.tag && a.bits == b.bits,
-    })
+    }))
 }
 
 #[inline(always)]
 pub unsafe fn equal(context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<bool> {
     // SAFETY: see the module's contract.
-    unsafe { plainly_equal(a, b, sameness).map_or_else(|| containers_equal(context, a, b, sameness), Ok) }
+    unsafe { plainly_equal(context, a, b, sameness)?.map_or_else(|| containers_equal(context, a, b, sameness), Ok) }
 }
 
-/// A pair that has been met before counts as equal: any difference in it is found from that first meeting.
+/// The pairs of containers that a comparison has come to. One that has been met before counts as equal: any difference
+/// in it is found from that first meeting.
+struct Pairs {
+    met: FxHashSet<(u64, u64)>,
+    waiting: Vec<(Dynamic, Dynamic)>,
+    outer: Nesting,
+}
+
+impl Pairs {
+    fn nesting(&self) -> Nesting {
+        let bytes = self.met.capacity() * 20 + self.waiting.capacity() * size_of::<(Dynamic, Dynamic)>();
+        Nesting { depth: self.outer.depth + 1, bytes: self.outer.bytes + bytes }
+    }
+
+    unsafe fn may_be_equal(&mut self, context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<bool> {
+        // SAFETY: see the module's contract.
+        if let Some(is_equal) = unsafe { plainly_equal(context, a, b, sameness)? } {
+            return Ok(is_equal);
+        }
+        self.waiting.extend(self.met.insert((a.bits, b.bits)).then_some((a, b)));
+        context.budget.ensure(self.nesting().bytes).map(|()| true)
+    }
+}
+
 #[inline(never)]
 unsafe fn containers_equal(context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<bool> {
-    let depth = if let Sameness::Key(depth) = sameness { depth + 1 } else { 0 };
-    if depth > DEEPEST_KEYS {
+    let outer = if let Sameness::Key(outer) = sameness { outer } else { Nesting::default() };
+    if outer.depth > DEEPEST_KEYS {
         return Err(Fault::new(FaultKind::StackOverflow, "hashes that serve as keys are nested too deeply"));
     }
-    let (mut met, mut waiting, mut next) = (FxHashSet::default(), Vec::new(), Some((a, b)));
-    while let Some((a, b)) = next.take().or_else(|| waiting.pop()) {
+    let (mut pairs, mut next) = (Pairs { met: FxHashSet::default(), waiting: Vec::new(), outer }, Some((a, b)));
+    while let Some((a, b)) = next.take().or_else(|| pairs.waiting.pop()) {
         context.signal.heed()?;
-        context.budget.ensure(64 * met.len())?;
         // SAFETY: see the module's contract.
         unsafe {
-            let mut may_be_equal = |x: Dynamic, y: Dynamic| {
-                plainly_equal(x, y, sameness).unwrap_or_else(|| {
-                    waiting.extend(met.insert((x.bits, y.bits)).then_some((x, y)));
-                    true
-                })
-            };
             if a.kind() == Array {
-                if a.items().len() != b.items().len()
-                    || !a.items().iter().zip(b.items()).all(|(&x, &y)| may_be_equal(x, y))
-                {
+                if a.items().len() != b.items().len() {
                     return Ok(false);
+                }
+                for (&x, &y) in a.items().iter().zip(b.items()) {
+                    if !pairs.may_be_equal(context, x, y, sameness)? {
+                        return Ok(false);
+                    }
                 }
                 continue;
             }
@@ -91,9 +122,8 @@ unsafe fn containers_equal(context: &Context, a: Dynamic, b: Dynamic, sameness: 
                 return Ok(false);
             }
             for entry in a.table().entries() {
-                if !hash::get_within(context, b, entry.key(), depth)?
-                    .is_some_and(|other| may_be_equal(entry.value, other))
-                {
+                let other = hash::get_within(context, b, entry.key(), pairs.nesting())?;
+                if !other.map_or(Ok(false), |other| pairs.may_be_equal(context, entry.value, other, sameness))? {
                     return Ok(false);
                 }
             }

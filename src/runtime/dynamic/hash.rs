@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use super::compare::{Sameness, equal};
+use super::compare::{Nesting, Sameness, equal};
 use super::{Dynamic, Tag};
 use crate::runtime::Context;
 use crate::runtime::fault::Outcome;
@@ -52,7 +52,7 @@ impl Table {
     }
 
     #[inline(always)]
-    unsafe fn find(&self, context: &Context, key: Dynamic, code: u32, depth: usize) -> Outcome<Option<*mut Entry>> {
+    unsafe fn find(&self, context: &Context, key: Dynamic, code: u32, outer: Nesting) -> Outcome<Option<*mut Entry>> {
         if self.count == 0 {
             return Ok(None);
         }
@@ -61,7 +61,7 @@ impl Table {
             let used = self.probe(code).map(|slot| *slot).take_while(|&slot| slot != 0);
             for slot in used.filter(|slot| (slot ^ code) & !self.mask() == 0) {
                 let entry = self.entries.add((slot & self.mask()) as usize - 1);
-                if equal(context, (*entry).key(), key, Sameness::Key(depth))? {
+                if equal(context, (*entry).key(), key, Sameness::Key(outer))? {
                     return Ok(Some(entry));
                 }
             }
@@ -99,18 +99,19 @@ fn mix(state: u64, word: u64) -> u64 {
 }
 
 #[inline]
-unsafe fn code_of(key: Dynamic) -> u32 {
+unsafe fn code_of(context: &Context, key: Dynamic) -> Outcome<u32> {
     // SAFETY: see the module's contract.
     unsafe {
-        (match key.kind() {
+        Ok(match key.kind() {
             Tag::Integer => mix(0, key.bits),
             Tag::String if key.text().is_short() => mix(mix(0, key.text().low), key.text().high),
-            _ => digest(key, &mut { MOST_ITEMS }),
-        }) as u32
+            _ => digest(context, key, &mut { MOST_ITEMS })?,
+        } as u32)
     }
 }
 
-unsafe fn digest(value: Dynamic, allowance: &mut usize) -> u64 {
+unsafe fn digest(context: &Context, value: Dynamic, allowance: &mut usize) -> Outcome<u64> {
+    context.signal.heed()?;
     // SAFETY: see the module's contract.
     let content = unsafe {
         match value.kind() {
@@ -130,39 +131,42 @@ unsafe fn digest(value: Dynamic, allowance: &mut usize) -> u64 {
             Tag::Array => {
                 let items = &value.items()[..value.items().len().min(*allowance)];
                 *allowance -= items.len();
-                items.iter().fold(value.items().len() as u64, |state, &item| mix(state, digest(item, allowance)))
+                let add = |state: u64, &item: &Dynamic| digest(context, item, allowance).map(|code| mix(state, code));
+                items.iter().try_fold(value.items().len() as u64, add)?
             }
             // The order of entries must not matter, so containers among them count only by their size.
             Tag::Hash if *allowance == MOST_ITEMS => {
-                let of_entry =
-                    |entry: &Entry| mix(digest(entry.key(), &mut 0).rotate_left(1), digest(entry.value, &mut 0));
-                value.table().entries().iter().map(of_entry).fold(0, u64::wrapping_add)
+                let mut sum: u64 = 0;
+                for entry in value.table().entries() {
+                    let key = digest(context, entry.key(), &mut 0)?;
+                    sum = sum.wrapping_add(mix(key.rotate_left(1), digest(context, entry.value, &mut 0)?));
+                }
+                sum
             }
             Tag::Hash => value.table().count as u64,
             _ => value.bits,
         }
     };
-    mix(value.tag << 56, content)
+    Ok(mix(value.tag << 56, content))
 }
 
 #[inline]
 pub unsafe fn get(context: &Context, hash: Dynamic, key: Dynamic) -> Outcome<Option<Dynamic>> {
     // SAFETY: see the module's contract.
-    unsafe { get_within(context, hash, key, 0) }
+    unsafe { get_within(context, hash, key, Nesting::default()) }
 }
 
-/// `depth` is the number of keys that the hash lies within.
 #[inline]
-pub unsafe fn get_within(context: &Context, hash: Dynamic, key: Dynamic, depth: usize) -> Outcome<Option<Dynamic>> {
+pub unsafe fn get_within(context: &Context, hash: Dynamic, key: Dynamic, outer: Nesting) -> Outcome<Option<Dynamic>> {
     // SAFETY: see the module's contract.
-    unsafe { Ok(hash.table().find(context, key, code_of(key), depth)?.map(|entry| (*entry).value)) }
+    unsafe { Ok(hash.table().find(context, key, code_of(context, key)?, outer)?.map(|entry| (*entry).value)) }
 }
 
 pub unsafe fn insert(context: &mut Context, hash: Dynamic, key: Dynamic, value: Dynamic) -> Outcome<()> {
     // SAFETY: see the module's contract; there is room for the entry once the table has been enlarged.
     unsafe {
-        let (table, code) = (hash.bits as *mut Table, code_of(key));
-        if let Some(entry) = (*table).find(context, key, code, 0)? {
+        let (table, code) = (hash.bits as *mut Table, code_of(context, key)?);
+        if let Some(entry) = (*table).find(context, key, code, Nesting::default())? {
             (*entry).value = value;
             return Ok(());
         }

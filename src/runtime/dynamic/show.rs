@@ -19,6 +19,20 @@ unsafe fn part_of(container: Dynamic, position: usize) -> Option<Dynamic> {
     }
 }
 
+fn escaped(mut text: &str, sink: &mut impl Sink) -> Outcome<()> {
+    while let Some(position) = text.find(['\n', '\t', '"', '\\']) {
+        sink.put(&text[..position])?;
+        sink.put(match text.as_bytes()[position] {
+            b'\n' => r"\n",
+            b'\t' => r"\t",
+            b'"' => r#"\""#,
+            _ => r"\\",
+        })?;
+        text = &text[position + 1..];
+    }
+    sink.put(text)
+}
+
 unsafe fn scalar(value: Dynamic, is_inside: bool, sink: &mut impl Sink) -> Outcome<()> {
     // SAFETY: see the module's contract.
     unsafe {
@@ -28,11 +42,7 @@ unsafe fn scalar(value: Dynamic, is_inside: bool, sink: &mut impl Sink) -> Outco
             Tag::Float => sink.put(&Notation::Ruby.show(value.number())),
             Tag::String if is_inside => {
                 sink.put("\"")?;
-                value.text().pieces(|piece| {
-                    sink.put(
-                        &piece.replace('\\', "\\\\").replace('\n', "\\n").replace('\t', "\\t").replace('"', "\\\""),
-                    )
-                })?;
+                value.text().pieces(|piece| escaped(piece, sink))?;
                 sink.put("\"")
             }
             Tag::String => value.text().pieces(|piece| sink.put(piece)),
