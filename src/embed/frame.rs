@@ -15,6 +15,8 @@ pub struct Plan {
     pub given: Vec<usize>,
     pub omitted: Vec<(usize, Option<Value>)>,
     pub returned: Vec<usize>,
+    /// Left out too, but only a word with these bits, as most results are.
+    pub blank: Vec<(usize, u64)>,
     /// The parameters that hold memory to give back after the call, last made first.
     pub to_end: Vec<usize>,
 }
@@ -23,6 +25,8 @@ pub struct Port {
     /// For an array without bounds, that of an element.
     pub shape: Arc<Shape>,
     pub is_scalar: bool,
+    /// A number without limits, which passes without a look at the shape.
+    pub is_any_word: bool,
     pub is_open: bool,
     pub is_var: bool,
     pub declared: Span,
@@ -68,8 +72,11 @@ impl<'a> Frame<'a> {
     /// The next parameter must be a scalar, of which the word is a value but for its limits.
     #[inline]
     pub(super) unsafe fn pass_word(&mut self, word: i64) {
-        // SAFETY: a slot has room for a word.
-        self.fill_next(|_, port, slot| port.shape.admit(word).map(|()| unsafe { slot.cast::<i64>().write(word) }));
+        self.fill_next(|_, port, slot| {
+            // SAFETY: a slot has room for a word.
+            unsafe { slot.cast::<i64>().write(word) };
+            if port.is_any_word { Ok(()) } else { port.shape.admit(word) }
+        });
     }
 
     pub(super) fn pass(&mut self, value: &Value) {
@@ -105,8 +112,12 @@ impl<'a> Frame<'a> {
     }
 
     /// Fills in what the host has left out, and tells what was wrong with any argument, and at which parameter.
-    #[inline]
+    #[inline(always)]
     pub(super) fn complete(mut self) -> Result<(), (Box<runtime::Fault>, Span)> {
+        for &(position, bits) in &self.plan.blank {
+            // SAFETY: a slot has room for a word.
+            unsafe { self.slot(position).cast::<u64>().write(bits) };
+        }
         for (position, default) in &self.plan.omitted {
             // SAFETY: the slot is the port's.
             self.fill(*position, |context, port, slot| unsafe { port.put(context, slot, default.as_ref()) });
@@ -138,8 +149,14 @@ impl Finished<'_> {
 impl Supply for Finished<'_> {
     #[inline]
     fn word(&mut self) -> Option<i64> {
-        // SAFETY: the call has left a scalar of the port's shape there.
-        self.next().filter(|(port, _)| port.is_scalar).map(|(port, slot)| unsafe { port.shape.word_at(slot) } as i64)
+        let (port, slot) = self.next()?;
+        // SAFETY: the call has left a value of the port's shape there.
+        unsafe {
+            match port.is_any_word {
+                true => Some(slot.cast::<i64>().read()),
+                false => port.is_scalar.then(|| port.shape.word_at(slot) as i64),
+            }
+        }
     }
 
     fn value(&mut self) -> Option<Value> {
@@ -155,15 +172,12 @@ impl Supply for Finished<'_> {
 }
 
 impl Drop for Finished<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         for &position in &self.0.plan.to_end {
-            let port = &self.0.plan.ports[position];
+            let slot = self.0.slot(position);
             // SAFETY: these values were made for this call, which is over.
-            unsafe {
-                let (start, count) = port.contents(self.0.slot(position));
-                self.0.context.end_values(&port.shape, start, count, !port.is_scalar);
-            }
+            unsafe { self.0.plan.ports[position].end(self.0.context, slot) };
         }
     }
 }
@@ -175,7 +189,7 @@ unsafe fn put_address(slot: *mut u8, start: *mut u8, count: usize) {
 
 impl Port {
     /// Without a value, the parameter gets its type's starting value.
-    #[inline]
+    #[inline(never)]
     unsafe fn put(&self, context: &mut Context, slot: *mut u8, value: Option<&Value>) -> Outcome<()> {
         // SAFETY: a slot has room for any scalar, and for an address with bounds.
         unsafe {
@@ -187,6 +201,15 @@ impl Port {
                     Ok(())
                 }
             }
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn end(&self, context: &mut Context, slot: *mut u8) {
+        // SAFETY: the slot holds a value that was made for the call.
+        unsafe {
+            let (start, count) = self.contents(slot);
+            context.end_values(&self.shape, start, count, !self.is_scalar);
         }
     }
 

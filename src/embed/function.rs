@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::frame::{Plan, Port};
 use super::tuples::Seal;
 use super::{Arguments, Error, Instance, Program, Results, on_compiler_stack};
-use crate::runtime::{Supply, Type, Value};
+use crate::runtime::{Form, Supply, Type, Value};
 use crate::shank::tree::Mode;
 use crate::shank::{Entry, Found, Offered, Request, Source};
 
@@ -117,8 +117,8 @@ impl Program {
         let compiled = self.compiled(Entry::Call(function))?;
         let compiler = &mut *self.compiler();
         let (program, types) = (&compiler.checked.program, &compiler.checked.program.types);
-        let (ports, given, omitted, returned, to_end) = Default::default();
-        let mut plan = Plan { compiled, ports, given, omitted, returned, to_end };
+        let (ports, given, omitted, blank, returned, to_end) = Default::default();
+        let mut plan = Plan { compiled, ports, given, omitted, blank, returned, to_end };
         let mut ends_of_omitted = Vec::new();
         for (position, (parameter, source)) in program.functions[function].parameters().iter().zip(sources).enumerate()
         {
@@ -134,13 +134,16 @@ impl Program {
                     plan.given.push(position);
                     plan.to_end.extend(holds_memory);
                 }
+                Source::Omitted(None) if holds_memory.is_none() => plan.blank.push((position, shape.starting_bits())),
                 Source::Omitted(default) => {
                     plan.omitted.push((position, default));
                     ends_of_omitted.extend(holds_memory);
                 }
             }
             plan.returned.extend((is_var && !is_slice).then_some(position));
-            plan.ports.push(Port { shape, is_scalar, is_open, is_var, declared: parameter.name.span });
+            let is_number = is_scalar && matches!(shape.form, Form::Integer { .. } | Form::Real { .. });
+            let is_any_word = is_number && shape.limits.is_none();
+            plan.ports.push(Port { shape, is_scalar, is_any_word, is_open, is_var, declared: parameter.name.span });
         }
         plan.to_end.extend(ends_of_omitted);
         plan.to_end.reverse();

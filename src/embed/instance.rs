@@ -176,7 +176,7 @@ impl Instance {
     }
 
     /// The code must be this instance's program's, and the slots filled as it expects.
-    #[inline]
+    #[inline(always)]
     pub(super) fn run_entry(&mut self, compiled: &Compiled) -> Result<(), Error> {
         if self.prepared_for != Arc::as_ptr(&compiled.code) as usize {
             self.prepare(compiled)?;
