@@ -16,7 +16,7 @@ fn main() {
     }
 }
 
-/// Nothing unless a trial works: LLD and GNU ld read such a script, but mold and gold refuse it.
+/// Nothing unless a trial works: LLD and GNU ld read such a script, but gold, for one, does not.
 fn link_argument() -> Option<String> {
     let folder = PathBuf::from(env::var_os("OUT_DIR")?);
     // Cargo keeps paths into this folder right when the checkout moves.
