@@ -84,6 +84,7 @@ pub struct Files<'a> {
 /// The way into the front end of a script.
 #[derive(Clone, Copy)]
 pub struct Front {
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only `--language` needs it"))]
     pub name: &'static str,
     pub extension: &'static str,
     pub code_page: CodePage,
