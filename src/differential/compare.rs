@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
 use super::Behaviour;
-use super::evaluator::evaluate;
+use super::evaluator::{Skip, evaluate};
 use super::generator::CHECK_OVERFLOW;
 use crate::front::{Rules, Unparsed};
 use crate::shank::{Checked, Parsed};
@@ -20,7 +20,7 @@ pub enum Verdict {
         has_fault: bool,
     },
     /// The evaluator gave up.
-    Skipped,
+    Skipped(Skip),
     /// With the compiler's messages.
     Refused(String),
     Disagreed(Box<Results>),
@@ -54,7 +54,10 @@ pub fn compare(engine: &Engine, source: &str) -> Verdict {
         let messages = engine.require_start().compile(source).expect_err("the checker found mistakes");
         return Verdict::Refused(messages.to_string());
     }
-    let Some(evaluated) = evaluate(&checked) else { return Verdict::Skipped };
+    let evaluated = match evaluate(&checked) {
+        Ok(behaviour) => behaviour,
+        Err(reason) => return Verdict::Skipped(reason),
+    };
     let room = evaluated.output.len() + SPARE_OUTPUT;
     let (unoptimised, optimised) = (run(&engine.clone().optimise(false), source, room), run(&engine, source, room));
     if unoptimised == optimised && matches!(&optimised, Run::Ended { behaviour, .. } if *behaviour == evaluated) {

@@ -1,11 +1,13 @@
 //! Tries the programs of many seeds, and reports the first that goes wrong.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Mutex;
 use std::{env, fmt, thread};
 
 use super::compare::{Verdict, compare};
+use super::evaluator::Skip;
 use super::generator::generate;
 use super::shrink::shrink;
 use crate::Engine;
@@ -15,7 +17,28 @@ use crate::parallel::COMPILER_STACK;
 pub struct Tally {
     pub finished: u64,
     pub faulted: u64,
-    pub skipped: u64,
+    skips: BTreeMap<Skip, u64>,
+}
+
+impl Tally {
+    pub fn skipped(&self) -> u64 {
+        self.skips.values().sum()
+    }
+
+    pub(super) fn count_skip(&mut self, reason: Skip) {
+        *self.skips.entry(reason).or_default() += 1;
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { finished, faulted, skips } = self;
+        write!(out, "{finished} programs finished, {faulted} ended in a fault, {} were skipped", self.skipped())?;
+        for (reason, count) in skips {
+            write!(out, "\n  {count} for {reason}")?;
+        }
+        Ok(())
+    }
 }
 
 /// A program that was refused, or that did not behave the same in all three runs.
@@ -48,7 +71,7 @@ pub fn search_with(engine: &Engine, threads: usize, seeds: Range<u64>) -> Result
             match compare(engine, &source) {
                 Verdict::Agreed { has_fault: false } => tally.lock().unwrap().finished += 1,
                 Verdict::Agreed { has_fault: true } => tally.lock().unwrap().faulted += 1,
-                Verdict::Skipped => tally.lock().unwrap().skipped += 1,
+                Verdict::Skipped(reason) => tally.lock().unwrap().count_skip(reason),
                 Verdict::Refused(messages) => note(format!("--- refused, which is the generator's fault\n{messages}")),
                 Verdict::Disagreed(results) => note(results.to_string()),
             }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{env, fs};
 
-use super::compare::check;
+use super::compare::{Verdict, check, compare};
 use super::evaluator::evaluate;
 use super::generator::generate;
 use super::search::{Tally, announce, search};
@@ -19,15 +19,42 @@ fn setting(name: &str, default: u64) -> u64 {
 #[test]
 fn generated_programs_behave_the_same_in_all_three_runs() {
     let (first, count) = (setting("SHANK_SEED", 0), setting("SHANK_PROGRAMS", QUICK_BATCH));
-    let Tally { finished, faulted, skipped } = search(first..first + count).unwrap_or_else(|disagreement| {
+    let tally = search(first..first + count).unwrap_or_else(|disagreement| {
         announce(&format!("seed {} goes wrong; shrinking its program", disagreement.seed));
         panic!("\n{}", disagreement.shrunk(&Engine::new()))
     });
-    announce(&format!("{finished} programs finished, {faulted} ended in a fault, {skipped} were skipped"));
+    announce(&tally.to_string());
+    assert_eq!(tally.finished + tally.faulted + tally.skipped(), count, "every program must be counted");
     if count >= QUICK_BATCH {
-        assert!(skipped < count / 30, "too many programs are over budget");
-        assert!((count / 5..count / 2).contains(&faulted), "about a third of programs should end in a fault");
+        assert!(tally.skipped() < count / 30, "too many programs are over budget");
+        assert!((count / 5..count / 2).contains(&tally.faulted), "about a third of programs should end in a fault");
     }
+}
+
+#[test]
+fn skips_are_counted_by_their_reason() {
+    let endless = "define start()\n    while true\n        write 1\n";
+    let sources = [
+        endless,
+        endless,
+        "define start()\n    variables s : string\n    while true\n        s := s + s + \"x\"\n",
+        "define start()\n    start\n",
+        "define start(n : integer)\n    write n\n",
+        "define start()\n    variables n : integer\n    read var n\n",
+    ];
+    let mut tally = Tally::default();
+    for source in sources {
+        let Verdict::Skipped(reason) = compare(&Engine::new(), source) else { panic!("not skipped:\n{source}") };
+        tally.count_skip(reason);
+    }
+    let expected = "\
+0 programs finished, 0 ended in a fault, 6 were skipped
+  2 for more than 300000 steps
+  1 for a string of more than 4096 characters
+  1 for calls more than 2000 deep
+  1 for no `start` without parameters
+  1 for a need for input, chance or a clock";
+    assert_eq!(tally.to_string(), expected);
 }
 
 #[test]
@@ -50,7 +77,7 @@ fn the_evaluator_passes_the_language_cases() {
         if checked.has_errors() || !values("command").is_empty() {
             continue;
         }
-        let Some(behaviour) = evaluate(&checked) else { continue };
+        let Ok(behaviour) = evaluate(&checked) else { continue };
         assert_eq!(behaviour.output.lines().collect::<Vec<&str>>(), values("out"), "{path:?}");
         assert_eq!(behaviour.fault.is_some(), values("exit") == ["3"], "{path:?}");
         if let (Some((_, line)), lines @ [_, ..]) = (behaviour.fault, &values("line")[..]) {
@@ -80,7 +107,7 @@ define start()
 ";
     let prints_42 = |source: &str| {
         let checked = check(source);
-        !checked.has_errors() && evaluate(&checked).is_some_and(|behaviour| behaviour.output.contains("42"))
+        !checked.has_errors() && evaluate(&checked).is_ok_and(|behaviour| behaviour.output.contains("42"))
     };
     assert_eq!(shrink(source, prints_42), "define start()\n    variables n : integer\n    n := 40\n    write n + 2\n");
 }

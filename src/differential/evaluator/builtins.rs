@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::str::FromStr;
 
-use super::{Evaluator, Outcome, Stop, Value};
+use super::{Evaluator, Outcome, Skip, Stop, Value};
 use crate::FaultKind;
 use crate::shank::tree::{Argument, Builtin};
 use crate::shank::types::{Type, TypeId};
@@ -36,7 +36,7 @@ impl Evaluator<'_> {
                 Builtin::IsSet => Value::Boolean(self.is_set(&inputs[0])),
                 Builtin::Size => Value::Integer(self.size(&inputs[0], types[0]) as i64),
                 Builtin::Read | Builtin::ReadLine | Builtin::EndOfInput | Builtin::GetRandom | Builtin::Clock => {
-                    return Err(Stop::Skipped);
+                    return Err(Stop::Skipped(Skip::NeedsTheOutside));
                 }
                 _ => compute(builtin, &inputs)?,
             };

@@ -6,6 +6,8 @@ mod builtins;
 mod memory;
 mod value;
 
+use std::fmt;
+
 use memory::{Allocation, Base, Location};
 use value::Value;
 
@@ -22,8 +24,29 @@ const MOST_STEPS: u64 = 300_000;
 const LONGEST_STRING: usize = 4096;
 const DEEPEST_CALL: usize = 2000;
 
-/// Gives `None` for a program that is over budget, or that needs input, arguments, chance or a clock.
-pub fn evaluate(checked: &Checked) -> Option<Behaviour> {
+/// Why the evaluator cannot tell what a program does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Skip {
+    TooManySteps,
+    StringTooLong,
+    CallsTooDeep,
+    NoPlainStart,
+    NeedsTheOutside,
+}
+
+impl fmt::Display for Skip {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::TooManySteps => write!(out, "more than {MOST_STEPS} steps"),
+            Self::StringTooLong => write!(out, "a string of more than {LONGEST_STRING} characters"),
+            Self::CallsTooDeep => write!(out, "calls more than {DEEPEST_CALL} deep"),
+            Self::NoPlainStart => write!(out, "no `start` without parameters"),
+            Self::NeedsTheOutside => write!(out, "a need for input, chance or a clock"),
+        }
+    }
+}
+
+pub fn evaluate(checked: &Checked) -> Result<Behaviour, Skip> {
     let mut evaluator = Evaluator {
         program: &checked.program,
         stack: Vec::new(),
@@ -35,18 +58,18 @@ pub fn evaluate(checked: &Checked) -> Option<Behaviour> {
     };
     let fault = match evaluator.run() {
         Ok(()) => None,
-        Err(Stop::Skipped) => return None,
+        Err(Stop::Skipped(reason)) => return Err(reason),
         Err(Stop::Fault(kind)) => {
             let Span { file, start, .. } = evaluator.line;
             Some((kind, checked.sources.file(file).position(start).0))
         }
     };
-    Some(Behaviour { output: evaluator.output, fault })
+    Ok(Behaviour { output: evaluator.output, fault })
 }
 
 enum Stop {
     Fault(FaultKind),
-    Skipped,
+    Skipped(Skip),
 }
 
 impl From<FaultKind> for Stop {
@@ -79,11 +102,11 @@ impl Evaluator<'_> {
             let value = self.starting(global.ty)?;
             self.push(value);
         }
-        self.call(start.ok_or(Stop::Skipped)?, &[])
+        self.call(start.ok_or(Stop::Skipped(Skip::NoPlainStart))?, &[])
     }
 
     fn spend(&mut self, steps: u64) -> Outcome {
-        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Stop::Skipped)?;
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Stop::Skipped(Skip::TooManySteps))?;
         Ok(())
     }
 
@@ -148,7 +171,7 @@ impl Evaluator<'_> {
 
     fn call(&mut self, id: FunctionId, arguments: &[Argument]) -> Outcome {
         if self.frames.len() == DEEPEST_CALL {
-            return Err(Stop::Skipped);
+            return Err(Stop::Skipped(Skip::CallsTooDeep));
         }
         let (function, line, height) = (&self.program.functions[id], self.line, self.stack.len());
         let (mut frame, mut copies, mut held) = (Vec::new(), Vec::new(), Vec::new());
@@ -227,7 +250,7 @@ impl Evaluator<'_> {
             ExpressionKind::Invalid => unreachable!("the program has no mistakes"),
         };
         if matches!(&value, Value::String(text) if text.len() > LONGEST_STRING) {
-            return Err(Stop::Skipped);
+            return Err(Stop::Skipped(Skip::StringTooLong));
         }
         self.spend(value.weight())?;
         Ok(value)
