@@ -7,15 +7,15 @@ mod expand;
 mod functions;
 mod grammar;
 mod names;
+mod shapes;
 
 use functions::indented;
 use names::{Role, TYPES, Variable, variables_in, words};
+use shapes::MIXED_RECORDS;
 
 /// The first line of a program that is meant to run with overflow checks.
 pub const CHECK_OVERFLOW: &str = "{ flags: --check-overflow }";
 
-/// Elements that a loop leaves free at each end of a row, so that it can reach its neighbours.
-const MARGIN: i64 = 4;
 /// A program with more lines of scenes and functions than this gets only its last scene.
 const ENOUGH_LINES: usize = 14;
 
@@ -46,7 +46,9 @@ struct Generator {
 
 impl Generator {
     fn program(mut self) -> String {
-        let constants = self.choose_sizes();
+        let sizes = self.choose_sizes();
+        let window = self.choose_window();
+        let records = MIXED_RECORDS.map(|name| (name, self.choose_record(name)));
         let mut scenes = String::new();
         for _ in 0..self.random.u32(..3) {
             if scenes.lines().chain(self.functions.lines()).count() < ENOUGH_LINES {
@@ -68,34 +70,18 @@ impl Generator {
 
         let mut source: String = self.globals.iter().map(|global| global.declaration() + "\n").collect();
         source += &self.functions;
+        for (name, declaration) in records {
+            if words(&source).any(|word| word == name) {
+                source = format!("{declaration}\n{source}");
+            }
+        }
         for (triggers, declaration) in TYPES {
             if words(&source).any(|word| triggers.contains(&word)) {
                 source = format!("{declaration}\n{source}");
             }
         }
         let flags = if self.checks_overflow { format!("{CHECK_OVERFLOW}\n") } else { String::new() };
-        format!("{flags}{constants}\n{source}")
-    }
-
-    /// Fixes the bounds that all rows and matrices share, and gives their declaration.
-    fn choose_sizes(&mut self) -> String {
-        let room = self.random.i64(1..=40);
-        let (length, edge) = (room + 2 * MARGIN, self.random.i64(0..=8));
-        let first = match self.random.u32(..12) {
-            0 => i64::MAX - (length - 1) - self.pick(&[0, 0, 1, 3]),
-            1 => i64::MIN + self.pick(&[0, 0, 1, 3]),
-            2 => self.pick(&[1 << 31, -1 << 31, 1 << 32, 1 << 60, -1 << 61]) - MARGIN,
-            3..=5 => self.random.i64(-50..10),
-            6..=8 => 1,
-            _ => 0,
-        };
-        let last = first + (length - 1);
-        for (name, value) in [("First", first), ("Last", last), ("Length", length), ("Room", room)] {
-            self.bind(name, value);
-        }
-        self.bind("At", "fixed-index");
-        self.bind("Counter", "gap");
-        format!("constants first = {first}, last = {last}, edge = {edge}")
+        format!("{flags}{sizes}\n{window}\n{source}")
     }
 
     fn scene(&mut self) -> String {

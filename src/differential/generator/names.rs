@@ -35,6 +35,8 @@ const VARIABLES: &[(&[&str], &str, &str, Role)] = &[
     (&["m", "n"], "number", "integer", Role::Input),
     (&["lo"], "low", "integer", Role::Input),
     (&["hi"], "high", "integer", Role::Input),
+    (&["since"], "since", "integer", Role::Input),
+    (&["till"], "till", "integer", Role::Input),
     (&["rounds"], "rounds", "integer", Role::Input),
     (&["gap"], "gap", "integer", Role::Input),
     (&["u", "v", "sum"], "integer", "integer", Role::State),
@@ -51,6 +53,7 @@ const VARIABLES: &[(&[&str], &str, &str, Role)] = &[
     (&["e", "f"], "entry", "entry", Role::State),
     (&["ma", "mb", "mc"], "real-matrix", "array from 0 to edge of line real", Role::State),
     (&["na", "nb", "nc"], "integer-matrix", "array from 0 to edge of line integer", Role::State),
+    (&["slots"], "slots", "array from early to late of integer", Role::State),
     (&["head"], "list", "refersTo node", Role::State),
     (&["box", "crate"], "holder", "refersTo holder", Role::State),
     (&["a", "b", "c"], "integers", "integer", Role::Row),
@@ -63,6 +66,8 @@ const VARIABLES: &[(&[&str], &str, &str, Role)] = &[
     (&["words", "labels"], "strings", "string", Role::Row),
     (&["points"], "points", "point", Role::Row),
     (&["entries"], "entries", "entry", Role::Row),
+    (&["packets"], "packets", "packet", Role::Row),
+    (&["parcels"], "parcels", "parcel", Role::Row),
 ];
 
 /// The words that call for a declaration, and the declaration. None uses an earlier one.
