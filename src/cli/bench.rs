@@ -8,8 +8,7 @@ use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
-use super::session::{Outcome, Session, Status, print};
-use super::stdin::Stdin;
+use super::session::{Outcome, Session, Status};
 use super::units::{count, time};
 use crate::{Bench, Timing};
 
@@ -52,11 +51,11 @@ pub fn bench(session: &Session, Arguments { path, mut functions, mut args, runs,
     }
     functions.extend(functions.is_empty().then(|| "start".into()));
     let checking: Duration = program.timings().iter().map(|&(_, time)| time).sum();
-    let settings =
-        Bench::new("").arguments(&args).input(Stdin::new(session.options.timeout)).limits(session.options.limits());
+    let settings = Bench::new("").arguments(&args).input(session.reader()).limits(session.options.limits());
     let settings = runs
         .into_iter()
         .fold(settings.seed(session.options.seed.unwrap_or(0) as u64), |settings, runs| settings.runs(runs as usize));
+    session.expect_runs();
     let mut results = Vec::new();
     for name in &functions {
         let bar = progress_bar(name);
@@ -66,13 +65,14 @@ pub fn bench(session: &Session, Arguments { path, mut functions, mut args, runs,
             shown.set_position(done as u64);
         }));
         bar.finish_and_clear();
+        session.note_end(&timing);
         let timing = timing?;
         if !json {
-            print(&summary(name, &timing, checking))?;
+            session.console.print(&summary(name, &timing, checking))?;
         }
         results.push((name.as_str(), timing));
     }
-    print(&if json { to_json(&results, checking) } else { comparison(&results) })?;
+    session.console.print(&if json { to_json(&results, checking) } else { comparison(&results) })?;
     session.show_times(&program, None);
     Ok(Status::Success)
 }

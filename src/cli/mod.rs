@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod console;
 mod fmt;
 mod json;
 mod lsp;
@@ -9,15 +10,17 @@ mod options;
 mod profile;
 mod run;
 mod session;
-mod stdin;
+mod streams;
 mod test;
 mod units;
 
 use std::ffi::OsString;
+use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use console::{Console, wants_colour};
 use options::Options;
 use session::{Outcome, Session, Status};
 
@@ -99,7 +102,10 @@ impl CommandLine {
 /// Does what the process's arguments ask.
 pub fn main() -> ExitCode {
     let plain_run = CommandLine::of_plain_run(std::env::args_os().skip(1).collect());
-    let CommandLine { command, script, options } = plain_run.unwrap_or_else(CommandLine::parse);
+    let CommandLine { command, script, options } = match plain_run.map_or_else(CommandLine::try_parse, Ok) {
+        Ok(command_line) => command_line,
+        Err(answer) => return ExitCode::from(show_usage(&answer).code()),
+    };
     let session = Session::new(options);
     let outcome = match command.unwrap_or(Command::Run(script)) {
         Command::Run(script) => run::run(&session, &script),
@@ -109,16 +115,33 @@ pub fn main() -> ExitCode {
         Command::Profile(arguments) => profile::profile(&session, arguments),
         Command::Fmt(arguments) => fmt::fmt(&session, arguments),
         Command::Lsp { .. } => lsp::lsp(&session),
-        Command::Completions { shell } => completions(shell),
+        Command::Completions { shell } => completions(&session, shell),
     };
     let status: Status = outcome.unwrap_or_else(|error| session.report(&error));
     ExitCode::from(status.code())
 }
 
-fn completions(shell: clap_complete::Shell) -> Outcome {
+/// Prints the help, the version, or what is wrong with the arguments.
+fn show_usage(answer: &clap::Error) -> Status {
+    let text = |has_colours: bool| match has_colours {
+        true => answer.render().ansi().to_string(),
+        false => answer.render().to_string(),
+    };
+    let console = Console::new();
+    if answer.use_stderr() {
+        console.tell(text(wants_colour(&io::stderr())).trim_end());
+        return Status::Usage;
+    }
+    match console.print(&text(wants_colour(&io::stdout()))) {
+        Ok(()) => Status::Success,
+        Err(_) => Status::Usage,
+    }
+}
+
+fn completions(session: &Session, shell: clap_complete::Shell) -> Outcome {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut CommandLine::command(), "shank-jit", &mut script);
-    session::print(&String::from_utf8_lossy(&script))?;
+    session.console.print(&String::from_utf8_lossy(&script))?;
     Ok(Status::Success)
 }
 

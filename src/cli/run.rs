@@ -17,6 +17,7 @@ pub fn run(session: &Session, script: &Script) -> Outcome {
     let mut instance = session.instance(&program)?;
     instance.set_arguments(arguments);
     let outcome = instance.run();
+    session.note_end(&outcome);
     session.show_times(&program, Some(began.elapsed()));
     // The process is about to end, and the system frees everything faster.
     let instance = std::mem::ManuallyDrop::new(instance);

@@ -97,7 +97,7 @@ impl Context {
     pub(super) fn warn(&mut self, text: &str) -> Outcome<()> {
         let Some(writer) = &mut self.warnings else { return Ok(()) };
         self.output.flush()?;
-        shielded(|| Ok(writer.write_all(format!("warning: {text}\n").as_bytes()))).map(drop)
+        shielded(|| super::output::deliver(format!("warning: {text}\n").as_bytes(), writer, &self.signal)).map(drop)
     }
 
     /// What a routine hands to generated code. After a failure the value is never looked at.

@@ -187,11 +187,3 @@ impl Input {
 fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
-
-/// Waits until reading would not block, and tells whether that happened in time.
-#[cfg(feature = "cli")]
-pub fn wait_for_input(file: std::os::fd::BorrowedFd, patience: std::time::Duration) -> bool {
-    let mut request = libc::pollfd { fd: std::os::fd::AsRawFd::as_raw_fd(&file), events: libc::POLLIN, revents: 0 };
-    // SAFETY: the one request is valid during the call.
-    unsafe { libc::poll(&mut request, 1, patience.as_millis() as i32) != 0 }
-}

@@ -36,8 +36,6 @@ pub use foreign::ForeignPermit;
 pub use heap::{GENERATION_BITS, HEADER_SIZE, RETIRED_GENERATION};
 pub use host::{Exchange, HostCall, HostError, HostFunction, SLOT_SIZE, Supply};
 pub use input::Input;
-#[cfg(feature = "cli")]
-pub use input::wait_for_input;
 pub use machine::Machine;
 pub use memory::executable_memory_is_allowed;
 pub use notation::Notation;

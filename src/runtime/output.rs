@@ -1,6 +1,6 @@
 //! Buffered output, up to a limit for each run.
 
-use std::io::Write;
+use std::io::{self, ErrorKind, Write};
 use std::sync::Arc;
 
 use super::Signal;
@@ -110,9 +110,7 @@ impl Output {
 
     pub(super) fn flush(&mut self) -> Outcome<()> {
         let Some(writer) = self.writer.as_mut().filter(|_| !self.buffer.is_empty()) else { return Ok(()) };
-        let written = shielded(|| {
-            writer.write_all(&self.buffer).and_then(|()| writer.flush()).map_err(|error| Fault::output(&error))
-        });
+        let written = shielded(|| deliver(&self.buffer, writer, &self.signal)?.map_err(|error| Fault::output(&error)));
         self.buffer.clear();
         written
     }
@@ -125,6 +123,24 @@ impl Output {
         }
         (self.room, self.granted) = (0, 0);
         self.flush()
+    }
+}
+
+/// Writes all the bytes and flushes them, unless the run is told to stop while the writer makes it wait.
+pub(super) fn deliver(mut bytes: &[u8], writer: &mut impl Write, signal: &Signal) -> Outcome<io::Result<()>> {
+    while !bytes.is_empty() {
+        match writer.write(bytes) {
+            Ok(0) => return Ok(Err(io::Error::new(ErrorKind::WriteZero, "failed to write whole buffer"))),
+            Ok(count) => bytes = &bytes[count..],
+            Err(error) if error.kind() == ErrorKind::Interrupted => signal.heed()?,
+            Err(error) => return Ok(Err(error)),
+        }
+    }
+    loop {
+        match writer.flush() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => signal.heed()?,
+            result => return Ok(result),
+        }
     }
 }
 

@@ -5,6 +5,7 @@ mod fmt;
 mod lsp;
 mod profile;
 mod run;
+mod streams;
 
 use std::process::Command;
 

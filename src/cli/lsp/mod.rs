@@ -3,6 +3,7 @@
 mod answers;
 mod positions;
 mod report;
+mod transport;
 
 use std::path::{Path, PathBuf};
 
@@ -18,7 +19,7 @@ use crate::front::{Front, Unparsed, read_file};
 use crate::shank::assist::{Analysis, Buffers};
 
 pub fn lsp(session: &Session) -> Outcome {
-    let (connection, threads) = Connection::stdio();
+    let (connection, writer) = transport::connect()?;
     let (id, _) = connection.initialize_start()?;
     let server_info = json!({ "name": "shank-jit", "version": env!("CARGO_PKG_VERSION") });
     connection.initialize_finish(id, json!({ "capabilities": answers::capabilities(), "serverInfo": server_info }))?;
@@ -29,9 +30,7 @@ pub fn lsp(session: &Session) -> Outcome {
         buffers: Buffers::default(),
     };
     let status = on_compiler_stack(move || server.serve())?;
-    if status == Status::Success {
-        threads.join()?;
-    }
+    writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
     Ok(status)
 }
 

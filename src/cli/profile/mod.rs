@@ -4,14 +4,14 @@ mod html;
 mod json;
 mod text;
 
-use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Context;
 
 use super::Script;
-use super::session::{Outcome, Session, Status, print};
+use super::session::{Outcome, Session, Status};
+use super::streams::Channel;
 use crate::Language;
 use crate::embed::profile::{LoopProfile, Profile};
 
@@ -42,11 +42,13 @@ pub fn profile(session: &Session, Arguments { json, html, script }: Arguments) -
     session.show(&program.missing_arguments(arguments.len()));
     instance.set_arguments(arguments);
     if json {
-        instance.set_output(io::stderr());
+        instance.set_output(session.writer(Channel::Error));
     }
     let (profile, outcome) = instance.profile()?;
+    session.note_end(&outcome);
     let status = outcome.as_ref().err().map(ToString::to_string);
-    let printed = print(&if json { json::report(&profile, outcome.as_ref().err()) } else { text::report(&profile) });
+    let report = if json { json::report(&profile, outcome.as_ref().err()) } else { text::report(&profile) };
+    let printed = session.console.print(&report);
     if let Some(page) = html {
         std::fs::write(&page, html::report(&profile, status.as_deref()))
             .with_context(|| format!("cannot write {}", page.display()))?;

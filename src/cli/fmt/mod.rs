@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
-use super::session::{Outcome, Session, Status, print};
+use super::session::{Outcome, Session, Status};
+use super::streams::{Patience, Reader};
 use crate::Language;
 use crate::embed::formatted;
 use crate::front::{Unparsed, read_file, read_source};
@@ -32,7 +33,7 @@ pub fn fmt(session: &Session, Arguments { check, paths }: Arguments) -> Outcome 
                 .then_some(Status::Success)
                 .with_context(|| format!("{} has no .shank files", path.display()))
         });
-        for outcome in [found].into_iter().chain(files.iter().map(|file| format_file(file, check))) {
+        for outcome in [found].into_iter().chain(files.iter().map(|file| format_file(session, file, check))) {
             worst = worst.max(outcome.unwrap_or_else(|error| session.report(&error)));
         }
     }
@@ -57,7 +58,7 @@ fn find(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     Ok(())
 }
 
-fn format_file(path: &Path, check: bool) -> Outcome {
+fn format_file(session: &Session, path: &Path, check: bool) -> Outcome {
     anyhow::ensure!(
         Language::of_file(path) == Language::Shank,
         "{} is no Shank file, and only Shank has a standard layout",
@@ -65,17 +66,17 @@ fn format_file(path: &Path, check: bool) -> Outcome {
     );
     let is_stream = path == Path::new("-");
     let file = match is_stream {
-        true => Unparsed { name: "standard input".into(), bytes: read_source(io::stdin())? },
+        true => Unparsed { name: "standard input".into(), bytes: read_source(Reader(Patience::Endless))? },
         false => read_file(path).map_err(crate::Error::from)?,
     };
     let (before, after) = (file.bytes.clone(), formatted(file)?);
     let is_changed = before != after.as_bytes();
     if check && is_changed {
         // The exit status must not depend on whether anybody reads the list.
-        let _ = print(&format!("{}\n", path.display()));
+        let _ = session.console.print(&format!("{}\n", path.display()));
         return Ok(Status::Failure);
     } else if is_stream && !check {
-        print(&after)?;
+        session.console.print(&after)?;
     } else if is_changed {
         replace(path, &after).with_context(|| format!("cannot write {}", path.display()))?;
     }

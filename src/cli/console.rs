@@ -1,0 +1,85 @@
+//! What a command itself prints: reports on standard output, and messages on standard error.
+
+use std::cell::Cell;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::time::Duration;
+
+use super::streams::{Channel, Patience, Unheeded, Writer};
+
+/// How long a reader gets to make room for the news of a timeout.
+const GRACE: Duration = Duration::from_millis(500);
+
+pub struct Console {
+    output: Outlet,
+    error: Outlet,
+}
+
+struct Outlet {
+    channel: Channel,
+    patience: Cell<Patience>,
+}
+
+/// Whether a stream should get colours.
+pub fn wants_colour(stream: &impl IsTerminal) -> bool {
+    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    stream.is_terminal() && !is_refused && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+impl Console {
+    pub fn new() -> Self {
+        Self { output: Outlet::new(Channel::Output), error: Outlet::new(Channel::Error) }
+    }
+
+    /// It is no error that the reader has gone: the exit status must not depend on whether anybody reads.
+    pub fn print(&self, text: &str) -> io::Result<()> {
+        self.output.write(text)
+    }
+
+    /// If standard error cannot be written, there is nobody left to tell.
+    pub fn tell(&self, text: &str) {
+        let _ = self.error.write(&format!("{text}\n"));
+    }
+
+    /// From now on, gives up on a reader that takes nothing for this long. A program may have filled its pipe.
+    pub fn wait_at_most(&self, time: Duration) {
+        self.output.limit_patience(time.max(GRACE));
+        self.error.limit_patience(time.max(GRACE));
+    }
+
+    /// From now on, waits only briefly, since the time is up.
+    pub fn hurry(&self) {
+        self.wait_at_most(GRACE);
+    }
+}
+
+impl Outlet {
+    fn new(channel: Channel) -> Self {
+        Self { channel, patience: Cell::new(Patience::Endless) }
+    }
+
+    fn limit_patience(&self, time: Duration) {
+        let shortest = match self.patience.get() {
+            Patience::Endless => time,
+            Patience::Limited(earlier) => earlier.min(time),
+        };
+        self.patience.set(Patience::Limited(shortest));
+    }
+
+    fn write(&self, text: &str) -> io::Result<()> {
+        let mut writer = Unheeded(Writer::new(self.channel, self.patience.get()));
+        let mut rest = text.as_bytes();
+        while !rest.is_empty() {
+            match writer.write(rest) {
+                Ok(0) => return Err(ErrorKind::WriteZero.into()),
+                Ok(count) => rest = &rest[count..],
+                Err(error) if error.kind() == ErrorKind::Interrupted => {
+                    // Otherwise each further line would wait as long.
+                    self.limit_patience(Duration::ZERO);
+                    return Err(io::Error::new(ErrorKind::TimedOut, "the output was not read in time"));
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+}

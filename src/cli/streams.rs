@@ -1,0 +1,168 @@
+//! The standard streams. Unlike those of `std`, they wait if they are non-blocking, and need not wait for ever.
+//!
+//! Whether a stream blocks is shared with other processes, so it is never changed here.
+
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{FileType, Mode, OFlags};
+use rustix::io::Errno;
+
+/// How long a program's stream waits before the runtime gets to look whether the time is up.
+const GLANCE: Duration = Duration::from_millis(20);
+
+/// A pipe that has any room takes this much without blocking.
+const SAFE_PIECE: usize = if cfg!(target_os = "linux") { 4096 } else { 512 };
+
+#[derive(Clone, Copy)]
+pub enum Channel {
+    Output,
+    Error,
+}
+
+impl Channel {
+    fn file(self) -> BorrowedFd<'static> {
+        match self {
+            Self::Output => rustix::stdio::stdout(),
+            Self::Error => rustix::stdio::stderr(),
+        }
+    }
+}
+
+/// How long a read or a write waits for the other side, before it fails as `Interrupted`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Patience {
+    Endless,
+    Limited(Duration),
+}
+
+impl Patience {
+    /// For the streams of a running program. The runtime tries again until the timeout has passed.
+    pub fn under(timeout: Option<Duration>) -> Self {
+        if timeout.is_some() { Self::Limited(GLANCE) } else { Self::Endless }
+    }
+}
+
+/// Standard input, without a buffer.
+pub struct Reader(pub Patience);
+
+impl Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let file = rustix::stdio::stdin();
+        when_ready(file, PollFlags::IN, self.0, || match rustix::io::read(file, &mut *buffer) {
+            // `nohup` leaves an input that is not open for reading.
+            Err(Errno::BADF) => Ok(0),
+            result => result,
+        })
+    }
+}
+
+/// Standard output or standard error, without a buffer.
+pub struct Writer {
+    channel: Channel,
+    patience: Patience,
+    largest_piece: usize,
+    /// A terminal may block after it has said that it has room. This is the same terminal, but non-blocking.
+    terminal: Option<OwnedFd>,
+}
+
+impl Writer {
+    pub fn new(channel: Channel, patience: Patience) -> Self {
+        let mut writer = Self { channel, patience, largest_piece: usize::MAX, terminal: None };
+        if patience != Patience::Endless && !is_ordinary_file(channel.file()) {
+            writer.largest_piece = SAFE_PIECE;
+            writer.terminal = reopen_terminal(channel.file());
+        }
+        writer
+    }
+}
+
+impl Write for Writer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let piece = &bytes[..bytes.len().min(self.largest_piece)];
+        let file = self.terminal.as_ref().map_or(self.channel.file(), AsFd::as_fd);
+        when_ready(file, PollFlags::OUT, self.patience, || match rustix::io::write(file, piece) {
+            // As in `std`, a stream that is not open takes everything.
+            Err(Errno::BADF) => Ok(piece.len()),
+            result => result,
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Drops what is written once the reader has gone, for work whose result matters even then.
+pub struct Unheeded(pub Writer);
+
+impl Write for Unheeded {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self.0.write(bytes) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(bytes.len()),
+            result => result,
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn is_ordinary_file(file: BorrowedFd) -> bool {
+    rustix::fs::fstat(file).is_ok_and(|status| FileType::from_raw_mode(status.st_mode) == FileType::RegularFile)
+}
+
+fn reopen_terminal(file: BorrowedFd) -> Option<OwnedFd> {
+    if !file.is_terminal() {
+        return None;
+    }
+    let name = rustix::termios::ttyname(file, Vec::new()).ok()?;
+    // Opening this would make a new terminal.
+    if name.to_bytes().ends_with(b"/ptmx") {
+        return None;
+    }
+    rustix::fs::open(name, OFlags::WRONLY | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).ok()
+}
+
+/// Does a read or a write, as soon as the file is ready for it.
+fn when_ready(
+    file: BorrowedFd,
+    readiness: PollFlags,
+    patience: Patience,
+    mut transfer: impl FnMut() -> rustix::io::Result<usize>,
+) -> io::Result<usize> {
+    let deadline = match patience {
+        Patience::Endless => None,
+        Patience::Limited(time) => Instant::now().checked_add(time),
+    };
+    // A transfer that blocks cannot be ended at the deadline.
+    if deadline.is_some() {
+        wait(file, readiness, deadline)?;
+    }
+    loop {
+        match transfer() {
+            Err(Errno::AGAIN | Errno::INTR) if deadline.is_some_and(|deadline| Instant::now() >= deadline) => {
+                return Err(ErrorKind::Interrupted.into());
+            }
+            Err(Errno::AGAIN | Errno::INTR) => wait(file, readiness, deadline)?,
+            result => return Ok(result?),
+        }
+    }
+}
+
+fn wait(file: BorrowedFd, readiness: PollFlags, deadline: Option<Instant>) -> io::Result<()> {
+    loop {
+        let rest = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let rest = rest.and_then(|rest| Timespec::try_from(rest).ok());
+        match poll(&mut [PollFd::new(&file, readiness)], rest.as_ref()) {
+            Ok(0) => return Err(ErrorKind::Interrupted.into()),
+            Ok(_) => return Ok(()),
+            // The profiler's signal comes all the time, and says nothing about the file.
+            Err(Errno::INTR) => {}
+            Err(error) => return Err(error.into()),
+        }
+    }
+}
