@@ -31,13 +31,13 @@ impl Console {
     }
 
     /// It is no error that the reader has gone: the exit status must not depend on whether anybody reads.
-    pub fn print(&self, text: &str) -> io::Result<()> {
-        self.output.write(text)
+    pub fn print(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> io::Result<()> {
+        self.output.write(text.as_ref())
     }
 
     /// If standard error cannot be written, there is nobody left to tell.
     pub fn tell(&self, text: &str) {
-        let _ = self.error.write(&format!("{text}\n"));
+        let _ = self.error.write(format!("{text}\n").as_bytes());
     }
 
     /// From now on, gives up on a reader that takes nothing for this long. A program may have filled its pipe.
@@ -65,9 +65,8 @@ impl Outlet {
         self.patience.set(Patience::Limited(shortest));
     }
 
-    fn write(&self, text: &str) -> io::Result<()> {
+    fn write(&self, mut rest: &[u8]) -> io::Result<()> {
         let mut writer = Unheeded(Writer::new(self.channel, self.patience.get()));
-        let mut rest = text.as_bytes();
         while !rest.is_empty() {
             match writer.write(rest) {
                 Ok(0) => return Err(ErrorKind::WriteZero.into()),

@@ -141,7 +141,7 @@ fn show_usage(answer: &clap::Error) -> Status {
 fn completions(session: &Session, shell: clap_complete::Shell) -> Outcome {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut CommandLine::command(), "shank-jit", &mut script);
-    session.console.print(&String::from_utf8_lossy(&script))?;
+    session.console.print(&script)?;
     Ok(Status::Success)
 }
 

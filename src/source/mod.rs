@@ -1,10 +1,14 @@
 //! Source files and the places in them.
 
 mod decode;
+#[cfg(feature = "cli")]
+mod encode;
 
 use std::ops::Range;
 
 pub use decode::{CodePage, Decoded, WESTERN, decode};
+#[cfg(feature = "cli")]
+pub use encode::encode_like;
 
 /// Identifies a file within its [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

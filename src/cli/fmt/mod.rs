@@ -1,7 +1,9 @@
 //! `shank-jit fmt`
 
+mod save;
+
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
@@ -11,6 +13,7 @@ use super::streams::{Patience, Reader};
 use crate::Language;
 use crate::embed::formatted;
 use crate::front::{Unparsed, read_file, read_source};
+use crate::source::{WESTERN, encode_like};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -69,8 +72,10 @@ fn format_file(session: &Session, path: &Path, check: bool) -> Outcome {
         true => Unparsed { name: "standard input".into(), bytes: read_source(Reader(Patience::Endless))? },
         false => read_file(path).map_err(crate::Error::from)?,
     };
-    let (before, after) = (file.bytes.clone(), formatted(file)?);
-    let is_changed = before != after.as_bytes();
+    let (name, before) = (file.name.clone(), file.bytes.clone());
+    let after = encode_like(&before, WESTERN, formatted(file)?)
+        .map_err(|loss| anyhow::anyhow!("cannot format {name}: {loss}; save it as UTF-8 first"))?;
+    let is_changed = before != after;
     if check && is_changed {
         // The exit status must not depend on whether anybody reads the list.
         let _ = session.console.print(&format!("{}\n", path.display()));
@@ -78,26 +83,7 @@ fn format_file(session: &Session, path: &Path, check: bool) -> Outcome {
     } else if is_stream && !check {
         session.console.print(&after)?;
     } else if is_changed {
-        replace(path, &after).with_context(|| format!("cannot write {}", path.display()))?;
+        save::replace(path, &before, &after).with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(Status::Success)
-}
-
-/// Whoever reads the file, and whatever happens meanwhile, it is whole: either the old one or the new.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let (path, metadata) = (path.canonicalize()?, path.metadata()?);
-    if metadata.permissions().readonly() || !metadata.is_file() {
-        return Err(io::Error::other("it is read-only, or no ordinary file"));
-    }
-    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    new.write_all(text.as_bytes())?;
-    // Only a privileged user can keep another's file theirs.
-    let _ = std::os::unix::fs::fchown(
-        new.as_file(),
-        Some(std::os::unix::fs::MetadataExt::uid(&metadata)),
-        Some(std::os::unix::fs::MetadataExt::gid(&metadata)),
-    );
-    new.as_file().set_permissions(metadata.permissions())?;
-    new.as_file().sync_all()?;
-    new.persist(path).map(drop).map_err(|error| error.error)
 }
