@@ -49,6 +49,13 @@ def chain_of_calls(lines: int) -> str:
     return f"{GLOBALS}{links}define f{count}(x : integer)\n    table[0] := x\n{START.format('')}    f0 n\n"
 
 
+def chain_of_wrappers(lines: int) -> str:
+    """Each function is small enough to be inlined into the next."""
+    count = lines // 2
+    links = "".join(f"define f{k + 1}(x : integer)\n    f{k} x\n" for k in range(count))
+    return f"{GLOBALS}define f0(x : integer)\n    table[x] := x\n{links}{START.format('')}    f{count} n\n"
+
+
 def many_variables(lines: int) -> str:
     count = lines // 3
     declarations = "".join(f"variables v{k} : integer\n" for k in range(count + 1))
@@ -71,7 +78,8 @@ def many_writes(lines: int) -> str:
 
 
 SHAPES: list[Callable[[int], str]] = [
-    many_functions, one_function, chain_of_calls, many_variables, elsif_chain, operator_chain, many_writes,
+    many_functions, one_function, chain_of_calls, chain_of_wrappers, many_variables, elsif_chain, operator_chain,
+    many_writes,
 ]
 
 

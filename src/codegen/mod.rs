@@ -100,8 +100,17 @@ impl Code {
 
     /// A site's place, and those of the calls through which it was inlined.
     pub fn places(&self, site: Site) -> impl Iterator<Item = &(Span, Arc<str>)> {
-        std::iter::successors(self.sites.get(site), |info| self.sites.get(info.inlined_at?))
-            .filter_map(|info| info.place.as_ref())
+        let mut waiting = vec![site];
+        std::iter::from_fn(move || {
+            loop {
+                let info = self.sites.get(waiting.pop()?)?;
+                if let Some(inlined) = info.inlined {
+                    waiting.extend([inlined.call, inlined.original]);
+                } else if let Some(place) = &info.place {
+                    return Some(place);
+                }
+            }
+        })
     }
 
     #[cfg(feature = "cli")]

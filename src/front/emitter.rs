@@ -105,7 +105,7 @@ impl<'a> Emitter<'a> {
     pub fn at(&mut self, span: Span) {
         let place = Some((self.first_line(span), self.function_name.clone()));
         if self.site == Site::default() || self.module.sites[self.site].place != place {
-            self.code.site = self.module.sites.push(SiteInfo { place, inlined_at: None });
+            self.code.site = self.module.sites.push(SiteInfo { place, inlined: None });
         }
     }
 

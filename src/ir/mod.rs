@@ -140,7 +140,15 @@ impl ClassInfo {
 pub struct SiteInfo {
     /// The place, and the name of the source function that holds it.
     pub place: Option<(Span, Arc<str>)>,
-    pub inlined_at: Option<Site>,
+    pub inlined: Option<Inlined>,
+}
+
+/// How a site came about by inlining. Either part may be inlined itself, so a chain of calls is shared, never copied.
+#[derive(Clone, Copy, Debug)]
+pub struct Inlined {
+    /// The site within the callee.
+    pub original: Site,
+    pub call: Site,
 }
 
 #[derive(Clone, Debug, Default)]

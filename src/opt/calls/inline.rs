@@ -3,7 +3,9 @@
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Args, Block, Builder, CallGraph, Function, FunctionId, Inst, Module, Op, Site, SiteInfo, Value};
+use crate::ir::{
+    Args, Block, Builder, CallGraph, Function, FunctionId, Inlined, Inst, Module, Op, Site, SiteInfo, Value,
+};
 use crate::opt::Context;
 use crate::opt::copier::Copier;
 use crate::opt::rewrite::{Order, has_loop, rewrite};
@@ -63,27 +65,15 @@ pub fn expand(call: &Inst, callee: &Function, sites: &mut Sites, code: &mut Buil
     }
     let mut copy = code.nested(|code| copier.run(&callee.body, &call.args, code));
     let mut renamed = FxHashMap::default();
-    copy.walk_mut(&mut |inst| inst.site = within(inst.site, call.site, sites, &mut renamed));
+    copy.walk_mut(&mut |inst| {
+        inst.site = *renamed.entry(inst.site).or_insert_with(|| within(inst.site, call.site, sites));
+    });
     code.insts.append(&mut copy.insts);
     copy.yields.into()
 }
 
 /// A site of the callee, as seen from the call.
-fn within(site: Site, call: Site, sites: &mut Sites, renamed: &mut FxHashMap<Site, Site>) -> Site {
-    let mut chain = Vec::new();
-    let mut outer = call;
-    for link in std::iter::successors(Some(site), |&link| sites[link].inlined_at) {
-        match renamed.get(&link) {
-            Some(&known) => {
-                outer = known;
-                break;
-            }
-            None => chain.push(link),
-        }
-    }
-    for link in chain.into_iter().rev() {
-        outer = sites.push(SiteInfo { place: sites[link].place.clone(), inlined_at: Some(outer) });
-        renamed.insert(link, outer);
-    }
-    outer
+fn within(original: Site, call: Site, sites: &mut Sites) -> Site {
+    let place = sites[original].place.clone();
+    sites.push(SiteInfo { place, inlined: Some(Inlined { original, call }) })
 }

@@ -199,7 +199,7 @@ impl Lowerer<'_> {
         let is_on_line = self.line.contains(span);
         let place = (if is_on_line { span } else { self.line }, self.program.functions[self.current].name.text.clone());
         if self.module.sites[self.code.site].place.as_ref() != Some(&place) {
-            self.code.site = self.module.sites.push(SiteInfo { place: Some(place), inlined_at: None });
+            self.code.site = self.module.sites.push(SiteInfo { place: Some(place), inlined: None });
         }
     }
 }
