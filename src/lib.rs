@@ -18,8 +18,10 @@ mod differential;
 mod embed;
 mod front;
 mod ir;
+mod meter;
 mod opt;
 mod parallel;
+mod room;
 mod runtime;
 #[cfg(feature = "saral")]
 mod saral;

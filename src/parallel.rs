@@ -3,31 +3,58 @@
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-/// The compiler recurses over the program's nesting, which is limited so that half of this is always enough.
-pub const COMPILER_STACK: usize = 64 << 20;
+use crate::{meter, room};
+
 /// IR instructions that make another thread worth starting.
 const WORK_PER_THREAD: usize = 1500;
+/// A thread takes a stack, and 64 MiB of addresses for its allocator that it never gives back. It is started only
+/// if that leaves most of the room to the program.
+const ROOM_PER_THREAD: usize = 1 << 30;
 
 /// Applies `work` to each item, and gives the results in the items' order. `size` is the instructions in all of them.
+/// If the compiler must stop, some are left out.
 pub fn map<T: Send, R: Send>(items: Vec<T>, size: usize, work: impl Fn(T) -> R + Sync) -> Vec<R> {
-    let wanted = (size / WORK_PER_THREAD).min(items.len());
-    if wanted < 2 {
-        return items.into_iter().map(work).collect();
+    let helper_count = helpers_for((size / WORK_PER_THREAD).min(items.len()));
+    if helper_count == 0 {
+        return meter::until_stopped(items).map(work).collect();
     }
     let queue = Mutex::new(items.into_iter().enumerate());
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let drain = || std::iter::from_fn(next).map(|(position, item)| (position, work(item))).collect::<Vec<(usize, R)>>();
+    let drain = || -> Vec<(usize, R)> {
+        meter::until_stopped(std::iter::from_fn(next)).map(|(position, item)| (position, work(item))).collect()
+    };
+    let shared_meter = meter::current();
+    let help = || {
+        meter::with(shared_meter.clone(), || {
+            let charges = meter::Scope::new();
+            let results = drain();
+            (results, charges.close())
+        })
+    };
     let mut results = thread::scope(|scope| {
         // If the system refuses a thread, the others do its share.
-        let spawn = |_| thread::Builder::new().stack_size(COMPILER_STACK).spawn_scoped(scope, drain).ok();
-        let helpers: Vec<_> =
-            (1..wanted.min(thread::available_parallelism().map_or(1, usize::from))).filter_map(spawn).collect();
+        let spawn = |_| thread::Builder::new().stack_size(room::COMPILER_STACK).spawn_scoped(scope, help).ok();
+        let helpers: Vec<_> = (0..helper_count).filter_map(spawn).collect();
         let mut results = drain();
         for helper in helpers {
-            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            let (more, charged) = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            results.extend(more);
+            meter::charge(charged);
         }
         results
     });
     results.sort_unstable_by_key(|&(position, _)| position);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// How many threads to start beside this one, for work that could keep `wanted` busy.
+fn helpers_for(wanted: usize) -> usize {
+    if wanted < 2 {
+        return 0;
+    }
+    let mut count = wanted.min(thread::available_parallelism().map_or(1, usize::from)) - 1;
+    while count > 0 && room::is_limited() && !room::has(count * ROOM_PER_THREAD) {
+        count /= 2;
+    }
+    count
 }

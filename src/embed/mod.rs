@@ -33,8 +33,6 @@ pub(crate) use program::Stage;
 pub use program::{Program, Test};
 pub use tuples::{Argument, Arguments, HostFunction, HostResults, Results};
 
-use crate::parallel::COMPILER_STACK;
-
 const _: () = {
     const fn can_be_shared<T: Send + Sync>() {}
     const fn can_be_sent<T: Send>() {}
@@ -58,9 +56,10 @@ pub fn run(source: &str) -> Result<String, Error> {
     instance.run().map(|()| instance.take_output())
 }
 
-/// Runs a part of the compiler on a stack of its own, however small the calling thread's is.
+/// Runs a part of the compiler on a stack of its own, however small the calling thread's is. It is for work
+/// that takes no longer than checking did; anything else is a step of the program's account.
 pub(crate) fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::grow(COMPILER_STACK, work)
+    crate::room::on_best_stack(work)
 }
 
 /// A file in the standard layout.

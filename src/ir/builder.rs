@@ -1,6 +1,7 @@
 //! Appends instructions to a block, for front ends and for passes.
 
 use super::{Args, Binary, Block, Condition, Inst, Label, Names, Op, Results, Site, Type, Unary, Value, Variable};
+use crate::meter;
 use crate::runtime::{Check, Routine};
 
 #[derive(Default)]
@@ -17,23 +18,28 @@ impl Builder {
         Self { names, ..Self::default() }
     }
 
+    fn add_inst(&mut self, inst: Inst) {
+        meter::charge(inst.footprint_while_built());
+        self.insts.push(inst);
+    }
+
     /// Appends any instruction, and gives its results.
     pub fn push(&mut self, op: Op, args: &[Value], types: &[Type], regions: Vec<Block>) -> Args {
         let results: Results = types.iter().map(|&ty| self.names.temp(ty)).collect();
         let values = results.iter().map(|&temp| temp.into()).collect();
-        self.insts.push(Inst { op, args: args.into(), results, regions, site: self.site });
+        self.add_inst(Inst { op, args: args.into(), results, regions, site: self.site });
         values
     }
 
     /// Appends an instruction without results.
     pub fn effect(&mut self, op: Op, args: &[Value]) {
-        self.insts.push(Inst::new(op, args, &[], self.site));
+        self.add_inst(Inst::new(op, args, &[], self.site));
     }
 
     /// Appends an instruction with one result of the given type.
     pub fn typed(&mut self, op: Op, args: &[Value], ty: Type) -> Value {
         let result = self.names.temp(ty);
-        self.insts.push(Inst::new(op, args, &[result], self.site));
+        self.add_inst(Inst::new(op, args, &[result], self.site));
         result.into()
     }
 

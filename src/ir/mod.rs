@@ -6,6 +6,7 @@
 
 mod builder;
 mod call_graph;
+mod footprint;
 mod nest;
 mod op;
 mod print;

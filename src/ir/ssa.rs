@@ -4,8 +4,12 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::{Block, Function, Inst, Label, Names, Op, Substitution, Temp, Value, Variable};
+use crate::meter;
 
 pub fn variables_to_values(function: &mut Function) {
+    if meter::must_stop() {
+        return;
+    }
     let mut assigned = Vec::new();
     find_assigned(&function.body, &mut assigned, &mut Vec::new());
     let mut renamer = Renamer {
@@ -62,6 +66,9 @@ impl Renamer<'_> {
     }
 
     fn regions(&mut self, inst: &mut Inst) {
+        if meter::must_stop() {
+            return;
+        }
         let variables = self.assigned.next().unwrap_or_default();
         let before = self.values(&variables);
         if let Op::Scope(label) | Op::Loop(label) = inst.op {
@@ -85,6 +92,7 @@ impl Renamer<'_> {
     }
 
     fn values(&self, variables: &[Variable]) -> Vec<Value> {
+        meter::charge_for::<Value>(variables.len());
         variables.iter().map(|&variable| self.value(variable)).collect()
     }
 
