@@ -6,7 +6,11 @@ mod suggest;
 pub use render::render;
 pub use suggest::nearest;
 
+use crate::meter;
 use crate::source::Span;
+
+/// The bytes of a diagnostic with its texts.
+const USUAL_SIZE: usize = 640;
 
 /// Whether a message stops the program from running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +46,7 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn error(code: &'static str, title: impl Into<String>) -> Self {
+        meter::charge(USUAL_SIZE);
         let (labels, notes, help, edits) = Default::default();
         Self { severity: Severity::Error, code, title: title.into(), labels, notes, help, edits, is_fault: false }
     }

@@ -1,5 +1,7 @@
 //! Finds the name that the user probably meant.
 
+use crate::meter;
+
 /// Longer names are not compared: the distance takes quadratic time.
 const LONGEST_NAME: usize = 64;
 
@@ -10,8 +12,7 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     }
     let wanted = name.to_lowercase();
     let tolerance = wanted.chars().count() / 3;
-    candidates
-        .into_iter()
+    meter::until_stopped(candidates)
         .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= 2 * tolerance)
         .map(|candidate| (strsim::osa_distance(&wanted, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= tolerance)

@@ -2,6 +2,7 @@
 
 use super::Emitter;
 use crate::ir::{Builder, Label, LoopInfo, Nest, Op, Value};
+use crate::meter;
 use crate::source::Span;
 
 /// The arms of a longer chain follow each other instead of nesting, which keeps the IR shallow and allows a jump table.
@@ -31,7 +32,7 @@ pub trait Control<'a>: Sized {
             return;
         }
         self.scope(|lowerer, done| {
-            for (condition, body) in arms {
+            for (condition, body) in meter::until_stopped(arms) {
                 let holds = test(lowerer, condition);
                 lowerer.when(holds, false, |lowerer| {
                     run(lowerer, body);

@@ -9,6 +9,7 @@ use super::Goal;
 use crate::ir::{
     self, Access, Block, Builder, Class, ClassInfo, FunctionId, Module, Op, Site, SiteInfo, Temp, Type, Value, Variable,
 };
+use crate::meter;
 use crate::runtime::{Check, FaultKind, Form, Routine, Shape};
 use crate::source::{Sources, Span};
 
@@ -105,6 +106,7 @@ impl<'a> Emitter<'a> {
     pub fn at(&mut self, span: Span) {
         let place = Some((self.first_line(span), self.function_name.clone()));
         if self.site == Site::default() || self.module.sites[self.site].place != place {
+            meter::charge_for::<SiteInfo>(1);
             self.code.site = self.module.sites.push(SiteInfo { place, inlined: None });
         }
     }

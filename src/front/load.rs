@@ -3,9 +3,11 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::limits;
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::source::{CodePage, Decoded, FileId, Sources, Span, decode};
 
 /// A file that may be part of the program.
@@ -30,6 +32,10 @@ impl Unparsed {
         sources: &mut Sources,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<FileId, FileId> {
+        // Decoding makes a copy or two.
+        if !meter::admits(3 * self.bytes.len().min(limits::SOURCE_SIZE), Duration::ZERO) {
+            return Err(sources.add(self.name, String::new()));
+        }
         let (Decoded { text, is_guessed }, name) = (decode(&self.bytes, code_page), self.name);
         let refusal = if self.bytes.len() > limits::SOURCE_SIZE {
             Some(("source-too-large", format!("{name} is larger than the limit of {} MiB", limits::SOURCE_SIZE >> 20)))

@@ -6,6 +6,7 @@ mod indentation;
 pub mod limits;
 mod load;
 mod objects;
+mod parse;
 mod reader;
 mod scopes;
 
@@ -18,6 +19,7 @@ pub use indentation::width_of;
 #[cfg(feature = "cli")]
 pub use load::read_source;
 pub use load::{Unparsed, Unreadable, read_file};
+pub use parse::{parse_outline, parse_tree};
 pub use reader::{Habit, Reader};
 pub use scopes::Scopes;
 
@@ -57,7 +59,7 @@ pub trait Script: Send {
     /// At least as many as lowering will make.
     fn global_count(&self) -> usize;
 
-    /// An error says why the function of the goal cannot be timed.
+    /// An error says why the function of the goal cannot be timed. If the compiler must stop, the module is of no use.
     fn lower(&self, sources: &Sources, goal: Goal) -> Result<Module, String>;
 }
 

@@ -11,6 +11,7 @@ use pest::iterators::{Pair, Pairs};
 
 use super::{Name, limits};
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::source::{FileId, Span};
 
 /// Wording an error takes time for its whole line, and later messages than these are not shown.
@@ -44,8 +45,11 @@ impl<'a> Reader<'a> {
         Name { text: pair.as_str().into(), span: self.span(pair) }
     }
 
-    /// Builds a part of the tree that lies some levels deeper, unless that is too deep.
+    /// Builds a part of the tree that lies some levels deeper, unless that is too deep or the compiler must stop.
     pub fn deeper<T: Default>(&self, levels: usize, what: &str, span: Span, build: impl FnOnce() -> T) -> T {
+        if meter::must_stop() {
+            return T::default();
+        }
         let outer = self.depth.get();
         if outer + levels > limits::NESTING {
             self.report(limits::too_deep(what, span));
@@ -80,14 +84,15 @@ impl<'a> Reader<'a> {
     }
 
     /// Takes the pairs of `outline`: brackets, and the openings of strings and comments that never end.
-    pub fn has_sound_outline<R: RuleType>(&self, outline: Result<Pairs<R>, Error<R>>) -> bool {
+    pub fn has_sound_outline<R: RuleType>(&self, outline: Option<Result<Pairs<R>, Error<R>>>) -> bool {
+        let Some(outline) = outline else { return false };
         let mut open: Vec<(Span, &str)> = Vec::new();
         let unclosed = |(span, closer): (Span, &str)| {
             Diagnostic::error("unclosed-bracket", "this bracket is never closed")
                 .at(span)
                 .help(format!("add the matching `{closer}`"))
         };
-        let problem = outline.into_iter().flatten().flat_map(Pair::into_inner).find_map(|pair| {
+        let problem = meter::until_stopped(outline.into_iter().flatten().flat_map(Pair::into_inner)).find_map(|pair| {
             let span = self.span(&pair);
             let closer = match pair.as_str() {
                 "" => return open.pop().map(unclosed),
@@ -136,7 +141,7 @@ impl<'a> Reader<'a> {
         habits: &[Habit],
     ) {
         let start = broken.as_span().start();
-        if self.diagnostics.borrow().len() >= MOST_ERRORS {
+        if self.diagnostics.borrow().len() >= MOST_ERRORS || meter::must_stop() {
             return;
         }
         let (position, rules) = match reparse(&self.text[start..]) {

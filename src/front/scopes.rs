@@ -6,10 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::Name;
 use crate::diagnostic::{Diagnostic, nearest};
+use crate::meter;
 use crate::source::Span;
 
 /// Each suggestion looks at every name, and later messages than these are not shown.
 const MOST_SUGGESTIONS: usize = 200;
+/// The bytes that a checker keeps for each declared name, here and in its own tables.
+const DECLARATION_SIZE: usize = 256;
 
 pub struct Scopes<T> {
     /// For each name, innermost last: the depth of its block, its place and its meaning.
@@ -43,6 +46,7 @@ impl<T: Copy> Scopes<T> {
 
     /// Gives an error if the innermost block has the name already. The later meaning holds all the same.
     pub fn declare(&mut self, name: &Name, meaning: T) -> Option<Diagnostic> {
+        meter::charge(DECLARATION_SIZE);
         let (depth, bindings) = (self.depth(), self.bindings.entry(name.text.clone()).or_default());
         let earlier = bindings.pop_if(|(other, ..)| *other == depth);
         bindings.push((depth, name.span, meaning));

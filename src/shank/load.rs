@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::syntax::{self, ast};
 use crate::diagnostic::Diagnostic;
 use crate::front::{Unparsed, Unreadable, read_file};
+use crate::meter;
 use crate::source::{Sources, WESTERN, decode};
 
 /// The files of a program, the main one first.
@@ -24,7 +25,9 @@ impl Parsed {
     /// A program that consists of all these files.
     pub fn from_files(files: impl IntoIterator<Item = Unparsed>) -> Self {
         let mut parsed = Self::default();
-        files.into_iter().for_each(|file| parsed.add(file));
+        for file in files {
+            parsed.add(file);
+        }
         parsed.root_count = parsed.files.len();
         parsed
     }
@@ -39,9 +42,12 @@ impl Parsed {
                     error: io::Error::other("the folder has no .shank files"),
                 });
             }
-            return Ok(Self::from_files(
-                paths.iter().map(|path| read_file(path)).collect::<Result<Vec<Unparsed>, Unreadable>>()?,
-            ));
+            let mut parsed = Self::default();
+            for path in meter::until_stopped(&paths) {
+                parsed.add(read_file(path)?);
+            }
+            parsed.root_count = parsed.files.len();
+            return Ok(parsed);
         }
         let mut parsed = Self::from_files([read_file(path)?]);
         if !parsed.files[0].imports.is_empty() {
@@ -69,7 +75,7 @@ impl Parsed {
         while let Some(file) = self.files.get(next) {
             let wanted: Vec<PathBuf> =
                 file.imports.iter().filter_map(|import| modules.remove(&*import.module.text)).flatten().collect();
-            for path in wanted {
+            for path in meter::until_stopped(wanted) {
                 self.add(read(&path)?);
             }
             next += 1;
@@ -108,7 +114,7 @@ fn modules_beside(main: &Path, mut paths: Vec<PathBuf>, read: Reader) -> FxHashM
     paths.extend(main.parent().and_then(|folder| shank_files(folder).ok()).unwrap_or_default());
     paths.sort();
     paths.dedup();
-    for path in paths.into_iter().filter(|path| path.file_name() != main.file_name()) {
+    for path in meter::until_stopped(paths).filter(|path| path.file_name() != main.file_name()) {
         if let Some(name) =
             read(&path).ok().and_then(|file| syntax::module_name(&decode(&file.bytes, WESTERN).text).map(String::from))
         {

@@ -1,5 +1,6 @@
 //! Types, interned so that equal ones have one number, with their layout in memory.
 
+use crate::meter;
 use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
@@ -148,6 +149,7 @@ impl Types {
         if let Some(&id) = self.ids.get(&ty) {
             return id;
         }
+        meter::charge(size_of::<TypeInfo>() + 2 * size_of::<Type>() + 2 * size_of_val(ty.parts()));
         let erased = self.erase(&ty);
         let erased = (erased != ty).then(|| self.intern(erased));
         let parts = || ty.parts().iter().map(|&part| &self.table[part]);

@@ -6,6 +6,7 @@ use super::scopes::{RECORD_HEADER, Request, Scope, Scopes, Slot, Space, Time};
 use super::tree::{Body, Definition, Expression, Kind, LinkKind, Loop, Program, Statement, StatementKind, Use};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::front::Name;
+use crate::meter;
 
 pub const BUILTINS: [&str; 2] = ["p", "pl"];
 /// Each suggestion looks at every name, and later messages than these are not shown.
@@ -17,8 +18,9 @@ pub fn check(Program { top, definitions, scopes }: &mut Program, diagnostics: &m
         Checker { scopes, definitions, diagnostics, requests: Vec::new(), scope: 0, time: 0, manner: Manner::Once };
     top.statements.iter_mut().for_each(|statement| checker.statement(statement));
     let mut warned = FxHashSet::default();
-    for (request, first_scope) in checker.requests {
+    for (request, first_scope) in meter::until_stopped(checker.requests) {
         let lookup = scopes.resolve(&request, first_scope);
+        meter::charge(size_of_val(&request) + size_of_val(&lookup) + size_of_val(&lookup.candidates[..]));
         if lookup.candidates.is_empty() && warned.len() < MOST_WARNINGS && warned.insert(request.name.text.clone()) {
             diagnostics.push(never_found(&request, first_scope, scopes));
         }
@@ -124,6 +126,9 @@ impl Checker<'_> {
     }
 
     fn statement(&mut self, Statement { kind, .. }: &mut Statement) {
+        if meter::must_stop() {
+            return;
+        }
         match kind {
             StatementKind::Expression(expression) | StatementKind::Return(Some(expression)) => {
                 self.expression(expression)

@@ -93,7 +93,8 @@ pub struct Sources {
 impl Sources {
     pub fn add(&mut self, name: String, text: String) -> FileId {
         let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
-        let line_starts = std::iter::once(0).chain(breaks).collect();
+        let line_starts: Vec<u32> = std::iter::once(0).chain(breaks).collect();
+        crate::meter::charge(name.len() + text.len() + size_of_val(&line_starts[..]));
         self.files.push(SourceFile { name, text, line_starts });
         FileId(self.files.len() as u32 - 1)
     }

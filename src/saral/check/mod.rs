@@ -7,13 +7,16 @@ mod passing;
 use super::tree::{Bar, Block, Count, Expression, Kind, Place, Program, Statement, StatementKind, Type, Variable};
 use crate::diagnostic::Diagnostic;
 use crate::front::{Rules, Scopes};
+use crate::meter;
 
 pub fn check(program: &mut Program, rules: &Rules, diagnostics: &mut Vec<Diagnostic>) {
     let mut body = std::mem::take(&mut program.bars[0].body);
     let (variables, bars, current, calls) = Default::default();
     let mut checker = Checker { program, rules, diagnostics, variables, bars, current, calls, changes: vec![0] };
     body.iter_mut().for_each(|statement| checker.statement(statement));
-    passing::decide(checker.program, &checker.calls, checker.changes);
+    if !meter::must_stop() {
+        passing::decide(checker.program, &checker.calls, checker.changes);
+    }
     program.bars[0].body = body;
 }
 
@@ -67,6 +70,9 @@ impl Checker<'_> {
     }
 
     fn statement(&mut self, Statement { kind, span, .. }: &mut Statement) {
+        if meter::must_stop() {
+            return;
+        }
         match kind {
             StatementKind::Declare(variable, value, position) => {
                 value

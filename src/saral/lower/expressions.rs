@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use crate::ir::{self, Binary, Condition, Op, Unary, Value};
+use crate::meter;
 use crate::runtime::Routine;
 use crate::saral::tree::{Expression, Kind, Place, Type};
 
@@ -36,6 +37,9 @@ impl<'a> Lowerer<'a> {
             Kind::Chain(first, links) => {
                 let start = (self.value(first), first.ty);
                 let end = links.iter().fold(start, |left, link| {
+                    if meter::must_stop() {
+                        return (super::ir_type(link.ty).zero(), link.ty);
+                    }
                     let right = (self.value(&link.operand), link.operand.ty);
                     self.out.at(link.span);
                     (self.operate(link.symbol, left, right), link.ty)

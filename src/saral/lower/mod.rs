@@ -13,19 +13,28 @@ use places::Storage;
 use super::tree::{Bar, Block, Count, Program, Statement, StatementKind, Type};
 use crate::front::{Control, Emitter, Goal};
 use crate::ir::{self, Builder, Condition, FunctionId, Module, Nest, Temp, Value};
+use crate::meter;
 use crate::source::{Sources, Span};
 
 pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module, String> {
     let (out, top) = (Emitter::new(sources, goal, program.bars.len()), &program.bars[0]);
     let mut lowerer = Lowerer { program, out, storage: vec![None; program.variables.len()] };
     lowerer.out.begin_function(&top.name.text, Some(top.name.span));
-    top.body.iter().for_each(|statement| lowerer.statement(statement));
+    for statement in meter::until_stopped(&top.body) {
+        lowerer.statement(statement);
+    }
+    if meter::must_stop() {
+        return Ok(Module::default());
+    }
     if let Goal::Time { function, arguments } = goal {
         lowerer.timed_call(function, arguments.len())?;
     }
     lowerer.out.finish_function(FunctionId::default(), Vec::new(), &[]);
     for (id, bar) in (0..).map(FunctionId::from_u32).zip(&program.bars).skip(1).filter(|(_, bar)| !bar.is_external) {
         lowerer.bar(id, bar);
+        if meter::must_stop() {
+            return Ok(Module::default());
+        }
     }
     Ok(lowerer.out.finish())
 }
@@ -63,7 +72,7 @@ impl<'a> Lowerer<'a> {
         self.out.begin_function(&bar.name.text, Some(bar.name.span));
         let params: Vec<Temp> = self.parameters(bar).map(|variable| self.receive(variable)).collect();
         let mut yields = Vec::new();
-        for statement in &bar.body {
+        for statement in meter::until_stopped(&bar.body) {
             self.statement(statement);
             if let (StatementKind::Return(value), Some(ty)) = (&statement.kind, bar.result) {
                 yields.push(self.stored(value, ty));
@@ -75,7 +84,9 @@ impl<'a> Lowerer<'a> {
 
     fn block(&mut self, block: &'a Block) {
         let mark = self.out.mark_locals();
-        block.iter().for_each(|statement| self.statement(statement));
+        for statement in meter::until_stopped(block) {
+            self.statement(statement);
+        }
         self.out.end_locals(mark);
     }
 

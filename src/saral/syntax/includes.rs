@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Content, Line, lines};
 use crate::diagnostic::Diagnostic;
 use crate::front::{Files, Name, Unparsed, limits};
+use crate::meter;
 use crate::source::FileId;
 
 const BUNDLED: [(&str, &str); 2] =
@@ -36,7 +37,9 @@ impl Includer<'_, '_> {
         self.size += text.len() + LEAST_SIZE;
         self.open.push(file);
         let lines = lines::parse(file, text, &mut self.files.diagnostics);
-        (self.files.diagnostics.len() == before).then_some(())?;
+        if self.files.diagnostics.len() > before || meter::must_stop() {
+            return None;
+        }
         for line in lines {
             let Content::Include(name) = &line.content else {
                 self.lines.push(Line { width: width + line.width, ..line });

@@ -5,7 +5,8 @@ use pest::pratt_parser::PrattParser;
 
 use super::{Content, Grammar, Line, Pair, Rule, expressions, parts};
 use crate::diagnostic::Diagnostic;
-use crate::front::{Habit, Reader, limits, width_of};
+use crate::front::{Habit, Reader, limits, parse_outline, parse_tree, width_of};
+use crate::meter;
 use crate::saral::tree::{Bar, Count, Place, Statement, StatementKind, Type, Variable};
 use crate::source::FileId;
 
@@ -56,11 +57,12 @@ fn describe(rule: Rule) -> Option<&'static str> {
 
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Line> {
     let parser = Parser { reader: Reader::new(file, text, diagnostics), operators: expressions::operators() };
-    if !parser.reader.has_sound_outline(Grammar::parse(Rule::outline, text)) {
+    if !parser.reader.has_sound_outline(parse_outline::<Grammar, _>(Rule::outline, text)) {
         return Vec::new();
     }
-    let program = Grammar::parse(Rule::program, text).expect("`broken` takes any line");
-    program.flat_map(parts).filter_map(|line| parser.line(line)).collect()
+    let Some(program) = parse_tree::<Grammar, _>(Rule::program, text) else { return Vec::new() };
+    let program = program.expect("`broken` takes any line");
+    meter::until_stopped(program.flat_map(parts)).filter_map(|line| parser.line(line)).collect()
 }
 
 pub struct Parser<'a> {

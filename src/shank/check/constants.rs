@@ -6,6 +6,8 @@ use super::Checked;
 use super::expressions::Operand;
 use super::scopes::{Binding, Scope};
 use crate::diagnostic::Diagnostic;
+use crate::meter::Excess;
+use crate::room;
 use crate::shank::limits;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Constant, Expression};
@@ -55,9 +57,13 @@ impl Checked {
                     checker.settle(operand)
                 };
                 // Each constant in a chain may be a deep expression of its own.
-                let value = stacker::maybe_grow(8 << 20, 32 << 20, || match file {
+                let value = room::on_ample_stack(|| match file {
                     Some(file) => self.within(Scope::of_file(file), evaluate),
                     None => evaluate(self),
+                });
+                let value = value.unwrap_or_else(|room::NoStack| {
+                    self.report(Excess::System.diagnostic().at(span));
+                    Expression::invalid(span)
                 });
                 self.constant_depth -= 1;
                 self.constants[position].state = State::Known(value);

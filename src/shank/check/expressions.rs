@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Checked;
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Constant, Expression, ExpressionKind};
 use crate::shank::types::{Type, TypeId};
@@ -59,13 +60,18 @@ impl Checked {
     pub(super) fn operand(&mut self, written: &ast::Expression) -> Operand {
         use ast::ExpressionKind as Written;
         let span = written.span;
+        meter::charge_for::<Expression>(2);
         Operand::Typed(match &written.kind {
+            _ if meter::must_stop() => Expression::invalid(span),
             Written::Integer(value) => return Operand::Literal(*value, span),
             Written::Place(place) => return self.place_operand(place),
             Written::Real(value) => constant(Constant::Real(*value), TypeId::REAL, span),
             Written::Boolean(value) => constant(Constant::Boolean(*value), TypeId::BOOLEAN, span),
             Written::Character(value) => constant(Constant::Character(*value), TypeId::CHARACTER, span),
-            Written::String(value) => constant(Constant::String(Arc::new(value.to_string())), TypeId::STRING, span),
+            Written::String(value) => {
+                meter::charge(value.len());
+                constant(Constant::String(Arc::new(value.to_string())), TypeId::STRING, span)
+            }
             Written::Prefix(prefix, operand) => self.prefixed(*prefix, operand, span),
             Written::Chain(first, links) => Expression { span, ..self.chain(first, links) },
             Written::Invalid => Expression::invalid(span),

@@ -9,6 +9,7 @@ use super::expressions::Operand;
 use super::scopes::Scope;
 use super::type_names::{Position, mentions};
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::shank::limits;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Builtin, Function, FunctionId, Mode};
@@ -62,7 +63,7 @@ impl Checked {
     pub(super) fn declare_signatures(&mut self) {
         for (position, file) in self.files.clone().iter().enumerate() {
             let mut seen = FxHashMap::default();
-            for function in &file.functions {
+            for function in meter::until_stopped(&file.functions) {
                 let signature = self.signature(function, position);
                 self.scope = Scope::of_file(position);
                 let (name, table) = (&function.header.name, &self.program.types.table);
@@ -114,6 +115,7 @@ impl Checked {
         if parameters.len() > limits::PARAMETERS {
             self.report(limits::too_long("parameters", limits::PARAMETERS, name.span));
         }
+        meter::charge(size_of::<Signature>() + parameters.capacity() * size_of::<Parameter>());
         let origin = Origin::Declared { position: self.signatures.len(), file, syntax: function.clone() };
         Arc::new(Signature { name: name.text.clone(), parameters, generic_count: generics.len(), origin })
     }
@@ -188,6 +190,7 @@ impl Checked {
         let (name, locals) = (syntax.header.name.clone(), scope.locals.clone());
         let id =
             self.program.functions.push(Function { name, parameter_count: locals.len(), locals, body: Vec::new() });
+        meter::charge(size_of::<Function>() + size_of::<Unchecked>() + size_of_val(&key) + size_of_val(&key.1[..]));
         self.versions.insert(key, id);
         self.unchecked.push_back(Unchecked { id, scope });
         Some(id)

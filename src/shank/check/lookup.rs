@@ -7,6 +7,7 @@ use super::functions::{Origin, Parameter, Signature};
 use super::scopes::{Binding, Scope};
 use super::{Checked, overloads};
 use crate::diagnostic::{Diagnostic, counted, nearest};
+use crate::meter;
 use crate::runtime::{Type as HostType, Value};
 use crate::shank::tree::{Constant, Expression, FunctionId, Root};
 use crate::shank::types::{Type, TypeId};
@@ -136,12 +137,20 @@ impl Checked {
             .collect()
     }
 
+    /// If the compiler must stop, the answer is of no use, but the program stays as good as it was.
     pub fn find(&mut self, request: &Request) -> Result<Found, NotFound> {
         // A new version of a generic is tried on a copy first, since a mistake in it would stay in the program.
         if self.named(&request.name)?.iter().any(|signature| signature.generic_count > 0) {
-            self.again().find_here(request)?;
+            let _trial = meter::Scope::new();
+            let mut copy = self.again();
+            if !meter::must_stop() {
+                copy.find_here(request)?;
+            }
         }
-        self.find_here(request)
+        if meter::must_stop() {
+            return Err(NotFound::Mistakes(Vec::new()));
+        }
+        meter::deferring(|| self.find_here(request))
     }
 
     /// The function of a name that can be run with this many words from the command line.
@@ -243,7 +252,11 @@ impl Checked {
             if let Origin::Declared { syntax, .. } = &signature.origin { Some(syntax.header.span) } else { None };
         self.scope = Scope::default();
         let function = self.version(signature, types, chosen_at);
-        self.finish_queues();
+        // A plain function has been checked, and need not wait for what a stopped look-up has left in the queue.
+        if signature.generic_count > 0 {
+            self.finish_queues();
+        }
+        self.measure_types();
         match function {
             Some(function) if signature.generic_count == 0 || !self.has_errors() => Ok(function),
             _ => Err(NotFound::Mistakes(

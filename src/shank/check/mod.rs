@@ -37,6 +37,7 @@ use super::tree::{FunctionId, Program};
 use super::types::TypeId;
 use crate::diagnostic::Diagnostic;
 use crate::front::Rules;
+use crate::meter;
 use crate::source::{Sources, Span};
 
 /// A checked program. It keeps its declarations, so that a host can ask for more versions of generic functions.
@@ -84,13 +85,18 @@ impl Checked {
     fn check(mut self) -> Self {
         (self.program.checks_overflow, self.program.hosts) = (self.rules.check_overflow, self.rules.hosts.clone());
         self.index = self.rules.keeps_index.then(Default::default);
-        self.declare_files();
-        self.resolve_globals();
-        self.declare_signatures();
-        self.find_start(self.root_count);
-        self.finish_queues();
-        self.warn_of_unused_globals();
-        self.diagnostics.sort_by_key(Diagnostic::span);
+        let stages: [fn(&mut Self); 7] = [
+            Self::declare_files,
+            Self::resolve_globals,
+            Self::declare_signatures,
+            |checker| checker.find_start(checker.root_count),
+            Self::finish_queues,
+            Self::warn_of_unused_globals,
+            |checker| checker.diagnostics.sort_by_key(Diagnostic::span),
+        ];
+        for stage in meter::until_stopped(stages) {
+            stage(&mut self);
+        }
         self
     }
 
@@ -98,9 +104,12 @@ impl Checked {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    /// If a limit is passed, the remaining bodies stay in the queue.
     fn finish_queues(&mut self) {
         self.measure_types();
-        while let Some(unchecked) = self.unchecked.pop_front() {
+        while !meter::is_spent()
+            && let Some(unchecked) = self.unchecked.pop_front()
+        {
             self.check_body(unchecked);
             self.measure_types();
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Checked;
 use super::expressions::{Operand, constant};
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::shank::limits;
 use crate::shank::syntax::ast::{self, Link, Operator, Prefix};
 use crate::shank::tree::{Constant, Expression, ExpressionKind};
@@ -243,6 +244,10 @@ impl Checked {
             if self.scope.needs_constant.is_some() {
                 self.report(limits::too_long("bytes of joined constant strings", limits::JOINED_TEXT, span));
             }
+            return None;
+        }
+        meter::charge(cost);
+        if meter::must_stop() {
             return None;
         }
         self.joined_text += cost;

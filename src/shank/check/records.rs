@@ -6,6 +6,7 @@ use super::Checked;
 use super::scopes::Scope;
 use super::type_names::Position;
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::shank::limits;
 use crate::shank::syntax::ast;
 use crate::shank::types::{Field, Fields, Layout, Type, TypeId};
@@ -25,7 +26,7 @@ pub struct Unmeasured {
 impl Checked {
     /// Checks each declaration, used or not, as far as that is possible without its types.
     pub(super) fn check_records(&mut self) {
-        for definition in 0..self.records.len() {
+        for definition in meter::until_stopped(0..self.records.len()) {
             let record = self.records[definition].syntax.clone();
             self.scope = Scope::of_file(self.records[definition].file);
             self.report_repeats(record.fields.iter().flat_map(|group| &group.names));
@@ -58,12 +59,16 @@ impl Checked {
                 }
             }
         });
+        // Each also has a position by name, an offset, and later a shape.
+        meter::charge_for::<Field>(4 * fields.list.len());
         self.program.types.table[ty].fields.insert(Arc::new(fields)).clone()
     }
 
     pub(super) fn measure_types(&mut self) {
         self.within(Scope::default(), |checker| {
-            while let Some(Unmeasured { ty, span }) = checker.unmeasured.pop_front() {
+            while !meter::must_stop()
+                && let Some(Unmeasured { ty, span }) = checker.unmeasured.pop_front()
+            {
                 checker.measure(ty, span, &mut Vec::new());
             }
         });
@@ -74,6 +79,9 @@ impl Checked {
         const HARMLESS: (u64, u64, usize) = (0, 1, 0);
         if let Some(layout) = &self.program.types.table[ty].layout {
             return (layout.size, layout.alignment, layout.depth);
+        }
+        if meter::must_stop() {
+            return HARMLESS;
         }
         if enclosing.contains(&ty) {
             let error = Diagnostic::error("record-contains-itself", "a record cannot contain itself")

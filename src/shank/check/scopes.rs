@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checked;
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Mode, Root, Variable};
 use crate::shank::types::TypeId;
@@ -68,6 +69,8 @@ impl Scope {
     }
 
     pub fn add_local(&mut self, name: &Name, ty: TypeId, mode: Mode) -> Root {
+        // The scope has one copy, and the function gets another.
+        meter::charge_for::<Variable>(2);
         self.locals.push(Variable { name: name.clone(), ty, mode, default: None });
         self.is_used.push(mode != Mode::Plain);
         Root::Local(self.locals.len() - 1)

@@ -4,14 +4,16 @@ use super::Checked;
 use super::places::Purpose;
 use super::scopes::Binding;
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Arm, Constant, Expression, Mode, Place, Statement, StatementKind};
 use crate::shank::types::TypeId;
 
 impl Checked {
     pub(super) fn block(&mut self, statements: &[ast::Statement]) -> Vec<Statement> {
+        meter::charge_for::<Statement>(statements.len());
         let mut checked = Vec::with_capacity(statements.len());
-        for ast::Statement { kind, span } in statements {
+        for ast::Statement { kind, span } in meter::until_stopped(statements) {
             let kind = match kind {
                 ast::StatementKind::Assign { target, value } => self.assignment(target, value),
                 ast::StatementKind::Call { name, arguments } => Some(self.call(name, arguments, *span)),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Lowerer;
 use crate::ir::{Binary, Condition, Nest, Op, Type, Unary, Value};
+use crate::meter;
 use crate::runtime::Routine;
 use crate::shank::tree::{Constant, Expression, ExpressionKind, Operator};
 
@@ -40,6 +41,7 @@ impl Lowerer<'_> {
 
     pub fn value(&mut self, expression: &Expression) -> Held {
         Held::borrowed(match &expression.kind {
+            _ if meter::must_stop() => self.ir_type(expression.ty).zero(),
             ExpressionKind::Constant(constant) => self.constant(constant),
             ExpressionKind::Place(place) => {
                 let location = self.locate(place);
@@ -59,7 +61,12 @@ impl Lowerer<'_> {
             }
             ExpressionKind::Chain(first, links) => {
                 let left = self.value(first);
-                return self.chain(left, first, links);
+                let whole = self.chain(left, first, links);
+                if !meter::must_stop() {
+                    return whole;
+                }
+                // A part of a chain may have another type than the whole.
+                self.ir_type(expression.ty).zero()
             }
             ExpressionKind::IsSet(_) | ExpressionKind::All(_) | ExpressionKind::Any(_) => self.truth(expression),
             ExpressionKind::Invalid => unreachable!("a program with mistakes is not lowered"),
@@ -68,7 +75,7 @@ impl Lowerer<'_> {
 
     /// `left` is the value of `first`.
     pub fn chain(&mut self, mut left: Held, first: &Expression, links: &[(Operator, Expression)]) -> Held {
-        for (operator, operand) in links {
+        for (operator, operand) in meter::until_stopped(links) {
             let right = self.value(operand);
             self.at(first.span.to(operand.span));
             left = self.operate(left, *operator, right);

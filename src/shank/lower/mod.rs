@@ -29,8 +29,10 @@ pub use storage::Storage;
 use super::tree::{Constant, FunctionId, Program};
 use super::types::{Type, TypeId, Types};
 use crate::ir::{self, Builder, Class, ClassInfo, Module, Nest, SiteInfo, Value};
+use crate::meter;
 use crate::source::{Sources, Span};
 
+/// If the compiler must stop, the module is of no use.
 pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entries: &[Entry]) -> Module {
     let effects = Effects::of(program, entries.iter().map(Entry::function));
     let mut module = Module { is_profiled: matches!(entries, [Entry::Profile(_)]), ..Module::default() };
@@ -57,8 +59,11 @@ pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entrie
     };
     for &id in &effects.reachable {
         lowerer.module.functions[lowerer.ids[id]] = lowerer.function(id);
+        if meter::must_stop() {
+            return Module::default();
+        }
     }
-    for entry in entries {
+    for entry in meter::until_stopped(entries) {
         let function = lowerer.entry(entry);
         let id = lowerer.module.functions.push(function);
         lowerer.module.entries.push(id);
@@ -199,6 +204,7 @@ impl Lowerer<'_> {
         let is_on_line = self.line.contains(span);
         let place = (if is_on_line { span } else { self.line }, self.program.functions[self.current].name.text.clone());
         if self.module.sites[self.code.site].place.as_ref() != Some(&place) {
+            meter::charge_for::<SiteInfo>(1);
             self.code.site = self.module.sites.push(SiteInfo { place: Some(place), inlined: None });
         }
     }

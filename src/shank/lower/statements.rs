@@ -4,6 +4,7 @@ use super::Lowerer;
 use super::conditions::Exit;
 use super::expressions::Held;
 use crate::ir::{self, Condition, Nest, Op, Value};
+use crate::meter;
 use crate::shank::tree::{Arm, Callee, Expression, ExpressionKind, Place, Statement, StatementKind};
 use crate::shank::types::TypeId;
 
@@ -13,7 +14,7 @@ const MOST_NESTED_ARMS: usize = 5;
 
 impl Lowerer<'_> {
     pub fn statements(&mut self, statements: &[Statement]) -> [Value; 0] {
-        for statement in statements {
+        for statement in meter::until_stopped(statements) {
             self.begin_line(statement.span);
             match &statement.kind {
                 StatementKind::Assign { target, value } => self.assign(target, value),

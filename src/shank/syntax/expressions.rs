@@ -9,6 +9,7 @@ use super::Rule;
 use super::ast::{Expression, ExpressionKind, Link, Operator, Place, Prefix, Selector};
 use super::line::{LineParser, Pair, Parts};
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::shank::limits;
 use crate::source::Span;
 
@@ -32,6 +33,9 @@ const SMALLEST_DIGITS: &str = "9223372036854775808";
 impl LineParser<'_> {
     pub fn expression(&mut self, pair: Pair) -> Expression {
         let span = self.span(&pair);
+        if meter::must_stop() {
+            return Expression { kind: ExpressionKind::Invalid, span };
+        }
         let (nesting, operators) = measure(&pair);
         let excess = if self.depth + nesting > limits::NESTING {
             Some(limits::too_deep("operators are", span))

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use pest::Parser as _;
-
 use super::ast::{
     Argument, Constant, Enum, Expression, ExpressionKind, Header, Import, Name, ParameterGroup, Range, StatementKind,
     Type, TypeKind, Variables,
@@ -11,6 +9,7 @@ use super::ast::{
 use super::outline::RawLine;
 use super::{Grammar, Rule, mistakes};
 use crate::diagnostic::Diagnostic;
+use crate::front::parse_tree;
 use crate::shank::limits;
 use crate::source::Span;
 
@@ -86,7 +85,7 @@ fn content(
     repairs: usize,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Content> {
-    match Grammar::parse(if at_margin { Rule::top_line } else { Rule::inner_line }, code) {
+    match parse_tree::<Grammar, _>(if at_margin { Rule::top_line } else { Rule::inner_line }, code)? {
         Ok(mut pairs) => pairs
             .next()
             .map(|pair| LineParser { code, origin, diagnostics, depth: 0, is_repaired: repairs > 0 }.content(pair)),

@@ -20,6 +20,7 @@ pub use {
 };
 
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::source::FileId;
 
 #[derive(pest_derive::Parser)]
@@ -37,7 +38,7 @@ pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast
     tree
 }
 
-/// The lines of code with their depths. Nothing for a file in another dialect.
+/// The lines of code with their depths. Nothing for a file in another dialect, or if the compiler must stop.
 fn lines(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<line::Line>> {
     let first = diagnostics.len();
     let raw_lines = outline::cut(file, text, diagnostics);
@@ -49,11 +50,13 @@ fn lines(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<
     let width = |raw: &outline::RawLine| layout::width_of(&text[raw.indentation.range()]);
     let has_block =
         |position: usize| raw_lines.get(position + 1).is_some_and(|next| width(next) > width(&raw_lines[position]));
-    let mut lines: Vec<line::Line> = raw_lines
-        .iter()
+    let mut lines: Vec<line::Line> = meter::until_stopped(&raw_lines)
         .enumerate()
         .map(|(position, raw)| line::parse(raw, has_block(position), text, diagnostics))
         .collect();
+    if meter::must_stop() {
+        return None;
+    }
     layout::assign_depths(&mut lines, text, diagnostics);
     Some(lines)
 }

@@ -1,9 +1,9 @@
 //! Cuts a file into lines of code. A line goes on past a line break inside brackets or a comment.
 
-use pest::Parser as _;
-
 use super::{Grammar, Rule};
 use crate::diagnostic::Diagnostic;
+use crate::front::parse_outline;
+use crate::meter;
 use crate::shank::limits;
 use crate::source::{FileId, Span};
 
@@ -28,19 +28,20 @@ pub fn is_space(c: char) -> bool {
 }
 
 pub fn cut(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<RawLine> {
-    let pairs = Grammar::parse(Rule::outline, text).into_iter().flat_map(|pairs| pairs.flatten().skip(1));
+    let Some(outline) = parse_outline::<Grammar, _>(Rule::outline, text) else { return Vec::new() };
+    let pairs = outline.into_iter().flat_map(|pairs| pairs.flatten().skip(1));
     let mark = |pair: pest::iterators::Pair<Rule>| Mark {
         rule: pair.as_rule(),
         span: Span::new(file, pair.as_span().start()..pair.as_span().end()),
         paired: false,
     };
-    let mut marks: Vec<Mark> = pairs.map(mark).collect();
+    let mut marks: Vec<Mark> = meter::until_stopped(pairs).map(mark).collect();
     pair_brackets(&mut marks, text);
 
     let mut lines = Vec::new();
     let (mut line_start, mut piece_start, mut depth) = (0, 0, 0);
     let (mut code, mut mistake): (Option<Span>, Option<Diagnostic>) = (None, None);
-    for mark in &marks {
+    for mark in meter::until_stopped(&marks) {
         let ends_line = mark.rule == Rule::EOI || mark.rule == Rule::line_break && depth == 0;
         if ends_line || matches!(mark.rule, Rule::comment | Rule::unclosed_comment | Rule::shebang) {
             let piece = &text[piece_start..mark.span.start as usize];

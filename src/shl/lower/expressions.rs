@@ -4,6 +4,7 @@ use super::Lowerer;
 use super::values::Dynamic;
 use crate::front::Name;
 use crate::ir::Value;
+use crate::meter;
 use crate::runtime::dynamic::Tag;
 use crate::shl::tree::{Expression, Kind, Link, LinkKind, Use};
 
@@ -17,6 +18,9 @@ enum Target<'a> {
 
 impl<'a> Lowerer<'a, '_> {
     pub fn value(&mut self, Expression { kind, span }: &'a Expression) -> Dynamic {
+        if meter::must_stop() {
+            return Dynamic::NIL;
+        }
         match kind {
             Kind::Nil => Dynamic::NIL,
             Kind::Boolean(truth) => Dynamic::of(Tag::Boolean, Value::Int((*truth).into())),
@@ -72,7 +76,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn chain(&mut self, first: &'a Expression, links: &'a [Link]) -> Dynamic {
         let start = self.value(first);
-        links.iter().fold(start, |value, link| {
+        meter::until_stopped(links).fold(start, |value, link| {
             let operands = match &link.kind {
                 LinkKind::Operate(_, operand) | LinkKind::Index(operand) => vec![self.value(operand)],
                 LinkKind::Method(_, arguments) => self.values(arguments),

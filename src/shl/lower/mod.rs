@@ -21,6 +21,7 @@ use super::scopes::Space;
 use super::tree::{Body, Expression, Loop, Program, Statement, StatementKind};
 use crate::front::{Control, Emitter, Goal, TOP_LEVEL};
 use crate::ir::{Builder, FunctionId, Label, Module, Nest, Temp, Value};
+use crate::meter;
 use crate::runtime::dynamic::Tag;
 use crate::runtime::{FaultKind, Routine};
 use crate::source::{Sources, Span};
@@ -34,18 +35,25 @@ pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module,
     let (mut inference, mut rounds_left) =
         (Inference::default(), (INFERENCE_BUDGET / size).clamp(*ROUNDS.start(), *ROUNDS.end()));
     loop {
+        let round = meter::Scope::new();
         let (out, members) =
             (Emitter::new(sources, goal, 1 + program.definitions.len()), members::Members::of(program));
         let (places, called, waiting, frame) = Default::default();
         let mut lowerer = Lowerer { program, out, inference: &mut inference, members, places, called, waiting, frame };
         lowerer.top_level(goal)?;
-        while let Some(work) = lowerer.waiting.pop_front() {
+        while !meter::must_stop()
+            && let Some(work) = lowerer.waiting.pop_front()
+        {
             match work {
                 Work::Definition(position) => lowerer.definition(position),
                 Work::Accessor(position) => lowerer.accessor(position),
             }
         }
+        if meter::must_stop() {
+            return Ok(Module::default());
+        }
         if !std::mem::take(&mut lowerer.inference.has_grown) {
+            meter::charge(round.close());
             return Ok(lowerer.out.finish());
         }
         rounds_left -= 1;
@@ -145,7 +153,9 @@ impl<'a> Lowerer<'a, '_> {
     fn body(&mut self, body: &'a Body) {
         let mark = self.out.mark_locals();
         self.enter(body.scope);
-        body.statements.iter().for_each(|statement| self.statement(statement));
+        for statement in meter::until_stopped(&body.statements) {
+            self.statement(statement);
+        }
         self.out.end_locals(mark);
     }
 

@@ -9,7 +9,8 @@ use pest::pratt_parser::PrattParser;
 
 use super::tree::{Body, Definition, Expression, Kind, Loop, Statement, StatementKind, Use};
 use crate::diagnostic::Diagnostic;
-use crate::front::{Habit, Reader, limits};
+use crate::front::{Habit, Reader, limits, parse_outline, parse_tree};
+use crate::meter;
 use crate::source::{FileId, Span};
 
 #[derive(pest_derive::Parser)]
@@ -56,10 +57,11 @@ fn parts(pair: Pair) -> impl DoubleEndedIterator<Item = Pair> {
 
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
     let parser = Parser { reader: Reader::new(file, text, diagnostics), operators: expressions::operators() };
-    if !parser.reader.has_sound_outline(Grammar::parse(Rule::outline, text)) {
+    if !parser.reader.has_sound_outline(parse_outline::<Grammar, _>(Rule::outline, text)) {
         return Vec::new();
     }
-    let program = Grammar::parse(Rule::program, text).expect("with sound brackets, `broken` takes whatever is left");
+    let Some(program) = parse_tree::<Grammar, _>(Rule::program, text) else { return Vec::new() };
+    let program = program.expect("with sound brackets, `broken` takes whatever is left");
     let items: Vec<Pair> =
         program.flat_map(Pair::into_inner).filter(|item| item.as_rule() != Rule::semicolon).collect();
     let report = |broken: &Pair| {
@@ -108,7 +110,7 @@ impl Parser<'_> {
     }
 
     fn statement(&self, items: &mut Items) -> Option<Statement> {
-        let item = items.next()?;
+        let item = meter::until_stopped(&mut *items).next()?;
         let (mut span, mut inner) = (self.reader.span(&item), parts(item.clone()));
         let kind = match item.as_rule() {
             Rule::if_head => {

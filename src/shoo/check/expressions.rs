@@ -3,6 +3,7 @@
 use super::Checker;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::front::Name;
+use crate::meter;
 use crate::shoo::builtins::BUILTINS;
 use crate::shoo::tree::{Expression, Kind, Link, LinkKind, TypeName};
 use crate::shoo::types::{Type, TypeId};
@@ -34,6 +35,9 @@ impl Checker<'_> {
 
     /// `hint` is the type that the context wants. It only settles which struct a literal is.
     pub(super) fn expression(&mut self, expression: &mut Expression, hint: TypeId) -> TypeId {
+        if meter::must_stop() {
+            return TypeId::UNKNOWN;
+        }
         let span = expression.span;
         (expression.kind, expression.ty) = match std::mem::take(&mut expression.kind) {
             Kind::Name(name) => self.name(&name, true),

@@ -2,6 +2,7 @@
 
 use super::Checker;
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::shoo::tree::{Declaration, Expression, Kind, Loop, Statement, StatementKind};
 use crate::shoo::types::TypeId;
 use crate::source::Span;
@@ -29,7 +30,9 @@ impl Checker<'_> {
             let error = Diagnostic::error("dead-code", "this statement can never run").at(block[dead].span);
             self.report(error.label(block[dead - 1].span, "this always returns").help("remove it, or move it up"));
         }
-        block.iter_mut().for_each(|statement| self.statement(statement));
+        for statement in meter::until_stopped(block) {
+            self.statement(statement);
+        }
     }
 
     fn statement(&mut self, Statement { kind, span }: &mut Statement) {

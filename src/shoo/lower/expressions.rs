@@ -3,6 +3,7 @@
 use super::Lowerer;
 use crate::front::Home;
 use crate::ir::{Binary, Condition, Type, Unary, Value};
+use crate::meter;
 use crate::runtime::{Check, Routine};
 use crate::shoo::tree::{Expression, Kind, Link, LinkKind};
 use crate::shoo::types::TypeId;
@@ -10,6 +11,9 @@ use crate::shoo::types::TypeId;
 impl<'a> Lowerer<'a> {
     /// A call without a result gives 0.
     pub fn value(&mut self, Expression { kind, span, ty }: &'a Expression) -> Value {
+        if meter::must_stop() {
+            return super::ir_type(*ty).zero();
+        }
         match kind {
             Kind::Int(value) => Value::Int(*value),
             Kind::Float(value) => Value::real(*value),
@@ -80,6 +84,7 @@ impl<'a> Lowerer<'a> {
         };
         rest.iter().fold(start, |(value, ty), link| {
             let next = match &link.kind {
+                _ if meter::must_stop() => super::ir_type(link.ty).zero(),
                 LinkKind::Operate(symbol, operand) => {
                     let other = self.value(operand);
                     self.out.at(link.span);

@@ -14,6 +14,7 @@ use super::tree::{Expression, Function, Loop, Program, Statement, StatementKind}
 use super::types::TypeId;
 use crate::front::{Control, Emitter, Goal, Home};
 use crate::ir::{self, Builder, FunctionId, Label, Module, Nest, Op, Temp, Value};
+use crate::meter;
 use crate::runtime::{FaultKind, Routine};
 use crate::source::Sources;
 
@@ -24,13 +25,21 @@ pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module,
     let top = &program.functions[0];
     lowerer.out.begin_function(&top.name.text, Some(top.name.span));
     lowerer.out.run(Routine::Reseed, &[Value::Int(0)]);
-    top.body.iter().for_each(|statement| lowerer.statement(statement));
+    for statement in meter::until_stopped(&top.body) {
+        lowerer.statement(statement);
+    }
+    if meter::must_stop() {
+        return Ok(Module::default());
+    }
     if let Goal::Time { function, arguments } = goal {
         lowerer.timed_call(function, arguments.len())?;
     }
     lowerer.out.finish_function(FunctionId::default(), Vec::new(), &[]);
     while let Some((position, captures)) = lowerer.waiting.pop() {
         lowerer.function(position, &captures);
+        if meter::must_stop() {
+            return Ok(Module::default());
+        }
     }
     lowerer.define_dispatchers();
     Ok(lowerer.out.finish())
@@ -127,7 +136,9 @@ impl<'a> Lowerer<'a> {
     #[expect(clippy::ptr_arg, reason = "`arms` passes the blocks as the tree has them")]
     fn block(&mut self, block: &'a Vec<Statement>) {
         let mark = self.out.mark_locals();
-        block.iter().for_each(|statement| self.statement(statement));
+        for statement in meter::until_stopped(block) {
+            self.statement(statement);
+        }
         self.out.end_locals(mark);
     }
 

@@ -7,7 +7,8 @@ use pest::Parser as _;
 use super::tree::{Declaration, Function, Loop, Statement, StatementKind, TypeKind, TypeName};
 use super::types::TypeId;
 use crate::diagnostic::Diagnostic;
-use crate::front::{Habit, Name, Reader, limits};
+use crate::front::{Habit, Name, Reader, limits, parse_outline, parse_tree};
+use crate::meter;
 use crate::source::{FileId, Span};
 
 #[derive(pest_derive::Parser)]
@@ -59,10 +60,11 @@ fn parts(pair: Pair) -> impl DoubleEndedIterator<Item = Pair> {
 
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
     let parser = Parser { reader: Reader::new(file, text, diagnostics), operators: expressions::operators() };
-    if !parser.reader.has_sound_outline(Grammar::parse(Rule::outline, text)) {
+    if !parser.reader.has_sound_outline(parse_outline::<Grammar, _>(Rule::outline, text)) {
         return Vec::new();
     }
-    let program = Grammar::parse(Rule::program, text).expect("with sound brackets, `broken` takes whatever is left");
+    let Some(program) = parse_tree::<Grammar, _>(Rule::program, text) else { return Vec::new() };
+    let program = program.expect("with sound brackets, `broken` takes whatever is left");
     program.flat_map(|program| parser.block(program)).collect()
 }
 
@@ -73,7 +75,7 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn block(&self, block: Pair) -> Vec<Statement> {
-        parts(block).filter_map(|pair| self.statement(pair)).collect()
+        meter::until_stopped(parts(block)).filter_map(|pair| self.statement(pair)).collect()
     }
 
     fn statement(&self, pair: Pair) -> Option<Statement> {

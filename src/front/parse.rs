@@ -1,0 +1,65 @@
+//! Runs a grammar within the compiler's limits. Pest cannot be interrupted, so it starts only on a text that it can
+//! finish in the time and the memory that are left.
+
+use std::time::Duration;
+
+use pest::error::Error;
+use pest::iterators::Pairs;
+use pest::{Parser, RuleType};
+
+use crate::meter;
+
+/// What pest keeps for each pair: a token for its start, and one for its end.
+const PAIR_SIZE: usize = 80;
+/// What the syntax tree takes for each pair, on average.
+const NODE_SIZE: usize = 56;
+const PAIRS_PER_LEXEME: usize = 2;
+
+const SLOWDOWN: u64 = if cfg!(debug_assertions) { 10 } else { 1 };
+const NANOSECONDS_PER_BYTE: u64 = 100 * SLOWDOWN;
+const NANOSECONDS_PER_LEXEME: u64 = 1500 * SLOWDOWN;
+
+/// Nothing if the compiler must stop.
+type Outcome<'a, R> = Option<Result<Pairs<'a, R>, Error<R>>>;
+
+/// For a rule that only finds brackets, strings, comments and line breaks.
+pub fn parse_outline<G: Parser<R>, R: RuleType>(rule: R, text: &str) -> Outcome<'_, R> {
+    if meter::is_on() {
+        let marks = text.bytes().filter(|byte| b"\n()[]{}\"':\xe2".contains(byte)).count();
+        let time = text.len() as u64 * NANOSECONDS_PER_BYTE + marks as u64 * NANOSECONDS_PER_BYTE;
+        if !meter::admits(marks * (PAIR_SIZE + NODE_SIZE), Duration::from_nanos(time)) {
+            return None;
+        }
+    }
+    Some(G::parse(rule, text))
+}
+
+/// For a rule whose pairs become a syntax tree, which is charged for here.
+pub fn parse_tree<G: Parser<R>, R: RuleType>(rule: R, text: &str) -> Outcome<'_, R> {
+    if !meter::is_on() {
+        return Some(G::parse(rule, text));
+    }
+    let lexemes = count_lexemes(text);
+    let time = text.len() as u64 * NANOSECONDS_PER_BYTE + lexemes as u64 * NANOSECONDS_PER_LEXEME;
+    if !meter::admits(lexemes * PAIRS_PER_LEXEME * PAIR_SIZE, Duration::from_nanos(time)) {
+        return None;
+    }
+    let outcome = G::parse(rule, text);
+    let pairs = outcome.as_ref().map_or(0, |pairs| pairs.clone().tokens().len() / 2);
+    meter::charge(pairs * NODE_SIZE + text.len());
+    meter::admits(pairs * PAIR_SIZE, Duration::ZERO).then_some(outcome)
+}
+
+/// Words and marks, even within strings and comments.
+fn count_lexemes(text: &str) -> usize {
+    let mut count = 0;
+    let mut was_in_word = false;
+    for byte in text.bytes() {
+        let is_in_word = byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii();
+        if byte.is_ascii_punctuation() || is_in_word && !was_in_word {
+            count += 1;
+        }
+        was_in_word = is_in_word;
+    }
+    count
+}
