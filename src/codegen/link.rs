@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use super::placement::{self, CACHE_LINE};
 use super::{CodeError, name_of, target};
 use crate::ir::{FunctionId, Module, Site};
+use crate::meter;
 use crate::runtime::{Routine, executable_memory_is_allowed};
 
 /// How a function names another before they are linked: by the index of an IR function, or of a routine.
@@ -25,6 +26,11 @@ const ROUTINE_PREFIX: &str = "runtime::";
 
 /// Calls between functions reach this far on every supported processor.
 const LARGEST_CODE: usize = 120 << 20;
+
+/// A relocation with the note of its call, in a piece and again in the linked code.
+const BYTES_PER_RELOCATION: usize = size_of::<ModuleReloc>() + size_of::<(usize, Site)>();
+/// What the linker keeps for each function.
+const BYTES_PER_DECLARATION: usize = 256;
 
 /// The machine code of one function.
 pub struct Piece {
@@ -56,6 +62,7 @@ impl Piece {
             located.map(|place| (place.start, Site::from_u32(place.loc.bits()))).collect();
         // The prologue counts as part of what follows it.
         stretches.iter_mut().take(1).for_each(|(start, _)| *start = 0);
+        meter::charge(size_of::<Self>() + buffer.data().len() + buffer.relocs().len() * BYTES_PER_RELOCATION);
         Self {
             stretches,
             id,
@@ -81,6 +88,7 @@ pub struct Executable {
     calls: Vec<(usize, Site)>,
     pub stretches: Vec<(usize, Site)>,
     pub addresses: Range<usize>,
+    footprint: usize,
 }
 
 // SAFETY: after linking, the module is touched only by `drop`, which has exclusive access.
@@ -93,6 +101,12 @@ impl Executable {
         if size > LARGEST_CODE {
             let largest = pieces.iter().max_by_key(|piece| piece.bytes.len()).map(|piece| piece.id);
             return Err(CodeError::TooLarge(name_of(module, largest.unwrap_or_default()).into()));
+        }
+        let relocation_count: usize = pieces.iter().map(|piece| piece.relocations.len()).sum();
+        let footprint = size + relocation_count * BYTES_PER_RELOCATION + pieces.len() * BYTES_PER_DECLARATION;
+        meter::charge(footprint);
+        if meter::must_stop() {
+            return Err(CodeError::Stopped);
         }
         executable_memory_is_allowed().map_err(|error| refused(&error))?;
         perf_map_is_writable().map_err(|error| CodeError::PerfMap(error.to_string()))?;
@@ -110,7 +124,7 @@ impl Executable {
         }));
         let (entries, calls, stretches, addresses) = Default::default();
         let mut executable =
-            Self { jit: ManuallyDrop::new(JITModule::new(builder)), entries, calls, stretches, addresses };
+            Self { jit: ManuallyDrop::new(JITModule::new(builder)), entries, calls, stretches, addresses, footprint };
         executable.define(module, pieces).map_err(|error| refused(&error))?;
         Ok(executable)
     }
@@ -166,6 +180,10 @@ impl Executable {
         self.addresses = ends().min().unwrap_or(0)..ends().max().unwrap_or(0);
         self.entries = module.entries.iter().map(|&id| address(id)).collect();
         Ok(())
+    }
+
+    pub fn footprint(&self) -> usize {
+        self.footprint
     }
 
     pub fn entry(&self, index: usize) -> *const u8 {

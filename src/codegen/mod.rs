@@ -25,9 +25,13 @@ use link::{Executable, Piece};
 use translator::Translator;
 
 use crate::ir::{CallGraph, FunctionId, HostCallId, LiteralId, Module, ShapeId, Site, SiteInfo};
-use crate::parallel;
 use crate::runtime::{HostCall, Literal, Shape};
 use crate::source::Span;
+use crate::{meter, parallel};
+
+/// What Cranelift takes while it compiles a function, for each of its own instructions and values.
+const BYTES_PER_INSTRUCTION: usize = 600;
+const BYTES_PER_VALUE: usize = 300;
 
 /// Why no code could be made. The program itself is not at fault, unless by its size.
 #[derive(Debug, thiserror::Error)]
@@ -42,6 +46,9 @@ pub enum CodeError {
     PerfMap(String),
     #[error("internal error while compiling `{0}`; please report it with the program: {1}")]
     Internal(String, String),
+    /// The meter knows why.
+    #[error("the compiler was stopped")]
+    Stopped,
 }
 
 /// A form in which code can be shown to the user.
@@ -61,6 +68,7 @@ pub struct Code {
     /// A profiled module's counts. It is run once, on one thread.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub tallies: Box<[AtomicU64]>,
+    literal_size: usize,
     /// Held only because the code has their addresses.
     _constants: (PrimaryMap<ShapeId, Arc<Shape>>, PrimaryMap<LiteralId, Literal>),
     _host_calls: PrimaryMap<HostCallId, Arc<HostCall>>,
@@ -74,6 +82,9 @@ impl Code {
             Ok(Piece::new(id, &unit.compile(id, false)?, module.is_profiled))
         });
         let mut pieces = pieces.into_iter().collect::<Result<Vec<Piece>, CodeError>>()?;
+        if meter::must_stop() {
+            return Err(CodeError::Stopped);
+        }
         if pieces.iter().any(|piece| piece.calls_function(unit.stub_id())) {
             pieces.push(Piece::new(unit.stub_id(), &unit.compile(unit.stub_id(), false)?, module.is_profiled));
         }
@@ -81,11 +92,17 @@ impl Code {
             unchecked_stack: pieces.iter().map(|piece| piece.stack_size).sum(),
             executable: Executable::link(&module, &pieces)?,
             tallies: unit.tallies,
+            literal_size: module.literals.values().map(String::len).sum(),
             _constants: (module.shapes.clone(), unit.literals),
             _host_calls: module.host_calls,
             sites: module.sites,
             pools: module.pools,
         })
+    }
+
+    /// The bytes that it holds.
+    pub fn footprint(&self) -> usize {
+        self.executable.footprint() + self.sites.len() * size_of::<SiteInfo>() + self.literal_size
     }
 
     /// The address of one of the module's entries.
@@ -135,9 +152,13 @@ pub fn listing(module: &Module, form: Listing) -> Result<String, CodeError> {
                 unit.compile(id, true)?.take_compiled_code().and_then(|code| code.vcode).unwrap_or_default()
             }
         };
+        meter::charge(2 * body.len());
         Ok(format!("; {}\n{body}", module.functions[id].name))
     };
-    Ok(unit.graph.bottom_up().map(section).collect::<Result<Vec<String>, CodeError>>()?.join("\n"))
+    Ok(meter::until_stopped(unit.graph.bottom_up())
+        .map(section)
+        .collect::<Result<Vec<String>, CodeError>>()?
+        .join("\n"))
 }
 
 /// What all functions of a module are compiled against.
@@ -168,6 +189,13 @@ impl<'a> Unit<'a> {
         } else {
             Translator::translate(self, id)
         });
+        let _working = meter::Scope::new();
+        meter::charge(
+            context.func.dfg.num_insts() * BYTES_PER_INSTRUCTION + context.func.dfg.num_values() * BYTES_PER_VALUE,
+        );
+        if meter::must_stop() {
+            return Err(CodeError::Stopped);
+        }
         context.set_disasm(keep_assembly);
         match context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| error.inner) {
             Ok(_) => Ok(context),

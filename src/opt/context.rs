@@ -7,6 +7,7 @@ use super::Settings;
 use super::analysis::Summaries;
 use super::budget::{Budget, Share};
 use crate::ir::{Class, ClassInfo, Function, LiteralId, Module, Signatures};
+use crate::meter;
 
 pub type Pass = (&'static str, fn(&mut Function, &mut Context));
 
@@ -57,7 +58,9 @@ impl<'a> Context<'a> {
     }
 
     pub fn run(&mut self, passes: &[Pass], function: &mut Function) {
-        for (name, pass) in passes {
+        // What passes add is bounded by their budget, and counted when the module is next measured.
+        let _passing = meter::Scope::new();
+        for (name, pass) in meter::until_stopped(passes) {
             pass(function, self);
             self.observe(name, function);
         }

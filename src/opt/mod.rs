@@ -23,7 +23,7 @@ use loops::{addresses, count, hoist, idioms, promote, rotate, tallies, unroll, v
 use values::{dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts};
 
 use crate::ir::{CallGraph, Function, Module, Op, Unary};
-use crate::parallel;
+use crate::{meter, parallel};
 
 const SIMPLIFY: Pass = ("simplify", simplify::run);
 const DEAD_CODE: Pass = ("dead_code", dead_code::run);
@@ -73,27 +73,32 @@ pub struct Settings<'a> {
 /// Is shown each function after each pass, with the pass's name.
 pub type Observer<'a> = &'a (dyn Fn(&str, &Function) + Sync);
 
+/// If the compiler must stop, the module is of no use.
 pub fn optimise(module: &mut Module, settings: Settings) {
     if settings.keeps_work {
         module.functions.values_mut().for_each(keep::run);
     }
     outline::run(module);
-    if settings.optimises {
+    if settings.optimises && !meter::must_stop() {
         across_functions(module, settings);
+    }
+    if settings.optimises && !meter::must_stop() {
         within_functions(module, settings);
     }
     if module.collects {
         pins::run(module);
     }
     if settings.may_be_interrupted {
-        module.functions.iter_mut().for_each(|(id, function)| polls::run(function, module.entries.contains(&id)));
+        for (id, function) in meter::until_stopped(&mut module.functions) {
+            polls::run(function, module.entries.contains(&id));
+        }
     }
 }
 
 fn across_functions(module: &mut Module, settings: Settings) {
     let (facts, summaries, graph) = (Facts::of(module, settings), Summaries::of(module), CallGraph::of(module));
     let shares = budget::shares(module, &graph);
-    for id in graph.bottom_up() {
+    for id in meter::until_stopped(graph.bottom_up()) {
         let (mut context, mut function) =
             (Context::new(&facts, &summaries, shares[id]), std::mem::take(&mut module.functions[id]));
         inline::run(&mut function, id, module, &graph, &mut context);
@@ -105,16 +110,22 @@ fn across_functions(module: &mut Module, settings: Settings) {
         }
         module.functions[id] = function;
     }
+    if meter::must_stop() {
+        return;
+    }
     specialise::run(module, |function| {
         let mut context = Context::new(&facts, &summaries, Default::default());
         context.observe("specialise", function);
         context.run(TIDY, function);
     });
+    if meter::must_stop() {
+        return;
+    }
     specialise::drop_unused_parameters(module);
 
     let (facts, summaries, graph) = (Facts::of(module, settings), Summaries::of(module), CallGraph::of(module));
     let shares = budget::shares(module, &graph);
-    for id in graph.bottom_up().filter(|&id| graph.recursive[id]) {
+    for id in meter::until_stopped(graph.bottom_up()).filter(|&id| graph.recursive[id]) {
         let (mut context, function) = (Context::new(&facts, &summaries, shares[id]), &mut module.functions[id]);
         if function.body.any(&mut |inst| inst.op == Op::Call(id)) {
             context.run(TIDY, function);

@@ -7,10 +7,11 @@
 use rustc_hash::FxHashSet;
 
 use crate::ir::{Access, Block, Class, ClassInfo, Inst, Module, Names, Op, Site, Temp, TempMap, Type, Unary, Value};
+use crate::meter;
 
 pub fn run(module: &mut Module) {
     let classes = [Type::Address, Type::Text].map(|ty| module.classes.push(ClassInfo::plain("pin".into(), ty)));
-    for function in module.functions.values_mut() {
+    for function in meter::until_stopped(module.functions.values_mut()) {
         let mut finder = Finder::default();
         finder.block(&function.body);
         if !finder.at_risk.is_empty() {

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::{
     Args, Block, Builder, CallGraph, Function, FunctionId, Inlined, Inst, Module, Op, Site, SiteInfo, Value,
 };
+use crate::meter;
 use crate::opt::Context;
 use crate::opt::copier::Copier;
 use crate::opt::rewrite::{Order, has_loop, rewrite};
@@ -24,6 +25,9 @@ pub fn run(function: &mut Function, id: FunctionId, module: &mut Module, graph: 
     let mut size = function.body.size();
     rewrite(function, Order::InnerFirst, |inst, place, code| {
         let Op::Call(callee_id) = inst.op else { return None };
+        if meter::must_stop() {
+            return None;
+        }
         let callee = &module.functions[callee_id];
         let is_hot = (place.is_in_loop || context.is_hot) && !place.is_rare;
         let largest = match (is_hot, graph.call_counts[callee_id]) {
@@ -49,6 +53,7 @@ pub fn run(function: &mut Function, id: FunctionId, module: &mut Module, graph: 
             return None;
         }
         size += own_size;
+        meter::charge_for::<(Inst, SiteInfo)>(own_size);
         Some(expand(inst, callee, &mut module.sites, code))
     });
 }

@@ -4,13 +4,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{Args, Block, Builder, CallGraph, Function, Inst, Label, Module, Op, Site, Temp, Type, Value};
+use crate::meter;
 use crate::opt::copier::Copier;
 
 const PIECE_SIZE: usize = 1000;
 const LARGEST_BLOCK: usize = 3 * PIECE_SIZE;
 
 pub fn run(module: &mut Module) {
-    for id in CallGraph::of(module).bottom_up().collect::<Vec<_>>() {
+    for id in meter::until_stopped(CallGraph::of(module).bottom_up().collect::<Vec<_>>()) {
         if module.functions[id].body.size() > LARGEST_BLOCK {
             let mut function = std::mem::take(&mut module.functions[id]);
             let mut uses = vec![0; function.names.temp_count as usize];
@@ -77,12 +78,15 @@ impl Outliner<'_> {
     }
 
     fn call(&mut self, piece: Piece) {
-        if piece.size < PIECE_SIZE / 4 {
+        if piece.size < PIECE_SIZE / 4 || meter::must_stop() {
             return self.code.insts.extend(piece.insts);
         }
         let (inputs, mut outputs) = self.inputs_and_outputs(&piece.insts);
         let exit = piece.exit.map(|label| (label, self.exit_types[&label].clone()));
         let id = self.module.functions.push(function_of(&piece.insts, &inputs, &outputs, exit.as_ref(), self.name));
+        if meter::is_on() {
+            meter::charge(self.module.functions[id].footprint());
+        }
         let exit_types = exit.iter().flat_map(|(_, types)| [Type::Bool].iter().chain(types));
         let exit_args: Vec<Temp> = exit_types.map(|&ty| self.code.names.temp(ty)).collect();
         outputs.extend(&exit_args);

@@ -4,6 +4,7 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::ir::{CallGraph, Function, FunctionId, Inst, Module, Op, Promise, Substitution, Type, Value};
+use crate::meter;
 use crate::opt::analysis::{Object, Objects};
 use crate::opt::rewrite::keep_marked;
 use crate::opt::values::dead_code::Liveness;
@@ -22,7 +23,7 @@ type Agreements = SecondaryMap<FunctionId, Vec<Agreement>>;
 /// `tidy` simplifies a function that has learnt something, so that its own calls can pass it on.
 pub fn run(module: &mut Module, mut tidy: impl FnMut(&mut Function)) {
     let mut agreements = Agreements::new();
-    for group in CallGraph::of(module).groups.iter().rev() {
+    for group in meter::until_stopped(CallGraph::of(module).groups.iter().rev()) {
         if group.len() > 1 {
             group.iter().for_each(|&id| note_calls(&module.functions[id], &mut agreements));
         }
