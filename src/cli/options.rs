@@ -31,6 +31,9 @@ pub struct Options {
     /// Stop the program after this long
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
+    /// Refuse the program if compiling it takes longer than this
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub compile_timeout: Option<Duration>,
     /// The memory that the program may use, such as 500M [default: 4G]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<usize>,
@@ -69,7 +72,10 @@ pub enum MessageFormat {
 
 impl Options {
     pub fn engine(&self) -> Engine {
-        let engine = Engine::new().lenient(self.lenient).check_overflow(self.check_overflow);
+        let mut engine = Engine::new().lenient(self.lenient).check_overflow(self.check_overflow);
+        if let Some(limit) = self.compile_timeout {
+            engine = engine.compile_timeout(limit);
+        }
         // SAFETY: the user has asked for this, and the process is theirs.
         let engine = if self.allow_ffi { unsafe { engine.allow_ffi() } } else { engine };
         self.language

@@ -4,8 +4,8 @@ use std::io::{self, Read};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::program::{Compiled, lock};
-use super::{Error, Limits, Program, on_compiler_stack};
+use super::program::{Compiled, Compiler, lock};
+use super::{Error, Limits, Program};
 use crate::front::Goal;
 use crate::shank::Entry;
 
@@ -204,7 +204,8 @@ impl Program {
     /// ```
     pub fn bench(&self, bench: &Bench) -> Result<Timing, Error> {
         let began = Instant::now();
-        let ((compiled, starts_own_clock), compile_time) = (self.compiled_for(bench)?, began.elapsed());
+        let ((compiled, starts_own_clock), compile_time) =
+            (self.within_limits(|| self.compiled_for(bench))?, began.elapsed());
         let run = || {
             let mut instance = self.instance_with(bench.limits)?;
             instance.set_input(bench.input.clone());
@@ -234,18 +235,19 @@ impl Program {
     /// Also tells whether the code starts the clock itself, after a script's top level has run.
     fn compiled_for(&self, Bench { function, arguments, .. }: &Bench) -> Result<(Compiled, bool), Error> {
         let mut compiler = self.compiler();
-        let Some(script) = &compiler.script else {
+        if !self.0.is_script {
             let found =
                 compiler.checked.find_runnable(function, arguments.len()).map_err(|problem| self.not_found(problem));
             drop(compiler);
             return Ok((self.compiled(Entry::Measure(found?))?, false));
-        };
+        }
         let goal = if function == "start" { Goal::Run } else { Goal::Time { function, arguments } };
-        let module = on_compiler_stack(|| script.lower(&self.0.sources, goal)).map_err(Error::NotFound)?;
-        on_compiler_stack(|| {
-            let entries = [Entry::Measure(Default::default())];
-            let module = compiler.optimised(module, &entries, &self.0.engine);
-            Ok((compiler.generate(module, &entries)?, matches!(goal, Goal::Time { .. })))
-        })
+        let entries = [Entry::Measure(Default::default())];
+        let lower = |compiler: &mut Compiler| {
+            let script = compiler.script.as_ref().expect("the program is a script");
+            script.lower(&self.0.sources, goal).map_err(Error::NotFound)
+        };
+        let compiled = compiler.generate(&entries, |compiler| compiler.optimised(&entries, &self.0.engine, lower))?;
+        Ok((compiled, matches!(goal, Goal::Time { .. })))
     }
 }

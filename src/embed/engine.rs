@@ -2,12 +2,13 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::language::CheckedScript;
 use super::tuples::Seal;
-use super::{Error, HostFunction, Language, Program, on_compiler_stack};
+use super::{Error, HostFunction, Language, Program};
 use crate::front::{Front, Rules, Unparsed, Unreadable, read_file};
+use crate::meter::{Account, Allowance};
 use crate::runtime::{self, Exchange, ForeignPermit};
 use crate::shank::Parsed;
 
@@ -18,6 +19,7 @@ pub struct Engine {
     pub(super) optimises: bool,
     pub(super) is_interruptible: bool,
     language: Option<Language>,
+    allowance: Allowance,
 }
 
 impl Default for Engine {
@@ -29,7 +31,13 @@ impl Default for Engine {
 impl Engine {
     /// An engine that is strict, optimises, and lets integers wrap.
     pub fn new() -> Self {
-        Self { rules: Rules::default(), optimises: true, is_interruptible: false, language: None }
+        Self {
+            rules: Rules::default(),
+            optimises: true,
+            is_interruptible: false,
+            language: None,
+            allowance: Allowance::default(),
+        }
     }
 
     /// Compiles every source as this language. By default a file's extension decides, and a bare text is Shank.
@@ -84,6 +92,29 @@ impl Engine {
     #[must_use]
     pub fn interruptible(mut self, on: bool) -> Self {
         self.is_interruptible = on;
+        self
+    }
+
+    /// Bounds the time that the compiler may take. By default there is no bound.
+    ///
+    /// Machine code is made when a function is first looked up or run, so the error can come from there too. Each such
+    /// call has the time that checking the source left over. The error is an [`Error::Compile`] whose message has the
+    /// code `compile-timeout`, and the program can still be used for whatever takes less.
+    #[must_use]
+    pub fn compile_timeout(mut self, limit: Duration) -> Self {
+        self.allowance.time = Some(limit);
+        self
+    }
+
+    /// Bounds the bytes that the compiler may hold for one program: its source and trees, all its machine code, and what
+    /// it needs while it works. By default there is no bound. The bytes are reckoned from the sizes of these parts, so
+    /// the process may take somewhat more or less.
+    ///
+    /// As with [`Self::compile_timeout`], the error can also come from a look-up or a first run. Its code is
+    /// `compile-memory`.
+    #[must_use]
+    pub fn compile_memory(mut self, bytes: usize) -> Self {
+        self.allowance.memory = Some(bytes);
         self
     }
 
@@ -163,14 +194,22 @@ impl Engine {
         file: Unparsed,
         find: &dyn Fn(&Path) -> Option<Unparsed>,
     ) -> Result<Program, Error> {
-        on_compiler_stack(|| Program::of_script(self, CheckedScript::new(front, file, find, &self.rules)))
+        self.within_limits(|account| {
+            let checked = CheckedScript::new(front, file, find, &self.rules);
+            Program::of_script(self, checked, account)
+        })
     }
 
     fn finish(&self, parse: impl FnOnce() -> Result<Parsed, Unreadable>) -> Result<Program, Error> {
-        on_compiler_stack(|| {
+        self.within_limits(|account| {
             let began = Instant::now();
             let parsed = parse()?;
-            Program::check(self, parsed, began.elapsed())
+            Program::check(self, parsed, began.elapsed(), account)
         })
+    }
+
+    fn within_limits(&self, check: impl FnOnce(&Account) -> Result<Program, Error>) -> Result<Program, Error> {
+        let account = Account::new(self.allowance);
+        account.step(|| check(&account))?
     }
 }

@@ -6,13 +6,14 @@ use std::path::PathBuf;
 use super::{Fault, Message};
 use crate::codegen::CodeError;
 use crate::front::Unreadable;
+use crate::meter::Excess;
 use crate::runtime::FaultKind;
 
 /// Why compiling or running failed. Displaying it gives what the command line would print.
 #[derive(thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The program has mistakes, and was refused.
+    /// The program has mistakes or is beyond a limit of the compiler, and was refused.
     #[error(transparent)]
     Compile(CompileError),
     /// The program was stopped while it ran. Its instance can be used again.
@@ -61,6 +62,13 @@ impl fmt::Debug for Error {
 impl From<CodeError> for Error {
     fn from(error: CodeError) -> Self {
         Self::Backend(error.to_string())
+    }
+}
+
+impl From<Excess> for Error {
+    fn from(excess: Excess) -> Self {
+        let message = Message::new(excess.diagnostic(), &Default::default());
+        Self::Compile(CompileError { messages: vec![message] })
     }
 }
 

@@ -106,9 +106,10 @@ impl Program {
         if let Some(plan) = self.compiler().plans.get(&request) {
             return Ok(plan.clone());
         }
-        let found =
-            on_compiler_stack(|| self.compiler().checked.find(&request)).map_err(|problem| self.not_found(problem))?;
-        let plan = Arc::new(self.lay_out(found, &request)?);
+        let plan = self.within_limits(|| {
+            let found = self.compiler().checked.find(&request).map_err(|problem| self.not_found(problem))?;
+            self.lay_out(found, &request).map(Arc::new)
+        })?;
         self.compiler().plans.insert(request, plan.clone());
         Ok(plan)
     }

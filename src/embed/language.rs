@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use crate::diagnostic::Diagnostic;
 use crate::front::{Files, Front, Rules, Script, Unparsed};
+use crate::meter;
 use crate::source::Sources;
 
 /// A language that can be compiled. Each but Shank has a Cargo feature, which is on by default.
@@ -76,7 +77,7 @@ impl CheckedScript {
         let (mut script, parsed) = (parse(id, &mut files), Instant::now());
         let Files { sources, mut diagnostics, .. } = files;
         // What a broken statement would have declared would be missed everywhere after it.
-        if !diagnostics.iter().any(Diagnostic::is_error) {
+        if !diagnostics.iter().any(Diagnostic::is_error) && !meter::must_stop() {
             script.check(rules, &mut diagnostics);
         }
         diagnostics.sort_by_key(Diagnostic::span);

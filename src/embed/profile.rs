@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::program::Compiled;
-use super::{Error, Instance, Location, on_compiler_stack};
+use super::{Error, Instance, Location};
 use crate::codegen::Code;
 use crate::ir::{LoopInfo, Site};
+use crate::meter;
 use crate::opt::report::{self, LoopReport};
 use crate::runtime::sampler::{self, Position, Sample};
 use crate::shank::Entry;
@@ -61,13 +62,24 @@ impl Instance {
     pub(crate) fn profile(&mut self) -> Result<(Profile, Result<(), Error>), Error> {
         assert!(self.is_fresh, "the profiled code relies on the starting values");
         let (program, start) = (self.program().clone(), self.program().start()?);
-        let (before, after, loops, declarations, code) = on_compiler_stack(|| {
-            let (mut compiler, entries) = (program.compiler(), [Entry::Profile(start)]);
-            let before = report::loops(&compiler.module(&entries, &program.0.engine.clone().optimise(false)));
-            let module = compiler.module(&entries, &program.0.engine);
-            let (after, loops, declarations) =
-                (report::loops(&module), module.loops.clone(), module.declarations.clone());
-            compiler.generate(module, &entries).map(|compiled| (before, after, loops, declarations, compiled))
+        let (before, after, loops, declarations, code) = program.within_limits(|| {
+            let mut compiler = program.compiler();
+            let entries = [Entry::Profile(start)];
+            let before = {
+                let _working = meter::Scope::new();
+                report::loops(&compiler.module(&entries, &program.0.engine.clone().optimise(false))?)
+            };
+            let mut after = Default::default();
+            let mut loops = Vec::new();
+            let mut declarations = Vec::new();
+            let code = compiler.generate(&entries, |compiler| {
+                let module = compiler.module(&entries, &program.0.engine)?;
+                after = report::loops(&module);
+                loops = module.loops.clone();
+                declarations = module.declarations.clone();
+                Ok(module)
+            })?;
+            Ok((before, after, loops, declarations, code))
         })?;
         let mut samples: FxHashMap<Sample, Duration> = FxHashMap::default();
         let (Compiled { code: machine_code, .. }, mut sample_count) = (&code, 0);

@@ -1,6 +1,7 @@
 //! A checked program, and the machine code that is made for it when something is first called.
 
 use std::fmt;
+use std::mem::ManuallyDrop;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -8,16 +9,17 @@ use rustc_hash::FxHashMap;
 
 use super::frame::Plan;
 use super::language::CheckedScript;
-use super::{CompileError, Engine, Error, Instance, Limits, Location, Message, on_compiler_stack};
+use super::{CompileError, Engine, Error, Instance, Limits, Location, Message};
 use crate::codegen::{self, Code, Listing};
 use crate::diagnostic::Diagnostic;
 use crate::front::{GLOBAL_SIZE, Goal, Script};
 use crate::ir::Module;
-use crate::opt;
+use crate::meter::{self, Account};
 use crate::runtime::{Form, Shape, Stack};
 use crate::shank::tree::FunctionId;
 use crate::shank::{self, Checked, Entry, NotFound, Parsed, Request, Storage};
 use crate::source::{Sources, Span};
+use crate::{opt, room};
 
 /// A program without mistakes. It never changes, is cheap to clone, and can be shared between threads.
 ///
@@ -35,6 +37,7 @@ pub(super) struct Shared {
     pub largest_global: Option<Span>,
     warnings: Vec<Message>,
     compiler: Mutex<Compiler>,
+    account: Account,
     /// Mapping a stack takes longer than all the rest of making an instance.
     pub spare_stacks: Mutex<Vec<Stack>>,
 }
@@ -100,26 +103,34 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Program {
-    pub(super) fn check(engine: &Engine, parsed: Parsed, parse_time: Duration) -> Result<Self, Error> {
+    pub(super) fn check(
+        engine: &Engine,
+        parsed: Parsed,
+        parse_time: Duration,
+        account: &Account,
+    ) -> Result<Self, Error> {
         let mut compiler = Compiler { timings: vec![("parse", parse_time)], ..Compiler::default() };
         compiler.checked = compiler.timed("check", |_| Checked::new(parsed, engine.rules.clone()));
+        meter::check()?;
         let warnings = compiler.warnings()?;
         let globals;
         (compiler.storage, globals) = Storage::new(&compiler.checked.program);
         let program = &compiler.checked.program;
         let largest_global =
             program.globals.iter().max_by_key(|global| program.types.size(global.ty)).map(|global| global.name.span);
-        Ok(Self::new(engine, compiler, globals, largest_global, warnings))
+        Ok(Self::new(engine, compiler, globals, largest_global, warnings, account))
     }
 
     pub(super) fn of_script(
         engine: &Engine,
         CheckedScript { script, sources, diagnostics, timings }: CheckedScript,
+        account: &Account,
     ) -> Result<Self, Error> {
+        meter::check()?;
         let globals = Shape::new(script.global_count() * GLOBAL_SIZE, Form::Record { fields: Vec::new() }, None);
         let mut compiler = Compiler { script: Some(script), timings, ..Compiler::default() };
         (compiler.checked.sources, compiler.checked.diagnostics) = (sources.into(), diagnostics);
-        compiler.warnings().map(|warnings| Self::new(engine, compiler, globals, None, warnings))
+        compiler.warnings().map(|warnings| Self::new(engine, compiler, globals, None, warnings, account))
     }
 
     fn new(
@@ -128,11 +139,23 @@ impl Program {
         globals: Shape,
         largest_global: Option<Span>,
         warnings: Vec<Message>,
+        account: &Account,
     ) -> Self {
+        let account = account.after_checking();
         let (engine, sources, is_script) =
             (engine.clone(), compiler.checked.sources.clone(), compiler.script.is_some());
         let (compiler, spare_stacks) = (Mutex::new(compiler), Mutex::default());
-        Self(Arc::new(Shared { engine, sources, is_script, globals, largest_global, warnings, compiler, spare_stacks }))
+        Self(Arc::new(Shared {
+            engine,
+            sources,
+            is_script,
+            globals,
+            largest_global,
+            warnings,
+            compiler,
+            account,
+            spare_stacks,
+        }))
     }
 
     pub(super) fn ensure_shank(&self) -> Result<(), Error> {
@@ -190,16 +213,24 @@ impl Program {
 
     /// The code for an entry. The first test to run brings all the others, since they call the same functions.
     pub(super) fn compiled(&self, entry: Entry) -> Result<Compiled, Error> {
-        let mut compiler = self.compiler();
-        if !compiler.compiled.contains_key(&entry) {
-            let tests = compiler.tests();
-            let entries = if tests.contains(&entry) { tests } else { vec![entry] };
-            on_compiler_stack(|| {
-                let module = compiler.module(&entries, &self.0.engine);
-                compiler.generate(module, &entries)
-            })?;
+        if let Some(compiled) = self.compiler().compiled.get(&entry) {
+            return Ok(compiled.clone());
         }
-        Ok(compiler.compiled[&entry].clone())
+        self.within_limits(|| {
+            let mut compiler = self.compiler();
+            // Another thread may have been first.
+            if !compiler.compiled.contains_key(&entry) {
+                let tests = compiler.tests();
+                let entries = if tests.contains(&entry) { tests } else { vec![entry] };
+                compiler.generate(&entries, |compiler| compiler.module(&entries, &self.0.engine))?;
+            }
+            Ok(compiler.compiled[&entry].clone())
+        })
+    }
+
+    /// Runs a part of the compiler on a stack of its own, and within the engine's limits.
+    pub(super) fn within_limits<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+        self.0.account.step(work)?
     }
 }
 
@@ -230,8 +261,9 @@ impl Program {
         let mut compiler = self.compiler();
         let start = compiler.start().filter(|_| of_start).map(Entry::RunFirst);
         let entries: Vec<Entry> = start.into_iter().chain(compiler.tests().into_iter().filter(|_| of_tests)).collect();
-        on_compiler_stack(|| {
-            let module = compiler.module(&entries, &self.0.engine);
+        self.within_limits(|| {
+            let _working = meter::Scope::new();
+            let module = compiler.module(&entries, &self.0.engine)?;
             Ok(match stage {
                 Stage::Ir => module.to_string(),
                 Stage::Clif => codegen::listing(&module, Listing::Clif)?,
@@ -262,29 +294,47 @@ impl Compiler {
         self.checked.program.tests.iter().copied().map(Entry::RunFirst).collect()
     }
 
-    /// Gives the code for the first entry.
-    pub fn generate(&mut self, module: Module, entries: &[Entry]) -> Result<Compiled, Error> {
+    /// Compiles the module that `make` gives, and gives the code for the first entry. A failure leaves no trace.
+    pub fn generate(
+        &mut self,
+        entries: &[Entry],
+        make: impl FnOnce(&mut Self) -> Result<Module, Error>,
+    ) -> Result<Compiled, Error> {
+        let working = meter::Scope::new();
+        let module = make(self)?;
         let code = Arc::new(self.timed("generate", |_| Code::compile(module))?);
+        drop(working);
+        meter::charge(code.footprint());
         let compiled = |position: usize| Compiled { code: code.clone(), entry: code.entry(position) as usize };
         self.compiled.extend(entries.iter().enumerate().map(|(position, &entry)| (entry, compiled(position))));
         self.all_code.push(code.clone());
         Ok(compiled(0))
     }
 
-    pub fn module(&mut self, entries: &[Entry], engine: &Engine) -> Module {
-        let module = self.timed("lower", |Self { checked, storage, script, .. }| {
-            match script.as_ref().filter(|_| !entries.is_empty()) {
+    pub fn module(&mut self, entries: &[Entry], engine: &Engine) -> Result<Module, Error> {
+        self.optimised(entries, engine, |Self { checked, storage, script, .. }| {
+            Ok(match script.as_ref().filter(|_| !entries.is_empty()) {
                 Some(script) => {
                     let goal = if matches!(entries, [Entry::Profile(_)]) { Goal::Profile } else { Goal::Run };
                     script.lower(&checked.sources, goal).expect("only a function to time can be missing")
                 }
                 None => shank::lower(&checked.program, &checked.sources, storage, entries),
-            }
-        });
-        self.optimised(module, entries, engine)
+            })
+        })
     }
 
-    pub fn optimised(&mut self, mut module: Module, entries: &[Entry], engine: &Engine) -> Module {
+    /// Optimises the module that `lower` gives. It stays charged for.
+    pub fn optimised(
+        &mut self,
+        entries: &[Entry],
+        engine: &Engine,
+        lower: impl FnOnce(&mut Self) -> Result<Module, Error>,
+    ) -> Result<Module, Error> {
+        meter::check()?;
+        let charges = meter::Scope::new();
+        let mut module = self.timed("lower", lower)?;
+        charges.settle(|| module.footprint());
+        meter::check()?;
         debug_assert_eq!(crate::ir::verify(&module), Ok(()));
         let settings = opt::Settings {
             optimises: engine.optimises,
@@ -294,7 +344,10 @@ impl Compiler {
             observer: None,
         };
         self.timed("optimise", |_| opt::optimise(&mut module, settings));
-        module
+        charges.settle(|| module.footprint());
+        meter::check()?;
+        meter::charge(charges.close());
+        Ok(module)
     }
 
     fn timed<T>(&mut self, phase: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -312,7 +365,9 @@ impl Drop for Shared {
     /// Dropping a tree recurses as deeply as building it did.
     fn drop(&mut self) {
         let compiler = std::mem::take(&mut *lock(&self.compiler));
-        stacker::maybe_grow(1 << 20, 8 << 20, || drop(compiler));
+        // If the system has no stack to give, a leak is better than an overflow.
+        let compiler = ManuallyDrop::new(compiler);
+        let _ = room::on_ample_stack(|| drop(ManuallyDrop::into_inner(compiler)));
     }
 }
 

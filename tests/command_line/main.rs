@@ -1,6 +1,7 @@
 //! The commands, tried through the binary.
 
 mod bench;
+mod compile_limits;
 mod fmt;
 mod lsp;
 mod profile;
