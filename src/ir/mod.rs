@@ -9,6 +9,7 @@ mod call_graph;
 mod footprint;
 mod nest;
 mod op;
+mod precondition;
 mod print;
 mod ssa;
 mod value;
@@ -271,18 +272,6 @@ impl Inst {
 
     pub fn label(&self) -> Option<Label> {
         if let Op::Scope(label) | Op::Loop(label) = self.op { Some(label) } else { None }
-    }
-
-    /// Whether it may be executed where the program would not have, since it has no effect and cannot go wrong.
-    pub fn can_speculate(&self) -> bool {
-        match self.op {
-            Op::Binary(op) if op.divides() && self.args[1].ty() == Type::Int => {
-                self.args[1].int().is_some_and(|divisor| divisor > 0)
-            }
-            Op::TextAt | Op::Runtime(_) => false,
-            Op::Compare(_) => self.args[0].ty() != Type::Text,
-            op => op.is_pure(),
-        }
     }
 }
 

@@ -96,13 +96,13 @@ pub enum Unary {
     BitsToReal,
     /// The address of the pool slot that a reference names.
     Referent,
-    /// In characters.
     /// The address of the collected object that a reference names. A reference is an integer, and 0 while unset.
     Pointee,
     /// The length of the collected array that a reference names, which never changes; 0 for an unset one.
     Length,
     /// The low 32 bits, with their sign. Arithmetic on narrow integers is that on wide ones, followed by this.
     Wrap,
+    /// In characters.
     TextLength,
     /// The string of one character, whose code is below 128.
     AsciiToText,

@@ -49,7 +49,8 @@ impl Hoister<'_, '_> {
                 }
                 Op::Check(_) => is_certain && !has_stored,
                 Op::Assume => is_certain,
-                op => inst.can_speculate() || is_certain && op.is_pure(),
+                op if is_certain => op.is_pure(),
+                _ => inst.make_speculable(),
             };
             if may_move {
                 self.inside.remove(&inst.results);

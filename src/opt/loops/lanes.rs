@@ -209,7 +209,6 @@ impl Widener<'_> {
     fn masked(&mut self, block: &Block, masks: &[Value], taken: bool) -> Option<Args> {
         for inst in &block.insts {
             match inst.op {
-                _ if inst.can_speculate() => self.inst(inst)?,
                 Op::Store(access) if self.touched.contains(&(inst.args[0], access)) => {
                     let (address, new) = (self.scalar(inst.args[0], 0), self.vectors(inst.args[1]));
                     for (pair, (&mask, new)) in masks.iter().zip(new).enumerate() {
@@ -219,10 +218,16 @@ impl Widener<'_> {
                         self.code.effect(Op::Store(of_pair(access, pair)?), &[address, value]);
                     }
                 }
-                _ => return None,
+                _ => self.speculate(inst)?,
             }
         }
         self.flattened(&block.yields)
+    }
+
+    /// Does an operation in all lanes, also in those that would not have come to it.
+    fn speculate(&mut self, inst: &Inst) -> Option<()> {
+        let op = inst.speculated()?;
+        self.inst(&Inst { op, ..inst.clone() })
     }
 
     fn choose(&mut self, masks: &[Value], if_set: &[Value], otherwise: &[Value]) -> Args {
@@ -257,7 +262,7 @@ impl Widener<'_> {
         let body = &inst.regions[0];
         let position = body.insts.iter().position(|inner| Some(inner.op) == inst.label().map(Op::Exit))?;
         let (test, exit, rest) = (&body.insts[..position], &body.insts[position], &body.insts[position + 1..]);
-        if !test.iter().chain(rest).all(Inst::can_speculate) {
+        if !test.iter().chain(rest).all(|inner| inner.speculated().is_some()) {
             return None;
         }
         // A count of the rounds is the same in all lanes, and needs no vector.
@@ -289,7 +294,7 @@ impl Widener<'_> {
 
         let label = self.code.names.label();
         let rounds = self.nested(|widener| {
-            test.iter().try_for_each(|inner| widener.inst(inner))?;
+            test.iter().try_for_each(|inner| widener.speculate(inner))?;
             let (latest, ends) = (widener.flattened(&exit.args[1..])?, widener.vectors(exit.args[0]));
             let saved = widener.choose(active, &latest, saved);
             let goes_on = widener.each_pair(Op::Unary(Unary::Not), &[ends]);
@@ -298,7 +303,7 @@ impl Widener<'_> {
             let is_any_active = widener.code.unary(Unary::AnyLane, all);
             let has_ended = widener.code.not(is_any_active);
             widener.code.exit_if(has_ended, label, &saved);
-            rest.iter().try_for_each(|inner| widener.inst(inner))?;
+            rest.iter().try_for_each(|inner| widener.speculate(inner))?;
             let carried = widener.flattened(&pick(&body.yields, &others))?;
             let counts: Args = pick(&body.yields, &counts).into_iter().map(|count| widener.scalar(count, 0)).collect();
             Some([active, saved, carried, counts].concat().into())

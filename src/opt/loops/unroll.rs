@@ -56,7 +56,7 @@ pub fn run_partly(function: &mut Function, context: &mut Context) {
             return None;
         };
         let is_plain = !body.any(&mut |inner| {
-            !inner.can_speculate() && !matches!(inner.op, Op::Load(_) | Op::Store(_) | Op::If { .. })
+            inner.speculated().is_none() && !matches!(inner.op, Op::Load(_) | Op::Store(_) | Op::If { .. })
         });
         if !is_plain || body.size() > LARGEST_REPEATED_BODY || !context.budget.spend(REPEATS as usize * body.size()) {
             return None;

@@ -35,7 +35,10 @@ pub fn run(function: &mut Function, _: &mut Context) {
             otherwise.insts.remove(b);
             then.insts.remove(a)
         });
-        code.insts.extend(then.insts.drain(..).chain(otherwise.insts.drain(..)));
+        for mut moved in then.insts.drain(..).chain(otherwise.insts.drain(..)) {
+            moved.op = moved.speculated().expect("only such instructions have a cost");
+            code.insts.push(moved);
+        }
         let mut results: Args = choices.into_iter().map(|(a, b)| code.select(inst.args[0], a, b)).collect();
         if let Some(mut store) = store {
             store.args[1] = results.pop()?;
@@ -53,7 +56,7 @@ fn common_store(then: &Block, otherwise: &Block) -> Option<[usize; 2]> {
 }
 
 fn cost(inst: &Inst) -> Option<usize> {
-    inst.can_speculate().then(|| match inst.op {
+    inst.speculated().map(|op| match op {
         Op::Binary(op) if op.divides() => 6,
         _ if inst.args[0].ty() == Type::Real => 4,
         _ => 1,
