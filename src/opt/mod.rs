@@ -5,6 +5,8 @@ mod budget;
 mod calls;
 mod context;
 mod copier;
+#[cfg(test)]
+mod edge_tests;
 mod keep;
 mod loops;
 mod pins;

@@ -93,7 +93,27 @@ impl Effects {
                 self.may_fault |= summary.may_fault;
                 self.uses_runtime |= summary.uses_runtime;
             }
-            _ => {}
+            Op::Poll => self.may_fault = true,
+            Op::Unary(_)
+            | Op::Binary(_)
+            | Op::Compare(_)
+            | Op::Within
+            | Op::Overflows(_)
+            | Op::Select
+            | Op::Pack
+            | Op::Lane(_)
+            | Op::Offset
+            | Op::Overlaps
+            | Op::TextAt
+            | Op::Runtime(_)
+            | Op::Assume
+            | Op::If { .. }
+            | Op::Scope(_)
+            | Op::Loop(_)
+            | Op::For { .. }
+            | Op::Exit(_)
+            | Op::Get(_)
+            | Op::Set(_) => {}
         }
     }
 

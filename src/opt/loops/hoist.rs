@@ -19,11 +19,40 @@ pub fn run(function: &mut Function, context: &mut Context) {
 
 /// Whether control always gets past the instruction.
 pub fn always_ends(inst: &Inst) -> bool {
-    !inst.any(&mut |inner| match inner.op {
-        Op::Check(_) | Op::Exit(_) | Op::Call(_) | Op::Loop(_) => true,
-        Op::Runtime(_) => !inner.op.is_pure(),
-        _ => false,
-    })
+    !inst.any(&mut |inner| may_stop(inner.op))
+}
+
+/// Whether the operation itself may fault, leave or go on for ever.
+fn may_stop(op: Op) -> bool {
+    match op {
+        Op::Check(_) | Op::Poll | Op::Exit(_) | Op::Call(_) | Op::Loop(_) => true,
+        Op::Runtime(_) => !op.is_pure(),
+        Op::Unary(_)
+        | Op::Binary(_)
+        | Op::Compare(_)
+        | Op::Within
+        | Op::Overflows(_)
+        | Op::Select
+        | Op::Pack
+        | Op::Lane(_)
+        | Op::Offset
+        | Op::Overlaps
+        | Op::TextAt
+        | Op::Retain
+        | Op::Release
+        | Op::Load(_)
+        | Op::Store(_)
+        | Op::Copy
+        | Op::Fill
+        | Op::Assume
+        | Op::Keep
+        | Op::Tally(_)
+        | Op::If { .. }
+        | Op::Scope(_)
+        | Op::For { .. }
+        | Op::Get(_)
+        | Op::Set(_) => false,
+    }
 }
 
 struct Hoister<'a, 'b> {

@@ -11,7 +11,7 @@ pub mod unroll;
 pub mod vectorise;
 pub mod version;
 
-mod bounds;
+pub mod bounds;
 mod dependences;
 mod lanes;
 mod strips;

@@ -3,6 +3,7 @@
 //! They also bring operations into the one form that other passes look for: constants on the right, `x + c` rather
 //! than `x - c`, only `Less` and `Equal` between integers, and an address's constant part outermost.
 
+use super::interval::Interval;
 use super::simplify::Simplifier;
 use crate::ir::{Binary, Condition, Op, Type, Unary, Value};
 use crate::opt::analysis::Object;
@@ -28,11 +29,10 @@ impl Simplifier<'_, '_> {
             }
             (Op::Compare(condition), &[a, b]) if a.ty() == Type::Int => self.comparison(condition, a, b),
             (Op::Within, &[Int(value), Int(low), Int(high)]) => Some(Bool((low..=high).contains(&value))),
-            (Op::Overflows(op), &[Int(a), Int(b)]) => Some(Bool(match op {
-                Binary::Add => a.checked_add(b).is_none(),
-                Binary::Subtract => a.checked_sub(b).is_none(),
-                _ => a.checked_mul(b).is_none(),
-            })),
+            (Op::Overflows(op), &[Int(a), Int(b)]) => {
+                let result = Interval::exactly(a).without_wrapping(op, Interval::exactly(b));
+                Some(Bool(result.is_none()))
+            }
             (Op::Select, &[condition, a, b]) if condition.ty() == Type::Bool => self.selection(condition, a, b),
             (Op::Offset, &[address, bytes]) => self.offset(address, bytes),
             (Op::Overlaps, &[a, _, b, _]) => self.is_apart(a, b).then_some(Bool(false)),
@@ -226,17 +226,21 @@ pub fn is_power_of_two(number: i64) -> bool {
     number > 0 && number.count_ones() == 1
 }
 
+/// The result where the operation's precondition holds. Nothing for a division by 0.
+#[deny(clippy::wildcard_enum_match_arm)]
 pub fn evaluate(op: Binary, a: i64, b: i64) -> Option<i64> {
+    if op.divides() && b == 0 {
+        return None;
+    }
     Some(match op {
         Binary::Add => a.wrapping_add(b),
         Binary::Subtract => a.wrapping_sub(b),
         Binary::Multiply => a.wrapping_mul(b),
+        Binary::Divide | Binary::DivideUnsigned | Binary::DivideNarrow => a.wrapping_div(b),
+        Binary::Remainder | Binary::RemainderUnsigned | Binary::RemainderNarrow => a.wrapping_rem(b),
         Binary::And => a & b,
         Binary::Or => a | b,
         Binary::Xor => a ^ b,
         Binary::ShiftRight => a.wrapping_shr(b as u32),
-        _ if b == 0 => return None,
-        _ if op.is_quotient() => a.wrapping_div(b),
-        _ => a.wrapping_rem(b),
     })
 }

@@ -1,5 +1,7 @@
 //! Arithmetic on ranges of integers. An operation that might wrap may give anything.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use crate::ir::Binary;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +12,8 @@ pub struct Interval {
 
 impl Interval {
     pub const ALL: Self = Self::new(i64::MIN, i64::MAX);
+    /// What a signed integer of 32 bits holds.
+    pub const NARROW: Self = Self::new(i32::MIN as i64, i32::MAX as i64);
 
     pub const fn new(low: i64, high: i64) -> Self {
         Self { low, high }
@@ -18,8 +22,6 @@ impl Interval {
     pub fn exactly(value: i64) -> Self {
         Self::new(value, value)
     }
-
-    pub const NARROW: Self = Self { low: i32::MIN as i64, high: i32::MAX as i64 };
 
     pub fn is_narrow(self) -> bool {
         self.union(Self::NARROW) == Self::NARROW
@@ -42,74 +44,62 @@ impl Interval {
         if self.meets(other) { Self::new(self.low.max(other.low), self.high.min(other.high)) } else { self }
     }
 
-    /// The results of adding, subtracting or multiplying, unless one of them wraps.
-    pub fn without_wrapping(self, op: Binary, other: Self) -> Option<Self> {
-        Some(match op {
-            Binary::Add => Self::new(self.low.checked_add(other.low)?, self.high.checked_add(other.high)?),
-            Binary::Subtract => Self::new(self.low.checked_sub(other.high)?, self.high.checked_sub(other.low)?),
-            _ => self.at_corners(other, i64::checked_mul)?,
-        })
-    }
-
-    fn at_corners(self, other: Self, operate: fn(i64, i64) -> Option<i64>) -> Option<Self> {
-        let corner = |a: i64, b: i64| operate(a, b).map(Self::exactly);
-        let (lows, highs) = (corner(self.low, other.low)?, corner(self.high, other.high)?);
-        Some(lows.union(highs).union(corner(self.low, other.high)?).union(corner(self.high, other.low)?))
-    }
-
+    /// All results of the operation, where its precondition holds.
     pub fn apply(self, op: Binary, other: Self) -> Self {
-        let shift = other.single().filter(|shift| (0..63).contains(shift));
-        let result = match op {
-            Binary::Add | Binary::Subtract | Binary::Multiply => self.without_wrapping(op, other),
-            Binary::ShiftRight => shift.map(|shift| Self::new(self.low >> shift, self.high >> shift)),
-            Binary::And => [self, other]
-                .iter()
-                .filter(|side| side.low >= 0)
-                .map(|side| side.high)
-                .min()
-                .map(|high| Self::new(0, high)),
-            Binary::Or | Binary::Xor => (self.low >= 0 && other.low >= 0).then_some(Self::new(0, i64::MAX)),
-            _ if op.is_quotient() && other.low >= 0 => {
-                self.at_corners(Self::new(other.low.max(1), other.high.max(1)), i64::checked_div)
-            }
-            _ if op.is_quotient() => (self.low >= 0).then(|| Self::new(-self.high, self.high)),
-            _ => {
-                let largest = other.low.unsigned_abs().max(other.high.unsigned_abs()).saturating_sub(1) as i64;
-                // A constant divisor gives its whole range at once, which lets loops settle sooner.
-                let high = if other.single().is_some() { largest } else { largest.min(self.high.max(0)) };
-                Some(Self::new(if self.low >= 0 { 0 } else { -largest }, high))
-            }
-        };
-        result.unwrap_or(Self::ALL)
+        self.without_wrapping(op, other).unwrap_or(Self::ALL)
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::opt::values::algebra::evaluate;
-
-    #[test]
-    fn every_result_lies_in_the_computed_interval() {
-        use Binary::*;
-        let numbers =
-            [i64::MIN, i64::MIN + 1, -(1 << 32), -7, -2, -1, 0, 1, 2, 3, 8, 62, 1 << 32, i64::MAX - 1, i64::MAX];
-        let mut random = fastrand::Rng::with_seed(1);
-        let mut pick = || {
-            let mut three = [(); 3].map(|()| numbers[random.usize(..numbers.len())]);
-            three.sort();
-            if random.bool() {
-                (Interval::new(three[0], three[2]), three[1])
-            } else {
-                (Interval::exactly(three[1]), three[1])
-            }
-        };
-        for _ in 0..20_000 {
-            let ((a, x), (b, y)) = (pick(), pick());
-            for op in [Add, Subtract, Multiply, Divide, Remainder, And, Or, Xor, ShiftRight] {
-                let holds = evaluate(op, x, y).is_none_or(|result| a.apply(op, b).meets(Interval::exactly(result)));
-                assert!(holds, "{x} {op:?} {y}, from {a:?} and {b:?}");
-            }
+    /// The same, or nothing if one of them may wrap or nothing is known.
+    pub fn without_wrapping(self, op: Binary, other: Self) -> Option<Self> {
+        match op {
+            Binary::Add => Some(Self::new(self.low.checked_add(other.low)?, self.high.checked_add(other.high)?)),
+            Binary::Subtract => Some(Self::new(self.low.checked_sub(other.high)?, self.high.checked_sub(other.low)?)),
+            Binary::Multiply => self.at_corners(other, i64::checked_mul),
+            Binary::Divide | Binary::DivideUnsigned | Binary::DivideNarrow => self.quotient(other),
+            Binary::Remainder | Binary::RemainderUnsigned | Binary::RemainderNarrow => Some(self.remainder(other)),
+            Binary::And => self.masked(other),
+            Binary::Or | Binary::Xor => (self.low >= 0 && other.low >= 0).then_some(Self::new(0, i64::MAX)),
+            Binary::ShiftRight => self.shifted_right(other),
         }
+    }
+
+    /// For an operation that only rises or only falls with each operand while the other stays.
+    fn at_corners(self, other: Self, operate: fn(i64, i64) -> Option<i64>) -> Option<Self> {
+        let mut range = Self::exactly(operate(self.low, other.low)?);
+        for (a, b) in [(self.low, other.high), (self.high, other.low), (self.high, other.high)] {
+            range = range.union(Self::exactly(operate(a, b)?));
+        }
+        Some(range)
+    }
+
+    fn quotient(self, divisor: Self) -> Option<Self> {
+        if divisor.low >= 0 {
+            let without_zero = Self::new(divisor.low.max(1), divisor.high.max(1));
+            return self.at_corners(without_zero, i64::checked_div);
+        }
+        // No quotient is further from zero than its dividend.
+        (self.low >= 0).then(|| Self::new(-self.high, self.high))
+    }
+
+    /// A remainder has its dividend's sign, and is nearer to zero than its divisor.
+    fn remainder(self, divisor: Self) -> Self {
+        let largest_divisor = divisor.low.unsigned_abs().max(divisor.high.unsigned_abs());
+        let largest = largest_divisor.saturating_sub(1) as i64;
+        let low = if self.low >= 0 { 0 } else { -largest };
+        // A constant divisor gives its whole range at once, which lets loops settle sooner.
+        let high = if divisor.single().is_some() { largest } else { largest.min(self.high.max(0)) };
+        Self::new(low, high)
+    }
+
+    /// Clearing bits of a number that is not negative only makes it smaller.
+    fn masked(self, other: Self) -> Option<Self> {
+        let not_negative = [self, other].into_iter().filter(|side| side.low >= 0);
+        let high = not_negative.map(|side| side.high).min()?;
+        Some(Self::new(0, high))
+    }
+
+    fn shifted_right(self, amount: Self) -> Option<Self> {
+        let amount = amount.single().filter(|amount| (0..63).contains(amount))?;
+        Some(Self::new(self.low >> amount, self.high >> amount))
     }
 }

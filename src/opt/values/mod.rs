@@ -10,5 +10,5 @@ pub mod select;
 pub mod simplify;
 pub mod string_counts;
 
-mod algebra;
+pub mod algebra;
 mod contents;

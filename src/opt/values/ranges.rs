@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::algebra::is_power_of_two;
 use super::interval::Interval;
-use crate::ir::{Binary, Block, Condition, Function, FunctionId, Inst, Label, Op, Temp, TempMap, Type, Unary, Value};
+use crate::ir::{
+    Binary, Block, Class, Condition, Function, FunctionId, Inst, Label, Op, Temp, TempMap, Type, Unary, Value,
+};
 use crate::opt::Context;
 use crate::opt::analysis::Definitions;
 use crate::opt::calls::spread_ranges::{Cell, Surroundings};
@@ -230,26 +232,76 @@ impl Walker<'_, '_> {
         }
     }
 
+    /// The range of an instruction's one integer.
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn result(&mut self, inst: &Inst) -> Interval {
-        match (inst.op, &inst.args[..]) {
-            (Op::Binary(op), &[a, b]) => self.range(a).apply(op, self.range(b)),
-            (Op::Load(access), _) => {
-                let (low, high) = self.context.classes[access.class].range;
-                Interval::new(low, high).within(
-                    self.surroundings.as_mut().map_or(Interval::ALL, |known| known.assume(Cell::Memory(access.class))),
-                )
+        let args = &inst.args;
+        match inst.op {
+            Op::Unary(op) => self.unary_result(op, args[0]),
+            Op::Binary(op) => self.range(args[0]).apply(op, self.range(args[1])),
+            Op::Load(access) => self.loaded(access.class),
+            Op::Select => {
+                let if_true = self.assuming(Some((args[0], true)), |walker| walker.range(args[1]));
+                let if_false = self.assuming(Some((args[0], false)), |walker| walker.range(args[2]));
+                if_true.union(if_false)
             }
-            (Op::Select, &[condition, a, b]) => {
-                let if_true = self.assuming(Some((condition, true)), |walker| walker.range(a));
-                if_true.union(self.assuming(Some((condition, false)), |walker| walker.range(b)))
+            Op::TextAt => Interval::new(0, char::MAX as i64),
+            Op::Lane(_) | Op::Runtime(_) | Op::Get(_) => Interval::ALL,
+            Op::Compare(_)
+            | Op::Within
+            | Op::Overflows(_)
+            | Op::Pack
+            | Op::Offset
+            | Op::Overlaps
+            | Op::Retain
+            | Op::Release
+            | Op::Store(_)
+            | Op::Copy
+            | Op::Fill
+            | Op::Check(_)
+            | Op::Assume
+            | Op::Poll
+            | Op::Keep
+            | Op::Tally(_)
+            | Op::Call(_)
+            | Op::If { .. }
+            | Op::Scope(_)
+            | Op::Loop(_)
+            | Op::For { .. }
+            | Op::Exit(_)
+            | Op::Set(_) => Interval::ALL,
+        }
+    }
+
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn unary_result(&self, op: Unary, operand: Value) -> Interval {
+        match op {
+            Unary::BoolToInt => Interval::new(0, 1),
+            Unary::Wrap => {
+                let wide = self.range(operand);
+                if wide.is_narrow() { wide } else { Interval::NARROW }
             }
-            (Op::Unary(Unary::BoolToInt), _) => Interval::new(0, 1),
-            (Op::Unary(Unary::Wrap), &[wide]) => {
-                Some(self.range(wide)).filter(|range| range.is_narrow()).unwrap_or(Interval::NARROW)
-            }
-            (Op::Unary(Unary::TextLength | Unary::Length), _) => Interval::new(0, 1 << Text::LENGTH_BITS),
-            (Op::TextAt, _) => Interval::new(0, char::MAX as i64),
-            _ => Interval::ALL,
+            Unary::TextLength | Unary::Length => Interval::new(0, 1 << Text::LENGTH_BITS),
+            Unary::Negate
+            | Unary::Not
+            | Unary::SquareRoot
+            | Unary::IntToReal
+            | Unary::RealToInt
+            | Unary::RealToBits
+            | Unary::BitsToReal
+            | Unary::Referent
+            | Unary::Pointee
+            | Unary::AsciiToText
+            | Unary::AnyLane => Interval::ALL,
+        }
+    }
+
+    fn loaded(&mut self, class: Class) -> Interval {
+        let (low, high) = self.context.classes[class].range;
+        let declared = Interval::new(low, high);
+        match &mut self.surroundings {
+            Some(surroundings) => declared.within(surroundings.assume(Cell::Memory(class))),
+            None => declared,
         }
     }
 
