@@ -1,4 +1,5 @@
-//! Runs every program of the repository through the command line, with and without the optimiser.
+//! Runs every program of the repository through the command line, with and without the optimiser, and with its
+//! proofs asserted.
 //!
 //! A case is a `.shank` file, or a folder with a `main.shank`, whose comments say what to expect:
 //!
@@ -23,6 +24,7 @@ use libtest_mimic::{Arguments, Failed, Trial};
 use sha2::{Digest, Sha256};
 
 const LEVELS: [&str; 2] = ["-O1", "-O0"];
+const ASSERTING: &str = "--assert-proofs";
 const EXTENSIONS: [&str; 4] = ["shank", "shoo", "srl", "shl"];
 
 fn main() {
@@ -31,7 +33,8 @@ fn main() {
     let bundled = EXTENSIONS[1..].iter().flat_map(|extension| bundled_cases(extension));
     for path in programs_in("tests/cases").chain(programs_in("examples")).chain(programs_in_docs()).chain(bundled) {
         let forced = ["", " --collect-always"].into_iter().take(if extension_of(&path) == "shank" { 1 } else { 2 });
-        for flags in forced.flat_map(|forced| LEVELS.map(|level| format!("{level}{forced}"))) {
+        let ways = forced.flat_map(|forced| LEVELS.map(|level| format!("{level}{forced}")));
+        for flags in ways.chain([ASSERTING.to_string()]) {
             let (name, path) =
                 (path.strip_prefix(env!("CARGO_TARGET_TMPDIR")).unwrap_or(&path).display(), path.clone());
             trials.push(Trial::test(format!("{name} {flags}"), move || run_case(&path, &flags)));
@@ -40,8 +43,9 @@ fn main() {
     for row in fs::read_to_string("benches/sizes.tsv").unwrap().lines().skip(1) {
         let row: Vec<&str> = row.split('\t').collect();
         let paths = EXTENSIONS.map(|extension| format!("benches/{}.{extension}", row[0]));
+        let ways = [LEVELS[0], LEVELS[1], ASSERTING];
         for (path, level) in
-            paths.iter().filter(|path| Path::new(path).exists()).flat_map(|path| LEVELS.map(|level| (path, level)))
+            paths.iter().filter(|path| Path::new(path).exists()).flat_map(|path| ways.map(|level| (path, level)))
         {
             let [path, input, digest] = [path, row[1], row[2]].map(String::from);
             trials

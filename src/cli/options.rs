@@ -19,6 +19,9 @@ pub struct Options {
     /// For testing the compiler: collect garbage at every allocation
     #[arg(long, global = true, hide = true)]
     pub collect_always: bool,
+    /// For testing the compiler: check at run time what the optimiser has relied on
+    #[arg(long, global = true, hide = true)]
+    pub assert_proofs: bool,
     /// Only warn of three classroom habits: assigning a read-only parameter, no `var` at a call, an undeclared `for` variable
     #[arg(long, global = true)]
     pub lenient: bool,
@@ -76,6 +79,7 @@ impl Options {
         if let Some(limit) = self.compile_timeout {
             engine = engine.compile_timeout(limit);
         }
+        engine = engine.assert_proofs(self.assert_proofs);
         // SAFETY: the user has asked for this, and the process is theirs.
         let engine = if self.allow_ffi { unsafe { engine.allow_ffi() } } else { engine };
         self.language

@@ -56,6 +56,10 @@ impl<'a> Translator<'a> {
                     let failed = self.test(inst.args[0], false);
                     self.fail_if(failed, check, &inst.args[1..]);
                 }
+                Op::Assert(claim) => {
+                    let is_refuted = self.is_refuted(claim, &inst.args);
+                    self.fail_if(is_refuted, Check::Claim, &[]);
+                }
                 Op::Poll => self.check_stack(),
                 Op::Call(callee) => {
                     let args = self.values(&inst.args);

@@ -1,6 +1,7 @@
 //! Turns the IR into machine code with Cranelift, and owns that code.
 
 mod calls;
+mod claims;
 mod control;
 mod isolation;
 mod link;

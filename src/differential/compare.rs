@@ -1,4 +1,4 @@
-//! Runs one program in three ways, and tells whether they agree.
+//! Runs one program in several ways, and tells whether they agree.
 
 use std::fmt;
 use std::io::{self, Write};
@@ -9,6 +9,7 @@ use super::Behaviour;
 use super::evaluator::{Skip, evaluate};
 use super::generator::CHECK_OVERFLOW;
 use crate::front::{Rules, Unparsed};
+use crate::opt::Assertions;
 use crate::shank::{Checked, Parsed};
 use crate::{Engine, Error};
 
@@ -28,8 +29,8 @@ pub enum Verdict {
 
 pub struct Results {
     evaluated: Behaviour,
-    unoptimised: Run,
-    optimised: Run,
+    /// Each with the name of the way in which it was compiled.
+    compiled: Vec<(&'static str, Run)>,
 }
 
 #[derive(PartialEq)]
@@ -59,11 +60,32 @@ pub fn compare(engine: &Engine, source: &str) -> Verdict {
         Err(reason) => return Verdict::Skipped(reason),
     };
     let room = evaluated.output.len() + SPARE_OUTPUT;
-    let (unoptimised, optimised) = (run(&engine.clone().optimise(false), source, room), run(&engine, source, room));
-    if unoptimised == optimised && matches!(&optimised, Run::Ended { behaviour, .. } if *behaviour == evaluated) {
-        return Verdict::Agreed { has_fault: evaluated.fault.is_some() };
+    let mut compiled: Vec<(&str, Run)> = Vec::new();
+    for (way, engine) in ways(&engine) {
+        let latest = run(&engine, source, room);
+        let is_right = matches!(&latest, Run::Ended { behaviour, .. } if *behaviour == evaluated);
+        let has_same_message = compiled.iter().all(|(_, earlier)| *earlier == latest);
+        compiled.push((way, latest));
+        if !is_right || !has_same_message {
+            return Verdict::Disagreed(Box::new(Results { evaluated, compiled }));
+        }
     }
-    Verdict::Disagreed(Box::new(Results { evaluated, unoptimised, optimised }))
+    Verdict::Agreed { has_fault: evaluated.fault.is_some() }
+}
+
+/// Those with assertions come before the plain optimised one, in which a wrong proof may crash the process.
+fn ways(engine: &Engine) -> [(&'static str, Engine); 4] {
+    let asserting = |assertions: Assertions| {
+        let mut engine = engine.clone();
+        engine.assertions = assertions;
+        engine
+    };
+    [
+        ("unoptimised", engine.clone().optimise(false)),
+        ("with proofs asserted", asserting(Assertions::Proofs)),
+        ("with results asserted", asserting(Assertions::Results)),
+        ("optimised", engine.clone()),
+    ]
 }
 
 fn run(engine: &Engine, source: &str, room: usize) -> Run {
@@ -116,7 +138,10 @@ impl fmt::Display for Run {
 
 impl fmt::Display for Results {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { evaluated, unoptimised, optimised } = self;
-        write!(out, "--- evaluator\n{evaluated}\n\n--- unoptimised\n{unoptimised}\n--- optimised\n{optimised}")
+        writeln!(out, "--- evaluator\n{}", self.evaluated)?;
+        for (way, run) in &self.compiled {
+            writeln!(out, "--- {way}\n{run}")?;
+        }
+        Ok(())
     }
 }

@@ -9,6 +9,7 @@ use super::tuples::Seal;
 use super::{Error, HostFunction, Language, Program};
 use crate::front::{Front, Rules, Unparsed, Unreadable, read_file};
 use crate::meter::{Account, Allowance};
+use crate::opt::Assertions;
 use crate::runtime::{self, Exchange, ForeignPermit};
 use crate::shank::Parsed;
 
@@ -18,6 +19,7 @@ pub struct Engine {
     pub(crate) rules: Rules,
     pub(super) optimises: bool,
     pub(super) is_interruptible: bool,
+    pub(crate) assertions: Assertions,
     language: Option<Language>,
     allowance: Allowance,
 }
@@ -35,6 +37,7 @@ impl Engine {
             rules: Rules::default(),
             optimises: true,
             is_interruptible: false,
+            assertions: Assertions::Off,
             language: None,
             allowance: Allowance::default(),
         }
@@ -115,6 +118,14 @@ impl Engine {
     #[must_use]
     pub fn compile_memory(mut self, bytes: usize) -> Self {
         self.allowance.memory = Some(bytes);
+        self
+    }
+
+    /// For testing the compiler: makes programs check, as they run, each fact that the optimiser has relied on.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn assert_proofs(mut self, on: bool) -> Self {
+        self.assertions = if on { Assertions::Proofs } else { Assertions::Off };
         self
     }
 

@@ -341,6 +341,7 @@ impl Compiler {
             may_be_interrupted: engine.is_interruptible,
             starts_afresh: !matches!(entries, [Entry::Run(_) | Entry::Call(_), ..]),
             keeps_work: matches!(entries, [Entry::Measure(_)]),
+            assertions: engine.assertions,
             observer: None,
         };
         self.timed("optimise", |_| opt::optimise(&mut module, settings));

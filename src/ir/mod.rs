@@ -21,7 +21,8 @@ pub use builder::Builder;
 pub use call_graph::{CallGraph, components};
 use cranelift_entity::{PrimaryMap, entity_impl};
 pub use nest::Nest;
-pub use op::{Access, Binary, Condition, Op, Unary};
+pub use op::{Access, Binary, Claim, Condition, Op, Unary};
+pub use precondition::Precondition;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 pub use ssa::variables_to_values;
@@ -244,6 +245,9 @@ impl Inst {
     }
 
     pub fn size(&self) -> usize {
+        if matches!(self.op, Op::Assert(_)) {
+            return 0;
+        }
         1 + self.regions.iter().map(Block::size).sum::<usize>()
     }
 

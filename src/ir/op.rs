@@ -44,6 +44,9 @@ pub enum Op {
     Check(Check),
     /// `condition`: a promise to the optimiser, which costs nothing at run time.
     Assume,
+    /// Ends the run with an internal error unless the claim holds. Only tests of the compiler have any. It counts as
+    /// taking no room, and no pass learns from it, so that passes do much as they would without it.
+    Assert(Claim),
     /// Ends the run with a fault if another thread has asked for that. Added after all other passes.
     Poll,
     /// `value`: a use that does nothing else.
@@ -75,6 +78,17 @@ pub enum Op {
     Get(Variable),
     /// `value`
     Set(Variable),
+}
+
+/// What an `Assert` states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Claim {
+    /// `test`: it has this outcome.
+    Is(bool),
+    /// `value, low, high`: `low <= value <= high`.
+    Between,
+    /// `address, value`: a load would give that value.
+    Holds(Access),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

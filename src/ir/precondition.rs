@@ -104,6 +104,7 @@ impl Op {
             | Self::Fill
             | Self::Check(_)
             | Self::Assume
+            | Self::Assert(_)
             | Self::Poll
             | Self::Keep
             | Self::Tally(_)

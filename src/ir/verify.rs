@@ -8,8 +8,8 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Binary, Block, CallGraph, Class, Condition, Function, FunctionId, Inst, Label, Module, Op, Temp, TempMap, Type,
-    Unary, Value,
+    Binary, Block, CallGraph, Claim, Class, Condition, Function, FunctionId, Inst, Label, Module, Op, Temp, TempMap,
+    Type, Unary, Value,
 };
 
 pub fn verify(module: &Module) -> Result<(), String> {
@@ -146,6 +146,8 @@ impl Verifier<'_> {
             | (Op::Poll, [])
             | (Op::Keep, [_])
             | (Op::Tally(_), [Int]) => true,
+            (Op::Assert(Claim::Is(_)), [Bool]) | (Op::Assert(Claim::Between), [Int, Int, Int]) => true,
+            (Op::Assert(Claim::Holds(access)), [Address, ty]) => *ty == self.signatures.classes[access.class],
             (Op::Overlaps, [Address, Int, Address, Int]) => true,
             (Op::Copy, [Address, Address, Int]) | (Op::Fill, [Address, Int, Int]) => true,
             _ => false,

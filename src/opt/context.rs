@@ -3,9 +3,9 @@
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
-use super::Settings;
 use super::analysis::Summaries;
 use super::budget::{Budget, Share};
+use super::{Assertions, Settings};
 use crate::ir::{Class, ClassInfo, Function, LiteralId, Module, Signatures};
 use crate::meter;
 
@@ -18,6 +18,8 @@ pub struct Facts<'a> {
     pub global_sizes: FxHashMap<u64, u64>,
     pub may_be_interrupted: bool,
     pub collects: bool,
+    /// Each pass asserts what it relies on.
+    pub asserts_proofs: bool,
     settings: Settings<'a>,
     /// In tests and debug builds, every pass is followed by the verifier.
     signatures: Option<Signatures>,
@@ -31,6 +33,7 @@ impl<'a> Facts<'a> {
             global_sizes: module.global_sizes.clone(),
             may_be_interrupted: settings.may_be_interrupted,
             collects: module.collects,
+            asserts_proofs: settings.assertions == Assertions::Proofs,
             settings,
             signatures: cfg!(any(test, debug_assertions)).then(|| Signatures::of(module)),
         }

@@ -1,6 +1,7 @@
 //! The optimiser. This file lists the passes in their order; each has a file of its own.
 
 mod analysis;
+mod assertions;
 mod budget;
 mod calls;
 mod context;
@@ -19,6 +20,7 @@ mod tests;
 mod values;
 
 use analysis::Summaries;
+pub use assertions::Assertions;
 use calls::{accumulate, inline, outline, recursion, specialise, spread_ranges};
 use context::{Context, Facts, Pass};
 use loops::{addresses, count, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version};
@@ -69,6 +71,7 @@ pub struct Settings<'a> {
     pub starts_afresh: bool,
     /// Work stays even if its result is never used.
     pub keeps_work: bool,
+    pub assertions: Assertions,
     pub observer: Option<Observer<'a>>,
 }
 
@@ -86,6 +89,10 @@ pub fn optimise(module: &mut Module, settings: Settings) {
     }
     if settings.optimises && !meter::must_stop() {
         within_functions(module, settings);
+    }
+    if settings.assertions != Assertions::Off {
+        let facts = Facts::of(module, settings);
+        assertions::run(module, &Context::new(&facts, &Summaries::default(), Default::default()));
     }
     if module.collects {
         pins::run(module);

@@ -91,7 +91,7 @@ impl Reader<'_> {
     fn explain(&self, check: Check, inst: &Inst, owner: &Inst, inside: &Inside) -> (&'static str, &'static str) {
         let what = match check {
             Check::Index | Check::Element => "index",
-            Check::Object | Check::Unreachable => {
+            Check::Object | Check::Unreachable | Check::Claim => {
                 return ("reference", "the reference changes from round to round, and might be unset");
             }
             Check::Position | Check::Slice | Check::Count => "string position",

@@ -167,6 +167,8 @@ pub enum Check {
     NarrowTruncation,
     /// Marks the end of a path that a routine has ended already.
     Unreachable,
+    /// Something that the optimiser has taken to be true. Only tests of the compiler check that.
+    Claim,
 }
 
 impl Check {
@@ -225,6 +227,7 @@ impl Check {
                 Fault::new(Kind::Conversion, format!("{:?} does not fit in an integer of 32 bits", real(a)))
             }
             Self::Unreachable => Fault::new(Kind::ControlFlow, "internal error: the program went on after its end"),
+            Self::Claim => Fault::new(Kind::ControlFlow, "internal error: the optimiser relied on something false"),
             Self::Stack => {
                 Fault::new(Kind::StackOverflow, "stack overflow: the recursion is too deep, perhaps endless")
                     .help("check that every chain of calls reaches a case that calls no further")

@@ -4,7 +4,7 @@ use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
 use super::{Object, Objects, Touch};
-use crate::ir::{CallGraph, FunctionId, Inst, Module, Op, Type};
+use crate::ir::{CallGraph, Claim, FunctionId, Inst, Module, Op, Type};
 use crate::runtime::{Behaviour, Check, Routine};
 
 /// A longer list becomes "anything", which bounds the time for each question.
@@ -56,6 +56,7 @@ impl Effects {
         let whole = |position: usize| Touch::whole(objects.get(inst.args[position]));
         match inst.op {
             Op::Load(_) => self.reads.add(objects.touch(inst)),
+            Op::Assert(Claim::Holds(_)) => self.reads.add(objects.touch(inst)),
             Op::Store(_) | Op::Fill => self.writes.add(objects.touch(inst)),
             Op::Copy => {
                 self.writes.add(whole(0));
@@ -107,6 +108,7 @@ impl Effects {
             | Op::TextAt
             | Op::Runtime(_)
             | Op::Assume
+            | Op::Assert(Claim::Is(_) | Claim::Between)
             | Op::If { .. }
             | Op::Scope(_)
             | Op::Loop(_)

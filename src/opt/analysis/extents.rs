@@ -22,15 +22,20 @@ impl Extents {
         Self { temps, slots: function.names.slots.values().copied().collect() }
     }
 
-    /// Whether a load or a store has a constant place within its object, so that no check stands guard over it.
-    pub fn is_in_bounds(&self, inst: &Inst, context: &Context) -> bool {
-        let (Op::Load(access) | Op::Store(access)) = inst.op else { return false };
-        let extent = match inst.args[0] {
+    /// The size of the object that starts at an address.
+    pub fn size_at(&self, address: Value, context: &Context) -> Option<u64> {
+        match address {
             Value::Global(offset) => context.global_sizes.get(&offset).copied(),
             Value::Slot(slot) => self.slots.get(slot.as_u32() as usize).map(|&size| size.into()),
             Value::FreeList(_) => Some(8),
-            address => self.temps.of(address).copied(),
-        };
+            _ => self.temps.of(address).copied(),
+        }
+    }
+
+    /// Whether a load or a store has a constant place within its object, so that no check stands guard over it.
+    pub fn is_in_bounds(&self, inst: &Inst, context: &Context) -> bool {
+        let (Op::Load(access) | Op::Store(access)) = inst.op else { return false };
+        let extent = self.size_at(inst.args[0], context);
         let end =
             u64::try_from(access.offset).ok().map(|offset| offset + u64::from(context.classes[access.class].size));
         !inst.moves_vector() && end.zip(extent).is_some_and(|(end, extent)| end <= extent)

@@ -2,7 +2,7 @@
 
 use cranelift_entity::packed_option::PackedOption;
 
-use crate::ir::{Class, Function, Inst, Op, Slot, Temp, TempMap, Unary, Value};
+use crate::ir::{Claim, Class, Function, Inst, Op, Slot, Temp, TempMap, Unary, Value};
 use crate::runtime::Routine;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,7 +99,10 @@ impl Objects {
 
     /// What a load or a store touches.
     pub fn touch(&self, inst: &Inst) -> Touch {
-        let class = if let Op::Load(access) | Op::Store(access) = inst.op { Some(access.class) } else { None };
+        let class = match inst.op {
+            Op::Load(access) | Op::Store(access) | Op::Assert(Claim::Holds(access)) => Some(access.class),
+            _ => None,
+        };
         Touch { object: self.get(inst.args[0]), class: class.into() }
     }
 }

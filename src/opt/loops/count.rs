@@ -53,7 +53,7 @@ fn recognise(inst: &Inst) -> Option<Counting> {
     let exit = body
         .insts
         .iter()
-        .position(|inst| !inst.op.is_pure())
+        .position(|inst| !inst.op.is_pure() && !matches!(inst.op, Op::Assert(_)))
         .filter(|&position| body.insts[position].op == Op::Exit(label))?;
     if body.size() > LARGEST
         || has_call(body)

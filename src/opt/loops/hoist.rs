@@ -1,9 +1,9 @@
 //! Moves what is the same in every round out of a loop: arithmetic, loads that no store in it can reach, and checks.
 
 use crate::ir::{Block, Builder, Function, Inst, Op};
-use crate::opt::Context;
 use crate::opt::analysis::{Effects, Extents, Inside, Objects};
 use crate::opt::rewrite::{Order, rewrite};
+use crate::opt::{Context, assertions};
 
 pub fn run(function: &mut Function, context: &mut Context) {
     let (objects, extents) = (Objects::of(function), Extents::of(function));
@@ -45,6 +45,7 @@ fn may_stop(op: Op) -> bool {
         | Op::Copy
         | Op::Fill
         | Op::Assume
+        | Op::Assert(_)
         | Op::Keep
         | Op::Tally(_)
         | Op::If { .. }
@@ -82,6 +83,13 @@ impl Hoister<'_, '_> {
                 _ => inst.make_speculable(),
             };
             if may_move {
+                if let Op::Load(access) = inst.op
+                    && self.context.asserts_proofs
+                    && !inst.moves_vector()
+                {
+                    let loaded = inst.results[0].into();
+                    block.insts.push(assertions::memory_holds(inst.args[0], access, loaded, inst.site));
+                }
                 self.inside.remove(&inst.results);
                 self.code.insts.push(inst);
                 continue;
@@ -95,7 +103,8 @@ impl Hoister<'_, '_> {
             has_stored = has_stored
                 || is_certain
                     && inst.any(&mut |inner| {
-                        !inner.op.is_pure() && !matches!(inner.op, Op::Load(_) | Op::Assume | Op::Tally(_))
+                        !inner.op.is_pure()
+                            && !matches!(inner.op, Op::Load(_) | Op::Assume | Op::Assert(_) | Op::Tally(_))
                     });
             block.insts.push(inst);
         }

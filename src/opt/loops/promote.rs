@@ -4,9 +4,9 @@
 
 use super::hoist::always_ends;
 use crate::ir::{Access, Args, Block, Function, Inst, Op, Value, Variable, variables_to_values};
-use crate::opt::Context;
 use crate::opt::analysis::{Effects, Extents, Inside, Object, Objects, Touch};
 use crate::opt::rewrite::{Order, has_call, may_leave, rewrite};
+use crate::opt::{Context, assertions};
 
 /// For each loop: more than this would not stay in registers.
 const MOST_CELLS: usize = 8;
@@ -42,6 +42,9 @@ pub fn run(function: &mut Function, context: &mut Context) {
         for (cell, keeps_stores) in chosen {
             let initial = code.typed(Op::Load(cell.access), &[cell.address], context.classes[cell.access.class].ty);
             let variable = code.variable(initial);
+            if keeps_stores && context.asserts_proofs {
+                assert_loads(&mut inst.regions[0], cell);
+            }
             redirect(&mut inst.regions[0], cell, variable, keeps_stores);
             late_stores.extend((!keeps_stores).then_some((cell, variable)));
         }
@@ -107,5 +110,19 @@ fn redirect(block: &mut Block, cell: Cell, variable: Variable, keeps_stores: boo
                 block.insts.extend(keeps_stores.then_some(inst));
             }
         }
+    }
+}
+
+/// Follows each load of the cell with an assertion that memory agrees with what will stand in for the load.
+fn assert_loads(block: &mut Block, cell: Cell) {
+    for mut inst in std::mem::take(&mut block.insts) {
+        for region in &mut inst.regions {
+            assert_loads(region, cell);
+        }
+        let is_load = matches!(inst.op, Op::Load(_)) && Cell::of(&inst) == Some(cell);
+        let assertion =
+            is_load.then(|| assertions::memory_holds(cell.address, cell.access, inst.results[0].into(), inst.site));
+        block.insts.push(inst);
+        block.insts.extend(assertion);
     }
 }

@@ -5,8 +5,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Block, Function, Inst, Label, Op, Results, Temp, Value};
-use crate::opt::Context;
 use crate::opt::rewrite::keep_marked;
+use crate::opt::{Context, assertions};
 
 pub fn run(function: &mut Function, _: &mut Context) {
     Liveness::of(function, |_, _| None).sweep(&mut function.body);
@@ -17,6 +17,9 @@ pub fn run_without_assumptions(function: &mut Function, context: &mut Context) {
     fn strip(block: &mut Block) {
         block.insts.retain(|inst| inst.op != Op::Assume);
         block.insts.iter_mut().flat_map(|inst| &mut inst.regions).for_each(strip);
+    }
+    if context.asserts_proofs {
+        function.body.walk_mut(&mut assertions::assert_assumption);
     }
     strip(&mut function.body);
     run(function, context);

@@ -9,11 +9,11 @@ use rustc_hash::FxHashMap;
 use super::algebra::is_power_of_two;
 use super::interval::Interval;
 use crate::ir::{
-    Binary, Block, Class, Condition, Function, FunctionId, Inst, Label, Op, Temp, TempMap, Type, Unary, Value,
+    Args, Binary, Block, Class, Condition, Function, FunctionId, Inst, Label, Op, Temp, TempMap, Type, Unary, Value,
 };
-use crate::opt::Context;
 use crate::opt::analysis::Definitions;
 use crate::opt::calls::spread_ranges::{Cell, Surroundings};
+use crate::opt::{Context, assertions};
 use crate::runtime::Text;
 
 /// After this many walks, a guess that is exceeded becomes "anything".
@@ -181,18 +181,32 @@ impl Walker<'_, '_> {
     /// Gives the ranges of the yields, unless the block never ends.
     fn region(&mut self, block: &mut Block, fact: Option<(Value, bool)>) -> Option<Vec<Interval>> {
         self.assuming(fact, |walker| {
-            block.insts.iter_mut().for_each(|inst| walker.inst(inst));
+            walker.insts(&mut block.insts);
             (!block.diverges()).then(|| walker.ranges_of(&block.yields))
         })
     }
 
-    fn inst(&mut self, inst: &mut Inst) {
-        let condition = inst.args.first().copied().unwrap_or(Value::Bool(true));
-        match (self.is_last, self.surroundings.is_some()) {
-            (true, true) => self.report(inst),
-            (true, false) => self.rewrite(inst),
-            (false, _) => {}
+    fn insts(&mut self, insts: &mut Vec<Inst>) {
+        let mut position = 0;
+        while let Some(inst) = insts.get_mut(position) {
+            let condition = inst.args.first().copied().unwrap_or(Value::Bool(true));
+            let mut reasons = Vec::new();
+            if self.is_last && self.surroundings.is_some() {
+                self.report(inst);
+            } else if self.is_last && !matches!(inst.op, Op::Assert(_)) {
+                reasons = self.rewrite_with_reasons(inst);
+            }
+            self.inst(inst, condition);
+            let count = reasons.len();
+            if count > 0 {
+                insts.splice(position..position, reasons);
+            }
+            position += count + 1;
         }
+    }
+
+    /// `condition` is the first argument, as it was before any rewriting.
+    fn inst(&mut self, inst: &mut Inst, condition: Value) {
         let mut results = None;
         match inst.op {
             Op::Check(_) | Op::Assume => self.learn(condition, true),
@@ -260,6 +274,7 @@ impl Walker<'_, '_> {
             | Op::Fill
             | Op::Check(_)
             | Op::Assume
+            | Op::Assert(_)
             | Op::Poll
             | Op::Keep
             | Op::Tally(_)
@@ -362,6 +377,41 @@ impl Walker<'_, '_> {
                 .enumerate()
                 .for_each(|(position, range)| known.observe(Cell::Parameter(callee, position), range)),
             _ => {}
+        }
+    }
+
+    /// Gives the assertions that go before the instruction, if any are asked for.
+    fn rewrite_with_reasons(&self, inst: &mut Inst) -> Vec<Inst> {
+        if !self.context.asserts_proofs {
+            self.rewrite(inst);
+            return Vec::new();
+        }
+        let old_op = inst.op;
+        let old_args = inst.args.clone();
+        self.rewrite(inst);
+        let mut reasons = Vec::new();
+        for (&old, &new) in old_args.iter().zip(&inst.args) {
+            if old == new && inst.op == old_op {
+                continue;
+            }
+            if let Value::Bool(truth) = new {
+                reasons.push(assertions::is(old, truth, inst.site));
+            }
+            for operand in self.tested_by(old).iter().filter(|operand| operand.ty() == Type::Int) {
+                if operand.temp().is_some() {
+                    reasons.push(assertions::lies_in(*operand, self.range(*operand), inst.site));
+                }
+            }
+        }
+        reasons
+    }
+
+    /// The operands whose ranges decide a test. Any other value stands for itself.
+    fn tested_by(&self, value: Value) -> Args {
+        match self.definitions.get(value) {
+            Some((Op::Unary(Unary::Not), &[opposite])) => self.tested_by(opposite),
+            Some((Op::Compare(_) | Op::Within | Op::Overflows(_), operands)) => operands.into(),
+            _ => Args::from_slice(&[value]),
         }
     }
 

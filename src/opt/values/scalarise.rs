@@ -53,6 +53,7 @@ fn accesses_of_private_slots(function: &Function) -> SecondaryMap<Slot, Option<V
                 (Op::Load(access) | Op::Store(access), Some(known)) if known.contains(&access) => {}
                 (Op::Load(access) | Op::Store(access), Some(known)) if known.len() < MOST_SCALARS => known.push(access),
                 (Op::Fill, _) if inst.args[1..] == [Value::Int(0), Value::Int(function.names.slots[slot].into())] => {}
+                (Op::Assert(_), _) => {}
                 (_, known) => *known = None,
             }
         }

@@ -4,9 +4,9 @@
 use rustc_hash::FxHashMap;
 
 use super::contents::Contents;
-use crate::ir::{Args, Block, Builder, Function, Inst, Label, Op, Substitution, Temp, TempMap, Unary, Value};
-use crate::opt::Context;
+use crate::ir::{Args, Block, Builder, Claim, Function, Inst, Label, Op, Substitution, Temp, TempMap, Unary, Value};
 use crate::opt::analysis::{Definitions, Effects, Objects};
+use crate::opt::{Context, assertions};
 
 pub fn run(function: &mut Function, context: &mut Context) {
     let objects = Objects::of(function);
@@ -173,7 +173,14 @@ impl Simplifier<'_, '_> {
 
     fn test(&mut self, inst: Inst) -> GoesOn {
         let (condition, to_go_on) = (inst.args[0], !matches!(inst.op, Op::Exit(_)));
-        if condition == Value::Bool(to_go_on) || inst.op == Op::Assume && condition.temp().is_none() {
+        if condition == Value::Bool(to_go_on) {
+            return true;
+        }
+        // A false assumption stands only in code that is never reached.
+        if inst.op == Op::Assume && condition.temp().is_none() {
+            if self.context.asserts_proofs {
+                self.keep(assertions::is(condition, true, inst.site));
+            }
             return true;
         }
         if let Op::Exit(label) = inst.op {
@@ -204,10 +211,16 @@ impl Simplifier<'_, '_> {
                     None => self.keep_available(inst),
                 }
             }
+            Op::Assert(Claim::Is(truth)) if inst.args[0] == Value::Bool(truth) => {}
             Op::Retain | Op::Release if inst.args[0].temp().is_none() => {}
             Op::Load(access) | Op::Store(access) if self.context.classes[access.class].is_overlaid => self.keep(inst),
-            Op::Load(_) | Op::Store(_) => match self.contents.access(&inst, self.objects.touch(&inst)) {
-                Some(value) => self.substitution.bind(&inst.results, &[value]),
+            Op::Load(access) | Op::Store(access) => match self.contents.access(&inst, self.objects.touch(&inst)) {
+                Some(value) => {
+                    self.substitution.bind(&inst.results, &[value]);
+                    if self.context.asserts_proofs {
+                        self.keep(assertions::memory_holds(inst.args[0], access, value, inst.site));
+                    }
+                }
                 None => self.keep(inst),
             },
             _ => {
