@@ -5,6 +5,7 @@ mod faults;
 mod hosts;
 mod limits;
 mod programs;
+mod stops;
 mod values;
 
 use shank_jit::{Engine, Error, Fault, Instance, Program};

@@ -34,7 +34,9 @@ pub fn run(function: &mut Function, context: &mut Context) {
         }
         let effects = Effects::of(inst, &objects, context.summaries);
         let frees = effects.writes.may_meet(Touch::whole(Object::FreeLists));
-        let must_store = effects.may_fault || frees || may_leave(inst) || context.may_be_interrupted;
+        // A loop that stands for recursion can also run out of stack.
+        let has_check = inst.any(&mut |inner| matches!(inner.op, Op::Check(_)));
+        let must_store = effects.may_fault || has_check || frees || may_leave(inst) || context.may_be_interrupted;
         let judge = |cell: Cell| Some((cell, keeps_stores(inst, cell, must_store, &objects, context)?));
         let chosen: Vec<(Cell, bool)> =
             candidates(inst, &extents, context).into_iter().filter_map(judge).take(MOST_CELLS).collect();

@@ -50,8 +50,7 @@ impl Finder<'_, '_> {
             overwritten.extend(written);
             if !overwritten.is_empty() && !inst.op.is_pure() {
                 let (effects, leaves) = (Effects::of(inst, &self.objects, self.context.summaries), may_leave(inst));
-                let may_stop = effects.may_fault
-                    || inst.any(&mut |inner| inner.op.is_loop() || matches!(inner.op, Op::Call(_) | Op::Check(_)));
+                let may_stop = effects.may_fault || inst.any(&mut |inner| self.may_stop_at(inner.op));
                 overwritten.retain(|range| {
                     !leaves && !effects.reads.may_meet(range.touch) && (!may_stop || range.touch.object.is_local())
                 });
@@ -60,6 +59,12 @@ impl Finder<'_, '_> {
             true
         });
         block.insts.reverse();
+    }
+
+    /// Whether the run may end there, even if the program does nothing wrong.
+    fn may_stop_at(&self, op: Op) -> bool {
+        let may_take_long = matches!(op, Op::Copy | Op::Fill | Op::Runtime(_));
+        op.is_loop() || matches!(op, Op::Call(_) | Op::Check(_)) || may_take_long && self.context.may_be_interrupted
     }
 
     fn written_by(&self, inst: &Inst) -> Option<Range> {
