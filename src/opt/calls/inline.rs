@@ -17,12 +17,15 @@ const LARGEST_IN_HOT_CODE: usize = 120;
 const LARGEST_CALLED_ONCE: usize = 400;
 const LARGEST_CALLER: usize = 2500;
 const DEEPEST: usize = 48;
+/// Bytes of arrays and records that all callees together may add to the frame of a recursive function.
+const MOST_FRAME_GROWTH: u64 = 256;
 
 pub type Sites = PrimaryMap<Site, SiteInfo>;
 
 /// `function` has been taken out of the module.
 pub fn run(function: &mut Function, id: FunctionId, module: &mut Module, graph: &CallGraph, context: &mut Context) {
     let mut size = function.body.size();
+    let mut frame_growth = 0;
     rewrite(function, Order::InnerFirst, |inst, place, code| {
         let Op::Call(callee_id) = inst.op else { return None };
         if meter::must_stop() {
@@ -43,7 +46,8 @@ pub fn run(function: &mut Function, id: FunctionId, module: &mut Module, graph: 
                 own_size > largest || inner.op == inst.op
             });
         // A frame that grew could make deep recursion run out of stack.
-        let grows_frame = graph.recursive[id] && callee.names.slots.values().sum::<u32>() > 256;
+        let callee_frame: u64 = callee.names.slots.values().map(|&size| u64::from(size)).sum();
+        let grows_frame = graph.recursive[id] && frame_growth + callee_frame > MOST_FRAME_GROWTH;
         // A loop of its own outlasts the call, and has all registers to itself.
         let is_better_alone = || own_size > 4 * TINY && has_nested_loops(&callee.body);
         if is_unfit || grows_frame || is_better_alone() || !callee.body.insts.is_empty() && place.depth > DEEPEST {
@@ -54,6 +58,7 @@ pub fn run(function: &mut Function, id: FunctionId, module: &mut Module, graph: 
         }
         size += own_size;
         meter::charge_for::<(Inst, SiteInfo)>(own_size);
+        frame_growth += callee_frame;
         Some(expand(inst, callee, &mut module.sites, code))
     });
 }
