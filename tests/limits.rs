@@ -117,3 +117,30 @@ fn a_source_has_at_most_16_mib_and_shows_at_most_100_messages() {
     let Err(Error::Compile(error)) = Engine::new().compile(&start(&"    n = 1\n".repeat(5000))) else { panic!() };
     assert_eq!((error.messages().len(), error.messages()[100].title()), (101, "4900 more messages not shown"));
 }
+
+#[test]
+fn recursion_reaches_its_promised_depth_whatever_fills_the_frames() {
+    let each = |count: usize, line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
+    let many_parameters = format!(
+        "define down(n{} : integer; var total : integer)\n    if n > 0 then\n        down n - 1{}, var total\n{}\
+         define start()\nvariables total : integer\n    down 100000{}, var total\n    write total <> 0",
+        each(400, &|at| format!(", p{at}")),
+        each(400, &|at| format!(", p{at} + n")),
+        each(400, &|at| format!("    total := total * 3 + p{at}\n")),
+        ", 1".repeat(400),
+    );
+    let many_strings = format!(
+        "define down(n : integer; var total : integer)\nvariables size : integer\n{}{}    if n > 0 then\n        down n - 1, var total\n{}\
+         define start()\nvariables total : integer\n    down 100000, var total\n    write total <> 0",
+        each(120, &|at| format!("variables s{at} : string\n")),
+        each(120, &|at| format!("    toString n + {at}, var s{at}\n")),
+        each(120, &|at| format!("    length s{at}, var size\n    total := total + size\n")),
+    );
+    for source in [many_parameters, many_strings] {
+        for optimises in [false, true] {
+            let mut instance = Engine::new().optimise(optimises).compile(&source).unwrap().instance().unwrap();
+            instance.run().unwrap();
+            assert_eq!(instance.take_output(), "true\n");
+        }
+    }
+}

@@ -34,7 +34,7 @@ const BYTES_PER_DECLARATION: usize = 256;
 
 /// The machine code of one function.
 pub struct Piece {
-    id: FunctionId,
+    pub id: FunctionId,
     bytes: Vec<u8>,
     /// How far into a cache line the code should start.
     padding: usize,

@@ -23,6 +23,7 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::{CodegenError, Context};
 use cranelift_entity::PrimaryMap;
 use link::{Executable, Piece};
+use rustc_hash::FxHashMap;
 use translator::Translator;
 
 use crate::ir::{CallGraph, FunctionId, HostCallId, LiteralId, Module, ShapeId, Site, SiteInfo};
@@ -65,6 +66,8 @@ pub struct Code {
     sites: PrimaryMap<Site, SiteInfo>,
     /// Stack bytes that any chain of calls can take after the last check of the stack.
     pub unchecked_stack: usize,
+    /// Stack bytes that one level of recursion takes at most.
+    pub recursive_frame: usize,
     pub pools: Vec<Arc<Shape>>,
     /// A profiled module's counts. It is run once, on one thread.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
@@ -91,6 +94,7 @@ impl Code {
         }
         Ok(Self {
             unchecked_stack: pieces.iter().map(|piece| piece.stack_size).sum(),
+            recursive_frame: unit.largest_recursive_frame(&pieces),
             executable: Executable::link(&module, &pieces)?,
             tallies: unit.tallies,
             literal_size: module.literals.values().map(String::len).sum(),
@@ -181,6 +185,15 @@ impl<'a> Unit<'a> {
     /// The stub for rare calls is numbered after the module's functions.
     fn stub_id(&self) -> FunctionId {
         self.module.functions.next_key()
+    }
+
+    /// The parts of a function that was cut up bear its name, and their frames add up.
+    fn largest_recursive_frame(&self, pieces: &[Piece]) -> usize {
+        let mut frames: FxHashMap<&str, usize> = FxHashMap::default();
+        for piece in pieces.iter().filter(|piece| self.graph.recursive[piece.id]) {
+            *frames.entry(name_of(self.module, piece.id)).or_default() += piece.stack_size;
+        }
+        frames.into_values().max().unwrap_or(0)
     }
 
     fn compile(&self, id: FunctionId, keep_assembly: bool) -> Result<Context, CodeError> {

@@ -197,13 +197,14 @@ impl Instance {
     /// Gives the addresses of the stack that the code will run on.
     #[cold]
     pub(super) fn prepare(&mut self, Compiled { code, .. }: &Compiled) -> Result<std::ops::Range<usize>, Error> {
-        let needed = self.limits.stack.saturating_add(code.unchecked_stack);
+        let allowed = self.limits.stack_for(code.recursive_frame);
+        let needed = allowed.saturating_add(code.unchecked_stack);
         self.prepared_for = 0;
         let stack = match self.stack.take().or_else(|| lock(&self.program.0.spare_stacks).pop()) {
             Some(stack) if stack.usable() >= needed => stack,
             _ => Stack::new(needed).map_err(|fault| self.fail_at(*fault, None))?,
         };
-        self.machine.prepare(&code.pools, &stack, self.limits.stack);
+        self.machine.prepare(&code.pools, &stack, allowed);
         self.prepared_for = Arc::as_ptr(code) as usize;
         Ok(self.stack.insert(stack).addresses())
     }
@@ -218,7 +219,9 @@ impl Instance {
         match fault.kind() {
             FaultKind::Interrupted => self.machine.signal.set_interrupted(false),
             // Unmapping gives back all the pages that the recursion has touched.
-            FaultKind::StackOverflow if self.limits.stack > 1 << 20 => (self.stack, self.prepared_for) = (None, 0),
+            FaultKind::StackOverflow if self.limits.stack_for(0) > 1 << 20 => {
+                (self.stack, self.prepared_for) = (None, 0)
+            }
             _ => {}
         }
         if !self.is_abandoned_at_fault {

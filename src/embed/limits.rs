@@ -5,6 +5,10 @@ use std::time::Duration;
 
 use crate::runtime::Signal;
 
+const DEFAULT_STACK: usize = 256 << 20;
+/// The 100,000 calls that the language promises, and some to spare.
+const PROMISED_DEPTH: usize = 110_000;
+
 /// Bounds on what a program can take from its host. Each is a [`FaultKind`](crate::FaultKind) of its own.
 ///
 /// ```
@@ -19,7 +23,7 @@ use crate::runtime::Signal;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     pub(super) memory: usize,
-    pub(super) stack: usize,
+    stack: Option<usize>,
     pub(super) output: usize,
     pub(super) timeout: Option<Duration>,
 }
@@ -33,7 +37,7 @@ impl Default for Limits {
 impl Limits {
     /// 4 GiB of memory and 256 MiB of stack, with no limit on output or time.
     pub fn new() -> Self {
-        Self { memory: 4 << 30, stack: 256 << 20, output: usize::MAX, timeout: None }
+        Self { memory: 4 << 30, stack: None, output: usize::MAX, timeout: None }
     }
 
     /// Bytes for globals, strings, allocated values and large locals together. Captured output may take as much again.
@@ -43,9 +47,18 @@ impl Limits {
     }
 
     /// Bytes of stack for recursion, where a simple call takes about 50. It is not the calling thread's stack.
+    ///
+    /// Unless this is set, a program whose frames are too large for 100,000 calls in 256 MiB gets the stack that
+    /// those need, up to the size of its memory limit.
     #[must_use]
     pub fn stack(self, bytes: usize) -> Self {
-        Self { stack: bytes, ..self }
+        Self { stack: Some(bytes), ..self }
+    }
+
+    /// The bytes of stack for code whose recursion takes `frame` bytes at each level.
+    pub(super) fn stack_for(&self, frame: usize) -> usize {
+        let for_large_frames = frame.saturating_mul(PROMISED_DEPTH).min(self.memory);
+        self.stack.unwrap_or(for_large_frames.max(DEFAULT_STACK))
     }
 
     /// Bytes that one call may print. Output up to the limit is delivered.
