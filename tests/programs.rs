@@ -40,19 +40,27 @@ fn main() {
             trials.push(Trial::test(format!("{name} {flags}"), move || run_case(&path, &flags)));
         }
     }
-    for row in fs::read_to_string("benches/sizes.tsv").unwrap().lines().skip(1) {
-        let row: Vec<&str> = row.split('\t').collect();
-        let paths = EXTENSIONS.map(|extension| format!("benches/{}.{extension}", row[0]));
-        let ways = [LEVELS[0], LEVELS[1], ASSERTING];
-        for (path, level) in
-            paths.iter().filter(|path| Path::new(path).exists()).flat_map(|path| ways.map(|level| (path, level)))
-        {
-            let [path, input, digest] = [path, row[1], row[2]].map(String::from);
-            trials
-                .push(Trial::test(format!("{path} {level}"), move || run_benchmark(&[level, &path], &input, &digest)));
-        }
+    for folder in ["benches", "benches/whole-programs"] {
+        trials.extend(benchmarks_in(folder));
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+/// Each benchmark of a folder, at its small size.
+fn benchmarks_in(folder: &str) -> Vec<Trial> {
+    let mut trials = Vec::new();
+    for row in fs::read_to_string(format!("{folder}/sizes.tsv")).unwrap().lines().skip(1) {
+        let row: Vec<&str> = row.split('\t').collect();
+        let paths = EXTENSIONS.map(|extension| format!("{folder}/{}.{extension}", row[0]));
+        for path in paths.iter().filter(|path| Path::new(path).exists()) {
+            for flag in [LEVELS[0], LEVELS[1], ASSERTING] {
+                let [path, input, digest] = [path, row[1], row[2]].map(String::from);
+                let name = format!("{path} {flag}");
+                trials.push(Trial::test(name, move || run_benchmark(&[flag, &path], &input, &digest)));
+            }
+        }
+    }
+    trials
 }
 
 fn extension_of(path: &Path) -> &str {
