@@ -36,6 +36,8 @@ fn behaviour(
     collect_always: bool,
 ) -> Option<(String, i32, Option<String>)> {
     let engine = Engine::new().language(language).optimise(optimise).interruptible(true).lenient(true);
+    // Assertions change what the last passes do, so only some programs get them.
+    let engine = engine.assert_proofs(optimise && source.len().is_multiple_of(3));
     let limits = Limits::new().memory(16 << 20).stack(1 << 20).output(64 << 10).timeout(Duration::from_millis(30));
     let program = engine.check_overflow(source.len().is_multiple_of(8)).compile(source);
     let mut instance =
