@@ -38,15 +38,16 @@ pub fn has(size: usize) -> bool {
     true
 }
 
-/// The full size only where that is a small part of the room.
+/// Any size but the smallest is taken only where it is a small part of the room.
 fn stack_size() -> Result<usize, NoStack> {
-    if has(8 * COMPILER_STACK) {
-        Ok(COMPILER_STACK)
-    } else if has(SMALLEST_STACK + BESIDE_STACK) {
-        Ok(SMALLEST_STACK)
-    } else {
-        Err(NoStack)
+    let mut size = COMPILER_STACK;
+    while size > SMALLEST_STACK {
+        if has(8 * size) {
+            return Ok(size);
+        }
+        size /= 2;
     }
+    if has(size + BESIDE_STACK) { Ok(size) } else { Err(NoStack) }
 }
 
 /// Runs a part of the compiler on a stack of its own, however small the calling thread's is.
