@@ -85,10 +85,11 @@ impl Code {
         let pieces = parallel::map(unit.graph.bottom_up().collect(), size, |id| {
             Ok(Piece::new(id, &unit.compile(id, false)?, module.is_profiled))
         });
-        let mut pieces = pieces.into_iter().collect::<Result<Vec<Piece>, CodeError>>()?;
         if meter::must_stop() {
+            meter::discard(module);
             return Err(CodeError::Stopped);
         }
+        let mut pieces = pieces.into_iter().collect::<Result<Vec<Piece>, CodeError>>()?;
         if pieces.iter().any(|piece| piece.calls_function(unit.stub_id())) {
             pieces.push(Piece::new(unit.stub_id(), &unit.compile(unit.stub_id(), false)?, module.is_profiled));
         }

@@ -111,7 +111,7 @@ impl Program {
     ) -> Result<Self, Error> {
         let mut compiler = Compiler { timings: vec![("parse", parse_time)], ..Compiler::default() };
         compiler.checked = compiler.timed("check", |_| Checked::new(parsed, engine.rules.clone()));
-        meter::check()?;
+        let mut compiler = meter::unless_spent(compiler)?;
         let warnings = compiler.warnings()?;
         let globals;
         (compiler.storage, globals) = Storage::new(&compiler.checked.program);
@@ -126,7 +126,7 @@ impl Program {
         CheckedScript { script, sources, diagnostics, timings }: CheckedScript,
         account: &Account,
     ) -> Result<Self, Error> {
-        meter::check()?;
+        let script = meter::unless_spent(script)?;
         let globals = Shape::new(script.global_count() * GLOBAL_SIZE, Form::Record { fields: Vec::new() }, None);
         let mut compiler = Compiler { script: Some(script), timings, ..Compiler::default() };
         (compiler.checked.sources, compiler.checked.diagnostics) = (sources.into(), diagnostics);
@@ -332,9 +332,9 @@ impl Compiler {
     ) -> Result<Module, Error> {
         meter::check()?;
         let charges = meter::Scope::new();
-        let mut module = self.timed("lower", lower)?;
+        let module = self.timed("lower", lower)?;
         charges.settle(|| module.footprint());
-        meter::check()?;
+        let mut module = meter::unless_spent(module)?;
         debug_assert_eq!(crate::ir::verify(&module), Ok(()));
         let settings = opt::Settings {
             optimises: engine.optimises,
@@ -346,7 +346,7 @@ impl Compiler {
         };
         self.timed("optimise", |_| opt::optimise(&mut module, settings));
         charges.settle(|| module.footprint());
-        meter::check()?;
+        let module = meter::unless_spent(module)?;
         meter::charge(charges.close());
         Ok(module)
     }

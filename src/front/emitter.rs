@@ -76,6 +76,12 @@ impl<'a> Emitter<'a> {
         self.module
     }
 
+    /// For when the compiler must stop. The module is empty.
+    pub fn abandon(self) -> Module {
+        meter::discard((self.module, self.code));
+        Module::default()
+    }
+
     /// The faults of a function that is declared nowhere are charged to its caller, unless it names places itself.
     pub fn begin_function(&mut self, name: &str, declared: Option<Span>) {
         self.function_name = name.into();

@@ -11,6 +11,7 @@ mod excess;
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::thread;
 use std::time::{Duration, Instant};
 
 pub use excess::Excess;
@@ -19,6 +20,7 @@ use crate::room;
 
 /// How far work that cannot be interrupted may run past the deadline.
 const GRACE: Duration = Duration::from_millis(100);
+const SLOW_TO_FREE: usize = 16 << 20;
 /// Under a limit of the system, it is asked again after this many bytes.
 const PROBE_INTERVAL: usize = 256 << 10;
 /// What the system must have left then, beside a share of all that is held, since the charges are not exact.
@@ -190,6 +192,15 @@ pub fn check() -> Result<(), Excess> {
     Ok(())
 }
 
+/// Gives a phase's result back, or discards it if a limit has been passed.
+pub fn unless_spent<T: Send + 'static>(work: T) -> Result<T, Excess> {
+    if let Err(excess) = check() {
+        discard(work);
+        return Err(excess);
+    }
+    Ok(work)
+}
+
 /// The items up to the point where the work must stop.
 pub fn until_stopped<I: IntoIterator>(items: I) -> impl Iterator<Item = I::Item> {
     items.into_iter().take_while(|_| !must_stop())
@@ -226,6 +237,19 @@ pub fn admits(bytes: usize, time: Duration) -> bool {
         });
     }
     !must_stop()
+}
+
+/// Drops unfinished work. Freeing it takes a tenth as long as building it did, so after a timeout another thread does
+/// that, if there is much.
+pub fn discard(work: impl Send + 'static) {
+    let is_urgent = |meter: &Meter| {
+        let is_late = matches!(meter.excess.get(), Some(Excess::Time(_)));
+        is_late && meter.granted.is_none() && meter.held.load(Ordering::Relaxed) > SLOW_TO_FREE
+    };
+    if is_on() && consult(is_urgent) {
+        // If the system refuses the thread, the work is dropped here.
+        let _ = thread::Builder::new().stack_size(room::COMPILER_STACK).spawn(move || drop(work));
+    }
 }
 
 /// Gives back, when it is dropped, all that its thread has charged since it was made.

@@ -24,7 +24,7 @@ pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module,
         lowerer.statement(statement);
     }
     if meter::must_stop() {
-        return Ok(Module::default());
+        return Ok(lowerer.out.abandon());
     }
     if let Goal::Time { function, arguments } = goal {
         lowerer.timed_call(function, arguments.len())?;
@@ -33,7 +33,7 @@ pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module,
     for (id, bar) in (0..).map(FunctionId::from_u32).zip(&program.bars).skip(1).filter(|(_, bar)| !bar.is_external) {
         lowerer.bar(id, bar);
         if meter::must_stop() {
-            return Ok(Module::default());
+            return Ok(lowerer.out.abandon());
         }
     }
     Ok(lowerer.out.finish())

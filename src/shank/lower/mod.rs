@@ -60,6 +60,7 @@ pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entrie
     for &id in &effects.reachable {
         lowerer.module.functions[lowerer.ids[id]] = lowerer.function(id);
         if meter::must_stop() {
+            meter::discard(lowerer.module);
             return Module::default();
         }
     }

@@ -55,6 +55,7 @@ fn lines(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<
         .map(|(position, raw)| line::parse(raw, has_block(position), text, diagnostics))
         .collect();
     if meter::must_stop() {
+        meter::discard(lines);
         return None;
     }
     layout::assign_depths(&mut lines, text, diagnostics);

@@ -50,7 +50,7 @@ pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module,
             }
         }
         if meter::must_stop() {
-            return Ok(Module::default());
+            return Ok(lowerer.out.abandon());
         }
         if !std::mem::take(&mut lowerer.inference.has_grown) {
             meter::charge(round.close());

@@ -29,7 +29,7 @@ pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module,
         lowerer.statement(statement);
     }
     if meter::must_stop() {
-        return Ok(Module::default());
+        return Ok(lowerer.out.abandon());
     }
     if let Goal::Time { function, arguments } = goal {
         lowerer.timed_call(function, arguments.len())?;
@@ -38,7 +38,7 @@ pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module,
     while let Some((position, captures)) = lowerer.waiting.pop() {
         lowerer.function(position, &captures);
         if meter::must_stop() {
-            return Ok(Module::default());
+            return Ok(lowerer.out.abandon());
         }
     }
     lowerer.define_dispatchers();
