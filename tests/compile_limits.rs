@@ -213,3 +213,16 @@ fn limits_may_be_as_large_as_their_types() {
     let engine = Engine::new().compile_timeout(Duration::MAX).compile_memory(usize::MAX);
     assert_eq!(output(&engine.compile("define start()\n    write 1").unwrap()).unwrap(), "1\n");
 }
+
+#[test]
+fn a_parse_that_could_not_be_stopped_in_time_is_not_begun() {
+    let _turn = turn();
+    let engine = Engine::new().compile_timeout(Duration::from_secs(60));
+    // Each level has a mistake, and so passes over the megabyte within it: minutes of work.
+    let nested = "function () void {".repeat(98) + &"n = 1;\n".repeat(150_000) + &"} x y;".repeat(98);
+    let before = HELD.load(Ordering::Relaxed);
+    PEAK.store(before, Ordering::Relaxed);
+    assert_eq!(code_of(engine.compile_files([("p.shoo", nested)])), "compile-timeout");
+    // The parser's tokens alone would take 50 MiB.
+    assert!(PEAK.load(Ordering::Relaxed) - before < 16 << 20);
+}

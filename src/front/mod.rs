@@ -19,7 +19,7 @@ pub use indentation::width_of;
 #[cfg(feature = "cli")]
 pub use load::read_source;
 pub use load::{Unparsed, Unreadable, read_file};
-pub use parse::{parse_outline, parse_tree};
+pub use parse::{admits_recovery, parse_outline, parse_tree};
 pub use reader::{Habit, Reader};
 pub use scopes::Scopes;
 

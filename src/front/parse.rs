@@ -16,8 +16,12 @@ const NODE_SIZE: usize = 56;
 const PAIRS_PER_LEXEME: usize = 2;
 
 const SLOWDOWN: u64 = if cfg!(debug_assertions) { 10 } else { 1 };
-const NANOSECONDS_PER_BYTE: u64 = 100 * SLOWDOWN;
+const NANOSECONDS_PER_BYTE: u64 = 130 * SLOWDOWN;
 const NANOSECONDS_PER_LEXEME: u64 = 1500 * SLOWDOWN;
+/// For each byte of a block that is passed over, and then read again to word the error.
+const NANOSECONDS_TO_RECOVER: u64 = 1000 * SLOWDOWN;
+/// The other figures leave room for this many levels of blocks.
+const USUAL_DEPTH: usize = 3;
 
 /// Nothing if the compiler must stop.
 type Outcome<'a, R> = Option<Result<Pairs<'a, R>, Error<R>>>;
@@ -48,6 +52,27 @@ pub fn parse_tree<G: Parser<R>, R: RuleType>(rule: R, text: &str) -> Outcome<'_,
     let pairs = outcome.as_ref().map_or(0, |pairs| pairs.clone().tokens().len() / 2);
     meter::charge(pairs * NODE_SIZE + text.len());
     meter::admits(pairs * PAIR_SIZE, Duration::ZERO).then_some(outcome)
+}
+
+/// For a grammar whose statements nest in braces. If each level has a mistake, each passes over all that is within it.
+pub fn admits_recovery<R: RuleType>(outline: &Pairs<R>) -> bool {
+    if !meter::is_on() {
+        return true;
+    }
+    let mut open = Vec::new();
+    let mut bytes = 0;
+    for bracket in meter::until_stopped(outline.clone().flatten().skip(1)) {
+        let position = bracket.as_span().start();
+        if bracket.as_str() == "{" {
+            open.push(position);
+        } else if bracket.as_str() == "}"
+            && let Some(start) = open.pop()
+            && open.len() >= USUAL_DEPTH
+        {
+            bytes += (position - start) as u64;
+        }
+    }
+    meter::admits(0, Duration::from_nanos(bytes.saturating_mul(NANOSECONDS_TO_RECOVER)))
 }
 
 /// Words and marks, even within strings and comments.

@@ -4,6 +4,8 @@ use super::{Block, ClassInfo, Function, Inst, Module, SiteInfo, Temp, Value};
 
 /// What the allocator adds to each allocation.
 const OVERHEAD: usize = 16;
+/// What the optimiser notes of each function: its effects, its calls and its share of the budget.
+const ANALYSES: usize = 640;
 
 impl Module {
     pub fn footprint(&self) -> usize {
@@ -16,7 +18,7 @@ impl Module {
 
 impl Function {
     pub fn footprint(&self) -> usize {
-        size_of::<Self>() + allocation::<u8>(self.name.len()) + self.body.footprint()
+        size_of::<Self>() + ANALYSES + allocation::<u8>(self.name.len()) + self.body.footprint()
     }
 }
 

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Object, Objects, Touch};
 use crate::ir::{CallGraph, Claim, FunctionId, Inst, Module, Op, Type};
+use crate::meter;
 use crate::runtime::{Behaviour, Check, Routine};
 
 /// A longer list becomes "anything", which bounds the time for each question.
@@ -132,7 +133,7 @@ pub struct Summaries(SecondaryMap<FunctionId, Effects>);
 impl Summaries {
     pub fn of(module: &Module) -> Self {
         let (graph, mut summaries) = (CallGraph::of(module), Self::default());
-        for group in &graph.groups {
+        for group in meter::until_stopped(&graph.groups) {
             let mut round = || group.iter().filter(|&&id| summaries.update(module, id)).count();
             let has_settled =
                 if graph.recursive[group[0]] { (0..MOST_ROUNDS).any(|_| round() == 0) } else { round() <= 1 };

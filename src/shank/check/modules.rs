@@ -8,6 +8,7 @@ use super::scopes::{Binding, FileScope, NamedType, Names, Scope, declare};
 use super::type_names::Position;
 use super::{Checked, records};
 use crate::diagnostic::Diagnostic;
+use crate::meter;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Mode, Root, Variable};
 use crate::shank::types::{Enum, Type, TypeId};
@@ -47,10 +48,14 @@ impl Checked {
         for (position, file) in files.iter().enumerate() {
             self.scope = Scope::of_file(position);
             let mut whole = FxHashSet::default();
-            for import in &file.imports {
+            for import in meter::until_stopped(&file.imports) {
                 match self.find_module(&import.module, &modules) {
                     Some(module) if import.names.is_none() && !whole.insert(module) => {}
-                    Some(module) => self.import(import, module, &exports[module]),
+                    Some(module) => {
+                        let count = import.names.as_ref().map_or(exports[module].len(), Vec::len);
+                        meter::charge_for::<Export>(2 * count);
+                        self.import(import, module, &exports[module]);
+                    }
                     None => self.file_scopes[position].is_incomplete = true,
                 }
             }
@@ -88,11 +93,13 @@ impl Checked {
 
     fn declare_values(&mut self, file: &ast::File) {
         let position = self.scope.file;
-        for constant in &file.globals.constants {
+        for constant in meter::until_stopped(&file.globals.constants) {
             let binding = self.add_constant(constant, false);
             self.diagnostics.extend(declare(&mut self.file_scopes[position].values, &constant.name, binding));
         }
-        for name in file.globals.variables.iter().flat_map(|group| &group.names) {
+        for name in meter::until_stopped(file.globals.variables.iter().flat_map(|group| &group.names)) {
+            // Each also gets an offset and a field of the globals' shape.
+            meter::charge_for::<Variable>(2);
             let binding = Binding::Variable(Root::Global(self.program.globals.len()));
             self.program.globals.push(Variable {
                 name: name.clone(),
@@ -106,14 +113,14 @@ impl Checked {
 
     /// Gives the globals their values and types, now that every name is known.
     pub(super) fn resolve_globals(&mut self) {
-        for constant in 0..self.constants.len() {
+        for constant in meter::until_stopped(0..self.constants.len()) {
             self.constant_value(constant, Span::default());
         }
         self.check_records();
         let mut globals = 0..;
         for (position, file) in self.files.clone().iter().enumerate() {
             self.scope = Scope::of_file(position);
-            for group in &file.globals.variables {
+            for group in meter::until_stopped(&file.globals.variables) {
                 let ty = self.resolve(&group.ty, Position::Stored);
                 globals.by_ref().take(group.names.len()).for_each(|global| self.program.globals[global].ty = ty);
             }
@@ -269,7 +276,7 @@ impl Checked {
             self.scope = Scope::of_file(position);
             let lost = file.functions.iter().flat_map(|function| function.lost.iter().chain(&function.locals.lost));
             let lost: FxHashSet<&Arc<str>> = lost.collect();
-            for name in file.globals.variables.iter().flat_map(|group| &group.names) {
+            for name in meter::until_stopped(file.globals.variables.iter().flat_map(|group| &group.names)) {
                 let Some((Binding::Variable(Root::Global(global)), _)) = self.binding(&name.text) else { continue };
                 if !self.used_globals.contains(&global)
                     && self.program.globals[global].ty != TypeId::UNKNOWN

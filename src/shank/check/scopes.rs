@@ -79,6 +79,8 @@ impl Scope {
 
 /// Adds a name, or gives the error for a repeat.
 pub fn declare<T>(names: &mut Names<(T, Span)>, name: &Name, meaning: T) -> Option<Diagnostic> {
+    // A table is about half full.
+    meter::charge_for::<(Name, T)>(2);
     match names.entry(name.text.clone()) {
         Entry::Occupied(other) => Some(declared_twice(&name.text, name.span, other.get().1)),
         Entry::Vacant(entry) => {

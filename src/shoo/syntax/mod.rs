@@ -7,7 +7,7 @@ use pest::Parser as _;
 use super::tree::{Declaration, Function, Loop, Statement, StatementKind, TypeKind, TypeName};
 use super::types::TypeId;
 use crate::diagnostic::Diagnostic;
-use crate::front::{Habit, Name, Reader, limits, parse_outline, parse_tree};
+use crate::front::{Habit, Name, Reader, admits_recovery, limits, parse_outline, parse_tree};
 use crate::meter;
 use crate::source::{FileId, Span};
 
@@ -60,7 +60,8 @@ fn parts(pair: Pair) -> impl DoubleEndedIterator<Item = Pair> {
 
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
     let parser = Parser { reader: Reader::new(file, text, diagnostics), operators: expressions::operators() };
-    if !parser.reader.has_sound_outline(parse_outline::<Grammar, _>(Rule::outline, text)) {
+    let outline = parse_outline::<Grammar, _>(Rule::outline, text);
+    if !parser.reader.has_sound_outline(outline.clone()) || !outline.iter().flatten().all(admits_recovery) {
         return Vec::new();
     }
     let Some(program) = parse_tree::<Grammar, _>(Rule::program, text) else { return Vec::new() };
