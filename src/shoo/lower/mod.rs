@@ -133,7 +133,6 @@ impl<'a> Lowerer<'a> {
         })
     }
 
-    #[expect(clippy::ptr_arg, reason = "`arms` passes the blocks as the tree has them")]
     fn block(&mut self, block: &'a Vec<Statement>) {
         let mark = self.out.mark_locals();
         for statement in meter::until_stopped(block) {
