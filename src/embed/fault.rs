@@ -67,6 +67,10 @@ impl Fault {
         fault
     }
 
+    pub(super) fn note(&mut self, text: &str) {
+        self.message.diagnostic.notes.push(text.into());
+    }
+
     pub(super) fn take_panic(&mut self) -> Option<Box<dyn Any + Send>> {
         match self.cause.take_if(|cause| matches!(cause, Cause::Panic(_)))? {
             Cause::Panic(payload) => Some(payload.into_inner().unwrap_or_else(PoisonError::into_inner)),

@@ -8,7 +8,7 @@ use super::frame::{Finished, Frame, Plan};
 use super::program::{Compiled, lock};
 use super::watchdog::Watchdog;
 use super::{Error, Fault, InterruptHandle, Limits, Program};
-use crate::runtime::{self, FaultKind, Input, Machine, SLOT_SIZE, Stack};
+use crate::runtime::{self, Demand, FaultKind, Input, Machine, SLOT_SIZE, Stack};
 use crate::shank::Entry;
 use crate::shank::tree::FunctionId;
 use crate::source::Span;
@@ -187,24 +187,32 @@ impl Instance {
         // SAFETY: the code is for this machine's program, the slots are as it expects, and the stack is large enough.
         let outcome = unsafe { self.machine.run(compiled.entry as *const u8, self.slots.as_mut_ptr().cast(), stack) };
         self.watchdog.iter().for_each(Watchdog::disarm);
-        let fault = match outcome {
+        let mut fault = match outcome {
             Ok(()) => return Ok(()),
             Err((fault, unwound)) => trace(fault, unwound, compiled, &self.program),
         };
+        if fault.kind() == FaultKind::StackOverflow && stack.is_smaller_than_asked() {
+            fault.note("the stack is smaller than usual, because the system limits the memory of this process");
+        }
         Err(self.recover(fault))
     }
 
     /// Gives the addresses of the stack that the code will run on.
     #[cold]
     pub(super) fn prepare(&mut self, Compiled { code, .. }: &Compiled) -> Result<std::ops::Range<usize>, Error> {
-        let allowed = self.limits.stack_for(code.recursive_frame);
-        let needed = allowed.saturating_add(code.unchecked_stack);
-        self.prepared_for = 0;
-        let stack = match self.stack.take().or_else(|| lock(&self.program.0.spare_stacks).pop()) {
-            Some(stack) if stack.usable() >= needed => stack,
-            _ => Stack::new(needed).map_err(|fault| self.fail_at(*fault, None))?,
+        let demand = Demand {
+            depth: self.limits.stack_for(code.recursive_frame),
+            frames: code.unchecked_stack,
+            may_shrink: !self.limits.insists_on_stack(),
         };
-        self.machine.prepare(&code.pools, &stack, allowed);
+        self.prepared_for = 0;
+        let at_hand = self.stack.take().or_else(|| lock(&self.program.0.spare_stacks).pop());
+        let mut stack = match at_hand.filter(|stack| stack.serves(demand)) {
+            Some(stack) => stack,
+            None => Stack::new(demand).map_err(|fault| self.fail_at(*fault, None))?,
+        };
+        let depth = stack.admit(demand);
+        self.machine.prepare(&code.pools, &stack, depth);
         self.prepared_for = Arc::as_ptr(code) as usize;
         Ok(self.stack.insert(stack).addresses())
     }
@@ -249,7 +257,8 @@ fn trace(
 
 impl Drop for Instance {
     fn drop(&mut self) {
-        if let Some(stack) = self.stack.take() {
+        if let Some(mut stack) = self.stack.take() {
+            stack.trim();
             let mut spares = lock(&self.program.0.spare_stacks);
             if spares.len() < MOST_SPARE_STACKS {
                 spares.push(stack);

@@ -61,6 +61,11 @@ impl Limits {
         self.stack.unwrap_or(for_large_frames.max(DEFAULT_STACK))
     }
 
+    /// A host that asks for more stack than usual gets it or an error. Any other makes do with what the system gives.
+    pub(super) fn insists_on_stack(&self) -> bool {
+        self.stack.is_some_and(|bytes| bytes > DEFAULT_STACK)
+    }
+
     /// Bytes that one call may print. Output up to the limit is delivered.
     #[must_use]
     pub fn output(self, bytes: usize) -> Self {

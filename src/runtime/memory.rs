@@ -1,21 +1,27 @@
 //! Memory from the system, counted against an instance's limit.
 
 use std::alloc::{self, Layout};
-use std::io;
-use std::ptr::{self, NonNull};
+use std::ptr::NonNull;
 use std::sync::Arc;
 
-use super::Signal;
 use super::fault::{Fault, FaultKind, Outcome};
+use super::{Signal, pages};
+use crate::room;
 
 /// The system allocator gives this alignment at no cost, and zeroes large blocks without touching them.
 const ALIGNMENT: usize = 16;
 const LARGE_BLOCK: usize = 64 << 10;
+/// The system is asked about its room each time that an instance has grown by this much.
+const SURVEY_STEP: usize = 256 << 10;
+/// Of the system's room, this much is left for wording a fault.
+const HEADROOM: usize = 2 << 20;
 
 /// How much memory an instance holds, and how much it may.
 pub struct Budget {
     used: usize,
     pub limit: usize,
+    /// Up to this use, the system is known to have room to spare.
+    surveyed: usize,
     /// Work on large blocks takes long, so asking for one is also a time to stop.
     signal: Arc<Signal>,
 }
@@ -24,7 +30,7 @@ impl Budget {
     pub const USED: usize = std::mem::offset_of!(Self, used);
 
     pub fn new(limit: usize, signal: Arc<Signal>) -> Self {
-        Self { used: 0, limit, signal }
+        Self { used: 0, limit, surveyed: SURVEY_STEP, signal }
     }
 
     pub fn used(&self) -> usize {
@@ -45,9 +51,31 @@ impl Budget {
         Err(Fault::new(FaultKind::OutOfMemory, message))
     }
 
+    /// Fails unless `size` more bytes would fit, and leave the rest of the process some room. Rust aborts without any.
+    fn admit(&mut self, size: usize) -> Outcome<()> {
+        self.ensure(size)?;
+        if self.used + size > self.surveyed { self.survey(size) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn survey(&mut self, size: usize) -> Outcome<()> {
+        if !room::is_limited() {
+            self.surveyed = usize::MAX;
+            return Ok(());
+        }
+        // The runtime's own notes grow with what is in use.
+        if !room::has(size.saturating_add(HEADROOM + self.used / 8)) {
+            return Err(refused(size));
+        }
+        self.surveyed = self.used + size + SURVEY_STEP;
+        Ok(())
+    }
+
     /// Counts memory that is held in some other way than as an area.
     pub fn charge(&mut self, size: usize) -> Outcome<()> {
-        self.ensure(size).map(|()| self.used += size)
+        self.admit(size)?;
+        self.used += size;
+        Ok(())
     }
 
     pub fn refund(&mut self, size: usize) {
@@ -55,7 +83,7 @@ impl Budget {
     }
 
     pub fn allocate_zeroed(&mut self, size: usize) -> Outcome<Area> {
-        self.ensure(size)?;
+        self.admit(size)?;
         let layout = layout(size)?;
         // SAFETY: `layout` never gives a size of zero.
         let start = NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).ok_or_else(|| refused(size))?;
@@ -65,7 +93,7 @@ impl Budget {
 
     /// Makes an area larger, keeping its contents. The new part is uninitialised.
     pub fn grow(&mut self, area: &mut Area, size: usize) -> Outcome<()> {
-        self.ensure(size - area.size())?;
+        self.admit(size - area.size())?;
         let layout = layout(size)?;
         // SAFETY: the area was allocated with its own layout, and the new size was accepted as a layout.
         let start = unsafe { alloc::realloc(area.start(), area.layout, layout.size()) };
@@ -117,45 +145,4 @@ impl Drop for Area {
         // SAFETY: allocated with this layout, and freed only here.
         unsafe { alloc::dealloc(self.start(), self.layout) }
     }
-}
-
-/// Whole pages, which cost nothing until they are touched.
-pub struct Pages {
-    start: *mut u8,
-    size: usize,
-}
-
-// SAFETY: the mapping has no other owner.
-unsafe impl Send for Pages {}
-
-impl Pages {
-    pub fn map(size: usize) -> io::Result<Self> {
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
-        // SAFETY: a new anonymous mapping at an address of the system's choice overlaps nothing.
-        let start = unsafe { libc::mmap(ptr::null_mut(), size, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
-        if start == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(Self { start: start.cast(), size }) }
-    }
-
-    /// Changes what may be done with the first `size` bytes.
-    pub fn protect(&mut self, size: usize, protection: libc::c_int) -> io::Result<()> {
-        // SAFETY: the range lies in our own mapping, to which Rust holds no references.
-        let status = unsafe { libc::mprotect(self.start.cast(), size.min(self.size), protection) };
-        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
-    }
-
-    pub fn end(&self) -> *mut u8 {
-        self.start.wrapping_add(self.size)
-    }
-}
-
-impl Drop for Pages {
-    fn drop(&mut self) {
-        // SAFETY: mapped with this size, and unmapped only here.
-        unsafe { libc::munmap(self.start.cast(), self.size) };
-    }
-}
-
-/// Some systems forbid making memory executable, and Cranelift's arena panics when it meets one.
-pub fn executable_memory_is_allowed() -> io::Result<()> {
-    Pages::map(1)?.protect(1, libc::PROT_READ | libc::PROT_EXEC)
 }

@@ -1,0 +1,77 @@
+//! Whole pages, straight from the system.
+
+use std::ops::Range;
+use std::{io, ptr};
+
+/// A multiple of every page size.
+const LARGEST_PAGE: usize = 64 << 10;
+
+/// Whole pages, which cost nothing until they are touched.
+pub struct Pages {
+    start: *mut u8,
+    size: usize,
+}
+
+// SAFETY: the mapping has no other owner.
+unsafe impl Send for Pages {}
+
+impl Pages {
+    pub fn map(size: usize) -> io::Result<Self> {
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
+        // SAFETY: a new anonymous mapping at an address of the system's choice overlaps nothing.
+        let start = unsafe { libc::mmap(ptr::null_mut(), size, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+        if start == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(Self { start: start.cast(), size }) }
+    }
+
+    /// Changes what may be done with the first `size` bytes.
+    pub fn protect(&mut self, size: usize, protection: libc::c_int) -> io::Result<()> {
+        // SAFETY: the range lies in our own mapping, to which Rust holds no references.
+        let status = unsafe { libc::mprotect(self.start.cast(), size.min(self.size), protection) };
+        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+
+    pub fn start(&self) -> *mut u8 {
+        self.start
+    }
+
+    pub fn end(&self) -> *mut u8 {
+        self.start.wrapping_add(self.size)
+    }
+}
+
+impl Drop for Pages {
+    fn drop(&mut self) {
+        // SAFETY: mapped with this size, and unmapped only here.
+        unsafe { libc::munmap(self.start.cast(), self.size) };
+    }
+}
+
+/// Some systems forbid making memory executable, and Cranelift's arena panics when it meets one.
+pub fn executable_memory_is_allowed() -> io::Result<()> {
+    Pages::map(1)?.protect(1, libc::PROT_READ | libc::PROT_EXEC)
+}
+
+/// The bytes that the process may map in all, if `ulimit -v` or `ulimit -d` bounds that.
+pub fn address_limit() -> Option<usize> {
+    let limit_of = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the call writes only to `limit`, and leaves it alone if it fails.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur
+    };
+    let least = limit_of(libc::RLIMIT_AS).min(limit_of(libc::RLIMIT_DATA));
+    (least != libc::RLIM_INFINITY).then_some(least as usize)
+}
+
+/// Lets the system take back the whole pages among these addresses, which stay valid.
+///
+/// # Safety
+/// The caller must own the memory, and have no more use for its contents.
+pub unsafe fn discard(addresses: Range<usize>) {
+    let start = addresses.start.next_multiple_of(LARGEST_PAGE);
+    let end = addresses.end & !(LARGEST_PAGE - 1);
+    if start < end {
+        // SAFETY: as the caller promises. If the call fails, the pages merely stay.
+        unsafe { libc::madvise(start as *mut libc::c_void, end - start, libc::MADV_DONTNEED) };
+    }
+}
