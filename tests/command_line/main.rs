@@ -1,5 +1,6 @@
 //! The commands, tried through the binary.
 
+mod address_limits;
 mod bench;
 mod compile_limits;
 mod fmt;
