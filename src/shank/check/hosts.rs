@@ -11,6 +11,29 @@ use crate::shank::types::{Type, TypeId};
 
 /// How many parts of a type are spelt out for a host. Records can share parts, so the whole may be vast.
 const MOST_PARTS: usize = 10_000;
+/// Dropping a type recurses on the host's stack, which may be small.
+const DEEPEST: usize = 64;
+/// Roughly what all the types of one answer may take. Any number of parameters can have the same vast type.
+const MOST_BYTES: usize = 4 << 20;
+
+/// What has been spelt out for a host so far. Beyond the limits, a record or an enum is given by its name alone.
+#[derive(Default)]
+pub(super) struct Spelt {
+    /// Of the current type.
+    parts: usize,
+    bytes: usize,
+}
+
+impl Spelt {
+    /// Counts the names of fields or members, if there is still room for any.
+    fn admits<'a>(&mut self, names: impl Iterator<Item = &'a Name>) -> bool {
+        if self.bytes > MOST_BYTES {
+            return false;
+        }
+        self.bytes += names.map(|name| size_of::<(String, HostType)>() + name.text.len()).sum::<usize>();
+        true
+    }
+}
 
 impl Checked {
     /// Whether values can cross between the two. Limits and bounds are checked on the values.
@@ -59,9 +82,14 @@ impl Checked {
         }
     }
 
-    pub(super) fn host_type(&self, ty: TypeId, parts: &mut usize) -> HostType {
+    pub(super) fn host_type(&self, ty: TypeId, spelt: &mut Spelt) -> HostType {
+        spelt.parts = 0;
+        self.host_part(ty, 0, spelt)
+    }
+
+    fn host_part(&self, ty: TypeId, depth: usize, spelt: &mut Spelt) -> HostType {
         let types = &self.program.types;
-        *parts += 1;
+        spelt.parts += 1;
         match &types[ty] {
             Type::Integer(_) => HostType::Integer,
             Type::Real(_) => HostType::Real,
@@ -69,18 +97,21 @@ impl Checked {
             Type::Character(_) => HostType::Character,
             Type::String(_) => HostType::String,
             Type::Reference(_) => HostType::Reference,
-            Type::Array { element, .. } => HostType::Array(Box::new(self.host_type(*element, parts))),
-            Type::Enum(position) => {
+            _ if depth >= DEEPEST => HostType::Generic(types.show(ty)),
+            Type::Array { element, .. } => HostType::Array(Box::new(self.host_part(*element, depth + 1, spelt))),
+            Type::Enum(position) if spelt.admits(types.enums[*position].members.iter()) => {
                 HostType::Enum(types.show(ty), types.enums[*position].members.iter().map(ToString::to_string).collect())
             }
-            Type::Record { name, .. } if *parts < MOST_PARTS && !types.fields(ty).is_empty() => HostType::Record(
-                name.to_string(),
-                types
-                    .fields(ty)
-                    .iter()
-                    .map(|field| (field.name.to_string(), self.host_type(field.ty, parts)))
-                    .collect(),
-            ),
+            Type::Record { name, .. }
+                if spelt.parts < MOST_PARTS
+                    && !types.fields(ty).is_empty()
+                    && spelt.admits(types.fields(ty).iter().map(|field| &field.name)) =>
+            {
+                spelt.bytes += name.len();
+                let fields = types.fields(ty).iter();
+                let fields = fields.map(|field| (field.name.to_string(), self.host_part(field.ty, depth + 1, spelt)));
+                HostType::Record(name.to_string(), fields.collect())
+            }
             _ => HostType::Generic(types.show(ty)),
         }
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::expressions::Operand;
 use super::functions::{Origin, Parameter, Signature};
+use super::hosts::Spelt;
 use super::scopes::{Binding, Scope};
 use super::{Checked, overloads};
 use crate::diagnostic::{Diagnostic, counted, nearest};
@@ -123,17 +124,18 @@ impl Checked {
     }
 
     pub fn callable(&self) -> Vec<Callable> {
-        let parameter = |parameter: &Parameter| {
+        let mut spelt = Spelt::default();
+        let mut parameter = |parameter: &Parameter| {
             (
                 parameter.name.to_string(),
-                self.host_type(parameter.ty, &mut 0),
+                self.host_type(parameter.ty, &mut spelt),
                 parameter.is_var,
                 parameter.default.is_some(),
             )
         };
         self.visible()
             .iter()
-            .map(|signature| (signature.name.to_string(), signature.parameters.iter().map(parameter).collect()))
+            .map(|signature| (signature.name.to_string(), signature.parameters.iter().map(&mut parameter).collect()))
             .collect()
     }
 
@@ -298,7 +300,7 @@ impl Checked {
             true => Ok(position),
             false => Err(NotFound::Signature(format!(
                 "`{name}` has the type `{}`, not `{host}`",
-                self.host_type(ty, &mut 0)
+                self.host_type(ty, &mut Spelt::default())
             ))),
         }
     }
