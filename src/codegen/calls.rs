@@ -80,6 +80,7 @@ impl Translator<'_> {
     }
 
     pub fn call_routine(&mut self, routine: Routine, args: &[clif::Value]) -> Option<clif::Value> {
+        let routine = if self.unit.module.polls { routine.stoppable() } else { routine };
         let (description, mut words) = (routine.describe(), Values::new());
         #[cfg(feature = "cli")]
         if self.unit.module.is_profiled && routine != Routine::Fail {

@@ -1,19 +1,15 @@
 //! A runtime error, with the calls that led to it.
 
 use std::any::Any;
-use std::collections::VecDeque;
 use std::error::Error;
 use std::fmt;
 use std::sync::{Arc, PoisonError};
 
+use super::chain::{Chain, INNERMOST};
 use super::{Location, Message};
 use crate::diagnostic::{Diagnostic, Label, counted};
 use crate::runtime::{self, Cause, FaultKind};
 use crate::source::{Sources, Span};
-
-/// How many of the innermost and of the outermost calls a long chain keeps.
-const INNERMOST: usize = 8;
-const OUTERMOST: usize = 4;
 
 /// Why and where a running program was stopped.
 #[derive(Debug)]
@@ -35,13 +31,9 @@ pub struct Call {
 }
 
 impl Fault {
-    /// `frames` are the places that each running function had reached, innermost first.
-    pub(super) fn new<'a>(
-        fault: runtime::Fault,
-        frames: impl Iterator<Item = &'a (Span, Arc<str>)>,
-        sources: &Arc<Sources>,
-    ) -> Self {
-        let (runs, omitted) = shorten(frames);
+    /// The chain has the place that each running function had reached.
+    pub(super) fn new(fault: runtime::Fault, chain: Chain<&(Span, Arc<str>)>, sources: &Arc<Sources>) -> Self {
+        let Chain { runs, omitted } = chain;
         let mut diagnostic = Diagnostic::error(fault.kind.code(), fault.message);
         (diagnostic.help, diagnostic.is_fault) = (fault.help.map(String::from), true);
         let (mut calls, mut lines) = (Vec::new(), Vec::new());
@@ -62,7 +54,7 @@ impl Fault {
 
     /// A fault outside the program's code.
     pub(super) fn at(fault: runtime::Fault, place: Option<Span>, sources: &Arc<Sources>) -> Self {
-        let mut fault = Self::new(fault, std::iter::empty(), sources);
+        let mut fault = Self::new(fault, Chain::default(), sources);
         fault.message.diagnostic.labels.extend(place.map(|span| Label { span, text: "declared here".into() }));
         fault
     }
@@ -97,21 +89,6 @@ impl Fault {
     pub fn calls(&self) -> &[Call] {
         &self.calls
     }
-}
-
-/// Runs of equal frames with their lengths, and how many frames were left out.
-fn shorten<T: PartialEq>(frames: impl Iterator<Item = T>) -> (VecDeque<(T, usize)>, usize) {
-    let (mut runs, mut omitted): (VecDeque<(T, usize)>, usize) = (VecDeque::new(), 0);
-    for frame in frames {
-        match runs.back_mut() {
-            Some((last, count)) if *last == frame => *count += 1,
-            _ => runs.push_back((frame, 1)),
-        }
-        if runs.len() > INNERMOST + OUTERMOST {
-            omitted += runs.remove(INNERMOST).map_or(0, |(_, count)| count);
-        }
-    }
-    (runs, omitted)
 }
 
 impl fmt::Display for Fault {

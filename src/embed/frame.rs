@@ -38,6 +38,8 @@ pub struct Frame<'a> {
     slots: *mut u8,
     /// How many arguments have been passed, or results taken.
     count: usize,
+    /// Bytes of the results that have been copied out.
+    copied: usize,
     failure: Option<(Box<runtime::Fault>, Span)>,
 }
 
@@ -46,7 +48,7 @@ impl<'a> Frame<'a> {
     /// `slots` must have a slot for each port, aligned to 8, for as long as the frame is used.
     #[inline]
     pub(super) unsafe fn new(context: &'a mut Context, plan: &'a Plan, slots: *mut u8) -> Self {
-        Self { context, plan, slots, count: 0, failure: None }
+        Self { context, plan, slots, count: 0, copied: 0, failure: None }
     }
 
     #[inline]
@@ -125,21 +127,29 @@ impl<'a> Frame<'a> {
         self.failure.map_or(Ok(()), Err)
     }
 
-    /// Hands `gather` the results, and gives back the call's memory, even if it panics.
+    /// Hands `gather` the results, and gives back the call's memory, even if it panics. If a result could not be
+    /// copied, that is left to the recovery.
     ///
     /// # Safety
     /// A call with these slots must just have succeeded.
     #[inline]
-    pub(super) unsafe fn results<R>(self, gather: impl FnOnce(&mut Finished) -> R) -> R {
-        gather(&mut Finished(self))
+    pub(super) unsafe fn results<R>(
+        self,
+        gather: impl FnOnce(&mut Finished) -> R,
+    ) -> Result<R, (Box<runtime::Fault>, Span)> {
+        let mut finished = Finished(self);
+        let results = gather(&mut finished);
+        let Some(failure) = finished.0.failure.take() else { return Ok(results) };
+        std::mem::forget(finished);
+        Err(failure)
     }
 }
 
 pub(super) struct Finished<'a>(Frame<'a>);
 
-impl Finished<'_> {
+impl<'a> Finished<'a> {
     #[inline]
-    fn next(&mut self) -> Option<(&Port, *mut u8)> {
+    fn next(&mut self) -> Option<(&'a Port, *mut u8)> {
         let position = *self.0.plan.returned.get(self.0.count)?;
         self.0.count += 1;
         Some((&self.0.plan.ports[position], self.0.slot(position)))
@@ -161,13 +171,16 @@ impl Supply for Finished<'_> {
 
     fn value(&mut self) -> Option<Value> {
         let (port, slot) = self.next()?;
+        let mut copier = self.0.context.copier(self.0.copied);
         // SAFETY: the call has left a value of the port's shape there.
-        Some(unsafe {
+        let copy = unsafe {
             match port.contents(slot) {
-                (start, count) if port.is_open => port.shape.read_many(start, count),
-                (start, _) => port.shape.read(start),
+                (start, count) if port.is_open => copier.array(&port.shape, start, count),
+                (start, _) => copier.value(&port.shape, start),
             }
-        })
+        };
+        self.0.copied = copier.copied;
+        copy.map_err(|fault| self.0.failure = Some((fault, port.declared))).ok()
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::frame::{Plan, Port};
 use super::tuples::Seal;
 use super::{Arguments, Error, Instance, Program, Results, on_compiler_stack};
-use crate::runtime::{Form, Supply, Type, Value};
+use crate::runtime::{Form, Supply, Type, Value, nesting};
 use crate::shank::tree::Mode;
 use crate::shank::{Entry, Found, Offered, Request, Source};
 
@@ -164,8 +164,12 @@ impl Instance {
     /// # Ok::<(), shank_jit::Error>(())
     /// ```
     pub fn call(&mut self, name: &str, arguments: &[Value]) -> Result<Vec<Value>, Error> {
-        let offers = arguments.iter().map(|value| Offered::Copy(value.apparent_type())).collect();
-        let plan = self.program().plan(Request { name: name.into(), arguments: offers, results: None })?;
+        let look_up = || {
+            let offers = arguments.iter().map(|value| Offered::Copy(value.apparent_type())).collect();
+            self.program().plan(Request { name: name.into(), arguments: offers, results: None })
+        };
+        let may_be_deep = arguments.iter().any(|value| matches!(value, Value::Array(_) | Value::Record(_)));
+        let plan = if may_be_deep { nesting::with_room(look_up) } else { look_up() }?;
         self.call_with(
             &plan,
             |frame| arguments.iter().for_each(|value| frame.pass(value)),

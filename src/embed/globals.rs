@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Convert, Error, Instance, Program};
-use crate::runtime::{Shape, Type};
+use super::{Convert, Error, Fault, Instance, Program};
+use crate::runtime::{Shape, Type, nesting};
 use crate::source::Span;
 
 impl Program {
@@ -11,7 +11,8 @@ impl Program {
     fn global(&self, name: &str, ty: &Type) -> Result<(usize, Arc<Shape>, Span), Error> {
         self.ensure_shank()?;
         let compiler = &mut *self.compiler();
-        let position = compiler.checked.find_global(name, ty).map_err(|problem| self.not_found(problem))?;
+        let position =
+            nesting::with_room(|| compiler.checked.find_global(name, ty)).map_err(|problem| self.not_found(problem))?;
         let (program, offset) = (&compiler.checked.program, compiler.storage.global_offsets[position] as usize);
         let global = &program.globals[position];
         Ok((offset, compiler.storage.shape(&program.types, global.ty), global.name.span))
@@ -19,7 +20,8 @@ impl Program {
 }
 
 impl Instance {
-    /// The value of a global variable. As a [`Value`](crate::Value), it can have any type.
+    /// The value of a global variable. As a [`Value`](crate::Value), it can have any type. The copy must fit
+    /// below the memory limit.
     ///
     /// ```
     /// let program = shank_jit::Engine::new().compile("variables level : integer from 1 to 9")?;
@@ -30,9 +32,10 @@ impl Instance {
     /// # Ok::<(), shank_jit::Error>(())
     /// ```
     pub fn global<T: Convert>(&self, name: &str) -> Result<T, Error> {
-        let (offset, shape, _) = self.program().global(name, &T::shank_type())?;
+        let (offset, shape, declared) = self.program().global(name, &T::shank_type())?;
         // SAFETY: a global of this shape lies there.
-        let value = unsafe { shape.read(self.machine.globals().add(offset)) };
+        let value = unsafe { self.machine.read_global(&shape, offset) }
+            .map_err(|fault| Error::Fault(Fault::at(*fault, Some(declared), &self.program().0.sources)))?;
         T::from_value(value).ok_or_else(|| Error::Mismatch(format!("the value of `{name}` does not fit its Rust type")))
     }
 
@@ -40,9 +43,10 @@ impl Instance {
     pub fn set_global<T: Convert>(&mut self, name: &str, value: T) -> Result<(), Error> {
         let (offset, shape, declared) = self.program().global(name, &T::shank_type())?;
         self.is_fresh = false;
-        let address = self.machine.globals().wrapping_add(offset);
+        let value = value.into_value();
         // SAFETY: a global of this shape lies there.
-        unsafe { self.machine.context().replace(&shape, address, &value.into_value()) }
-            .map_err(|fault| self.fail_at(*fault, Some(declared)))
+        let written = unsafe { self.machine.write_global(&shape, offset, &value) };
+        nesting::with_room_for(shape.depth, || drop(value));
+        written.map_err(|fault| self.fail_at(*fault, Some(declared)))
     }
 }

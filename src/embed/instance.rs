@@ -3,10 +3,12 @@
 use std::fmt;
 use std::io::{Read, Write};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
+use super::chain::Chain;
 use super::frame::{Finished, Frame, Plan};
 use super::program::{Compiled, lock};
-use super::watchdog::Watchdog;
+use super::watchdog::{Armed, Watchdog};
 use super::{Error, Fault, InterruptHandle, Limits, Program};
 use crate::runtime::{self, Demand, FaultKind, Input, Machine, SLOT_SIZE, Stack};
 use crate::shank::Entry;
@@ -14,6 +16,8 @@ use crate::shank::tree::FunctionId;
 use crate::source::Span;
 
 const MOST_SPARE_STACKS: usize = 8;
+/// How long a recovery may hold up a fault, where calls can be stopped. The next call does the rest.
+const PROMPT_RECOVERY: Duration = Duration::from_millis(5);
 
 /// A program's globals and heap, with its input, output and limits. It can be sent to another thread.
 ///
@@ -82,7 +86,7 @@ impl Instance {
             .ok_or(Error::NotInterruptible)
     }
 
-    /// The bytes that count against the memory limit now.
+    /// The bytes that count against the memory limit now. After a fault, this first waits for all to be freed.
     pub fn memory_used(&self) -> usize {
         self.machine.memory_used()
     }
@@ -162,6 +166,7 @@ impl Instance {
         pass: impl FnOnce(&mut Frame),
         gather: impl FnOnce(&mut Finished) -> R,
     ) -> Result<R, Error> {
+        let _armed = self.begin_call()?;
         if self.slots.len() < plan.ports.len() {
             self.slots.resize(plan.ports.len(), Default::default());
         }
@@ -170,23 +175,46 @@ impl Instance {
         let mut frame = unsafe { Frame::new(self.machine.context(), plan, slots) };
         pass(&mut frame);
         frame.complete().map_err(|(fault, declared)| self.fail_at(*fault, Some(declared)))?;
-        self.run_entry(&plan.compiled)?;
+        self.enter(&plan.compiled)?;
         // SAFETY: as above, and the call has succeeded.
-        Ok(unsafe { Frame::new(self.machine.context(), plan, slots).results(gather) })
+        let results = unsafe { Frame::new(self.machine.context(), plan, slots).results(gather) };
+        results.map_err(|(fault, declared)| self.fail_at(*fault, Some(declared)))
+    }
+
+    /// The code must be this instance's program's, and take no arguments.
+    pub(super) fn run_entry(&mut self, compiled: &Compiled) -> Result<(), Error> {
+        let _armed = self.begin_call()?;
+        self.enter(compiled)
+    }
+
+    /// Starts the call's time, in which it must first finish the recovery from the last fault.
+    #[inline(always)]
+    fn begin_call(&mut self) -> Result<Option<Armed>, Error> {
+        let armed = self.watchdog.as_ref().map(Watchdog::arm);
+        if self.machine.is_recovering() {
+            self.resume_recovery()?;
+        }
+        Ok(armed)
+    }
+
+    #[cold]
+    fn resume_recovery(&mut self) -> Result<(), Error> {
+        let Err(fault) = self.machine.recover(|| self.machine.signal.heed()) else { return Ok(()) };
+        let mut fault = Fault::at(*fault, None, &self.program.0.sources);
+        fault.note("the call had not begun: memory was still being freed after an earlier fault");
+        Err(self.recover(fault))
     }
 
     /// The code must be this instance's program's, and the slots filled as it expects.
     #[inline(always)]
-    pub(super) fn run_entry(&mut self, compiled: &Compiled) -> Result<(), Error> {
+    fn enter(&mut self, compiled: &Compiled) -> Result<(), Error> {
         if self.prepared_for != Arc::as_ptr(&compiled.code) as usize {
             self.prepare(compiled)?;
         }
         let Some(stack) = &mut self.stack else { unreachable!("a prepared instance has a stack") };
         self.is_fresh = false;
-        self.watchdog.iter().for_each(Watchdog::arm);
         // SAFETY: the code is for this machine's program, the slots are as it expects, and the stack is large enough.
         let outcome = unsafe { self.machine.run(compiled.entry as *const u8, self.slots.as_mut_ptr().cast(), stack) };
-        self.watchdog.iter().for_each(Watchdog::disarm);
         let mut fault = match outcome {
             Ok(()) => return Ok(()),
             Err((fault, unwound)) => trace(fault, unwound, compiled, &self.program),
@@ -233,8 +261,14 @@ impl Instance {
             _ => {}
         }
         if !self.is_abandoned_at_fault {
-            // SAFETY: the machine was made with this shape.
-            unsafe { self.machine.recover(&self.program.0.globals) };
+            // SAFETY: the machine was made with this shape, and the program is dropped after it.
+            unsafe { self.machine.begin_recovery(&self.program.0.globals) };
+            if self.program.0.engine.is_interruptible {
+                let deadline = Instant::now() + PROMPT_RECOVERY;
+                let _ = self.machine.recover(|| if Instant::now() < deadline { Ok(()) } else { Err(()) });
+            } else {
+                self.machine.finish_recovery();
+            }
         }
         fault.take_panic().map_or(Error::Fault(fault), |payload| std::panic::resume_unwind(payload))
     }
@@ -248,11 +282,8 @@ fn trace(
     compiled: &Compiled,
     program: &Program,
 ) -> Fault {
-    Fault::new(
-        *fault,
-        unwound.into_iter().flatten().flat_map(|address| compiled.code.calls_at(address)),
-        &program.0.sources,
-    )
+    let chain = Chain::new(unwound.into_iter().flatten(), |address| compiled.code.calls_at(address).collect());
+    Fault::new(*fault, chain, &program.0.sources)
 }
 
 impl Drop for Instance {

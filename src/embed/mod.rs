@@ -1,6 +1,7 @@
 //! The public API: an [`Engine`] compiles a [`Program`], which makes any number of [`Instance`]s.
 
 mod bench;
+mod chain;
 mod convert;
 mod engine;
 mod error;

@@ -39,19 +39,25 @@ impl Watchdog {
         Ok(Self { timeout, shared, thread: Some(thread) })
     }
 
-    pub fn arm(&self) {
+    /// Starts the time of one call, which ends when the result is dropped.
+    pub fn arm(&self) -> Armed {
         let mut state = lock(&self.shared.state);
         state.deadline = Instant::now().checked_add(self.timeout);
         if std::mem::take(&mut state.sleeps_for_ever) {
             self.shared.changed.notify_one();
         }
+        Armed(self.shared.clone())
     }
+}
 
-    pub fn disarm(&self) {
-        let mut state = lock(&self.shared.state);
+pub struct Armed(Arc<Shared>);
+
+impl Drop for Armed {
+    fn drop(&mut self) {
+        let mut state = lock(&self.0.state);
         state.deadline = None;
         if std::mem::take(&mut state.has_fired) {
-            self.shared.signal.set_overdue(false);
+            self.0.signal.set_overdue(false);
         }
     }
 }

@@ -79,6 +79,8 @@ pub struct Module {
     pub global_sizes: FxHashMap<u64, u64>,
     /// It has objects on the collected heap.
     pub collects: bool,
+    /// Its code looks for a wish to stop, also in long copies, fills and comparisons of strings.
+    pub polls: bool,
     /// Where functions are declared, by the very names that their sites have. A front end need not tell.
     pub declarations: Vec<(Arc<str>, Span)>,
 }
@@ -98,6 +100,7 @@ impl Default for Module {
             pools: Vec::new(),
             global_sizes: FxHashMap::default(),
             collects: false,
+            polls: false,
             declarations: Vec::new(),
         }
     }

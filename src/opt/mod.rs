@@ -98,9 +98,7 @@ pub fn optimise(module: &mut Module, settings: Settings) {
         pins::run(module);
     }
     if settings.may_be_interrupted {
-        for (id, function) in meter::until_stopped(&mut module.functions) {
-            polls::run(function, module.entries.contains(&id));
-        }
+        polls::run(module);
     }
 }
 

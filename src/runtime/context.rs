@@ -72,7 +72,7 @@ impl Context {
             scratch: Scratch::default(),
             fault: None,
             started: None,
-            parcels: Parcels::new(),
+            parcels: Parcels::default(),
             random: fastrand::Rng::new(),
             arguments: Vec::new(),
             input: Input::new(Box::new(std::io::empty())),

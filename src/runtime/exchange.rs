@@ -1,43 +1,9 @@
-//! Copies values between a host and an instance's memory. What goes in is checked, so the program can trust its types.
+//! Copies values from a host into an instance's memory. They are checked, so the program can trust its types.
 
 use super::fault::{Check, Fault, FaultKind, Outcome, quoted};
-use super::format::character;
-use super::heap::is_set;
-use super::{Context, Form, Shape, Text, Value};
+use super::{Context, Copier, Form, Shape, Text, Value, nesting};
 
 impl Shape {
-    /// # Safety
-    /// `address` must point at an initialised value of this shape.
-    pub unsafe fn read(&self, address: *const u8) -> Value {
-        // SAFETY: the parts of a valid value are valid.
-        unsafe {
-            let word = self.word_at(address);
-            match &self.form {
-                Form::Integer { .. } => Value::Integer(word as i64),
-                Form::Real { .. } => Value::Real(f64::from_bits(word)),
-                Form::Boolean => Value::Boolean(word != 0),
-                Form::Character { .. } => Value::Character(character(word as u32)),
-                Form::Enum { members, .. } => Value::Enum(members[word as usize].clone()),
-                Form::Text => Value::String(address.cast::<Text>().read().decoded().into_owned()),
-                Form::Reference { .. } => Value::Reference(is_set(word)),
-                Form::Array { element, count } => element.read_many(address, *count),
-                Form::Record { fields } => Value::Record(
-                    fields
-                        .iter()
-                        .map(|field| (field.name.clone(), field.shape.read(address.add(field.offset))))
-                        .collect(),
-                ),
-            }
-        }
-    }
-
-    /// # Safety
-    /// `start` must point at `count` initialised values of this shape.
-    pub unsafe fn read_many(&self, start: *const u8, count: usize) -> Value {
-        // SAFETY: as the caller promises.
-        Value::Array((0..count).map(|index| unsafe { self.read(start.add(index * self.size)) }).collect())
-    }
-
     /// Whether a scalar lies within the limits. It is given as limits are: as bits, or for a string by its length.
     #[inline]
     pub fn admit(&self, measure: i64) -> Outcome<()> {
@@ -104,6 +70,11 @@ pub fn wrong_length(wanted: usize, given: usize) -> Box<Fault> {
 }
 
 impl Context {
+    /// For more of the copies that the host gets together, which have taken this many bytes so far.
+    pub fn copier(&self, copied: usize) -> Copier<'_> {
+        Copier::new(&self.budget, copied)
+    }
+
     /// Checks a scalar and writes it where nothing is yet.
     ///
     /// # Safety
@@ -121,17 +92,21 @@ impl Context {
     /// # Safety
     /// `address` must point at an initialised value of this shape, or at zeros.
     pub unsafe fn replace(&mut self, shape: &Shape, address: *mut u8, value: &Value) -> Outcome<()> {
-        shape.validate(value)?;
-        // SAFETY: as the caller promises.
-        unsafe { self.store(shape, address, value) }
+        nesting::with_room_for(shape.depth, || {
+            shape.validate(value)?;
+            // SAFETY: as the caller promises.
+            unsafe { self.store(shape, address, value) }
+        })
     }
 
     /// # Safety
     /// As for [`Self::replace`], with `count` values in a row.
     pub unsafe fn replace_many(&mut self, element: &Shape, start: *mut u8, count: usize, value: &Value) -> Outcome<()> {
-        element.validate_many(value, count)?;
-        // SAFETY: as the caller promises.
-        unsafe { self.store_many(element, start, value) }
+        nesting::with_room_for(element.depth, || {
+            element.validate_many(value, count)?;
+            // SAFETY: as the caller promises.
+            unsafe { self.store_many(element, start, value) }
+        })
     }
 
     unsafe fn store_many(&mut self, element: &Shape, start: *mut u8, value: &Value) -> Outcome<()> {
@@ -178,7 +153,7 @@ impl Context {
     pub fn push_values(&mut self, shape: &Shape, count: usize) -> Outcome<*mut u8> {
         let start = self.scratch.push(&mut self.budget, shape.size.saturating_mul(count), true)?;
         // SAFETY: the block has room for them all.
-        (0..count).for_each(|index| unsafe { shape.initialise(start.add(index * shape.size)) });
+        nesting::with_room_for(shape.depth, || unsafe { shape.initialise(start, count, &self.signal) })?;
         Ok(start)
     }
 
@@ -187,8 +162,9 @@ impl Context {
     /// # Safety
     /// `start` must point at that many initialised values of this shape, which are not used again.
     pub unsafe fn end_values(&mut self, shape: &Shape, start: *mut u8, count: usize, pops: bool) {
-        // SAFETY: as the caller promises.
-        unsafe { super::services::release_all(self, start, shape, count) };
+        // SAFETY: as the caller promises; a stored string owns a count.
+        let release = || unsafe { shape.each_text(start, count, |text| self.texts.release(&mut self.budget, text)) };
+        nesting::with_room_for(shape.depth, release);
         if pops {
             self.scratch.pop(&mut self.budget, start);
         }

@@ -5,6 +5,9 @@ use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Mutex;
 
+/// A message has at most this many characters of any one value, however large a script makes it.
+pub const LONGEST_IN_MESSAGE: usize = 10_000;
+
 /// Why a run stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

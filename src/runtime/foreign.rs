@@ -35,7 +35,8 @@ impl ForeignPermit {
         }
         let (count, results) = (parameters.len(), Vec::from_iter(result.clone()));
         let body = Box::new(move |exchange: &mut Exchange| {
-            let arguments: Vec<Value> = (0..count).filter_map(|_| exchange.value()).collect();
+            let arguments: Option<Vec<Value>> = (0..count).map(|_| exchange.value()).collect();
+            let arguments = arguments.ok_or("an argument could not be copied")?;
             // SAFETY: as the permit's maker promises.
             unsafe { call(address, &arguments, result.as_ref()) }.into_iter().for_each(|value| exchange.give(value));
             Ok(())

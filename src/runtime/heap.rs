@@ -7,9 +7,10 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Shape;
+use super::chore::pause;
 use super::fault::{Fault, FaultKind, Outcome};
 use super::memory::{self, Area, Budget};
 
@@ -17,6 +18,9 @@ pub const GENERATION_BITS: i64 = 16;
 /// A slot that reaches this generation is never used again, so no reference is ever valid twice.
 pub const RETIRED_GENERATION: i64 = (1 << GENERATION_BITS) - 1;
 pub const HEADER_SIZE: i64 = 8;
+
+/// In a header, during a recovery: the globals lead to the slot. No reference has this bit, since slots are aligned.
+const MARK: u64 = 1 << GENERATION_BITS;
 
 /// Slots are linked a batch at a time, so that the rest of a large chunk stays untouched.
 const BATCH_SIZE: usize = 4 << 10;
@@ -44,6 +48,28 @@ pub unsafe fn is_set(reference: u64) -> bool {
     reference != 0 && unsafe { ((reference >> GENERATION_BITS) as *const u64).read() } == reference
 }
 
+/// What a recovery finds behind a reference.
+pub enum Referent {
+    /// Its contents lie at this address, and it has been marked just now.
+    New(usize),
+    Marked,
+    Freed,
+}
+
+/// # Safety
+/// The reference must have come from a pool of an instance that is alive. [`Heap::keep_marked`] must follow.
+pub unsafe fn mark(reference: u64) -> Referent {
+    let slot = (reference >> GENERATION_BITS) as *mut u64;
+    // SAFETY: as the caller promises.
+    unsafe {
+        if slot.read() == reference {
+            slot.write(reference | MARK);
+            return Referent::New(slot as usize + HEADER_SIZE as usize);
+        }
+        if slot.read() == reference | MARK { Referent::Marked } else { Referent::Freed }
+    }
+}
+
 /// A reference that counts as freed, and depends on no pool.
 pub fn stale_reference() -> u64 {
     static HEADER: u64 = 0;
@@ -64,6 +90,25 @@ unsafe fn link(slot: *mut u8, next: u64) -> u64 {
     reference
 }
 
+/// Tells whether any slot of a chunk is marked. If so, takes the marks off and links the other slots.
+unsafe fn sweep_chunk(chunk: &Area, carved: usize, slot_size: usize, free_list: &mut u64) -> bool {
+    let headers = (0..carved).step_by(slot_size).map(|offset| chunk.start().wrapping_add(offset).cast::<u64>());
+    // SAFETY: each slot lies in the chunk, and nothing refers to one without a mark.
+    unsafe {
+        if headers.clone().all(|header| *header & MARK == 0) {
+            return false;
+        }
+        for header in headers.rev() {
+            if *header & MARK == 0 {
+                *free_list = link(header.cast(), *free_list);
+            } else {
+                *header &= !MARK;
+            }
+        }
+    }
+    true
+}
+
 impl Heap {
     /// Makes sure of a pool for each shape, and gives the address of the first one's free list.
     pub fn prepare(&mut self, shapes: &[Arc<Shape>]) -> *mut u64 {
@@ -81,34 +126,31 @@ impl Heap {
         self.pools.iter().all(|pool| pool.chunks.is_empty())
     }
 
-    /// Frees every slot but these, and every chunk that has none of them.
+    /// Frees every slot without a mark, and every chunk that has no other. The marks go.
     ///
     /// # Safety
-    /// No reference to any other slot may be left.
-    pub unsafe fn keep_only(&mut self, alive: &FxHashSet<usize>, budget: &mut Budget) {
-        let mut sorted: Vec<usize> = alive.iter().copied().collect();
-        sorted.sort_unstable();
+    /// No reference to a slot without a mark may be left.
+    pub async unsafe fn keep_marked(&mut self, budget: &mut Budget) {
         for (pool, free_list) in self.pools.iter_mut().zip(&mut self.free_lists) {
-            let (slot_size, last) = (pool.slot_size(), pool.chunks.last().map(Area::start));
-            budget.retain(&mut pool.chunks, |chunk| {
-                let first = sorted.get(sorted.partition_point(|&slot| slot < chunk.start() as usize));
-                first.is_some_and(|&slot| slot < chunk.start() as usize + chunk.size())
-            });
-            if pool.chunks.last().map(Area::start) != last {
-                pool.carved = pool.chunks.last().map_or(0, Area::size);
-            }
+            let slot_size = pool.slot_size();
+            let mut kept = Vec::new();
+            let mut last_carved = Some(std::mem::take(&mut pool.carved));
             *free_list = 0;
-            for (position, chunk) in pool.chunks.iter().rev().enumerate() {
-                let slots = (0..if position == 0 { pool.carved } else { chunk.size() }).step_by(slot_size);
-                for slot in slots
-                    .rev()
-                    .map(|offset| chunk.start().wrapping_add(offset))
-                    .filter(|&slot| !alive.contains(&(slot as usize)))
-                {
-                    // SAFETY: the slot lies in the chunk, and nothing refers to it.
-                    *free_list = unsafe { link(slot, *free_list) };
+            while let Some(chunk) = pool.chunks.pop() {
+                let carved = last_carved.take().unwrap_or(chunk.size());
+                // SAFETY: as the caller promises.
+                if unsafe { sweep_chunk(&chunk, carved, slot_size, free_list) } {
+                    if kept.is_empty() {
+                        pool.carved = carved;
+                    }
+                    kept.push(chunk);
+                } else {
+                    budget.free(chunk);
                 }
+                pause().await;
             }
+            kept.reverse();
+            pool.chunks = kept;
         }
     }
 
@@ -157,6 +199,6 @@ impl Heap {
     }
 
     pub fn forget_holds(&mut self) {
-        self.holds.clear();
+        self.holds = FxHashMap::default();
     }
 }

@@ -7,7 +7,7 @@ use std::error::Error;
 use std::sync::Arc;
 
 use super::fault::{Cause, Fault, FaultKind, Outcome, shielded};
-use super::{Context, Shape, Type, Value};
+use super::{Context, Shape, Type, Value, memory};
 
 /// The bytes that each scalar gets in a block of slots.
 pub const SLOT_SIZE: usize = 24;
@@ -42,7 +42,19 @@ pub trait Supply {
 }
 
 /// The arrays and records on their way.
-pub type Parcels = VecDeque<Value>;
+#[derive(Default)]
+pub struct Parcels {
+    values: VecDeque<Value>,
+    /// Bytes of the arguments that have been copied for the coming call.
+    copied: usize,
+}
+
+impl Parcels {
+    pub fn discard(&mut self) {
+        let Self { values, copied } = std::mem::take(self);
+        memory::discard(values, copied);
+    }
+}
 
 /// Hands a host function its arguments in order, and then takes its results in order.
 pub struct Exchange<'a> {
@@ -76,7 +88,7 @@ impl<'a> Exchange<'a> {
                     self.fault = Some(fault);
                 }
             }
-            None => self.context.parcels.push_back(value),
+            None => self.context.parcels.values.push_back(value),
         }
     }
 }
@@ -89,11 +101,12 @@ impl Supply for Exchange<'_> {
     }
 
     fn value(&mut self) -> Option<Value> {
-        match self.next() {
-            // SAFETY: as above.
-            Some((shape, slot)) => Some(unsafe { shape.read(slot) }),
-            None => self.context.parcels.pop_front(),
-        }
+        let Some((shape, slot)) = self.next() else { return self.context.parcels.values.pop_front() };
+        let mut copier = self.context.copier(self.context.parcels.copied);
+        // SAFETY: as above.
+        let copy = unsafe { copier.value(shape, slot) };
+        self.context.parcels.copied = copier.copied;
+        copy.map_err(|fault| self.fault = Some(fault)).ok()
     }
 }
 
@@ -101,35 +114,39 @@ impl Supply for Exchange<'_> {
 /// `slots` must have a slot for each of the call's parameters and results, with the scalar parameters filled in.
 pub unsafe fn call_host(context: &mut Context, slots: *mut u8, call: &HostCall) -> Outcome<()> {
     let mut exchange = Exchange { context, scalars: call.scalars.iter(), slot: slots, fault: None };
-    shielded(|| {
+    let called = shielded(|| {
         (call.function.body)(&mut exchange).map_err(|error| {
             let fault = Fault::new(FaultKind::Host, format!("`{}` failed: {error}", call.function.name));
             fault.caused_by(Cause::Host(error))
         })
-    })?;
-    exchange.fault.map_or(Ok(()), Err)
+    });
+    // An argument that could not be copied is the reason why the call failed.
+    exchange.fault.map_or(called, Err)?;
+    context.parcels.copied = 0;
+    // The host's time counts, however few calls there are.
+    context.signal.heed()
 }
 
 /// # Safety
 /// See the contract of `services`.
 pub unsafe fn lend(context: &mut Context, start: *mut u8, shape: &Shape, count: i64) -> Outcome<()> {
-    // The copy is far larger than the original, and the program chooses how large that is.
-    let mut size = shape.footprint.saturating_mul(count.unsigned_abs() as usize);
+    let mut copier = context.copier(context.parcels.copied);
     // SAFETY: as the caller promises.
-    unsafe {
-        shape.each_text(start, count.unsigned_abs() as usize, |text| size = size.saturating_add(text.length()));
-        context.budget.ensure(size)?;
-        context.parcels.push_back(
-            usize::try_from(count).map_or_else(|_| shape.read(start), |count| shape.read_many(start, count)),
-        );
-    }
+    let copy = unsafe {
+        match usize::try_from(count) {
+            Ok(count) => copier.array(shape, start, count)?,
+            Err(_) => copier.value(shape, start)?,
+        }
+    };
+    context.parcels.copied = copier.copied;
+    context.parcels.values.push_back(copy);
     Ok(())
 }
 
 /// # Safety
 /// See the contract of `services`.
 pub unsafe fn collect(context: &mut Context, start: *mut u8, shape: &Shape, count: i64) -> Outcome<()> {
-    let Some(value) = context.parcels.pop_front() else { return Ok(()) };
+    let Some(value) = context.parcels.values.pop_front() else { return Ok(()) };
     // SAFETY: as the caller promises.
     unsafe {
         match usize::try_from(count) {

@@ -1,8 +1,10 @@
 //! What generated code needs while it runs. All state belongs to one [`Context`]; nothing is process-wide.
 
 mod boundary;
+mod chore;
 mod collector;
 mod context;
+mod copier;
 mod dictionary;
 pub mod dynamic;
 mod exchange;
@@ -14,6 +16,7 @@ mod host;
 mod input;
 mod machine;
 mod memory;
+pub mod nesting;
 mod notation;
 mod output;
 mod pages;
@@ -24,6 +27,7 @@ mod scratch;
 mod services;
 mod shape;
 mod signal;
+mod spread;
 mod stack;
 mod sweep;
 mod text;
@@ -31,6 +35,7 @@ mod value;
 
 pub use collector::Collector;
 pub use context::Context;
+pub use copier::Copier;
 pub use exchange::wrong_length;
 pub use fault::{Cause, Check, Fault, FaultKind, Outcome};
 pub use foreign::ForeignPermit;
@@ -44,7 +49,7 @@ pub use pages::executable_memory_is_allowed;
 pub use routines::{Behaviour, Routine, Word};
 pub use services::ARRAY_HEADER;
 pub use shape::{Field, Form, Shape};
-pub use signal::Signal;
+pub use signal::{BRIEF, Signal};
 pub use stack::{Demand, Stack};
 pub use text::{Literal, Text};
 pub use value::{Type, Value};

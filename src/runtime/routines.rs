@@ -118,6 +118,7 @@ routines! {
     Clock: Quiet clock() -> f64;
 
     CompareTexts: Pure compare_texts(left: Text, right: Text) -> i64;
+    CompareOrStop: Fallible compare_or_stop(left: Text, right: Text) -> i64;
     ReleaseText: Quiet release_text(text: Text) -> ();
     Append: Fallible append(left: Text, right: Text) -> Text;
     Slice: Fallible slice(text: Text, start: usize, count: usize) -> Text;
@@ -159,21 +160,24 @@ routines! {
     EnsureNotHeld: Fallible ensure_not_held(reference: u64) -> ();
     Reserve: Fallible reserve(size: usize, zeroed: u64) -> *mut u8;
     Unreserve: Quiet unreserve(start: *mut u8) -> ();
-    Initialise: Quiet initialise(start: *mut u8, shape: &Shape) -> ();
-    RetainAll: Quiet retain_all(start: *mut u8, shape: &Shape, count: usize) -> ();
-    ReleaseAll: Quiet release_all(start: *mut u8, shape: &Shape, count: usize) -> ();
+    Initialise: Fallible initialise(start: *mut u8, shape: &Shape) -> ();
+    RetainAll: Fallible retain_all(start: *mut u8, shape: &Shape, count: usize) -> ();
+    ReleaseAll: Fallible release_all(start: *mut u8, shape: &Shape, count: usize) -> ();
+    AssignAll: Fallible assign_all(target: *mut u8, source: *mut u8, shape: &Shape, count: usize) -> ();
     CopyBytes: Pure copy_bytes(target: *mut u8, source: *mut u8, size: usize) -> ();
     FillBytes: Pure fill_bytes(target: *mut u8, byte: u64, size: usize) -> ();
+    CopyOrStop: Fallible copy_or_stop(target: *mut u8, source: *mut u8, size: usize) -> ();
+    FillOrStop: Fallible fill_or_stop(target: *mut u8, byte: u64, size: usize) -> ();
 
-    BeginScript: Quiet begin_script(globals: *mut u8, size: usize) -> ();
+    BeginScript: Fallible begin_script(globals: *mut u8, size: usize) -> ();
     Exit: Fallible exit(status: i64) -> ();
     Raise: Fallible raise(kind: FaultKind, message: Text) -> ();
     NewObject: Fallible new_object(size: usize) -> u64;
     NewArray: Fallible new_array(length: i64, element_size: usize, holds_references: u64) -> u64;
-    CollectGarbage: Quiet collect_garbage() -> ();
+    CollectGarbage: Fallible collect_garbage() -> ();
     DictionaryPut: Fallible dictionary_put(key: Text, value: Text) -> ();
     DictionaryGet: Fallible dictionary_get(key: Text) -> Text;
-    DictionaryHas: Quiet dictionary_has(key: Text) -> u64;
+    DictionaryHas: Fallible dictionary_has(key: Text) -> u64;
 
     Examine: Fallible examine(operation: Operation, tag: u64, bits: u64, other_tag: u64, other_bits: u64) -> u64;
     Change: Fallible change(operation: Operation, tag: u64, bits: u64, other_tag: u64, other_bits: u64) -> u64;
@@ -183,9 +187,22 @@ routines! {
 }
 
 impl Routine {
+    /// What code that polls calls in its place: a pure routine has no context, and so cannot see a wish to stop.
+    pub fn stoppable(self) -> Self {
+        match self {
+            Self::CompareTexts => Self::CompareOrStop,
+            Self::CopyBytes => Self::CopyOrStop,
+            Self::FillBytes => Self::FillOrStop,
+            _ => self,
+        }
+    }
+
     /// Whether it changes the memory at an address that it is given. Any routine may read there.
     pub fn writes_memory(self) -> bool {
-        matches!(self, Self::Initialise | Self::Unreserve | Self::CallHost | Self::Collect | Self::BeginScript)
+        matches!(
+            self,
+            Self::Initialise | Self::AssignAll | Self::Unreserve | Self::CallHost | Self::Collect | Self::BeginScript
+        )
     }
 
     /// Whether it looks at allocated memory through a reference.

@@ -1,5 +1,6 @@
 //! The side stack, for locals and copies too large for a frame. It counts against the memory limit.
 
+use super::chore::pause;
 use super::fault::Outcome;
 use super::memory::{Area, Budget};
 
@@ -35,8 +36,9 @@ impl Scratch {
         let chunk = &mut self.chunks[self.in_use - 1];
         let start = chunk.area.start().wrapping_add(chunk.top);
         if zeroed {
+            let touched = size.min(chunk.untouched - chunk.top);
             // SAFETY: `size` bytes from the top lie within the chunk.
-            unsafe { start.write_bytes(0, size.min(chunk.untouched - chunk.top)) };
+            budget.signal().in_steps(touched, |step| unsafe { start.add(step.start).write_bytes(0, step.len()) })?;
         }
         chunk.top += size;
         chunk.untouched = chunk.untouched.max(chunk.top);
@@ -53,9 +55,11 @@ impl Scratch {
         }
     }
 
-    pub fn clear(&mut self, budget: &mut Budget) {
-        self.in_use = 0;
-        self.keep(0, budget);
+    pub async fn clear(mut self, budget: &mut Budget) {
+        while let Some(chunk) = self.chunks.pop() {
+            budget.free(chunk.area);
+            pause().await;
+        }
     }
 
     fn keep(&mut self, count: usize, budget: &mut Budget) {

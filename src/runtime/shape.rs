@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Text, Value};
+use super::fault::Outcome;
+use super::{Signal, Text, Value, nesting};
+
+/// Values up to this footprint, which is some hundred scalars, are handled in one go.
+const LARGEST_PIECE: usize = 16 << 10;
 
 #[derive(Debug)]
 pub struct Shape {
@@ -15,6 +19,8 @@ pub struct Shape {
     /// Roughly the bytes that it takes as a [`Value`].
     pub footprint: usize,
     pub starts_as_zero: bool,
+    /// Of arrays and records within each other; 0 for a scalar.
+    pub depth: usize,
 }
 
 #[derive(Debug)]
@@ -54,6 +60,45 @@ pub struct Field {
     pub shape: Arc<Shape>,
 }
 
+/// Some values in a row, within a larger one.
+#[derive(Clone, Copy)]
+pub struct Piece<'a> {
+    pub shape: &'a Shape,
+    pub offset: usize,
+    pub count: usize,
+}
+
+/// Takes a piece that is not large from the waiting ones, which it cuts up as needed.
+pub fn next_piece<'a>(waiting: &mut Vec<Piece<'a>>, wanted: fn(&Shape) -> bool) -> Option<Piece<'a>> {
+    loop {
+        let Piece { shape, offset, count } = waiting.pop()?;
+        if !wanted(shape) {
+            continue;
+        }
+        let taken = (LARGEST_PIECE / shape.footprint).max(1).min(count);
+        if taken < count {
+            waiting.push(Piece { shape, offset: offset + taken * shape.size, count: count - taken });
+        }
+        match &shape.form {
+            Form::Array { element, count } if shape.is_large(taken) => {
+                waiting.push(Piece { shape: element, offset, count: *count });
+            }
+            Form::Record { fields } if shape.is_large(taken) => {
+                let piece = |field: &'a Field| Piece { shape: &field.shape, offset: offset + field.offset, count: 1 };
+                waiting.extend(fields.iter().rev().map(piece));
+            }
+            _ => return Some(Piece { shape, offset, count: taken }),
+        }
+    }
+}
+
+impl Drop for Shape {
+    fn drop(&mut self) {
+        let form = std::mem::replace(&mut self.form, Form::Boolean);
+        nesting::with_room_for(self.depth, || drop(form));
+    }
+}
+
 impl Shape {
     pub fn new(size: usize, form: Form, limits: Option<(i64, i64)>) -> Self {
         let parts: Vec<(&Self, usize)> = match &form {
@@ -73,8 +118,38 @@ impl Shape {
             .iter()
             .map(|(part, count)| part.footprint.saturating_mul(*count))
             .fold(size_of::<Value>() + names, usize::saturating_add);
-        let shape = Self { size, form, limits, has_text, has_reference, starts_as_zero, footprint };
-        Self { starts_as_zero: starts_as_zero && shape.starting_bits() == 0, ..shape }
+        let depth = parts.iter().map(|(part, _)| part.depth + 1).max().unwrap_or(0);
+        let mut shape = Self { size, form, limits, has_text, has_reference, starts_as_zero, footprint, depth };
+        shape.starts_as_zero &= shape.starting_bits() == 0;
+        shape
+    }
+
+    /// Whether work on this many values can be stopped part way.
+    #[inline]
+    pub fn is_large(&self, count: usize) -> bool {
+        self.footprint.saturating_mul(count) > LARGEST_PIECE
+    }
+
+    /// Works through `count` values in a row, leaving out large parts that `wanted` rejects, unless the run is to stop.
+    #[inline]
+    pub(super) fn in_pieces(
+        &self,
+        count: usize,
+        wanted: fn(&Self) -> bool,
+        signal: &Signal,
+        mut work: impl FnMut(Piece),
+    ) -> Outcome<()> {
+        let whole = Piece { shape: self, offset: 0, count };
+        if !self.is_large(count) {
+            work(whole);
+            return Ok(());
+        }
+        let mut waiting = vec![whole];
+        while let Some(piece) = next_piece(&mut waiting, wanted) {
+            signal.heed()?;
+            work(piece);
+        }
+        Ok(())
     }
 
     /// Of a scalar.
@@ -119,13 +194,19 @@ impl Shape {
         self.each_scalar(start, count, |shape| shape.has_text, &mut read);
     }
 
-    /// Writes the starting values that are not zero.
+    /// Writes the starting values that are not zero, unless the run is to stop.
     ///
     /// # Safety
-    /// `start` must point at room for one value of this shape.
-    pub(super) unsafe fn initialise(&self, start: *mut u8) {
+    /// `start` must point at room for `count` values of this shape.
+    pub(super) unsafe fn initialise(&self, start: *mut u8, count: usize, signal: &Signal) -> Outcome<()> {
+        // SAFETY: each piece lies within the values.
+        let initialise = |piece: Piece| unsafe { piece.shape.initialise_piece(start.add(piece.offset), piece.count) };
+        self.in_pieces(count, |shape| !shape.starts_as_zero, signal, initialise)
+    }
+
+    unsafe fn initialise_piece(&self, start: *mut u8, count: usize) {
         // SAFETY: each scalar lies within the value, aligned for its size.
-        self.each_scalar(start, 1, |shape| !shape.starts_as_zero, &mut |shape, address| unsafe {
+        self.each_scalar(start, count, |shape| !shape.starts_as_zero, &mut |shape, address| unsafe {
             match shape.form {
                 Form::Integer { start } | Form::Real { start } => address.cast::<u64>().write(start),
                 Form::Character { start } => address.cast::<u32>().write(start as u32),

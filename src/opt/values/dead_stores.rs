@@ -3,9 +3,9 @@
 //! A fault can be followed by another call into the instance, so only locals may be out of date at one.
 
 use crate::ir::{Block, Function, Inst, Op, Value};
-use crate::opt::Context;
 use crate::opt::analysis::{Affine, Definitions, Effects, Inside, Objects, Touch};
 use crate::opt::rewrite::may_leave;
+use crate::opt::{Context, polls};
 use crate::runtime::Routine;
 
 const MOST_RANGES: usize = 32;
@@ -48,9 +48,12 @@ impl Finder<'_, '_> {
                 }
             }
             overwritten.extend(written);
-            if !overwritten.is_empty() && !inst.op.is_pure() {
+            let may_be_cut_short =
+                |inst: &Inst| self.context.may_be_interrupted && inst.any(&mut polls::looks_for_itself);
+            if !overwritten.is_empty() && (!inst.op.is_pure() || may_be_cut_short(inst)) {
                 let (effects, leaves) = (Effects::of(inst, &self.objects, self.context.summaries), may_leave(inst));
-                let may_stop = effects.may_fault || inst.any(&mut |inner| self.may_stop_at(inner.op));
+                let may_stop =
+                    effects.may_fault || may_be_cut_short(inst) || inst.any(&mut |inner| self.may_stop_at(inner.op));
                 overwritten.retain(|range| {
                     !leaves && !effects.reads.may_meet(range.touch) && (!may_stop || range.touch.object.is_local())
                 });

@@ -4,6 +4,8 @@ use std::arch::asm;
 use std::ops::Range;
 
 use super::Block;
+use crate::runtime::Signal;
+use crate::runtime::fault::Outcome;
 use crate::runtime::text::Texts;
 
 /// A long object is searched this many bytes at a time, so that not all that it leads to must wait at once.
@@ -28,18 +30,26 @@ struct Marker<'a> {
 
 /// # Safety
 /// The roots must be readable.
-pub unsafe fn from_roots(blocks: &mut [Block], texts: &Texts, registers: &Registers, roots: [Range<usize>; 2]) {
+pub unsafe fn from_roots(
+    blocks: &mut [Block],
+    texts: &Texts,
+    signal: &Signal,
+    registers: &Registers,
+    roots: [Range<usize>; 2],
+) -> Outcome<()> {
     let objects = blocks.iter().enumerate().map(|(index, Block { area, cell_size, marks, .. })| Region {
         addresses: area.start() as usize..area.start() as usize + marks.len() * cell_size,
         cell_size: *cell_size,
         block: Some(index),
     });
     let buffers = texts.areas().map(|(addresses, cell_size)| Region { addresses, cell_size, block: None });
-    let mut regions: Vec<Region> = objects.chain(buffers).collect();
+    let mut regions: Vec<Region> = objects.chain(buffers).take_while(|_| !signal.is_raised()).collect();
+    signal.heed()?;
     regions.sort_unstable_by_key(|region| region.addresses.start);
     let mut marker = Marker { blocks, regions, latest: Region::default(), waiting: roots.into() };
     registers.iter().for_each(|&word| marker.visit(word));
     while let Some(mut words) = marker.waiting.pop() {
+        signal.heed()?;
         if words.len() > STRETCH {
             marker.waiting.push(words.start + STRETCH..words.end);
             words.end = words.start + STRETCH;
@@ -50,6 +60,7 @@ pub unsafe fn from_roots(blocks: &mut [Block], texts: &Texts, registers: &Regist
             marker.visit(unsafe { (words.start as *const usize).add(position).read_volatile() });
         }
     }
+    Ok(())
 }
 
 impl Marker<'_> {

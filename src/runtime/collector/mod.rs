@@ -11,6 +11,8 @@ mod mark;
 use std::mem::offset_of;
 use std::ops::Range;
 
+use super::Signal;
+use super::chore::{self, pause};
 use super::fault::Outcome;
 use super::memory::{Area, Budget};
 use super::text::Texts;
@@ -66,15 +68,22 @@ impl Collector {
         Some((offset_of!(Self, runs) + class * size_of::<Run>(), *CELL_SIZES.get(class)?))
     }
 
-    /// Frees every object.
-    pub(super) fn clear(&mut self, budget: &mut Budget) {
-        self.blocks.drain(..).map(|block| block.area).chain(self.spares.drain(..)).for_each(|area| budget.free(area));
-        (self.runs, self.unsearched) = Default::default();
+    /// Takes out every object, and leaves the settings.
+    pub(super) fn take(&mut self) -> Self {
+        std::mem::replace(self, Self { stack_top: self.stack_top, is_eager: self.is_eager, ..Self::default() })
     }
 
-    /// Gets ready for a program whose globals lie at these addresses.
-    pub(super) fn begin(&mut self, budget: &mut Budget, globals: Range<usize>) {
-        self.clear(budget);
+    /// Frees every object.
+    pub(super) async fn clear(&mut self, budget: &mut Budget) {
+        (self.runs, self.unsearched) = Default::default();
+        while let Some(area) = self.blocks.pop().map(|block| block.area).or_else(|| self.spares.pop()) {
+            budget.free(area);
+            pause().await;
+        }
+    }
+
+    /// Gets a cleared collector ready for a program whose globals lie at these addresses.
+    pub(super) fn begin(&mut self, budget: &Budget, globals: Range<usize>) {
         (self.globals, self.unsearched) = (globals, vec![Vec::new(); CELL_SIZES.len()]);
         self.set_threshold(budget, 0);
     }
@@ -127,14 +136,16 @@ impl Collector {
         }
     }
 
+    /// A collection that is stopped leaves the marks in disorder, so nothing may be allocated before the recovery.
+    ///
     /// # Safety
     /// The caller must run on the stack that ends at `stack_top`, and hold no object or string of its own.
     #[inline(never)]
-    pub(super) unsafe fn collect(&mut self, budget: &mut Budget, texts: &mut Texts) {
+    pub(super) unsafe fn collect(&mut self, budget: &mut Budget, texts: &mut Texts, signal: &Signal) -> Outcome<()> {
         let mut registers = mark::Registers::default();
         let stack = mark::note_registers(&mut registers)..self.stack_top;
         // SAFETY: as the caller promises.
-        unsafe { self.collect_from(budget, texts, &registers, stack) }
+        unsafe { self.collect_from(budget, texts, signal, &registers, stack) }
     }
 
     /// Its frame lies below the stack that is searched, since stale words in it would keep dead objects.
@@ -143,37 +154,51 @@ impl Collector {
         &mut self,
         budget: &mut Budget,
         texts: &mut Texts,
+        signal: &Signal,
         registers: &mark::Registers,
         stack: Range<usize>,
-    ) {
-        self.blocks.iter_mut().for_each(|block| block.marks.fill(false));
+    ) -> Outcome<()> {
+        for block in &mut self.blocks {
+            signal.heed()?;
+            block.marks.fill(false);
+        }
         // SAFETY: as the caller promises; afterwards, no string is left of a buffer without a mark.
         unsafe {
-            mark::from_roots(&mut self.blocks, texts, registers, [stack.clone(), self.globals.clone()]);
-            texts.free_unmarked(budget);
+            mark::from_roots(&mut self.blocks, texts, signal, registers, [stack.clone(), self.globals.clone()])?;
+            chore::complete(texts.free_unmarked(budget), signal)?;
         }
         if self.is_eager {
             self.blocks.iter().for_each(Block::spoil_free_cells);
         }
-        for Block { area, cell_size, .. } in self.blocks.extract_if(.., |block| !block.marks.contains(&true)) {
+        let is_empty = |block: &mut Block| !signal.is_raised() && !block.marks.contains(&true);
+        for Block { area, cell_size, .. } in self.blocks.extract_if(.., is_empty) {
             if CELL_SIZES.contains(&cell_size) { self.spares.push(area) } else { budget.free(area) }
         }
         self.runs = Default::default();
         self.unsearched.iter_mut().for_each(Vec::clear);
-        for (index, block) in self.blocks.iter().enumerate().filter(|(_, block)| block.marks.contains(&false)) {
-            self.unsearched[class_of(block.cell_size)].push((index, 0));
+        for (index, block) in self.blocks.iter().enumerate() {
+            signal.heed()?;
+            if block.marks.contains(&false) {
+                self.unsearched[class_of(block.cell_size)].push((index, 0));
+            }
         }
-        self.set_threshold(budget, stack.len());
+        let allowance = self.set_threshold(budget, stack.len());
+        while self.spares.len() > allowance / BLOCK_SIZE * 3 / 4
+            && let Some(area) = self.spares.pop()
+        {
+            budget.free(area);
+            signal.heed()?;
+        }
+        Ok(())
     }
 
     /// A collection takes time for all that is alive, so memory may double before the next. Half of the room below
-    /// the limit is kept back for what is allocated between two chances to collect.
-    fn set_threshold(&mut self, budget: &mut Budget, stack_size: usize) {
+    /// the limit is kept back for what is allocated between two chances to collect. Gives the allowed growth.
+    fn set_threshold(&mut self, budget: &Budget, stack_size: usize) -> usize {
         let in_use = budget.used() - self.spares.len() * BLOCK_SIZE;
         let allowance = (in_use + stack_size).max(LEAST_ALLOWANCE).min(budget.limit.saturating_sub(in_use) / 2);
-        let kept = (allowance / BLOCK_SIZE * 3 / 4).min(self.spares.len());
-        self.spares.drain(kept..).for_each(|area| budget.free(area));
         self.threshold = if self.is_eager { 0 } else { in_use + allowance.max(1) };
+        allowance
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::cmp::Ordering;
 
-use rustc_hash::FxHashSet;
-
 use super::Tag::{Array, Float, Hash, Integer, Nil, String};
 use super::{Dynamic, hash};
 use crate::runtime::Context;
 use crate::runtime::fault::{Fault, FaultKind, Outcome};
+use crate::runtime::memory;
+use crate::runtime::spread::SpreadMap;
 
 /// Hashes as keys of hashes are the one case that recurses.
 const DEEPEST_KEYS: usize = 200;
@@ -28,8 +28,8 @@ pub struct Nesting {
     bytes: usize,
 }
 
-/// Of two numbers or two strings.
-pub unsafe fn order(a: Dynamic, b: Dynamic) -> Option<Ordering> {
+/// Of two numbers.
+pub fn order(a: Dynamic, b: Dynamic) -> Option<Ordering> {
     // Rounding the integer can make a tie that is none.
     let exactly = |integer: Dynamic, float: Dynamic| {
         let roughly = integer.number().partial_cmp(&float.number())?;
@@ -39,8 +39,6 @@ pub unsafe fn order(a: Dynamic, b: Dynamic) -> Option<Ordering> {
         (Integer, Integer) => Some((a.bits as i64).cmp(&(b.bits as i64))),
         (Integer, _) => exactly(a, b),
         (_, Integer) => exactly(b, a).map(Ordering::reverse),
-        // SAFETY: see the module's contract.
-        (String, _) => Some(unsafe { a.text().compare(b.text()) }),
         _ => a.number().partial_cmp(&b.number()),
     }
 }
@@ -48,16 +46,11 @@ pub unsafe fn order(a: Dynamic, b: Dynamic) -> Option<Ordering> {
 /// Nothing if it takes a look inside two containers.
 #[inline(always)]
 unsafe fn plainly_equal(context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<Option<bool>> {
-    // SAFETY: see the module's contract.
-    let by_order = || unsafe { order(a, b) } == Some(Ordering::Equal);
+    let by_order = || order(a, b) == Some(Ordering::Equal);
     Ok(Some(match (a.kind(), b.kind()) {
         (Integer, Integer) => a.bits == b.bits,
-        (String, String) => {
-            // One operation can compare any number of long strings.
-            context.signal.heed()?;
-            // SAFETY: see the module's contract.
-            unsafe { a.text().compare(b.text()).is_eq() }
-        }
+        // SAFETY: see the module's contract.
+        (String, String) => unsafe { a.text().compare_or_stop(b.text(), &context.signal)?.is_eq() },
         (Float, Float) => by_order(),
         (Integer, Float) | (Float, Integer) => sameness == Sameness::Value && by_order(),
         (Nil, Nil) => true,
@@ -75,23 +68,31 @@ pub unsafe fn equal(context: &Context, a: Dynamic, b: Dynamic, sameness: Samenes
 /// The pairs of containers that a comparison has come to. One that has been met before counts as equal: any difference
 /// in it is found from that first meeting.
 struct Pairs {
-    met: FxHashSet<(u64, u64)>,
+    met: SpreadMap<(u64, u64), ()>,
     waiting: Vec<(Dynamic, Dynamic)>,
     outer: Nesting,
 }
 
+impl Drop for Pairs {
+    fn drop(&mut self) {
+        let bytes = self.met.bytes();
+        memory::discard((std::mem::take(&mut self.met), std::mem::take(&mut self.waiting)), bytes);
+    }
+}
+
 impl Pairs {
     fn nesting(&self) -> Nesting {
-        let bytes = self.met.capacity() * 20 + self.waiting.capacity() * size_of::<(Dynamic, Dynamic)>();
+        let bytes = self.met.bytes() + self.waiting.capacity() * size_of::<(Dynamic, Dynamic)>();
         Nesting { depth: self.outer.depth + 1, bytes: self.outer.bytes + bytes }
     }
 
     unsafe fn may_be_equal(&mut self, context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<bool> {
+        context.signal.heed()?;
         // SAFETY: see the module's contract.
         if let Some(is_equal) = unsafe { plainly_equal(context, a, b, sameness)? } {
             return Ok(is_equal);
         }
-        self.waiting.extend(self.met.insert((a.bits, b.bits)).then_some((a, b)));
+        self.waiting.extend(self.met.add((a.bits, b.bits), ()).then_some((a, b)));
         context.budget.ensure(self.nesting().bytes).map(|()| true)
     }
 }
@@ -102,7 +103,7 @@ unsafe fn containers_equal(context: &Context, a: Dynamic, b: Dynamic, sameness: 
     if outer.depth > DEEPEST_KEYS {
         return Err(Fault::new(FaultKind::StackOverflow, "hashes that serve as keys are nested too deeply"));
     }
-    let (mut pairs, mut next) = (Pairs { met: FxHashSet::default(), waiting: Vec::new(), outer }, Some((a, b)));
+    let (mut pairs, mut next) = (Pairs { met: SpreadMap::default(), waiting: Vec::new(), outer }, Some((a, b)));
     while let Some((a, b)) = next.take().or_else(|| pairs.waiting.pop()) {
         context.signal.heed()?;
         // SAFETY: see the module's contract.

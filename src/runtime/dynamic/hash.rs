@@ -1,7 +1,5 @@
 //! Hashes: entries in the order of their insertion, and an open table of their positions. None is ever removed.
 
-use std::convert::Infallible;
-
 use super::compare::{Nesting, Sameness, equal};
 use super::{Dynamic, Tag};
 use crate::runtime::Context;
@@ -58,12 +56,16 @@ impl Table {
         }
         // SAFETY: see the module's contract; a slot that is in use names an entry.
         unsafe {
-            let used = self.probe(code).map(|slot| *slot).take_while(|&slot| slot != 0);
-            for slot in used.filter(|slot| (slot ^ code) & !self.mask() == 0) {
+            for slot in self.probe(code).map(|slot| *slot).take_while(|&slot| slot != 0) {
+                if (slot ^ code) & !self.mask() != 0 {
+                    context.signal.heed()?;
+                    continue;
+                }
                 let entry = self.entries.add((slot & self.mask()) as usize - 1);
                 if equal(context, (*entry).key(), key, Sameness::Key(outer))? {
                     return Ok(Some(entry));
                 }
+                context.signal.heed()?;
             }
         }
         Ok(None)
@@ -87,7 +89,12 @@ impl Table {
         let (entries, slots) = (context.allocate(capacity, true)?, context.allocate(2 * capacity, false)?);
         let mut larger = Self { count: 0, capacity, entries, slots };
         // SAFETY: see the module's contract.
-        unsafe { self.entries().iter().for_each(|&entry| larger.push(entry)) };
+        for &entry in unsafe { self.entries() } {
+            // Codes can be chosen to collide, which makes each entry pass all the others.
+            context.signal.heed()?;
+            // SAFETY: as above.
+            unsafe { larger.push(entry) };
+        }
         Ok(larger)
     }
 }
@@ -120,12 +127,12 @@ unsafe fn digest(context: &Context, value: Dynamic, allowance: &mut usize) -> Ou
             Tag::Float => (value.number() + 0.0).to_bits(),
             Tag::String => {
                 let mut state = 0;
-                let Ok(()) = value.text().pieces(|piece| {
+                value.text().pieces(|piece| {
                     state = piece.bytes().fold(state, |state: u64, byte| {
                         (state ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3).rotate_left(5)
                     });
-                    Ok::<(), Infallible>(())
-                });
+                    context.signal.heed()
+                })?;
                 state
             }
             Tag::Array => {

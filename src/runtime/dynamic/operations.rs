@@ -3,7 +3,7 @@
 use super::Tag::{Array, Boolean, Float, Hash, Integer, Nil, String, Unset};
 use super::compare::{Sameness, equal, order};
 use super::{Dynamic, arithmetic, hash, sequences, show};
-use crate::runtime::fault::{Fault, FaultKind, Outcome};
+use crate::runtime::fault::{Fault, FaultKind, LONGEST_IN_MESSAGE, Outcome};
 use crate::runtime::{Context, Text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +68,7 @@ pub fn last_tag(context: &mut Context) -> u64 {
 /// Gives the next class its name for messages.
 pub unsafe fn name_class(context: &mut Context, name: Text) {
     // SAFETY: see the module's contract.
-    context.class_names.push(unsafe { name.decoded() }.into());
+    context.class_names.push(unsafe { name.excerpt(LONGEST_IN_MESSAGE) });
 }
 
 /// Stores an element. The container's tag lies in the upper half of `tags`, and the key's in the lower.
@@ -107,7 +107,11 @@ unsafe fn operate(context: &mut Context, operation: Operation, a: Dynamic, b: Dy
             (O::Equal, ..) => Dynamic::boolean(equal(context, a, b, Sameness::Value)?),
             (O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual, Integer | Float, Integer | Float)
             | (O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual, String, String) => {
-                Dynamic::boolean(order(a, b).is_some_and(|order| match operation {
+                let order = match a.kind() {
+                    String => Some(a.text().compare_or_stop(b.text(), &context.signal)?),
+                    _ => order(a, b),
+                };
+                Dynamic::boolean(order.is_some_and(|order| match operation {
                     O::Less => order.is_lt(),
                     O::LessOrEqual => order.is_le(),
                     O::Greater => order.is_gt(),
@@ -130,15 +134,15 @@ unsafe fn operate(context: &mut Context, operation: Operation, a: Dynamic, b: Dy
             (O::Includes, Array, _) => Dynamic::boolean(sequences::includes(context, a, b)?),
             (O::Append, Array, _) => sequences::store_item(context, a, a.items().len() as i64, b).map(|()| a)?,
             (O::ToInteger, Nil, _) => Dynamic::integer(0),
-            (O::ToInteger, String, _) => arithmetic::leading_integer(&a.text().decoded())?,
+            (O::ToInteger, String, _) => arithmetic::leading_integer(&a.text().numeral(&context.signal)?)?,
             (O::ToFloat, Nil, _) => Dynamic::float(0.0),
-            (O::ToFloat, String, _) => arithmetic::leading_float(&a.text().decoded()),
+            (O::ToFloat, String, _) => arithmetic::leading_float(&a.text().numeral(&context.signal)?),
             (O::ToString, String, _) => a,
             (O::ToString, ..) => show::to_string(context, a)?,
             (O::Print, ..) => show::print(context, a).map(|()| Dynamic::NIL)?,
             (O::PrintLine, ..) => show::print_lines(context, a).map(|()| Dynamic::NIL)?,
             (O::LacksMember, _, String) => {
-                let message = format!("{} has no {}", context.type_name(a), b.text().decoded());
+                let message = format!("{} has no {}", context.type_name(a), b.text().excerpt(LONGEST_IN_MESSAGE));
                 return Err(Fault::new(FaultKind::Name, message));
             }
             _ => return Err(mismatch(context, operation, a, b)),

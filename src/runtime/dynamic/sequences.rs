@@ -20,8 +20,12 @@ pub unsafe fn array_of(context: &mut Context, parts: &[&[Dynamic]], times: usize
     let (items, list) = (context.allocate::<Dynamic>(length, true)?, context.allocate::<List>(1, true)?);
     // SAFETY: both objects are new, and have room for this.
     unsafe {
-        let all = parts.iter().copied().flatten().cycle().take(length);
-        all.enumerate().for_each(|(position, &item)| items.add(position).write(item));
+        let mut all = parts.iter().copied().flatten().cycle();
+        context.signal.in_steps(length, |step| {
+            for (position, &item) in step.zip(&mut all) {
+                items.add(position).write(item);
+            }
+        })?;
         list.write(List { length, capacity: length, items });
     }
     Ok(Dynamic::new(Tag::Array, list as u64))
@@ -45,6 +49,7 @@ pub unsafe fn without(context: &mut Context, array: Dynamic, unwanted: Dynamic) 
     unsafe {
         let rest = array_of(context, &[], 0)?;
         for &item in array.items() {
+            context.signal.heed()?;
             if !includes(context, unwanted, item)? {
                 store_item(context, rest, rest.items().len() as i64, item)?;
             }
@@ -66,10 +71,15 @@ pub unsafe fn store_item(context: &mut Context, array: Dynamic, index: i64, valu
         if position >= (*list).capacity {
             let capacity = (position + 1).max(2 * length).max(4);
             let items = context.allocate::<Dynamic>(capacity, true)?;
-            items.copy_from_nonoverlapping(old.as_ptr(), length);
+            context.signal.in_steps(length, |step| {
+                items.add(step.start).copy_from_nonoverlapping(old.as_ptr().add(step.start), step.len());
+            })?;
             ((*list).items, (*list).capacity) = (items, capacity);
         }
-        (length..position).for_each(|gap| (*list).items.add(gap).write(Dynamic::NIL));
+        if position > length {
+            let gap = std::slice::from_raw_parts_mut((*list).items.add(length), position - length);
+            context.signal.in_steps(gap.len(), |step| gap[step].fill(Dynamic::NIL))?;
+        }
         (*list).items.add(position).write(value);
         (*list).length = length.max(position + 1);
     }

@@ -1,11 +1,10 @@
 //! The text forms of dynamic values. Nothing here recurses, and a container within itself shows as `[...]` or `{...}`.
 
-use rustc_hash::FxHashSet;
-
 use super::{Dynamic, Tag};
 use crate::runtime::fault::{Fault, FaultKind, Outcome};
 use crate::runtime::format::Sink;
 use crate::runtime::services::gather;
+use crate::runtime::spread::SpreadMap;
 use crate::runtime::{Context, Notation};
 
 /// Items of an array; keys and values of a hash, in turns.
@@ -57,10 +56,10 @@ unsafe fn scalar(value: Dynamic, is_inside: bool, sink: &mut impl Sink) -> Outco
 unsafe fn show(whole: Dynamic, sink: &mut impl Sink) -> Outcome<()> {
     let brackets = |container: Dynamic| if container.kind() == Tag::Array { ["[", "]"] } else { ["{", "}"] };
     // The containers that have been begun, each with its next position.
-    let (mut path, mut open, mut next) = (Vec::new(), FxHashSet::default(), Some(whole));
+    let (mut path, mut open, mut next) = (Vec::new(), SpreadMap::default(), Some(whole));
     loop {
         match next {
-            Some(value) if matches!(value.kind(), Tag::Array | Tag::Hash) && open.insert(value.bits) => {
+            Some(value) if matches!(value.kind(), Tag::Array | Tag::Hash) && open.add(value.bits, ()) => {
                 path.push((value, 0));
                 sink.put(brackets(value)[0])?;
             }
@@ -92,19 +91,21 @@ pub unsafe fn to_string(context: &mut Context, value: Dynamic) -> Outcome<Dynami
 }
 
 pub unsafe fn print(context: &mut Context, value: Dynamic) -> Outcome<()> {
+    // A few thousand bytes of containers take longer than a brief routine may.
+    context.signal.heed()?;
     // SAFETY: see the module's contract.
     unsafe { show(value, &mut context.output) }
 }
 
 /// An array gives a line for each item, at any depth.
 pub unsafe fn print_lines(context: &mut Context, whole: Dynamic) -> Outcome<()> {
-    let (mut path, mut open, mut next) = (Vec::new(), FxHashSet::default(), Some(whole));
+    let (mut path, mut open, mut next) = (Vec::new(), SpreadMap::default(), Some(whole));
     // SAFETY: see the module's contract.
     unsafe {
         loop {
             context.signal.heed()?;
             match next {
-                Some(value) if value.kind() == Tag::Array && open.insert(value.bits) => {
+                Some(value) if value.kind() == Tag::Array && open.add(value.bits, ()) => {
                     path.push((value.bits, value.items().iter()))
                 }
                 Some(value) => {

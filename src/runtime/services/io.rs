@@ -59,11 +59,20 @@ pub unsafe fn write_bytes(context: &mut Context, text: Text, ending: u64) -> Out
 
 /// Like C's `puts`: prints a line, and gives its bytes.
 pub unsafe fn write_up_to_nul(context: &mut Context, text: Text) -> Outcome<usize> {
+    let mut size = 0;
+    // Ends with `None` at the NUL.
+    let put = |piece: &str| {
+        let end = piece.find('\0');
+        let line = &piece[..end.unwrap_or(piece.len())];
+        size += line.len();
+        context.output.put(line).map_err(Some)?;
+        if end.is_some() { Err(None) } else { Ok(()) }
+    };
     // SAFETY: see the module's contract.
-    let text = unsafe { text.decoded() };
-    let line = text.split('\0').next().unwrap_or_default();
-    context.output.put(line)?;
-    context.output.end_value(b'\n').map(|()| line.len() + 1)
+    if let Err(Some(fault)) = unsafe { text.pieces(put) } {
+        return Err(fault);
+    }
+    context.output.end_value(b'\n').map(|()| size + 1)
 }
 
 pub fn flush(context: &mut Context) -> Outcome<()> {
@@ -91,6 +100,8 @@ pub fn read_character(context: &mut Context) -> Outcome<u64> {
 }
 
 pub fn read_scalar(context: &mut Context, shape: &Shape) -> Outcome<u64> {
+    // An enum can have any number of members to search.
+    context.signal.heed()?;
     let word = context.input.word(surroundings!(context))?;
     format::parse(shape, &word.ok_or_else(|| ended(&format::expectation(shape)))?, FaultKind::Input, "the input")
 }

@@ -18,7 +18,7 @@ pub use strings::*;
 
 pub use super::dictionary::{dictionary_get, dictionary_has, dictionary_put};
 pub use super::dynamic::{change, examine, last_tag, name_class, store};
-use super::fault::{Check, Fault, FaultKind, Outcome, quoted};
+use super::fault::{Check, Fault, FaultKind, LONGEST_IN_MESSAGE, Outcome, quoted};
 pub use super::host::{call_host, collect, lend};
 use super::{Context, Form, Shape, Text};
 
@@ -35,11 +35,11 @@ pub fn fail(context: &mut Context, check: Check) -> Outcome<()> {
 pub unsafe fn fail_assertion(_: &mut Context, expected: Text, actual: Text, shape: &Shape) -> Outcome<()> {
     let [expected, actual] = [expected, actual].map(|text| {
         // SAFETY: see the module's contract.
-        let text = unsafe { text.decoded() };
+        let text = unsafe { text.excerpt(LONGEST_IN_MESSAGE) };
         match shape.form {
             Form::Text => quoted(&text),
             Form::Character { .. } => format!("'{text}'"),
-            _ => text.into_owned(),
+            _ => text,
         }
     });
     Err(Fault::new(FaultKind::Assertion, format!("assertion failed: expected {expected}, actual {actual}")))

@@ -1,22 +1,28 @@
 //! For programs whose statements run from the top of their file: starting, stopping, and the collected heap.
 
-use crate::runtime::fault::{Fault, FaultKind, Outcome};
-use crate::runtime::{Context, Text};
+use crate::runtime::fault::{Fault, FaultKind, LONGEST_IN_MESSAGE, Outcome};
+use crate::runtime::text::Texts;
+use crate::runtime::{Context, Text, chore};
 
 /// An array starts with its length.
 pub const ARRAY_HEADER: usize = 8;
 
 /// Forgets all that an earlier run has left.
-pub unsafe fn begin_script(context: &mut Context, globals: *mut u8, size: usize) {
-    let Context { collector, budget, texts, dictionary, .. } = context;
-    // SAFETY: the globals have this size, and once they are cleared no string is left.
-    unsafe {
-        globals.write_bytes(0, size);
-        texts.free_unmarked(budget);
-    }
-    dictionary.clear(budget);
+pub unsafe fn begin_script(context: &mut Context, globals: *mut u8, size: usize) -> Outcome<()> {
+    let Context { collector, budget, texts, dictionary, signal, .. } = context;
+    let clear = async {
+        dictionary.clear(budget).await;
+        // SAFETY: the globals have this size, and once they are cleared no string is left.
+        unsafe {
+            globals.write_bytes(0, size);
+            texts.free_unmarked(budget).await;
+        }
+        collector.clear(budget).await;
+    };
+    chore::complete(clear, signal)?;
     collector.begin(budget, globals as usize..globals as usize + size);
     (context.exit_status, context.class_names) = (0, Vec::new());
+    Ok(())
 }
 
 /// Ends the run without a fault.
@@ -28,18 +34,24 @@ pub fn exit(context: &mut Context, status: i64) -> Outcome<()> {
 /// Ends the run with a fault that the front end has worded.
 pub unsafe fn raise(_: &mut Context, kind: FaultKind, message: Text) -> Outcome<()> {
     // SAFETY: see the module's contract.
-    Err(Fault::new(kind, unsafe { message.decoded() }))
+    Err(Fault::new(kind, unsafe { message.excerpt(LONGEST_IN_MESSAGE) }))
 }
 
-unsafe fn make_room(context: &mut Context, size: usize) {
-    if context.collector.is_due(&context.budget, size) {
-        // SAFETY: generated code has called the routine, which holds nothing yet.
-        unsafe { context.collector.collect(&mut context.budget, &mut context.texts) }
+unsafe fn make_room(context: &mut Context, size: usize) -> Outcome<()> {
+    if !context.collector.is_due(&context.budget, size) {
+        return Ok(());
     }
+    for text in context.dictionary.texts() {
+        context.signal.heed()?;
+        // SAFETY: every collection so far has kept it.
+        unsafe { Texts::mark_text(text) };
+    }
+    // SAFETY: generated code has called the routine, which holds nothing yet.
+    unsafe { context.collector.collect(&mut context.budget, &mut context.texts, &context.signal) }
 }
 
 /// Collects if that is due.
-pub unsafe fn collect_garbage(context: &mut Context) {
+pub unsafe fn collect_garbage(context: &mut Context) -> Outcome<()> {
     // SAFETY: see the module's contract.
     unsafe { make_room(context, 0) }
 }
@@ -47,7 +59,7 @@ pub unsafe fn collect_garbage(context: &mut Context) {
 /// A zeroed object.
 pub unsafe fn new_object(context: &mut Context, size: usize) -> Outcome<u64> {
     // SAFETY: see the module's contract.
-    unsafe { make_room(context, size) };
+    unsafe { make_room(context, size)? };
     Ok(context.collector.allocate(&mut context.budget, size, true)? as u64)
 }
 
@@ -62,7 +74,7 @@ pub unsafe fn new_array(
     let size = usize::try_from(length).map_err(refusal)?.saturating_mul(element_size).saturating_add(ARRAY_HEADER);
     // SAFETY: see the module's contract; the object has room for its length.
     unsafe {
-        make_room(context, size);
+        make_room(context, size)?;
         let array = context.collector.allocate(&mut context.budget, size, holds_references != 0)?;
         array.cast::<i64>().write(length);
         Ok(array as u64)

@@ -3,13 +3,24 @@
 use crate::runtime::fault::{Fault, FaultKind, Outcome, quoted};
 use crate::runtime::format::{self, Sink};
 use crate::runtime::memory::{self, Budget};
+use crate::runtime::signal::steps;
 use crate::runtime::{Context, Notation, Shape, Text, notation};
+
+/// Any further decimals of a real are zeros.
+const MOST_DECIMALS: usize = 400;
 
 /// Negative, zero or positive.
 #[inline]
 pub unsafe fn compare_texts(left: Text, right: Text) -> i64 {
     // SAFETY: see the module's contract.
     unsafe { left.compare(right) as i64 }
+}
+
+/// [`compare_texts`] for code that polls.
+#[inline]
+pub unsafe fn compare_or_stop(context: &mut Context, left: Text, right: Text) -> Outcome<i64> {
+    // SAFETY: see the module's contract.
+    Ok(unsafe { left.compare_or_stop(right, &context.signal)? } as i64)
 }
 
 #[inline]
@@ -56,9 +67,9 @@ pub(super) unsafe fn format_stored(start: *mut u8, shape: &Shape, count: i64, si
     }
 }
 
-pub unsafe fn parse_text(_: &mut Context, text: Text, shape: &Shape) -> Outcome<u64> {
+pub unsafe fn parse_text(context: &mut Context, text: Text, shape: &Shape) -> Outcome<u64> {
     // SAFETY: see the module's contract.
-    format::parse(shape, &unsafe { text.decoded() }, FaultKind::Conversion, "the string")
+    format::parse(shape, &unsafe { text.numeral(&context.signal)? }, FaultKind::Conversion, "the string")
 }
 
 pub fn integer_to_text(context: &mut Context, value: i64) -> Outcome<Text> {
@@ -72,7 +83,13 @@ pub fn real_to_text(context: &mut Context, value: f64, notation: Notation) -> Ou
 pub fn cut_off(context: &mut Context, value: f64, decimals: i64) -> Outcome<Text> {
     let decimals = decimals.max(0) as usize;
     context.budget.ensure(decimals.saturating_mul(3))?;
-    context.texts.make(&mut context.budget, &notation::cut_off(value, decimals))
+    if decimals <= MOST_DECIMALS || !value.is_finite() {
+        return context.texts.make(&mut context.budget, &notation::cut_off(value, decimals));
+    }
+    gather(context, |sink| {
+        sink.put(&notation::cut_off(value, MOST_DECIMALS))?;
+        steps(decimals - MOST_DECIMALS).try_for_each(|step| sink.put(&"0".repeat(step.len())))
+    })
 }
 
 /// Replaces one character, at a position that the caller has checked. A string with a count of 1 may be changed in place.
@@ -82,9 +99,9 @@ pub unsafe fn splice(context: &mut Context, text: Text, position: usize, piece: 
 }
 
 /// An integer of 32 bits, or -1 unless the string is only digits after an optional minus.
-pub unsafe fn parse_digits(_: &mut Context, text: Text) -> Outcome<i64> {
+pub unsafe fn parse_digits(context: &mut Context, text: Text) -> Outcome<i64> {
     // SAFETY: see the module's contract.
-    let text = unsafe { text.decoded() };
+    let text = unsafe { text.numeral(&context.signal)? };
     let digits = text.strip_prefix('-').unwrap_or(&text);
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Ok(-1);
@@ -96,9 +113,12 @@ pub unsafe fn parse_digits(_: &mut Context, text: Text) -> Outcome<i64> {
 
 pub fn gather(context: &mut Context, produce: impl FnOnce(&mut Gathering) -> Outcome<()>) -> Outcome<Text> {
     let mut gathering = Gathering { text: String::new(), budget: &context.budget };
-    produce(&mut gathering)?;
+    let produced = produce(&mut gathering);
     let text = gathering.text;
-    context.texts.make(&mut context.budget, &text)
+    let made = produced.and_then(|()| context.texts.make(&mut context.budget, &text));
+    let size = text.len();
+    memory::discard(text, size);
+    made
 }
 
 pub struct Gathering<'a> {

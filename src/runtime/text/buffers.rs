@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Text;
+use crate::runtime::chore::pause;
 use crate::runtime::fault::Outcome;
 use crate::runtime::memory::{Area, Budget};
 
@@ -34,6 +35,8 @@ pub struct Texts {
     chunks: Vec<Area>,
     /// By the address of their header.
     large: FxHashMap<usize, Area>,
+    /// The old and the new address of a buffer that a stopped run has moved, without telling its one user.
+    moved: Option<(u64, u64)>,
 }
 
 impl Text {
@@ -153,30 +156,61 @@ impl Texts {
         self.chunks.is_empty() && self.large.is_empty()
     }
 
-    /// Sets every count to 0, so that the strings still in use can be counted anew.
-    pub fn forget_counts(&mut self) {
-        // SAFETY: every buffer starts with a header.
-        self.chunks
-            .iter()
-            .chain(self.large.values())
-            .flat_map(headers)
-            .for_each(|header| unsafe { (*header).count = 0 });
+    /// For a run that stops after the buffer of this string may have moved.
+    pub(super) fn note_move(&mut self, text: Text, characters: *mut u8) {
+        self.moved = Some((text.low, characters as u64));
     }
 
+    /// Sets every count to 0, so that the strings still in use can be counted anew.
+    pub async fn forget_counts(&mut self) {
+        for area in self.chunks.iter().chain(self.large.values()) {
+            for header in headers(area) {
+                // SAFETY: every buffer starts with a header.
+                unsafe { (*header).count = 0 };
+            }
+            pause().await;
+        }
+    }
+
+    /// Counts a stored string anew.
+    ///
+    /// # Safety
+    /// The string must be one of these, or have no count.
+    pub unsafe fn recount(&self, text: &mut Text) {
+        if let Some((old, new)) = self.moved
+            && text.is_counted()
+            && text.low == old
+        {
+            text.low = new;
+        }
+        // SAFETY: as the caller promises.
+        unsafe { text.retain() };
+    }
+
+    /// If this is given up part way, it must be done anew before any string is made.
+    ///
     /// # Safety
     /// No string may be left of a buffer whose count is 0.
-    pub unsafe fn free_uncounted(&mut self, budget: &mut Budget) {
+    pub async unsafe fn free_uncounted(&mut self, budget: &mut Budget) {
         // SAFETY: every buffer starts with a header.
         let is_used = |header: *mut Header| unsafe { (*header).count > 0 };
-        self.large.extract_if(|_, area| !is_used(area.start().cast())).for_each(|(_, area)| budget.free(area));
-        budget.retain(&mut self.chunks, |chunk| headers(chunk).any(is_used));
+        self.moved = None;
+        for (_, area) in self.large.extract_if(|_, area| !is_used(area.start().cast())) {
+            budget.free(area);
+            pause().await;
+        }
         self.free_lists = [0; CLASSES];
-        for header in self.chunks.iter().flat_map(headers).filter(|&header| !is_used(header)) {
-            // SAFETY: as the caller promises, nobody uses the buffer.
-            unsafe {
-                (*header).used =
-                    std::mem::replace(&mut self.free_lists[class_of((*header).capacity + OVERHEAD)], header as usize)
-            };
+        for position in (0..self.chunks.len()).rev() {
+            pause().await;
+            if !headers(&self.chunks[position]).any(is_used) {
+                budget.free(self.chunks.swap_remove(position));
+                continue;
+            }
+            let free_list = &mut self.free_lists[class_of(buffer_size(&self.chunks[position]))];
+            for header in headers(&self.chunks[position]).filter(|&header| !is_used(header)) {
+                // SAFETY: as the caller promises, nobody uses the buffer.
+                unsafe { (*header).used = std::mem::replace(free_list, header as usize) };
+            }
         }
     }
 
@@ -193,18 +227,31 @@ impl Texts {
         unsafe { (*(address as *mut Header)).count |= MARK };
     }
 
+    /// Marks the buffer of a string that the runtime itself holds.
+    ///
+    /// # Safety
+    /// See [`Text::view`].
+    pub unsafe fn mark_text(text: Text) {
+        if text.is_counted() {
+            // SAFETY: a counted string has a header.
+            unsafe { Self::mark(text.header() as usize) };
+        }
+    }
+
     /// The others keep their counts.
     ///
     /// # Safety
     /// No string may be left of a buffer without a mark.
-    pub unsafe fn free_unmarked(&mut self, budget: &mut Budget) {
-        // SAFETY: every buffer starts with a header, and the caller promises the rest.
-        unsafe {
-            for header in self.chunks.iter().chain(self.large.values()).flat_map(headers) {
-                (*header).count = (*header).count.saturating_sub(MARK);
+    pub async unsafe fn free_unmarked(&mut self, budget: &mut Budget) {
+        for area in self.chunks.iter().chain(self.large.values()) {
+            for header in headers(area) {
+                // SAFETY: every buffer starts with a header.
+                unsafe { (*header).count = (*header).count.saturating_sub(MARK) };
             }
-            self.free_uncounted(budget);
+            pause().await;
         }
+        // SAFETY: as the caller promises.
+        unsafe { self.free_uncounted(budget).await };
     }
 
     #[inline(never)]

@@ -3,6 +3,7 @@
 use super::{Text, Texts, View};
 use crate::runtime::fault::Outcome;
 use crate::runtime::memory::Budget;
+use crate::runtime::{BRIEF, Signal};
 
 impl Text {
     pub(super) fn short_from(text: &str) -> Option<Self> {
@@ -16,6 +17,19 @@ impl Text {
     fn counted(characters: *mut u8, length: usize, wide: bool) -> Self {
         let flags = Self::COUNTED | Self::IN_BUFFER | if wide { Self::WIDE } else { 0 };
         Self { low: characters as u64, high: flags | length as u64 }
+    }
+
+    /// Like [`Self::copy_to`], unless the run is to stop.
+    #[inline(always)]
+    unsafe fn copy_or_stop(self, target: *mut u8, wide: bool, signal: &Signal) -> Outcome<()> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            if self.length() > BRIEF {
+                return copy_in_steps(self.view(), self.length(), target, wide, signal);
+            }
+            self.copy_to(target, wide);
+        }
+        Ok(())
     }
 
     /// Writes the characters at the given width. Up to 16 bytes beyond them may be overwritten.
@@ -35,6 +49,29 @@ impl Text {
             }
         }
     }
+}
+
+/// Writes `length` characters at the given width, which must be enough for each.
+#[inline(never)]
+unsafe fn copy_in_steps(view: View, length: usize, target: *mut u8, wide: bool, signal: &Signal) -> Outcome<()> {
+    // SAFETY: the caller gives room that the characters do not overlap.
+    signal.in_steps(length, |step| unsafe {
+        let target = target.add(bytes_for(step.start, wide));
+        match view.part(step) {
+            View::Ascii(bytes) if !wide => target.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()),
+            View::Wide(codes) if wide => target.cast::<u32>().copy_from_nonoverlapping(codes.as_ptr(), codes.len()),
+            View::Ascii(bytes) => {
+                for (at, &byte) in bytes.iter().enumerate() {
+                    target.cast::<u32>().add(at).write(byte.into());
+                }
+            }
+            View::Wide(codes) => {
+                for (at, &code) in codes.iter().enumerate() {
+                    target.add(at).write(code as u8);
+                }
+            }
+        }
+    })
 }
 
 /// Copies at least 16 bytes; few of them without a call.
@@ -61,17 +98,26 @@ impl Texts {
         if let Some(short) = Text::short_from(text) {
             return Ok(short);
         }
-        let wide = !text.is_ascii();
-        let length = if wide { text.chars().count() } else { text.len() };
+        let mut length = 0;
+        budget
+            .signal()
+            .in_pieces(text, |piece| length += if piece.is_ascii() { piece.len() } else { piece.chars().count() })?;
+        let wide = length != text.len();
         let size = bytes_for(length, wide);
         let target = self.allocate(budget, size, size)?;
+        let mut next = target;
         // SAFETY: the new buffer has room for `length` characters of this width.
-        unsafe {
-            match wide {
-                true => text.chars().enumerate().for_each(|(at, c)| target.cast::<u32>().add(at).write(c.into())),
-                false => target.copy_from_nonoverlapping(text.as_ptr(), size),
+        budget.signal().in_pieces(text, |piece| unsafe {
+            if !wide {
+                next.copy_from_nonoverlapping(piece.as_ptr(), piece.len());
+                next = next.add(piece.len());
+                return;
             }
-        }
+            for character in piece.chars() {
+                next.cast::<u32>().write(character.into());
+                next = next.add(4);
+            }
+        })?;
         Ok(Text::counted(target, length, wide))
     }
 
@@ -135,14 +181,17 @@ impl Texts {
                         None
                     };
                     if let Some(target) = target {
-                        right.copy_to(target.add(before), wide);
+                        if let Err(fault) = right.copy_or_stop(target.add(before), wide, budget.signal()) {
+                            self.note_move(left, target);
+                            return Err(fault);
+                        }
                         return Ok(Text::counted(target, length, wide));
                     }
                 }
             }
             let target = self.allocate(budget, size, capacity)?;
-            left.copy_to(target, wide);
-            right.copy_to(target.add(before), wide);
+            left.copy_or_stop(target, wide, budget.signal())?;
+            right.copy_or_stop(target.add(before), wide, budget.signal())?;
             self.release(budget, left);
             Ok(Text::counted(target, length, wide))
         }
@@ -178,7 +227,12 @@ impl Texts {
             match text.view() {
                 View::Ascii(bytes) => {
                     let target = self.allocate(budget, count, count)?;
-                    copy_long(&bytes[start..start + count], target);
+                    let piece = &bytes[start..start + count];
+                    if count > BRIEF {
+                        copy_in_steps(View::Ascii(piece), count, target, false, budget.signal())?;
+                    } else {
+                        copy_long(piece, target);
+                    }
                     Ok(Text::counted(target, count, false))
                 }
                 View::Wide(codes) => self.make_from_codes(budget, &codes[start..start + count]),
@@ -211,19 +265,15 @@ impl Texts {
 
     #[inline(never)]
     fn make_from_codes(&mut self, budget: &mut Budget, codes: &[u32]) -> Outcome<Text> {
-        let wide = codes.iter().any(|&code| code > 0x7f);
+        let mut wide = false;
+        budget.signal().in_steps(codes.len(), |step| wide = wide || codes[step].iter().any(|&code| code > 0x7f))?;
         if !wide && codes.len() <= Text::SHORT {
             return Ok(Text::short(codes.iter().rev().fold(0, |all, &code| all << 8 | u128::from(code)), codes.len()));
         }
         let size = bytes_for(codes.len(), wide);
         let target = self.allocate(budget, size, size)?;
         // SAFETY: the new buffer has room for these characters at this width.
-        unsafe {
-            match wide {
-                true => target.cast::<u32>().copy_from_nonoverlapping(codes.as_ptr(), codes.len()),
-                false => codes.iter().enumerate().for_each(|(at, &code)| target.add(at).write(code as u8)),
-            }
-        }
+        unsafe { copy_in_steps(View::Wide(codes), codes.len(), target, wide, budget.signal())? };
         Ok(Text::counted(target, codes.len(), wide))
     }
 }

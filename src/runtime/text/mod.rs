@@ -10,11 +10,19 @@
 mod buffers;
 mod join;
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::ops::Range;
 
 pub use buffers::{Literal, Texts};
 
+use super::fault::{Fault, FaultKind, Outcome, quoted};
 use super::format::character;
+use super::signal::{STEP, steps};
+use super::{BRIEF, Signal, memory};
+
+/// No parser of numbers can be stopped, so they get at most this many characters.
+const LONGEST_NUMERAL: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
@@ -28,6 +36,36 @@ pub struct Text {
 enum View<'a> {
     Ascii(&'a [u8]),
     Wide(&'a [u32]),
+}
+
+impl<'a> View<'a> {
+    fn part(self, range: Range<usize>) -> Self {
+        match self {
+            Self::Ascii(bytes) => Self::Ascii(&bytes[range]),
+            Self::Wide(codes) => Self::Wide(&codes[range]),
+        }
+    }
+
+    fn decoded(self) -> Cow<'a, str> {
+        match self {
+            // SAFETY: ASCII is valid UTF-8.
+            Self::Ascii(bytes) => unsafe { str::from_utf8_unchecked(bytes) }.into(),
+            Self::Wide(codes) => codes.iter().map(|&code| character(code)).collect(),
+        }
+    }
+
+    #[inline(always)]
+    fn compare(self, other: Self) -> Ordering {
+        match (self, other) {
+            (Self::Ascii(a), Self::Ascii(b)) => match (a.first_chunk(), b.first_chunk()) {
+                (Some(x), Some(y)) if x != y => u64::from_be_bytes(*x).cmp(&u64::from_be_bytes(*y)),
+                _ => a.cmp(b),
+            },
+            (Self::Wide(a), Self::Wide(b)) => a.cmp(b),
+            (Self::Ascii(a), Self::Wide(b)) => a.iter().map(|&byte| u32::from(byte)).cmp(b.iter().copied()),
+            (Self::Wide(a), Self::Ascii(b)) => a.iter().copied().cmp(b.iter().map(|&byte| u32::from(byte))),
+        }
+    }
 }
 
 impl Text {
@@ -98,7 +136,7 @@ impl Text {
         }
     }
 
-    /// Hands the string over as UTF-8, in pieces.
+    /// Hands the string over as UTF-8, in pieces of at most one step.
     ///
     /// # Safety
     /// See [`Self::view`].
@@ -107,19 +145,97 @@ impl Text {
         // SAFETY: as the caller promises.
         match unsafe { self.view() } {
             // SAFETY: ASCII is valid UTF-8.
-            View::Ascii(bytes) => take(unsafe { str::from_utf8_unchecked(bytes) }),
+            View::Ascii(bytes) if bytes.len() <= STEP => take(unsafe { str::from_utf8_unchecked(bytes) }),
+            View::Ascii(bytes) => bytes.chunks(STEP).try_for_each(|piece| take(&View::Ascii(piece).decoded())),
             View::Wide(codes) => codes.iter().try_for_each(|&code| take(character(code).encode_utf8(&mut [0; 4]))),
         }
     }
 
+    /// For a message: the string, cut short after this many characters.
+    ///
     /// # Safety
     /// See [`Self::view`].
-    pub unsafe fn decoded(&self) -> std::borrow::Cow<'_, str> {
+    pub unsafe fn excerpt(self, most: usize) -> String {
         // SAFETY: as the caller promises.
-        match unsafe { self.view() } {
-            View::Ascii(bytes) => String::from_utf8_lossy(bytes),
-            View::Wide(codes) => codes.iter().map(|&code| character(code)).collect(),
+        let start = unsafe { self.view() }.part(0..self.length().min(most)).decoded();
+        if self.length() > most { format!("{start}…") } else { start.into_owned() }
+    }
+
+    /// Enough of the string to tell which number it is or starts with, if any.
+    ///
+    /// # Safety
+    /// See [`Self::view`].
+    pub unsafe fn numeral(&self, signal: &Signal) -> Outcome<Cow<'_, str>> {
+        signal.heed()?;
+        // SAFETY: as the caller promises.
+        let start = unsafe { self.view() }.part(0..self.length().min(LONGEST_NUMERAL)).decoded();
+        let may_go_on = |byte: u8| byte.is_ascii_digit() || byte.is_ascii_whitespace() || b"+-.eE".contains(&byte);
+        if self.length() > LONGEST_NUMERAL && start.bytes().all(may_go_on) {
+            let message =
+                format!("{} is too long for a number: it may have {LONGEST_NUMERAL} characters", quoted(&start));
+            return Err(Fault::new(FaultKind::Conversion, message));
         }
+        Ok(start)
+    }
+
+    /// The bytes that the string takes as UTF-8.
+    ///
+    /// # Safety
+    /// See [`Self::view`].
+    pub unsafe fn utf8_size(self, signal: &Signal) -> Outcome<usize> {
+        // SAFETY: as the caller promises.
+        let View::Wide(codes) = (unsafe { self.view() }) else { return Ok(self.length()) };
+        let mut size = 0;
+        signal.in_steps(codes.len(), |step| {
+            size += codes[step].iter().map(|&code| character(code).len_utf8()).sum::<usize>();
+        })?;
+        Ok(size)
+    }
+
+    /// A copy as UTF-8, whose size the caller has found and counted.
+    ///
+    /// # Safety
+    /// See [`Self::view`].
+    pub unsafe fn copy_out(self, size: usize, signal: &Signal) -> Outcome<String> {
+        let mut copy = String::new();
+        copy.try_reserve_exact(size).map_err(|_| memory::refused(size))?;
+        // SAFETY: as the caller promises.
+        let view = unsafe { self.view() };
+        match signal.in_steps(self.length(), |step| copy.push_str(&view.part(step).decoded())) {
+            Ok(()) => Ok(copy),
+            Err(fault) => {
+                memory::discard(copy, size);
+                Err(fault)
+            }
+        }
+    }
+
+    /// Like [`Self::compare`], unless the run is to stop.
+    ///
+    /// # Safety
+    /// See [`Self::view`].
+    #[inline]
+    pub unsafe fn compare_or_stop(self, other: Self, signal: &Signal) -> Outcome<Ordering> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            if self.length().min(other.length()) <= BRIEF {
+                return Ok(self.compare(other));
+            }
+            self.compare_in_steps(other, signal)
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn compare_in_steps(self, other: Self, signal: &Signal) -> Outcome<Ordering> {
+        for step in steps(self.length().min(other.length())) {
+            signal.heed()?;
+            // SAFETY: as the caller promises.
+            let order = unsafe { self.view().part(step.clone()).compare(other.view().part(step)) };
+            if order.is_ne() {
+                return Ok(order);
+            }
+        }
+        Ok(self.length().cmp(&other.length()))
     }
 
     /// # Safety
@@ -138,14 +254,6 @@ impl Text {
     #[inline(never)]
     unsafe fn compare_long(self, other: Self) -> Ordering {
         // SAFETY: as the caller promises.
-        match unsafe { (self.view(), other.view()) } {
-            (View::Ascii(a), View::Ascii(b)) => match (a.first_chunk(), b.first_chunk()) {
-                (Some(x), Some(y)) if x != y => u64::from_be_bytes(*x).cmp(&u64::from_be_bytes(*y)),
-                _ => a.cmp(b),
-            },
-            (View::Wide(a), View::Wide(b)) => a.cmp(b),
-            (View::Ascii(a), View::Wide(b)) => a.iter().map(|&byte| u32::from(byte)).cmp(b.iter().copied()),
-            (View::Wide(a), View::Ascii(b)) => a.iter().copied().cmp(b.iter().map(|&byte| u32::from(byte))),
-        }
+        unsafe { self.view().compare(other.view()) }
     }
 }

@@ -85,8 +85,22 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Whether a run can stop while it gives up the strings of such a value, which nothing may then lead to.
+    fn has_strings_to_stop_among(&mut self, ty: TypeId) -> bool {
+        if self.types.is_open_array(ty) {
+            return self.storage.shape(self.types, self.types.target_of(ty)).has_text;
+        }
+        let shape = self.storage.shape(self.types, ty);
+        shape.has_text && shape.is_large(1)
+    }
+
     /// Copies a value, which may be the target itself. A `fresh` target holds nothing yet.
     pub fn copy(&mut self, target: Memory, source: Memory, ty: TypeId, fresh: bool) {
+        if !fresh && self.has_strings_to_stop_among(ty) {
+            let target = self.address(target);
+            let [source, shape, count] = self.described(source, ty, 1);
+            return self.code.run(Routine::AssignAll, &[target, source, shape, count]);
+        }
         self.each_string(source, ty, Op::Retain);
         if let (Some(targets), Some(sources)) = (self.scalars(target, ty), self.scalars(source, ty)) {
             let values: Vec<Value> = sources.into_iter().map(|(location, _)| self.load(location)).collect();

@@ -71,9 +71,10 @@ impl Lowerer<'_> {
         if self.effects.may_be_held(ty) {
             self.code.run(Routine::EnsureNotHeld, &[reference]);
         }
-        self.each_string(contents, ty, Op::Release);
         let (slot, renewed) = (self.slot(reference, ty), self.code.add(reference, Value::Int(1)));
         self.overwrite(slot.header, renewed);
+        // Only now, since a run can stop among the strings.
+        self.each_string(contents, ty, Op::Release);
         let generation = self.code.and(renewed, Value::Int(RETIRED_GENERATION));
         let is_retired = self.code.compare(Condition::Equal, generation, Value::Int(RETIRED_GENERATION));
         let reuse = self.nested(|lowerer| {
