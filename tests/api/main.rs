@@ -1,10 +1,13 @@
 //! The embedding API, used as a host would use it.
 
 mod calls;
+mod copies;
 mod faults;
 mod hosts;
 mod limits;
 mod programs;
+mod stacks;
+mod stopping;
 mod stops;
 mod values;
 
