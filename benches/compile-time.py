@@ -53,7 +53,7 @@ def chain_of_wrappers(lines: int) -> str:
     """Each function is small enough to be inlined into the next."""
     count = lines // 2
     links = "".join(f"define f{k + 1}(x : integer)\n    f{k} x\n" for k in range(count))
-    return f"{GLOBALS}define f0(x : integer)\n    table[x] := x\n{links}{START.format('')}    f{count} n\n"
+    return f"{GLOBALS}define f0(x : integer)\n    table[x] := total\n{links}{START.format('')}    f{count} n\n"
 
 
 def many_variables(lines: int) -> str:

@@ -111,7 +111,7 @@ impl Engine {
 
     /// Bounds the bytes that the compiler may hold for one program: its source and trees, all its machine code, and what
     /// it needs while it works. By default there is no bound. The bytes are reckoned from the sizes of these parts, so
-    /// the process may take somewhat more or less.
+    /// the process may take up to half as much again.
     ///
     /// As with [`Self::compile_timeout`], the error can also come from a look-up or a first run. Its code is
     /// `compile-memory`.
