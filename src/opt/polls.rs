@@ -55,6 +55,21 @@ pub fn looks_for_itself(inst: &Inst) -> bool {
     }
 }
 
+/// Whether a loop is so brief that it will get no poll inside, even if later passes add to its work.
+pub fn is_brief(inst: &Inst) -> bool {
+    cost_without_polls(inst) <= LONGEST_LOOP / 4
+}
+
+fn cost_without_polls(inst: &Inst) -> u64 {
+    let inner = inst.regions.iter().flat_map(|region| &region.insts).map(cost_without_polls);
+    let once = inner.fold(own_cost(inst), u64::saturating_add);
+    match inst.op {
+        Op::For { most_rounds, .. } => once.saturating_mul(most_rounds.into()),
+        Op::Loop(_) | Op::Call(_) => u64::MAX,
+        _ => once,
+    }
+}
+
 fn poll(site: Site) -> Inst {
     Inst::new(Op::Poll, &[], &[], site)
 }

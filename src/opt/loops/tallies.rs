@@ -2,12 +2,9 @@
 //! as it would be without.
 
 use crate::ir::{Binary, Function, Inst, Op, Type, Value};
-use crate::opt::Context;
 use crate::opt::analysis::Inside;
 use crate::opt::rewrite::{Order, may_leave, rewrite};
-
-/// With a timeout, a longer loop may be stopped half way, and must count as it goes.
-const MOST_UNWATCHED_ROUNDS: u32 = 1 << 24;
+use crate::opt::{Context, polls};
 
 pub fn run(function: &mut Function, context: &mut Context) {
     if !function.body.any(&mut |inst| matches!(inst.op, Op::Tally(_))) {
@@ -17,9 +14,9 @@ pub fn run(function: &mut Function, context: &mut Context) {
         let may_stop = |inner: &Inst| {
             matches!(inner.op, Op::Check(_) | Op::Call(_)) || matches!(inner.op, Op::Runtime(_)) && !inner.op.is_pure()
         };
-        let is_short = matches!(inst.op, Op::For { most_rounds: ..MOST_UNWATCHED_ROUNDS, .. });
+        // With a timeout, a longer loop may be stopped half way, and must count as it goes.
         if !inst.op.is_loop()
-            || context.may_be_interrupted && !is_short
+            || context.may_be_interrupted && !polls::is_brief(inst)
             || may_leave(inst)
             || inst.any(&mut |inner| may_stop(inner))
         {
