@@ -82,7 +82,7 @@ impl Instance {
             .0
             .engine
             .is_interruptible
-            .then(|| InterruptHandle(self.machine.signal.clone()))
+            .then(|| InterruptHandle(self.machine.signal.for_watcher()))
             .ok_or(Error::NotInterruptible)
     }
 

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::fault::{Fault, FaultKind, Outcome};
 
@@ -15,6 +15,8 @@ pub const STEP: usize = 1 << 18;
 #[derive(Default)]
 pub struct Signal {
     is_raised: AtomicBool,
+    /// Someone has the means to raise it.
+    is_watched: AtomicBool,
     state: Mutex<State>,
 }
 
@@ -53,6 +55,16 @@ impl Signal {
 
     pub(super) fn set_stack_limit(&self, limit: usize) {
         self.change(|state| state.stack_limit = limit);
+    }
+
+    /// A share for whoever may want to stop the run.
+    pub fn for_watcher(self: &Arc<Self>) -> Arc<Self> {
+        self.is_watched.store(true, Ordering::Relaxed);
+        self.clone()
+    }
+
+    pub(super) fn is_watched(&self) -> bool {
+        self.is_watched.load(Ordering::Relaxed)
     }
 
     pub fn set_interrupted(&self, is_interrupted: bool) {

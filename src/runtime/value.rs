@@ -7,6 +7,7 @@ use std::mem::discriminant;
 use super::nesting::with_room;
 
 /// A Shank value of any type, for hosts that learn signatures at run time.
+#[derive(PartialEq)] // Derived, so that constants can be patterns.
 #[non_exhaustive]
 pub enum Value {
     /// An `integer`.
@@ -30,7 +31,7 @@ pub enum Value {
 }
 
 /// A Shank type, without its limits and bounds.
-#[derive(Eq)]
+#[derive(PartialEq, Eq)] // Derived, so that constants can be patterns.
 #[non_exhaustive]
 pub enum Type {
     /// `integer`
@@ -105,56 +106,83 @@ impl fmt::Display for Type {
     }
 }
 
-/// Implements what `derive` would, but makes sure of stack wherever a variant nests.
-macro_rules! derive_with_room {
-    ($name:ident { $($unit:ident)* } { $($flat:ident($($a:ident $b:ident),+))* } { $($deep:ident($($x:ident $y:ident),+))* }) => {
-        impl Clone for $name {
-            fn clone(&self) -> Self {
-                match self {
-                    $(Self::$unit => Self::$unit,)*
-                    $(Self::$flat($($a),+) => Self::$flat($(Clone::clone($a)),+),)*
-                    $(Self::$deep($($x),+) => with_room(|| Self::$deep($($x.clone()),+)),)*
-                }
-            }
-        }
+// What follows does what `derive` would, but makes sure of stack wherever a variant nests.
 
-        impl PartialEq for $name {
-            fn eq(&self, other: &Self) -> bool {
-                match (self, other) {
-                    $((Self::$unit, Self::$unit) => true,)*
-                    $((Self::$flat($($a),+), Self::$flat($($b),+)) => $($a == $b)&&+,)*
-                    $((Self::$deep($($x),+), Self::$deep($($y),+)) => with_room(|| $($x == $y)&&+),)*
-                    _ => false,
-                }
-            }
+impl Clone for Value {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Integer(number) => Self::Integer(*number),
+            Self::Real(number) => Self::Real(*number),
+            Self::Boolean(truth) => Self::Boolean(*truth),
+            Self::Character(character) => Self::Character(*character),
+            Self::String(text) => Self::String(text.clone()),
+            Self::Enum(member) => Self::Enum(member.clone()),
+            Self::Reference(is_set) => Self::Reference(*is_set),
+            Self::Array(elements) => with_room(|| Self::Array(elements.clone())),
+            Self::Record(fields) => with_room(|| Self::Record(fields.clone())),
         }
-
-        impl fmt::Debug for $name {
-            fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-                match self {
-                    $(Self::$unit => out.write_str(stringify!($unit)),)*
-                    $(Self::$flat($($a),+) => out.debug_tuple(stringify!($flat))$(.field($a))+.finish(),)*
-                    $(Self::$deep($($x),+) => with_room(|| out.debug_tuple(stringify!($deep))$(.field($x))+.finish()),)*
-                }
-            }
-        }
-    };
+    }
 }
 
-derive_with_room!(Value {} {
-    Integer(a b) Real(a b) Boolean(a b) Character(a b) String(a b) Enum(a b) Reference(a b)
-} {
-    Array(a b) Record(a b)
-});
+impl Clone for Type {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Integer => Self::Integer,
+            Self::Real => Self::Real,
+            Self::Boolean => Self::Boolean,
+            Self::Character => Self::Character,
+            Self::String => Self::String,
+            Self::Reference => Self::Reference,
+            Self::Generic(name) => Self::Generic(name.clone()),
+            Self::Enum(name, members) => Self::Enum(name.clone(), members.clone()),
+            Self::Array(element) => with_room(|| Self::Array(element.clone())),
+            Self::Record(name, fields) => with_room(|| Self::Record(name.clone(), fields.clone())),
+        }
+    }
+}
 
-derive_with_room!(Type {
-    Integer Real Boolean Character String Reference
-} {
-    Enum(a b, c d) Generic(a b)
-} {
-    Array(a b) Record(a b, c d)
-});
+fn show_variant(out: &mut fmt::Formatter, name: &str, parts: &[&dyn fmt::Debug]) -> fmt::Result {
+    let mut variant = out.debug_tuple(name);
+    for part in parts {
+        variant.field(part);
+    }
+    variant.finish()
+}
 
+impl fmt::Debug for Value {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Integer(number) => show_variant(out, "Integer", &[number]),
+            Self::Real(number) => show_variant(out, "Real", &[number]),
+            Self::Boolean(truth) => show_variant(out, "Boolean", &[truth]),
+            Self::Character(character) => show_variant(out, "Character", &[character]),
+            Self::String(text) => show_variant(out, "String", &[text]),
+            Self::Enum(member) => show_variant(out, "Enum", &[member]),
+            Self::Reference(is_set) => show_variant(out, "Reference", &[is_set]),
+            Self::Array(elements) => with_room(|| show_variant(out, "Array", &[elements])),
+            Self::Record(fields) => with_room(|| show_variant(out, "Record", &[fields])),
+        }
+    }
+}
+
+impl fmt::Debug for Type {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Integer => out.write_str("Integer"),
+            Self::Real => out.write_str("Real"),
+            Self::Boolean => out.write_str("Boolean"),
+            Self::Character => out.write_str("Character"),
+            Self::String => out.write_str("String"),
+            Self::Reference => out.write_str("Reference"),
+            Self::Generic(name) => show_variant(out, "Generic", &[name]),
+            Self::Enum(name, members) => show_variant(out, "Enum", &[name, members]),
+            Self::Array(element) => with_room(|| show_variant(out, "Array", &[element])),
+            Self::Record(name, fields) => with_room(|| show_variant(out, "Record", &[name, fields])),
+        }
+    }
+}
+
+/// Equal types have the same variant and parts, so this agrees with the derived `PartialEq`.
 impl Hash for Type {
     fn hash<H: Hasher>(&self, state: &mut H) {
         discriminant(self).hash(state);

@@ -1,6 +1,7 @@
 //! The caller's stack may be small, and the stacks of scripts keep no memory once they are out of use.
 
 use std::collections::HashSet;
+use std::hash::{BuildHasher, RandomState};
 
 use shank_jit::{Engine, FaultKind, Value};
 
@@ -40,8 +41,10 @@ fn deep_types_abort_no_thread_with_a_tiny_stack() {
         assert!(failure.to_string().contains("write 1 / zero"));
 
         let functions = program.functions();
-        let types: HashSet<_> = functions[0].parameters.iter().map(|parameter| parameter.ty.clone()).collect();
-        assert_eq!(types.len(), 1);
+        let hasher = RandomState::new();
+        let parameters = &functions[0].parameters;
+        let hashes: HashSet<_> = parameters.iter().map(|parameter| hasher.hash_one(parameter.ty.clone())).collect();
+        assert_eq!(hashes.len(), 1);
         assert!(format!("{functions:?}").contains("level188"));
     });
 }
@@ -53,7 +56,8 @@ fn deep_values_cross_on_a_small_stack() {
         let value: Value = instance.global("deep").unwrap();
         instance.set_global("deep", value.clone()).unwrap();
         for _ in 0..2 {
-            assert!(instance.call("swap", std::slice::from_ref(&value)).unwrap()[0] == value);
+            let results = instance.call("swap", std::slice::from_ref(&value)).unwrap();
+            assert_eq!(format!("{:?}", results[0]), format!("{value:?}"));
         }
         assert!(format!("{value:?}").contains(r#"("digit", Integer(1))"#));
     });

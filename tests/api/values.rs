@@ -183,3 +183,22 @@ fn calls_give_back_the_memory_of_their_values() {
     }
     assert_eq!(used[1], used[19]);
 }
+
+#[test]
+fn constants_of_values_and_types_can_be_patterns() {
+    const ZERO: Value = Value::Integer(0);
+    const NUMBER: shank_jit::Type = shank_jit::Type::Integer;
+    assert!(matches!(&Value::Integer(0), &ZERO) && !matches!(&Value::Integer(1), &ZERO));
+    assert!(matches!(&shank_jit::Type::Integer, &NUMBER));
+}
+
+#[test]
+fn a_numeral_of_any_length_converts_unless_the_run_may_have_to_stop() {
+    let source = "define parse(text : string; var n : integer)\n    stringToInteger text, var n";
+    let (program, mut instance) = crate::start_with(shank_jit::Engine::new().interruptible(true), source);
+    let parse = program.function::<&str, i64>("parse").unwrap();
+    let numeral = "0".repeat(5 << 20) + "7";
+    assert_eq!(parse.call(&mut instance, &numeral).unwrap(), 7);
+    let _handle = instance.interrupt_handle().unwrap();
+    assert_eq!(crate::fault(parse.call(&mut instance, &numeral)).kind(), shank_jit::FaultKind::Conversion);
+}

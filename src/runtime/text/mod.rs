@@ -21,8 +21,8 @@ use super::format::character;
 use super::signal::{STEP, steps};
 use super::{BRIEF, Signal, memory};
 
-/// No parser of numbers can be stopped, so they get at most this many characters.
-const LONGEST_NUMERAL: usize = 1 << 20;
+/// No parser of numbers can be stopped, so in a run that may have to stop they get at most this many characters.
+const LONGEST_NUMERAL: usize = 1 << 22;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
@@ -167,10 +167,11 @@ impl Text {
     /// See [`Self::view`].
     pub unsafe fn numeral(&self, signal: &Signal) -> Outcome<Cow<'_, str>> {
         signal.heed()?;
+        let longest = if signal.is_watched() { LONGEST_NUMERAL } else { usize::MAX };
         // SAFETY: as the caller promises.
-        let start = unsafe { self.view() }.part(0..self.length().min(LONGEST_NUMERAL)).decoded();
+        let start = unsafe { self.view() }.part(0..self.length().min(longest)).decoded();
         let may_go_on = |byte: u8| byte.is_ascii_digit() || byte.is_ascii_whitespace() || b"+-.eE".contains(&byte);
-        if self.length() > LONGEST_NUMERAL && start.bytes().all(may_go_on) {
+        if self.length() > longest && start.bytes().all(may_go_on) {
             let message =
                 format!("{} is too long for a number: it may have {LONGEST_NUMERAL} characters", quoted(&start));
             return Err(Fault::new(FaultKind::Conversion, message));
