@@ -28,7 +28,11 @@ variables i, last : integer
 fn main() -> anyhow::Result<()> {
     let reports: Arc<Mutex<Vec<String>>> = Arc::default();
     let log = reports.clone();
-    let report = move |position: i64, value: f64| log.lock().unwrap().push(format!("reading {position} was {value}"));
+    let report = move |position: i64, value: f64| {
+        log.lock()
+            .unwrap()
+            .push(format!("reading {position} was {value}"))
+    };
     let program = Engine::new().register("report", report).compile(SCRIPT)?;
 
     let summarise = program.function::<&[f64], (f64, f64)>("summarise")?;

@@ -1,5 +1,5 @@
-//! Runs a script that it does not trust. An endless loop, endless recursion and a memory hog are each stopped, and so
-//! is a short script that would keep the compiler busy.
+//! Runs a script that it does not trust. An endless loop, endless recursion and a memory hog are
+//! each stopped, and so is a short script that would keep the compiler busy.
 
 use std::time::Duration;
 
@@ -26,35 +26,59 @@ define greet(name : string; var greeting : string)
 
 /// Each generic function needs two versions of the next, which makes 2,048 of the last.
 fn many_versions() -> String {
-    let mut script = String::from("record left generic T\n    v : T\nrecord right generic T\n    v : T\n");
+    let mut script =
+        String::from("record left generic T\n    v : T\nrecord right generic T\n    v : T\n");
     for level in 0..11 {
         let next = level + 1;
-        script += &format!("define f{level}(x : T) generic T\nvariables a : left T\nvariables b : right T\n");
+        script += &format!(
+            "define f{level}(x : T) generic T\nvariables a : left T\nvariables b : right T\n"
+        );
         script += &format!("    f{next} a\n    f{next} b\n");
     }
     script + "define f11(x : T) generic T\n    write x\ndefine start()\n    f0 1\n"
 }
 
 fn main() -> anyhow::Result<()> {
-    let engine = Engine::new().interruptible(true).compile_timeout(Duration::from_secs(5)).compile_memory(4 << 20);
+    let engine = Engine::new()
+        .interruptible(true)
+        .compile_timeout(Duration::from_secs(5))
+        .compile_memory(4 << 20);
 
     // Machine code is made at the look-up, so that can pass a limit too.
-    let found = engine.compile(&many_versions()).and_then(|program| program.function::<(), ()>("start"));
-    let Err(Error::Compile(error)) = found else { anyhow::bail!("the compiler was not stopped") };
+    let found = engine
+        .compile(&many_versions())
+        .and_then(|program| program.function::<(), ()>("start"));
+    let Err(Error::Compile(error)) = found else {
+        anyhow::bail!("the compiler was not stopped")
+    };
     println!("{error}\n");
 
     let program = engine.compile(SCRIPT)?;
-    let limits = Limits::new().memory(1 << 20).stack(1 << 20).output(1 << 10).timeout(Duration::from_secs(1));
+    let limits = Limits::new()
+        .memory(1 << 20)
+        .stack(1 << 20)
+        .output(1 << 10)
+        .timeout(Duration::from_secs(1));
     let mut instance = program.instance_with(limits)?;
 
-    for (name, kind) in
-        [("spin", FaultKind::Timeout), ("dive", FaultKind::StackOverflow), ("hoard", FaultKind::OutOfMemory)]
-    {
-        let error = program.function::<(), ()>(name)?.call(&mut instance, ()).expect_err("it never ends by itself");
+    for (name, kind) in [
+        ("spin", FaultKind::Timeout),
+        ("dive", FaultKind::StackOverflow),
+        ("hoard", FaultKind::OutOfMemory),
+    ] {
+        let error = program
+            .function::<(), ()>(name)?
+            .call(&mut instance, ())
+            .expect_err("it never ends by itself");
         println!("{error}\n");
         assert_eq!(error.fault_kind(), Some(kind));
     }
-    println!("{}", program.function::<&str, String>("greet")?.call(&mut instance, "host")?);
+    println!(
+        "{}",
+        program
+            .function::<&str, String>("greet")?
+            .call(&mut instance, "host")?
+    );
     Ok(())
 }
 

@@ -1,12 +1,16 @@
 //! A JIT compiler for Shank, a small Pascal-like language, with every safety check on.
 //!
-//! An [`Engine`] compiles a [`Program`], which makes any number of [`Instance`]s. [`Program::function`] gives a typed
-//! handle for calls, [`Engine::register`] offers the host's own functions, and [`Limits`] bound a script that is not
-//! trusted. [`run`] does it all in one step. [`Language`] names three smaller languages that run on the same
-//! engine. The guide is `docs/embedding.md`.
+//! An [`Engine`] compiles a [`Program`], which makes any number of [`Instance`]s.
+//! [`Program::function`] gives a typed handle for calls, [`Engine::register`] offers the host's own
+//! functions, and [`Limits`] bound a script that is not trusted. [`run`] does it all in one step.
+//! [`Language`] names three smaller languages that run on the same engine. The guide is
+//! `docs/embedding.md`.
 
 // Each language uses only a part of what they share.
-#![cfg_attr(not(all(feature = "shoo", feature = "saral", feature = "shl")), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    not(all(feature = "shoo", feature = "saral", feature = "shl")),
+    allow(dead_code, unused_imports)
+)]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -34,9 +38,9 @@ mod source;
 
 pub use diagnostic::Severity;
 pub use embed::{
-    Argument, Arguments, Bench, Call, CompileError, Convert, Engine, Error, Fault, Function, HostFunction, HostResults,
-    Instance, InterruptHandle, Language, Limits, Location, Message, Parameter, Program, Results, Signature, Test,
-    Timing, run,
+    Argument, Arguments, Bench, Call, CompileError, Convert, Engine, Error, Fault, Function,
+    HostFunction, HostResults, Instance, InterruptHandle, Language, Limits, Location, Message,
+    Parameter, Program, Results, Signature, Test, Timing, run,
 };
 pub use runtime::{FaultKind, Type, Value};
 

@@ -7,12 +7,12 @@ use crate::{meter, room};
 
 /// IR instructions that make another thread worth starting.
 const WORK_PER_THREAD: usize = 1500;
-/// A thread takes a stack, and 64 MiB of addresses for its allocator that it never gives back. It is started only
-/// if that leaves most of the room to the program.
+/// A thread takes a stack, and 64 MiB of addresses for its allocator that it never gives back. It
+/// is started only if that leaves most of the room to the program.
 const ROOM_PER_THREAD: usize = 1 << 30;
 
-/// Applies `work` to each item, and gives the results in the items' order. `size` is the instructions in all of them.
-/// If the compiler must stop, some are left out.
+/// Applies `work` to each item, and gives the results in the items' order. `size` is the
+/// instructions in all of them. If the compiler must stop, some are left out.
 pub fn map<T: Send, R: Send>(items: Vec<T>, size: usize, work: impl Fn(T) -> R + Sync) -> Vec<R> {
     let helper_count = helpers_for((size / WORK_PER_THREAD).min(items.len()));
     if helper_count == 0 {
@@ -21,7 +21,9 @@ pub fn map<T: Send, R: Send>(items: Vec<T>, size: usize, work: impl Fn(T) -> R +
     let queue = Mutex::new(items.into_iter().enumerate());
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     let drain = || -> Vec<(usize, R)> {
-        meter::until_stopped(std::iter::from_fn(next)).map(|(position, item)| (position, work(item))).collect()
+        meter::until_stopped(std::iter::from_fn(next))
+            .map(|(position, item)| (position, work(item)))
+            .collect()
     };
     let shared_meter = meter::current();
     let help = || {
@@ -33,11 +35,18 @@ pub fn map<T: Send, R: Send>(items: Vec<T>, size: usize, work: impl Fn(T) -> R +
     };
     let mut results = thread::scope(|scope| {
         // If the system refuses a thread, the others do its share.
-        let spawn = |_| thread::Builder::new().stack_size(room::COMPILER_STACK).spawn_scoped(scope, help).ok();
+        let spawn = |_| {
+            thread::Builder::new()
+                .stack_size(room::COMPILER_STACK)
+                .spawn_scoped(scope, help)
+                .ok()
+        };
         let helpers: Vec<_> = (0..helper_count).filter_map(spawn).collect();
         let mut results = drain();
         for helper in helpers {
-            let (more, charged) = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let (more, charged) = helper
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             results.extend(more);
             meter::charge(charged);
         }

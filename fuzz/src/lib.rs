@@ -1,4 +1,5 @@
-//! Mutated programs are compiled and run under limits, and must behave the same in every way of running them.
+//! Mutated programs are compiled and run under limits, and must behave the same in every way of
+//! running them.
 
 use std::time::Duration;
 
@@ -28,20 +29,34 @@ const OPERATORS: [&[&str]; 4] = [
     &["&&", "||"],
 ];
 
-/// The output, the exit status and the fault's message, unless the program is refused or runs into a limit.
+/// The output, the exit status and the fault's message, unless the program is refused or runs into
+/// a limit.
 fn behaviour(
     language: Language,
     source: &str,
     optimise: bool,
     collect_always: bool,
 ) -> Option<(String, i32, Option<String>)> {
-    let engine = Engine::new().language(language).optimise(optimise).interruptible(true).lenient(true);
+    let engine = Engine::new()
+        .language(language)
+        .optimise(optimise)
+        .interruptible(true)
+        .lenient(true);
     // Assertions change what the last passes do, so only some programs get them.
     let engine = engine.assert_proofs(optimise && source.len().is_multiple_of(3));
-    let limits = Limits::new().memory(16 << 20).stack(1 << 20).output(64 << 10).timeout(Duration::from_millis(30));
-    let program = engine.check_overflow(source.len().is_multiple_of(8)).compile(source);
-    let mut instance =
-        program.inspect_err(|error| assert!(!error.to_string().is_empty())).ok()?.instance_with(limits).ok()?;
+    let limits = Limits::new()
+        .memory(16 << 20)
+        .stack(1 << 20)
+        .output(64 << 10)
+        .timeout(Duration::from_millis(30));
+    let program = engine
+        .check_overflow(source.len().is_multiple_of(8))
+        .compile(source);
+    let mut instance = program
+        .inspect_err(|error| assert!(!error.to_string().is_empty()))
+        .ok()?
+        .instance_with(limits)
+        .ok()?;
     instance.collect_always(collect_always);
     instance.set_seed(1);
     instance.set_input("7 12 -3 2.5 true word é\nand a second, rather longer line\n".as_bytes());
@@ -51,7 +66,10 @@ fn behaviour(
         match instance.run() {
             Ok(()) => {}
             Err(Error::Fault(fault))
-                if matches!(fault.kind(), FaultKind::Timeout | FaultKind::StackOverflow | FaultKind::OutOfMemory) =>
+                if matches!(
+                    fault.kind(),
+                    FaultKind::Timeout | FaultKind::StackOverflow | FaultKind::OutOfMemory
+                ) =>
             {
                 return None;
             }
@@ -60,7 +78,11 @@ fn behaviour(
             Err(error) => panic!("{error}"),
         }
     }
-    assert!(faults.iter().all(|fault| !fault.starts_with("runtime error: internal")));
+    assert!(
+        faults
+            .iter()
+            .all(|fault| !fault.starts_with("runtime error: internal"))
+    );
     Some((instance.take_output(), instance.exit_status(), faults.pop()))
 }
 
@@ -74,7 +96,8 @@ pub fn compare(language: Language, source: &str) {
     }
 }
 
-/// One time in `byte_odds` changes bytes blindly. Otherwise `fresh` may give a new program, or one word or line changes.
+/// One time in `byte_odds` changes bytes blindly. Otherwise `fresh` may give a new program, or one
+/// word or line changes.
 pub fn mutate(
     data: &mut [u8],
     size: usize,
@@ -83,7 +106,10 @@ pub fn mutate(
     byte_odds: u8,
     fresh: fn(u64) -> Option<String>,
 ) -> usize {
-    let (mut random, source) = (Rng::with_seed(seed.into()), String::from_utf8_lossy(&data[..size]).into_owned());
+    let (mut random, source) = (
+        Rng::with_seed(seed.into()),
+        String::from_utf8_lossy(&data[..size]).into_owned(),
+    );
     if random.u8(..byte_odds) == 0 {
         return libfuzzer_sys::fuzzer_mutate(data, size, max_size);
     }
@@ -100,11 +126,20 @@ pub fn mutate(
 fn change_one_thing(source: &str, random: &mut Rng) -> String {
     let mut lines: Vec<String> = source.split('\n').map(String::from).collect();
     let (here, there) = (random.usize(..lines.len()), random.usize(..lines.len()));
-    let (line, other) = (lines[here].clone(), lines[(here + random.usize(..6)).min(lines.len() - 1)].clone());
+    let (line, other) = (
+        lines[here].clone(),
+        lines[(here + random.usize(..6)).min(lines.len() - 1)].clone(),
+    );
     match random.u8(..8) {
         0 => _ = lines.remove(here),
-        1 => lines
-            .insert(here, format!("{}{}", &line[..line.len() - line.trim_start().len()], lines[there].trim_start())),
+        1 => lines.insert(
+            here,
+            format!(
+                "{}{}",
+                &line[..line.len() - line.trim_start().len()],
+                lines[there].trim_start()
+            ),
+        ),
         _ => {
             let words = |line: &str| {
                 line.split(|c: char| " ,[]();{}".contains(c))
@@ -113,9 +148,16 @@ fn change_one_thing(source: &str, random: &mut Rng) -> String {
                     .collect::<Vec<String>>()
             };
             let word = random.choice(words(&line)).unwrap_or_default();
-            let replacement = match OPERATORS.iter().find(|group| group.contains(&word.as_str())) {
-                Some(group) => random.choice(group.iter()).map(|operator| operator.to_string()),
-                None if word.parse::<i64>().is_ok() && random.bool() => random.choice(NUMBERS).map(String::from),
+            let replacement = match OPERATORS
+                .iter()
+                .find(|group| group.contains(&word.as_str()))
+            {
+                Some(group) => random
+                    .choice(group.iter())
+                    .map(|operator| operator.to_string()),
+                None if word.parse::<i64>().is_ok() && random.bool() => {
+                    random.choice(NUMBERS).map(String::from)
+                }
                 None => random.choice(words(&other)),
             };
             lines[here] = line.replacen(&word, &replacement.unwrap_or_default(), 1);

@@ -22,15 +22,21 @@ struct Outlet {
 /// Whether a stream should get colours.
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    stream.is_terminal() && !is_refused && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+    stream.is_terminal()
+        && !is_refused
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
 impl Console {
     pub fn new() -> Self {
-        Self { output: Outlet::new(Channel::Output), error: Outlet::new(Channel::Error) }
+        Self {
+            output: Outlet::new(Channel::Output),
+            error: Outlet::new(Channel::Error),
+        }
     }
 
-    /// It is no error that the reader has gone: the exit status must not depend on whether anybody reads.
+    /// It is no error that the reader has gone: the exit status must not depend on whether anybody
+    /// reads.
     pub fn print(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> io::Result<()> {
         self.output.write(text.as_ref())
     }
@@ -40,7 +46,8 @@ impl Console {
         let _ = self.error.write(format!("{text}\n").as_bytes());
     }
 
-    /// From now on, gives up on a reader that takes nothing for this long. A program may have filled its pipe.
+    /// From now on, gives up on a reader that takes nothing for this long. A program may have
+    /// filled its pipe.
     pub fn wait_at_most(&self, time: Duration) {
         self.output.limit_patience(time.max(GRACE));
         self.error.limit_patience(time.max(GRACE));
@@ -54,7 +61,10 @@ impl Console {
 
 impl Outlet {
     fn new(channel: Channel) -> Self {
-        Self { channel, patience: Cell::new(Patience::Endless) }
+        Self {
+            channel,
+            patience: Cell::new(Patience::Endless),
+        }
     }
 
     fn limit_patience(&self, time: Duration) {
@@ -74,7 +84,10 @@ impl Outlet {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {
                     // Otherwise each further line would wait as long.
                     self.limit_patience(Duration::ZERO);
-                    return Err(io::Error::new(ErrorKind::TimedOut, "the output was not read in time"));
+                    return Err(io::Error::new(
+                        ErrorKind::TimedOut,
+                        "the output was not read in time",
+                    ));
                 }
                 Err(error) => return Err(error),
             }

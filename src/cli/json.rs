@@ -8,7 +8,10 @@ use crate::{Call, Location, Message};
 pub fn message(message: &Message, calls: &[Call]) -> Value {
     let (diagnostic, place) = (&message.diagnostic, message.location());
     let labelled = |Label { span, text }: &Label| {
-        let (start, end) = (Location::new(&message.sources, *span), Location::new(&message.sources, span.after()));
+        let (start, end) = (
+            Location::new(&message.sources, *span),
+            Location::new(&message.sources, span.after()),
+        );
         json!({ "file": start.file, "line": start.line, "column": start.column, "end_line": end.line, "end_column": end.column, "text": text })
     };
     let call = |Call { function, location }: &Call| json!({ "function": function, "file": location.file, "line": location.line, "column": location.column });

@@ -27,8 +27,15 @@ use session::{Outcome, Session, Status};
 /// Compiles Shank programs in memory and runs them at native speed, with every safety check on.
 /// It also runs Shoo (.shoo), Šaral (.srl) and shl (.shl).
 #[derive(Parser)]
-#[command(name = "shank-jit", version, subcommand_negates_reqs = true, arg_required_else_help = true)]
-#[command(override_usage = "shank-jit [OPTIONS] PATH [ARGS]...\n       shank-jit [OPTIONS] COMMAND ...")]
+#[command(
+    name = "shank-jit",
+    version,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
+#[command(
+    override_usage = "shank-jit [OPTIONS] PATH [ARGS]...\n       shank-jit [OPTIONS] COMMAND ..."
+)]
 #[command(
     after_help = "Exit status: 0 success, 1 refused program or failed test, 2 wrong usage or unreadable path, 3 runtime error."
 )]
@@ -86,7 +93,11 @@ impl Script {
     }
 
     fn arguments(&self) -> Vec<String> {
-        self.words.iter().skip(1).map(|word| word.to_string_lossy().into_owned()).collect()
+        self.words
+            .iter()
+            .skip(1)
+            .map(|word| word.to_string_lossy().into_owned())
+            .collect()
     }
 }
 
@@ -95,14 +106,22 @@ impl CommandLine {
     fn of_plain_run(words: Vec<OsString>) -> Option<Self> {
         let first = words.first()?.to_str()?;
         let is_path = !first.starts_with('-') && first.contains(['.', '/']);
-        is_path.then(|| Self { command: None, script: Script { words }, options: Options::default() })
+        is_path.then(|| Self {
+            command: None,
+            script: Script { words },
+            options: Options::default(),
+        })
     }
 }
 
 /// Does what the process's arguments ask.
 pub fn main() -> ExitCode {
     let plain_run = CommandLine::of_plain_run(std::env::args_os().skip(1).collect());
-    let CommandLine { command, script, options } = match plain_run.map_or_else(CommandLine::try_parse, Ok) {
+    let CommandLine {
+        command,
+        script,
+        options,
+    } = match plain_run.map_or_else(CommandLine::try_parse, Ok) {
         Ok(command_line) => command_line,
         Err(answer) => return ExitCode::from(show_usage(&answer).code()),
     };
@@ -110,7 +129,9 @@ pub fn main() -> ExitCode {
     let outcome = match command.unwrap_or(Command::Run(script)) {
         Command::Run(script) => run::run(&session, &script),
         Command::Check { path } => check::check(&session, &path),
-        Command::Test { path, filter } => test::test(&session, &path, filter.as_deref().unwrap_or_default()),
+        Command::Test { path, filter } => {
+            test::test(&session, &path, filter.as_deref().unwrap_or_default())
+        }
         Command::Bench(arguments) => bench::bench(&session, arguments),
         Command::Profile(arguments) => profile::profile(&session, arguments),
         Command::Fmt(arguments) => fmt::fmt(&session, arguments),
@@ -155,8 +176,17 @@ mod tests {
 
     #[test]
     fn a_plain_run_means_what_the_parser_would_say() {
-        for line in ["a.shank", "./test check", ".", "a.shl -5 --help -O0", "a.shank -- x"] {
-            let (plain, parsed) = (plain_run(line).unwrap(), CommandLine::parse_from(format!("x {line}").split(' ')));
+        for line in [
+            "a.shank",
+            "./test check",
+            ".",
+            "a.shl -5 --help -O0",
+            "a.shank -- x",
+        ] {
+            let (plain, parsed) = (
+                plain_run(line).unwrap(),
+                CommandLine::parse_from(format!("x {line}").split(' ')),
+            );
             assert!(parsed.command.is_none());
             assert_eq!(plain.script.words, parsed.script.words);
             assert_eq!(plain.options, parsed.options);
@@ -166,7 +196,11 @@ mod tests {
     #[test]
     fn commands_and_flags_go_to_the_parser() {
         let command = CommandLine::command();
-        for line in command.get_subcommands().map(clap::Command::get_name).chain(["", "--timeout=0.5 a.shank"]) {
+        for line in command
+            .get_subcommands()
+            .map(clap::Command::get_name)
+            .chain(["", "--timeout=0.5 a.shank"])
+        {
             assert!(plain_run(line).is_none(), "{line}");
         }
     }

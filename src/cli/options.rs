@@ -22,7 +22,8 @@ pub struct Options {
     /// For testing the compiler: check at run time what the optimiser has relied on
     #[arg(long, global = true, hide = true)]
     pub assert_proofs: bool,
-    /// Only warn of three classroom habits: assigning a read-only parameter, no `var` at a call, an undeclared `for` variable
+    /// Only warn of three classroom habits: assigning a read-only parameter, no `var` at a call, an
+    /// undeclared `for` variable
     #[arg(long, global = true)]
     pub lenient: bool,
     /// Make integer overflow a runtime error instead of wrapping
@@ -75,13 +76,19 @@ pub enum MessageFormat {
 
 impl Options {
     pub fn engine(&self) -> Engine {
-        let mut engine = Engine::new().lenient(self.lenient).check_overflow(self.check_overflow);
+        let mut engine = Engine::new()
+            .lenient(self.lenient)
+            .check_overflow(self.check_overflow);
         if let Some(limit) = self.compile_timeout {
             engine = engine.compile_timeout(limit);
         }
         engine = engine.assert_proofs(self.assert_proofs);
         // SAFETY: the user has asked for this, and the process is theirs.
-        let engine = if self.allow_ffi { unsafe { engine.allow_ffi() } } else { engine };
+        let engine = if self.allow_ffi {
+            unsafe { engine.allow_ffi() }
+        } else {
+            engine
+        };
         self.language
             .into_iter()
             .fold(engine, Engine::language)
@@ -90,7 +97,10 @@ impl Options {
     }
 
     pub fn limits(&self) -> Limits {
-        let limits = self.max_memory.into_iter().fold(Limits::new(), Limits::memory);
+        let limits = self
+            .max_memory
+            .into_iter()
+            .fold(Limits::new(), Limits::memory);
         self.timeout.into_iter().fold(limits, Limits::timeout)
     }
 
@@ -105,23 +115,39 @@ impl Options {
 
 fn language() -> impl TypedValueParser<Value = Language> {
     let named = |wanted: String| {
-        Language::names().find(|(name, _)| *name == wanted).map_or(Language::Shank, |(_, language)| language)
+        Language::names()
+            .find(|(name, _)| *name == wanted)
+            .map_or(Language::Shank, |(_, language)| language)
     };
     PossibleValuesParser::new(Language::names().map(|(name, _)| name)).map(named)
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0, such as 2 or 0.5")
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or("expected a number of seconds above 0, such as 2 or 0.5")
 }
 
-/// Bytes, with an optional unit. `K`, `KB` and `KiB` all mean 1024, in any case; likewise `M`, `G` and `T`.
+/// Bytes, with an optional unit. `K`, `KB` and `KiB` all mean 1024, in any case; likewise `M`, `G`
+/// and `T`.
 fn size(text: &str) -> Result<usize, &'static str> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.to_ascii_lowercase();
-    let is_named = |prefix: &&str| ["", "b", "ib"].iter().any(|suffix| unit == format!("{prefix}{suffix}"));
+    let is_named = |prefix: &&str| {
+        ["", "b", "ib"]
+            .iter()
+            .any(|suffix| unit == format!("{prefix}{suffix}"))
+    };
     let power = ["", "k", "m", "g", "t"].iter().position(is_named);
-    let number = number.trim_end().parse::<f64>().ok().filter(|number| *number > 0.0);
+    let number = number
+        .trim_end()
+        .parse::<f64>()
+        .ok()
+        .filter(|number| *number > 0.0);
     number
         .zip(power)
         .map(|(number, power)| (number * 1024_f64.powi(power as i32)) as usize)

@@ -46,11 +46,17 @@ pub struct Session {
 
 impl Session {
     pub fn new(options: Options) -> Self {
-        Self { options, console: Console::new(), colours_messages: wants_colour(&io::stderr()) }
+        Self {
+            options,
+            console: Console::new(),
+            colours_messages: wants_colour(&io::stderr()),
+        }
     }
 
     pub fn compile(&self, engine: &Engine, path: &Path) -> Result<Program, Error> {
-        engine.compile_path(path).inspect(|program| self.show(program.warnings()))
+        engine
+            .compile_path(path)
+            .inspect(|program| self.show(program.warnings()))
     }
 
     /// An instance that is connected to standard input and output.
@@ -74,7 +80,10 @@ impl Session {
             true => instance.set_output_by_line(output),
             false => instance.set_output(output),
         }
-        self.options.seed.into_iter().for_each(|seed| instance.set_seed(seed as u64));
+        self.options
+            .seed
+            .into_iter()
+            .for_each(|seed| instance.set_seed(seed as u64));
         Ok(instance)
     }
 
@@ -104,14 +113,19 @@ impl Session {
 
     /// Prints the code if `--emit` asks for it, and tells whether it did.
     pub fn emit(&self, program: &Program, of_start: bool, of_tests: bool) -> anyhow::Result<bool> {
-        let Some(stage) = self.options.stage() else { return Ok(false) };
-        self.console.print(&program.listing(stage, of_start, of_tests)?)?;
+        let Some(stage) = self.options.stage() else {
+            return Ok(false);
+        };
+        self.console
+            .print(&program.listing(stage, of_start, of_tests)?)?;
         self.show_times(program, None);
         Ok(true)
     }
 
     pub fn show(&self, messages: &[Message]) {
-        messages.iter().for_each(|message| self.show_one(message, &[]));
+        messages
+            .iter()
+            .for_each(|message| self.show_one(message, &[]));
     }
 
     pub fn show_fault(&self, fault: &Fault) {
@@ -120,17 +134,29 @@ impl Session {
 
     fn show_one(&self, message: &Message, calls: &[Call]) {
         match self.options.message_format {
-            MessageFormat::Human => self
+            MessageFormat::Human => self.console.tell(
+                &(message.render(self.colours_messages)
+                    + if message.location().is_some() {
+                        "\n"
+                    } else {
+                        ""
+                    }),
+            ),
+            MessageFormat::Json => self
                 .console
-                .tell(&(message.render(self.colours_messages) + if message.location().is_some() { "\n" } else { "" })),
-            MessageFormat::Json => self.console.tell(&super::json::message(message, calls).to_string()),
+                .tell(&super::json::message(message, calls).to_string()),
         }
     }
 
     pub fn show_times(&self, program: &Program, run: Option<Duration>) {
         if self.options.time {
-            for (phase, time) in program.timings().into_iter().chain(run.map(|time| ("run", time))) {
-                self.console.tell(&format!("{phase:<9}{:>10.3} ms", time.as_secs_f64() * 1e3));
+            for (phase, time) in program
+                .timings()
+                .into_iter()
+                .chain(run.map(|time| ("run", time)))
+            {
+                self.console
+                    .tell(&format!("{phase:<9}{:>10.3} ms", time.as_secs_f64() * 1e3));
             }
         }
     }
@@ -142,7 +168,9 @@ impl Session {
                 self.show(error.messages());
                 return Status::Failure;
             }
-            Some(Error::Fault(fault)) if fault.kind() == FaultKind::OutputClosed => return Status::Success,
+            Some(Error::Fault(fault)) if fault.kind() == FaultKind::OutputClosed => {
+                return Status::Success;
+            }
             Some(Error::Fault(fault)) => {
                 self.show_fault(fault);
                 return Status::Fault;

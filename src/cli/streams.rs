@@ -1,4 +1,5 @@
-//! The standard streams. Unlike those of `std`, they wait if they are non-blocking, and need not wait for ever.
+//! The standard streams. Unlike those of `std`, they wait if they are non-blocking, and need not
+//! wait for ever.
 //!
 //! Whether a stream blocks is shared with other processes, so it is never changed here.
 
@@ -41,7 +42,11 @@ pub enum Patience {
 impl Patience {
     /// For the streams of a running program. The runtime tries again until the timeout has passed.
     pub fn under(timeout: Option<Duration>) -> Self {
-        if timeout.is_some() { Self::Limited(GLANCE) } else { Self::Endless }
+        if timeout.is_some() {
+            Self::Limited(GLANCE)
+        } else {
+            Self::Endless
+        }
     }
 }
 
@@ -51,10 +56,12 @@ pub struct Reader(pub Patience);
 impl Read for Reader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let file = rustix::stdio::stdin();
-        when_ready(file, PollFlags::IN, self.0, || match rustix::io::read(file, &mut *buffer) {
-            // `nohup` leaves an input that is not open for reading.
-            Err(Errno::BADF) => Ok(0),
-            result => result,
+        when_ready(file, PollFlags::IN, self.0, || {
+            match rustix::io::read(file, &mut *buffer) {
+                // `nohup` leaves an input that is not open for reading.
+                Err(Errno::BADF) => Ok(0),
+                result => result,
+            }
         })
     }
 }
@@ -64,13 +71,19 @@ pub struct Writer {
     channel: Channel,
     patience: Patience,
     largest_piece: usize,
-    /// A terminal may block after it has said that it has room. This is the same terminal, but non-blocking.
+    /// A terminal may block after it has said that it has room. This is the same terminal, but
+    /// non-blocking.
     terminal: Option<OwnedFd>,
 }
 
 impl Writer {
     pub fn new(channel: Channel, patience: Patience) -> Self {
-        let mut writer = Self { channel, patience, largest_piece: usize::MAX, terminal: None };
+        let mut writer = Self {
+            channel,
+            patience,
+            largest_piece: usize::MAX,
+            terminal: None,
+        };
         if patience != Patience::Endless && !is_ordinary_file(channel.file()) {
             writer.largest_piece = SAFE_PIECE;
             writer.terminal = reopen_terminal(channel.file());
@@ -82,12 +95,20 @@ impl Writer {
 impl Write for Writer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let piece = &bytes[..bytes.len().min(self.largest_piece)];
-        let file = self.terminal.as_ref().map_or(self.channel.file(), AsFd::as_fd);
-        when_ready(file, PollFlags::OUT, self.patience, || match rustix::io::write(file, piece) {
-            // As in `std`, a stream that is not open takes everything.
-            Err(Errno::BADF) => Ok(piece.len()),
-            result => result,
-        })
+        let file = self
+            .terminal
+            .as_ref()
+            .map_or(self.channel.file(), AsFd::as_fd);
+        when_ready(
+            file,
+            PollFlags::OUT,
+            self.patience,
+            || match rustix::io::write(file, piece) {
+                // As in `std`, a stream that is not open takes everything.
+                Err(Errno::BADF) => Ok(piece.len()),
+                result => result,
+            },
+        )
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -112,7 +133,8 @@ impl Write for Unheeded {
 }
 
 fn is_ordinary_file(file: BorrowedFd) -> bool {
-    rustix::fs::fstat(file).is_ok_and(|status| FileType::from_raw_mode(status.st_mode) == FileType::RegularFile)
+    rustix::fs::fstat(file)
+        .is_ok_and(|status| FileType::from_raw_mode(status.st_mode) == FileType::RegularFile)
 }
 
 fn reopen_terminal(file: BorrowedFd) -> Option<OwnedFd> {
@@ -124,7 +146,12 @@ fn reopen_terminal(file: BorrowedFd) -> Option<OwnedFd> {
     if name.to_bytes().ends_with(b"/ptmx") {
         return None;
     }
-    rustix::fs::open(name, OFlags::WRONLY | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).ok()
+    rustix::fs::open(
+        name,
+        OFlags::WRONLY | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC,
+        Mode::empty(),
+    )
+    .ok()
 }
 
 /// Does a read or a write, as soon as the file is ready for it.
@@ -144,7 +171,9 @@ fn when_ready(
     }
     loop {
         match transfer() {
-            Err(Errno::AGAIN | Errno::INTR) if deadline.is_some_and(|deadline| Instant::now() >= deadline) => {
+            Err(Errno::AGAIN | Errno::INTR)
+                if deadline.is_some_and(|deadline| Instant::now() >= deadline) =>
+            {
                 return Err(ErrorKind::Interrupted.into());
             }
             Err(Errno::AGAIN | Errno::INTR) => wait(file, readiness, deadline)?,

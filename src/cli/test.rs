@@ -25,7 +25,9 @@ pub fn test(session: &Session, path: &Path, filter: &str) -> Outcome {
     for test in all.iter().filter(|test| test.name().contains(filter)) {
         // Whether a test passes must not depend on whether anybody reads what it writes.
         let output = Unheeded(session.writer(Channel::Output));
-        let outcome = session.instance_writing_to(output, &program).and_then(|mut instance| test.run(&mut instance));
+        let outcome = session
+            .instance_writing_to(output, &program)
+            .and_then(|mut instance| test.run(&mut instance));
         session.note_end(&outcome);
         match outcome {
             Ok(()) => {
@@ -34,8 +36,15 @@ pub fn test(session: &Session, path: &Path, filter: &str) -> Outcome {
             }
             Err(Error::Fault(fault)) => {
                 failed += 1;
-                let place = fault.message().location().unwrap_or_else(|| test.location().clone());
-                print(&format!("test {} ... FAILED at {place}: {}\n", test.name(), fault.message().title()));
+                let place = fault
+                    .message()
+                    .location()
+                    .unwrap_or_else(|| test.location().clone());
+                print(&format!(
+                    "test {} ... FAILED at {place}: {}\n",
+                    test.name(),
+                    fault.message().title()
+                ));
                 session.show_fault(&fault);
             }
             Err(error) => return Err(error.into()),
@@ -45,9 +54,20 @@ pub fn test(session: &Session, path: &Path, filter: &str) -> Outcome {
         print("the program has no tests; one starts like `test addsSmallNumbers for add`\n");
     }
     let skipped = all.len() - passed - failed;
-    let skips = if skipped > 0 { format!(", {skipped} skipped") } else { String::new() };
+    let skips = if skipped > 0 {
+        format!(", {skipped} skipped")
+    } else {
+        String::new()
+    };
     print(&format!("{passed} passed, {failed} failed{skips}\n"));
-    session.show_times(&program, Some(began.elapsed().saturating_sub(compile_time(&program) - compiled_before)));
+    session.show_times(
+        &program,
+        Some(
+            began
+                .elapsed()
+                .saturating_sub(compile_time(&program) - compiled_before),
+        ),
+    );
     if failed > 0 {
         return Ok(Status::Failure);
     }

@@ -5,7 +5,10 @@ use std::time::Duration;
 /// With three significant digits, or so.
 pub fn seconds(seconds: f64) -> String {
     let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
-    let (scale, unit) = units.into_iter().find(|&(scale, _)| seconds >= scale).unwrap_or((1e-9, "ns"));
+    let (scale, unit) = units
+        .into_iter()
+        .find(|&(scale, _)| seconds >= scale)
+        .unwrap_or((1e-9, "ns"));
     let value = seconds / scale;
     format!(
         "{value:.*} {unit}",

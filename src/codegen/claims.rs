@@ -13,8 +13,14 @@ impl Translator<'_> {
         match claim {
             Claim::Is(truth) => self.test(args[0], !truth),
             Claim::Between => {
-                let is_below = self.cursor.ins().icmp(IntCC::SignedLessThan, values[0], values[1]);
-                let is_above = self.cursor.ins().icmp(IntCC::SignedGreaterThan, values[0], values[2]);
+                let is_below = self
+                    .cursor
+                    .ins()
+                    .icmp(IntCC::SignedLessThan, values[0], values[1]);
+                let is_above =
+                    self.cursor
+                        .ins()
+                        .icmp(IntCC::SignedGreaterThan, values[0], values[2]);
                 self.cursor.ins().bor(is_below, is_above)
             }
             Claim::Holds(access) => {
@@ -29,6 +35,12 @@ impl Translator<'_> {
 
     /// As bits, NaN equals itself.
     fn comparable_bits(&mut self, value: clif::Value, ty: Type) -> clif::Value {
-        if ty == Type::Real { self.cursor.ins().bitcast(types::I64, MemFlagsData::new(), value) } else { value }
+        if ty == Type::Real {
+            self.cursor
+                .ins()
+                .bitcast(types::I64, MemFlagsData::new(), value)
+        } else {
+            value
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Regions, checks and calls.
 //!
-//! Every conditional branch names the unlikely target first. With the other order, Cranelift stops hoisting out of
-//! the loop and lays the exit out before the body.
+//! Every conditional branch names the unlikely target first. With the other order, Cranelift stops
+//! hoisting out of the loop and lays the exit out before the body.
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -30,8 +30,12 @@ impl<'a> Translator<'a> {
             if position < translated {
                 continue;
             }
-            self.cursor.set_srcloc(clif::SourceLoc::new(inst.site.as_u32()));
-            if let Some(switch) = (position >= examined).then(|| Switch::at_start_of(&insts[position..])).flatten() {
+            self.cursor
+                .set_srcloc(clif::SourceLoc::new(inst.site.as_u32()));
+            if let Some(switch) = (position >= examined)
+                .then(|| Switch::at_start_of(&insts[position..]))
+                .flatten()
+            {
                 examined = position + switch.insts.len();
                 if self.switch(&switch) {
                     translated = examined;
@@ -46,8 +50,12 @@ impl<'a> Translator<'a> {
                     self.region(&inst.regions[0], after);
                     self.switch_to(after);
                 }
-                Op::Loop(label) => self.set_apart(inst, |translator| translator.general_loop(inst, label)),
-                Op::For { step, .. } => self.set_apart(inst, |translator| translator.counted_loop(inst, step)),
+                Op::Loop(label) => {
+                    self.set_apart(inst, |translator| translator.general_loop(inst, label))
+                }
+                Op::For { step, .. } => {
+                    self.set_apart(inst, |translator| translator.counted_loop(inst, step))
+                }
                 Op::Exit(label) => {
                     let results = self.values(&inst.args[1..]);
                     self.leave_when(inst.args[0], true, (self.exits[&label], &results));
@@ -64,7 +72,10 @@ impl<'a> Translator<'a> {
                 Op::Call(callee) => {
                     let args = self.values(&inst.args);
                     let results = self.call(callee, &args);
-                    inst.results.iter().zip(results).for_each(|(&temp, value)| self.define(temp, value));
+                    inst.results
+                        .iter()
+                        .zip(results)
+                        .for_each(|(&temp, value)| self.define(temp, value));
                 }
                 _ => self.operation(inst),
             }
@@ -85,7 +96,11 @@ impl<'a> Translator<'a> {
 
     fn conditional(&mut self, inst: &'a Inst, rare: bool) {
         let (then, otherwise, after) = (self.new_block(), self.new_block(), self.block_after(inst));
-        let (first, second) = if rare { (then, otherwise) } else { (otherwise, then) };
+        let (first, second) = if rare {
+            (then, otherwise)
+        } else {
+            (otherwise, then)
+        };
         self.branch_when(inst.args[0], rare, (first, &[]), (second, &[]), 0);
         let was_cold = self.in_cold_code;
         self.in_cold_code |= rare;
@@ -106,15 +121,32 @@ impl<'a> Translator<'a> {
     }
 
     fn general_loop(&mut self, inst: &'a Inst, label: Label) {
-        let (body, initial, after) = (&inst.regions[0], self.values(&inst.args), self.block_after(inst));
+        let (body, initial, after) = (
+            &inst.regions[0],
+            self.values(&inst.args),
+            self.block_after(inst),
+        );
         self.exits.insert(label, after);
         let header = self.enter_loop(body, &initial);
         match body.insts.split_last() {
             // A test at the very end becomes the back edge itself.
-            Some((Inst { op: Op::Exit(label), args, .. }, rest)) => {
+            Some((
+                Inst {
+                    op: Op::Exit(label),
+                    args,
+                    ..
+                },
+                rest,
+            )) => {
                 self.insts(rest);
                 let (results, next) = (self.values(&args[1..]), self.values(&body.yields));
-                self.branch_when(args[0], true, (self.exits[label], &results), (header, &next), 0);
+                self.branch_when(
+                    args[0],
+                    true,
+                    (self.exits[label], &results),
+                    (header, &next),
+                    0,
+                );
             }
             _ => self.region(body, header),
         }
@@ -126,7 +158,8 @@ impl<'a> Translator<'a> {
         // Testing for equality with the wrapped sum lets the counter run up to the largest integer.
         let last = initial.remove(1);
         let end = self.add_constant(last, step);
-        // Cranelift would otherwise compare the old counter with `last`, and need a move and a jump to go round.
+        // Cranelift would otherwise compare the old counter with `last`, and need a move and a jump
+        // to go round.
         let end = self.opaque_copy(end);
         let (header, after) = (self.enter_loop(body, &initial), self.block_after(inst));
         self.insts(&body.insts);
@@ -138,14 +171,21 @@ impl<'a> Translator<'a> {
         self.switch_to(after);
     }
 
-    /// Only recursive functions check. The stack has room beyond its limit for one frame of every function.
+    /// Only recursive functions check. The stack has room beyond its limit for one frame of every
+    /// function.
     pub fn check_stack(&mut self) {
         let context = self.context();
         let address = self.add_constant(context, Context::STACK_LIMIT as i64);
         // Another thread may raise the limit, and a plain load would be merged with the one before.
-        let limit = self.cursor.ins().atomic_load(types::I64, clif::MemFlagsData::trusted(), address);
+        let limit =
+            self.cursor
+                .ins()
+                .atomic_load(types::I64, clif::MemFlagsData::trusted(), address);
         let pointer = self.cursor.ins().get_stack_pointer(types::I64);
-        let failed = self.cursor.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        let failed = self
+            .cursor
+            .ins()
+            .icmp(IntCC::UnsignedLessThan, pointer, limit);
         self.fail_if(failed, Check::Stack, &[]);
     }
 
@@ -187,13 +227,31 @@ impl<'a> Translator<'a> {
     }
 
     pub fn branch(&mut self, condition: clif::Value, then: Target, otherwise: Target) {
-        self.cursor.ins().brif(condition, then.0, &block_args(then.1), otherwise.0, &block_args(otherwise.1));
+        self.cursor.ins().brif(
+            condition,
+            then.0,
+            &block_args(then.1),
+            otherwise.0,
+            &block_args(otherwise.1),
+        );
     }
 
-    /// Goes to `then` if a boolean equals `sense`. An `and` or an `or` becomes a jump for each of its tests, which the
-    /// processor fuses with its comparison.
-    fn branch_when(&mut self, boolean: Value, sense: bool, then: Target, otherwise: Target, depth: usize) {
-        match self.conditions.of(boolean).filter(|_| depth < DEEPEST_CONDITION).map(|inst| (inst.op, &inst.args[..])) {
+    /// Goes to `then` if a boolean equals `sense`. An `and` or an `or` becomes a jump for each of
+    /// its tests, which the processor fuses with its comparison.
+    fn branch_when(
+        &mut self,
+        boolean: Value,
+        sense: bool,
+        then: Target,
+        otherwise: Target,
+        depth: usize,
+    ) {
+        match self
+            .conditions
+            .of(boolean)
+            .filter(|_| depth < DEEPEST_CONDITION)
+            .map(|inst| (inst.op, &inst.args[..]))
+        {
             Some((Op::Unary(Unary::Not), &[opposite])) => {
                 self.branch_when(opposite, !sense, then, otherwise, depth + 1)
             }

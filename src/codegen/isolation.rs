@@ -1,7 +1,8 @@
 //! Sets a loop without calls apart from the calls around it.
 //!
-//! The register allocator splits a value that outlives a call, and often leaves it moved or reloaded in every round of
-//! a loop nearby. So such a loop works on copies, made by an instruction that Cranelift does not see through.
+//! The register allocator splits a value that outlives a call, and often leaves it moved or
+//! reloaded in every round of a loop nearby. So such a loop works on copies, made by an instruction
+//! that Cranelift does not see through.
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
@@ -37,13 +38,22 @@ impl<'a> Translator<'a> {
             let mut inputs: Vec<Temp> = Vec::new();
             inst.each_use(&mut |value| {
                 let input = value.temp().filter(|&temp| self.values.get(temp).is_some());
-                inputs.extend(input.filter(|temp| inputs.len() < MOST_COPIES && !inputs.contains(temp)));
+                inputs.extend(
+                    input.filter(|temp| inputs.len() < MOST_COPIES && !inputs.contains(temp)),
+                );
             });
-            let originals: Vec<clif::Value> = inputs.iter().map(|&input| self.redefine(input)).collect();
+            let originals: Vec<clif::Value> =
+                inputs.iter().map(|&input| self.redefine(input)).collect();
             self.among_calls = false;
             translate(self);
-            inputs.into_iter().zip(originals).for_each(|(input, original)| self.define(input, original));
-            inst.results.iter().take(MOST_COPIES).for_each(|&result| _ = self.redefine(result));
+            inputs
+                .into_iter()
+                .zip(originals)
+                .for_each(|(input, original)| self.define(input, original));
+            inst.results
+                .iter()
+                .take(MOST_COPIES)
+                .for_each(|&result| _ = self.redefine(result));
         }
         (self.in_hot_code, self.among_calls) = outer;
     }

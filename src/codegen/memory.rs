@@ -13,9 +13,18 @@ pub const LONGEST_INLINE: i64 = 128;
 /// Covers `size` bytes with the widest pieces that fit. The last may overlap the one before it.
 fn pieces(size: i64) -> (clif::Type, Vec<i32>) {
     let widths = [types::I8X16, types::I64, types::I32, types::I16];
-    let ty = widths.into_iter().find(|ty| i64::from(ty.bytes()) <= size).unwrap_or(types::I8);
+    let ty = widths
+        .into_iter()
+        .find(|ty| i64::from(ty.bytes()) <= size)
+        .unwrap_or(types::I8);
     let (size, width) = (size as i32, ty.bytes() as i32);
-    (ty, (0..size).step_by(width as usize).map(|offset| offset.min(size - width)).collect())
+    (
+        ty,
+        (0..size)
+            .step_by(width as usize)
+            .map(|offset| offset.min(size - width))
+            .collect(),
+    )
 }
 
 /// Addresses are valid but need not be aligned for vectors.
@@ -30,18 +39,32 @@ impl Translator<'_> {
                 self.cursor.ins().sload32(flags(), address, access.offset)
             }
             4 => self.cursor.ins().uload32(flags(), address, access.offset),
-            1 if ty == Type::Int => self.cursor.ins().uload8(types::I64, flags(), address, access.offset),
-            _ => self.cursor.ins().load(clif_type(ty), flags(), address, access.offset),
+            1 if ty == Type::Int => {
+                self.cursor
+                    .ins()
+                    .uload8(types::I64, flags(), address, access.offset)
+            }
+            _ => self
+                .cursor
+                .ins()
+                .load(clif_type(ty), flags(), address, access.offset),
         }
     }
 
     pub fn store(&mut self, access: Access, address: clif::Value, value: clif::Value) {
         match self.unit.module.classes[access.class].size {
-            4 => self.cursor.ins().istore32(flags(), value, address, access.offset),
-            1 if self.unit.module.classes[access.class].ty == Type::Int => {
-                self.cursor.ins().istore8(flags(), value, address, access.offset)
-            }
-            _ => self.cursor.ins().store(flags(), value, address, access.offset),
+            4 => self
+                .cursor
+                .ins()
+                .istore32(flags(), value, address, access.offset),
+            1 if self.unit.module.classes[access.class].ty == Type::Int => self
+                .cursor
+                .ins()
+                .istore8(flags(), value, address, access.offset),
+            _ => self
+                .cursor
+                .ins()
+                .store(flags(), value, address, access.offset),
         };
     }
 
@@ -57,31 +80,44 @@ impl Translator<'_> {
             let end = self.cursor.ins().iadd(other[0], other[1]);
             self.cursor.ins().icmp(IntCC::UnsignedLessThan, start, end)
         };
-        let (first, second) = (starts_before_end(args[0], &args[2..]), starts_before_end(args[2], args));
+        let (first, second) = (
+            starts_before_end(args[0], &args[2..]),
+            starts_before_end(args[2], args),
+        );
         self.cursor.ins().band(first, second)
     }
 
     pub fn copy(&mut self, args: &[clif::Value], size: Option<i64>) {
-        let Some((ty, offsets)) = size.filter(|size| (0..=LONGEST_INLINE).contains(size)).map(pieces) else {
+        let Some((ty, offsets)) = size
+            .filter(|size| (0..=LONGEST_INLINE).contains(size))
+            .map(pieces)
+        else {
             self.call_routine(Routine::CopyBytes, args);
             return;
         };
         // All loads come first, since the ranges may overlap.
-        let values: Values =
-            offsets.iter().map(|&offset| self.cursor.ins().load(ty, flags(), args[1], offset)).collect();
+        let values: Values = offsets
+            .iter()
+            .map(|&offset| self.cursor.ins().load(ty, flags(), args[1], offset))
+            .collect();
         for (value, offset) in values.into_iter().zip(offsets) {
             self.cursor.ins().store(flags(), value, args[0], offset);
         }
     }
 
     pub fn fill(&mut self, args: &[clif::Value], byte: Option<i64>, size: Option<i64>) {
-        let inline_size = size.filter(|size| byte == Some(0) && (0..=LONGEST_INLINE).contains(size));
+        let inline_size =
+            size.filter(|size| byte == Some(0) && (0..=LONGEST_INLINE).contains(size));
         let Some((ty, offsets)) = inline_size.map(pieces) else {
             self.call_routine(Routine::FillBytes, args);
             return;
         };
         let lane = self.cursor.ins().iconst(ty.lane_type(), 0);
-        let zero = if ty.is_vector() { self.cursor.ins().splat(ty, lane) } else { lane };
+        let zero = if ty.is_vector() {
+            self.cursor.ins().splat(ty, lane)
+        } else {
+            lane
+        };
         for offset in offsets {
             self.cursor.ins().store(flags(), zero, args[0], offset);
         }

@@ -74,24 +74,44 @@ pub struct Code {
     pub tallies: Box<[AtomicU64]>,
     literal_size: usize,
     /// Held only because the code has their addresses.
-    _constants: (PrimaryMap<ShapeId, Arc<Shape>>, PrimaryMap<LiteralId, Literal>),
+    _constants: (
+        PrimaryMap<ShapeId, Arc<Shape>>,
+        PrimaryMap<LiteralId, Literal>,
+    ),
     _host_calls: PrimaryMap<HostCallId, Arc<HostCall>>,
 }
 
 impl Code {
     pub fn compile(module: Module) -> Result<Self, CodeError> {
         let unit = Unit::new(&module)?;
-        let size = unit.graph.bottom_up().map(|id| module.functions[id].body.size()).sum();
+        let size = unit
+            .graph
+            .bottom_up()
+            .map(|id| module.functions[id].body.size())
+            .sum();
         let pieces = parallel::map(unit.graph.bottom_up().collect(), size, |id| {
-            Ok(Piece::new(id, &unit.compile(id, false)?, module.is_profiled))
+            Ok(Piece::new(
+                id,
+                &unit.compile(id, false)?,
+                module.is_profiled,
+            ))
         });
         if meter::must_stop() {
             meter::discard(module);
             return Err(CodeError::Stopped);
         }
-        let mut pieces = pieces.into_iter().collect::<Result<Vec<Piece>, CodeError>>()?;
-        if pieces.iter().any(|piece| piece.calls_function(unit.stub_id())) {
-            pieces.push(Piece::new(unit.stub_id(), &unit.compile(unit.stub_id(), false)?, module.is_profiled));
+        let mut pieces = pieces
+            .into_iter()
+            .collect::<Result<Vec<Piece>, CodeError>>()?;
+        if pieces
+            .iter()
+            .any(|piece| piece.calls_function(unit.stub_id()))
+        {
+            pieces.push(Piece::new(
+                unit.stub_id(),
+                &unit.compile(unit.stub_id(), false)?,
+                module.is_profiled,
+            ));
         }
         Ok(Self {
             unchecked_stack: pieces.iter().map(|piece| piece.stack_size).sum(),
@@ -118,7 +138,10 @@ impl Code {
 
     /// The source-level calls that a return address stands for, innermost first.
     pub fn calls_at(&self, return_address: usize) -> impl Iterator<Item = &(Span, Arc<str>)> {
-        self.executable.site_at(return_address).into_iter().flat_map(|site| self.places(site))
+        self.executable
+            .site_at(return_address)
+            .into_iter()
+            .flat_map(|site| self.places(site))
     }
 
     /// A site's place, and those of the calls through which it was inlined.
@@ -145,7 +168,13 @@ impl Code {
     #[cfg(feature = "cli")]
     pub fn site_near(&self, address: usize) -> Option<Site> {
         let stretches = &self.executable.stretches;
-        stretches.get(stretches.partition_point(|&(start, _)| start <= address).checked_sub(1)?).map(|&(_, site)| site)
+        stretches
+            .get(
+                stretches
+                    .partition_point(|&(start, _)| start <= address)
+                    .checked_sub(1)?,
+            )
+            .map(|&(_, site)| site)
     }
 }
 
@@ -154,9 +183,11 @@ pub fn listing(module: &Module, form: Listing) -> Result<String, CodeError> {
     let section = |id: FunctionId| {
         let body = match form {
             Listing::Clif => Translator::translate(&unit, id).display().to_string(),
-            Listing::Assembly => {
-                unit.compile(id, true)?.take_compiled_code().and_then(|code| code.vcode).unwrap_or_default()
-            }
+            Listing::Assembly => unit
+                .compile(id, true)?
+                .take_compiled_code()
+                .and_then(|code| code.vcode)
+                .unwrap_or_default(),
         };
         meter::charge(2 * body.len());
         Ok(format!("; {}\n{body}", module.functions[id].name))
@@ -178,9 +209,21 @@ struct Unit<'a> {
 
 impl<'a> Unit<'a> {
     fn new(module: &'a Module) -> Result<Self, CodeError> {
-        let literals = module.literals.values().map(|text| Literal::new(text)).collect();
-        let tallies = std::iter::repeat_with(AtomicU64::default).take(2 * module.loops.len()).collect();
-        Ok(Self { module, graph: CallGraph::of(module), isa: target::host()?, literals, tallies })
+        let literals = module
+            .literals
+            .values()
+            .map(|text| Literal::new(text))
+            .collect();
+        let tallies = std::iter::repeat_with(AtomicU64::default)
+            .take(2 * module.loops.len())
+            .collect();
+        Ok(Self {
+            module,
+            graph: CallGraph::of(module),
+            isa: target::host()?,
+            literals,
+            tallies,
+        })
     }
 
     /// The stub for rare calls is numbered after the module's functions.
@@ -206,20 +249,29 @@ impl<'a> Unit<'a> {
         });
         let _working = meter::Scope::new();
         meter::charge(
-            context.func.dfg.num_insts() * BYTES_PER_INSTRUCTION + context.func.dfg.num_values() * BYTES_PER_VALUE,
+            context.func.dfg.num_insts() * BYTES_PER_INSTRUCTION
+                + context.func.dfg.num_values() * BYTES_PER_VALUE,
         );
         if meter::must_stop() {
             return Err(CodeError::Stopped);
         }
         context.set_disasm(keep_assembly);
-        match context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| error.inner) {
+        match context
+            .compile(&*self.isa, &mut ControlPlane::default())
+            .map_err(|error| error.inner)
+        {
             Ok(_) => Ok(context),
-            Err(CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge) => Err(CodeError::TooLarge(name())),
+            Err(CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge) => {
+                Err(CodeError::TooLarge(name()))
+            }
             Err(error) => Err(CodeError::Internal(name(), format!("{error:?}"))),
         }
     }
 }
 
 fn name_of(module: &Module, id: FunctionId) -> &str {
-    module.functions.get(id).map_or("(rare call)", |function| &function.name)
+    module
+        .functions
+        .get(id)
+        .map_or("(rare call)", |function| &function.name)
 }

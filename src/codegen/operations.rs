@@ -15,12 +15,18 @@ impl<'a> Translator<'a> {
         let result = match inst.op {
             Op::Unary(op) => Some(self.unary(op, inst.args[0].ty(), args[0])),
             Op::Binary(op) => Some(self.binary(op, inst.args[1], args[0], args[1])),
-            Op::Compare(_) if inst.args[0].ty() == Type::Text => Some(self.texts_equal(args[0], args[1])),
+            Op::Compare(_) if inst.args[0].ty() == Type::Text => {
+                Some(self.texts_equal(args[0], args[1]))
+            }
             Op::Compare(_) | Op::Within => self.comparison(inst, true),
             Op::Overflows(Binary::Add) => Some(self.cursor.ins().sadd_overflow(args[0], args[1]).1),
-            Op::Overflows(Binary::Subtract) => Some(self.cursor.ins().ssub_overflow(args[0], args[1]).1),
+            Op::Overflows(Binary::Subtract) => {
+                Some(self.cursor.ins().ssub_overflow(args[0], args[1]).1)
+            }
             Op::Overflows(_) => Some(self.cursor.ins().smul_overflow(args[0], args[1]).1),
-            Op::Select if inst.args[0].ty().is_vector() => Some(self.blend(args[0], args[1], args[2])),
+            Op::Select if inst.args[0].ty().is_vector() => {
+                Some(self.blend(args[0], args[1], args[2]))
+            }
             Op::Pack => Some(self.pack(inst, args[0], args[1])),
             Op::Lane(lane) => Some(self.cursor.ins().extractlane(args[0], lane)),
             Op::Select => Some(self.cursor.ins().select(args[0], args[1], args[2])),
@@ -28,7 +34,9 @@ impl<'a> Translator<'a> {
             Op::Overlaps => Some(self.overlaps(&args)),
             Op::TextAt => Some(self.text_at(args[0], args[1])),
             Op::Load(access) => Some(self.load(access, inst.results[0].ty, args[0])),
-            Op::Runtime(routine) if has_fast_path(routine) && self.in_hot_code && !self.in_cold_code => {
+            Op::Runtime(routine)
+                if has_fast_path(routine) && self.in_hot_code && !self.in_cold_code =>
+            {
                 Some(self.with_fast_path(routine, &args))
             }
             Op::Runtime(Routine::NewObject) if self.in_hot_code && !self.in_cold_code => {
@@ -64,7 +72,11 @@ impl<'a> Translator<'a> {
             }
         }
         let value = self.value(boolean);
-        if sense { value } else { self.unary(Unary::Not, Type::Bool, value) }
+        if sense {
+            value
+        } else {
+            self.unary(Unary::Not, Type::Bool, value)
+        }
     }
 
     fn comparison(&mut self, inst: &Inst, sense: bool) -> Option<clif::Value> {
@@ -78,16 +90,22 @@ impl<'a> Translator<'a> {
         Some(match (inst.op, inst.args[0].ty().lane()) {
             (_, Type::Text) => return None,
             (Op::Compare(condition), Type::Real) => {
-                self.cursor.ins().fcmp(with_sense(float_code(condition), sense), args[0], args[1])
+                self.cursor
+                    .ins()
+                    .fcmp(with_sense(float_code(condition), sense), args[0], args[1])
             }
             (Op::Compare(condition), _) => {
-                self.cursor.ins().icmp(with_sense(int_code(condition), sense), args[0], args[1])
+                self.cursor
+                    .ins()
+                    .icmp(with_sense(int_code(condition), sense), args[0], args[1])
             }
             _ => {
                 let distance = self.cursor.ins().isub(args[0], args[1]);
                 let span = self.cursor.ins().isub(args[2], args[1]);
                 let count = self.add_constant(span, 1);
-                self.cursor.ins().icmp(with_sense(IntCC::UnsignedLessThan, sense), distance, count)
+                self.cursor
+                    .ins()
+                    .icmp(with_sense(IntCC::UnsignedLessThan, sense), distance, count)
             }
         })
     }
@@ -103,8 +121,14 @@ impl<'a> Translator<'a> {
             Unary::IntToReal => self.cursor.ins().fcvt_from_sint(types::F64, x),
             Unary::RealToInt => self.cursor.ins().fcvt_to_sint_sat(types::I64, x),
             Unary::BoolToInt => self.cursor.ins().uextend(types::I64, x),
-            Unary::RealToBits => self.cursor.ins().bitcast(types::I64, MemFlagsData::new(), x),
-            Unary::BitsToReal => self.cursor.ins().bitcast(types::F64, MemFlagsData::new(), x),
+            Unary::RealToBits => self
+                .cursor
+                .ins()
+                .bitcast(types::I64, MemFlagsData::new(), x),
+            Unary::BitsToReal => self
+                .cursor
+                .ins()
+                .bitcast(types::F64, MemFlagsData::new(), x),
             Unary::AsciiToText => self.ascii_text(x),
             Unary::Referent => self.cursor.ins().ushr_imm_u(x, GENERATION_BITS),
             Unary::Pointee => x,
@@ -143,7 +167,11 @@ impl<'a> Translator<'a> {
 
     fn divide_narrow(&mut self, op: Binary, a: clif::Value, b: clif::Value) -> clif::Value {
         let [a, b] = [a, b].map(|operand| self.cursor.ins().ireduce(types::I32, operand));
-        let result = if op.is_quotient() { self.cursor.ins().udiv(a, b) } else { self.cursor.ins().urem(a, b) };
+        let result = if op.is_quotient() {
+            self.cursor.ins().udiv(a, b)
+        } else {
+            self.cursor.ins().urem(a, b)
+        };
         self.cursor.ins().uextend(types::I64, result)
     }
 
@@ -156,7 +184,12 @@ impl<'a> Translator<'a> {
         self.cursor.ins().insertlane(half, second, 1)
     }
 
-    fn blend(&mut self, mask: clif::Value, if_set: clif::Value, otherwise: clif::Value) -> clif::Value {
+    fn blend(
+        &mut self,
+        mask: clif::Value,
+        if_set: clif::Value,
+        otherwise: clif::Value,
+    ) -> clif::Value {
         let mask = match self.cursor.func.dfg.value_type(if_set) {
             types::I64X2 => mask,
             ty => self.cursor.ins().bitcast(ty, MemFlagsData::new(), mask),
@@ -172,7 +205,10 @@ impl<'a> Translator<'a> {
     /// The processor traps when it divides the minimum by -1.
     fn divide(&mut self, a: clif::Value, b: clif::Value) -> clif::Value {
         let (after, result) = self.meeting_point(types::I64);
-        let (by_minus_one, negated) = (self.cursor.ins().icmp_imm_s(IntCC::Equal, b, -1), self.cursor.ins().ineg(a));
+        let (by_minus_one, negated) = (
+            self.cursor.ins().icmp_imm_s(IntCC::Equal, b, -1),
+            self.cursor.ins().ineg(a),
+        );
         self.leave_if(by_minus_one, (after, &[negated]));
         let quotient = self.cursor.ins().sdiv(a, b);
         self.jump((after, &[quotient]));

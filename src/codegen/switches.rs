@@ -24,7 +24,9 @@ impl<'a> Switch<'a> {
     /// The run that these instructions start with, however short.
     pub fn at_start_of(insts: &'a [Inst]) -> Option<Self> {
         let equality = |inst: &Inst| match (inst.op, &inst.args[..]) {
-            (Op::Compare(Condition::Equal), &[value, Value::Int(constant)]) if value.ty() == Type::Int => {
+            (Op::Compare(Condition::Equal), &[value, Value::Int(constant)])
+                if value.ty() == Type::Int =>
+            {
                 Some((Value::from(inst.results[0]), value, constant))
             }
             _ => None,
@@ -35,7 +37,9 @@ impl<'a> Switch<'a> {
             let leaves = matches!((inst.op, &inst.regions[..]), (Op::Exit(_), _))
                 || matches!(&inst.regions[..], [then, otherwise] if then.diverges() && otherwise.insts.is_empty() && inst.results.is_empty());
             if inst.can_speculate() && position - length < LONGEST_GAP {
-                test = equality(inst).filter(|&(_, other, _)| other == value).unwrap_or(test);
+                test = equality(inst)
+                    .filter(|&(_, other, _)| other == value)
+                    .unwrap_or(test);
             } else if leaves && inst.args[0] == test.0 {
                 cases.push((test.2, inst));
                 length = position + 1;
@@ -43,13 +47,20 @@ impl<'a> Switch<'a> {
                 break;
             }
         }
-        Some(Self { value, cases, insts: &insts[..length] })
+        Some(Self {
+            value,
+            cases,
+            insts: &insts[..length],
+        })
     }
 
     /// The least constant, and the table's length.
     fn table(&self) -> Option<(i64, usize)> {
         let constants = || self.cases.iter().map(|&(constant, _)| constant);
-        let (least, span) = (constants().min()?, constants().max()?.abs_diff(constants().min()?));
+        let (least, span) = (
+            constants().min()?,
+            constants().max()?.abs_diff(constants().min()?),
+        );
         (self.cases.len() >= FEWEST_CASES && span < SPARSEST * self.cases.len() as u64)
             .then_some((least, span as usize + 1))
     }
@@ -58,26 +69,49 @@ impl<'a> Switch<'a> {
 impl<'a> Translator<'a> {
     /// Tells whether the run was worth a table.
     pub fn switch(&mut self, switch: &Switch<'a>) -> bool {
-        let Some((least, length)) = switch.table() else { return false };
-        switch.insts.iter().filter(|inst| inst.can_speculate()).for_each(|inst| self.operation(inst));
-        let (otherwise, blocks): (clif::Block, Vec<clif::Block>) =
-            (self.new_block(), switch.cases.iter().map(|_| self.new_block()).collect());
+        let Some((least, length)) = switch.table() else {
+            return false;
+        };
+        switch
+            .insts
+            .iter()
+            .filter(|inst| inst.can_speculate())
+            .for_each(|inst| self.operation(inst));
+        let (otherwise, blocks): (clif::Block, Vec<clif::Block>) = (
+            self.new_block(),
+            switch.cases.iter().map(|_| self.new_block()).collect(),
+        );
         let mut targets = vec![otherwise; length];
         switch
             .cases
             .iter()
             .zip(&blocks)
             .rev()
-            .for_each(|(&(constant, _), &block)| targets[constant.abs_diff(least) as usize] = block);
+            .for_each(|(&(constant, _), &block)| {
+                targets[constant.abs_diff(least) as usize] = block
+            });
 
         let value = self.value(switch.value);
         let position = self.add_constant(value, least.wrapping_neg());
-        let is_outside = self.cursor.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, position, length as i64);
+        let is_outside = self.cursor.ins().icmp_imm_u(
+            IntCC::UnsignedGreaterThanOrEqual,
+            position,
+            length as i64,
+        );
         self.leave_if(is_outside, (otherwise, &[]));
-        let (position, graph) = (self.cursor.ins().ireduce(types::I32, position), &mut self.cursor.func.dfg);
-        let calls: Vec<clif::BlockCall> =
-            [otherwise].into_iter().chain(targets).map(|block| graph.block_call(block, &[])).collect();
-        let table = self.cursor.func.create_jump_table(clif::JumpTableData::new(calls[0], &calls[1..]));
+        let (position, graph) = (
+            self.cursor.ins().ireduce(types::I32, position),
+            &mut self.cursor.func.dfg,
+        );
+        let calls: Vec<clif::BlockCall> = [otherwise]
+            .into_iter()
+            .chain(targets)
+            .map(|block| graph.block_call(block, &[]))
+            .collect();
+        let table = self
+            .cursor
+            .func
+            .create_jump_table(clif::JumpTableData::new(calls[0], &calls[1..]));
         self.cursor.ins().br_table(position, table);
 
         for (&(_, case), block) in switch.cases.iter().zip(blocks) {

@@ -8,10 +8,18 @@ use super::CodeError;
 const SETTINGS: &[(&str, &str)] = &[
     ("opt_level", "speed"),
     // The verifier takes a third of the compile time.
-    ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+    (
+        "enable_verifier",
+        if cfg!(debug_assertions) {
+            "true"
+        } else {
+            "false"
+        },
+    ),
     // A fault's chain of calls is read from the frame pointers.
     ("preserve_frame_pointers", "true"),
-    // It holds the context, which as an argument would be spilled in every function that makes a call.
+    // It holds the context, which as an argument would be spilled in every function that makes a
+    // call.
     ("enable_pinned_reg", "true"),
     ("unwind_info", "false"),
     // A function may have more results than there are registers.
@@ -24,8 +32,12 @@ pub fn host() -> Result<OwnedTargetIsa, CodeError> {
     let unsupported = |reason: &dyn std::fmt::Display| CodeError::Processor(reason.to_string());
     let mut flags = settings::builder();
     for (name, value) in SETTINGS {
-        flags.set(name, value).map_err(|error| unsupported(&error))?;
+        flags
+            .set(name, value)
+            .map_err(|error| unsupported(&error))?;
     }
     let builder = cranelift_native::builder().map_err(|error| unsupported(&error))?;
-    builder.finish(settings::Flags::new(flags)).map_err(|error| unsupported(&error))
+    builder
+        .finish(settings::Flags::new(flags))
+        .map_err(|error| unsupported(&error))
 }

@@ -65,9 +65,19 @@ impl<'a> Translator<'a> {
         translator.add_params(entry, &function.body.params);
         translator.switch_to(entry);
         // Sites are stored relative to a base, and one just below the base would read as none.
-        translator.cursor.func.params.ensure_base_srcloc(clif::SourceLoc::new(0));
+        translator
+            .cursor
+            .func
+            .params
+            .ensure_base_srcloc(clif::SourceLoc::new(0));
         translator.cursor.set_srcloc(clif::SourceLoc::new(0));
-        if unit.graph.recursive[id] && function.body.insts.first().is_none_or(|first| first.op != Op::Poll) {
+        if unit.graph.recursive[id]
+            && function
+                .body
+                .insts
+                .first()
+                .is_none_or(|first| first.op != Op::Poll)
+        {
             translator.check_stack();
         }
         translator.insts(&function.body.insts);
@@ -91,10 +101,16 @@ impl<'a> Translator<'a> {
 
     pub fn value(&mut self, value: Value) -> clif::Value {
         match value {
-            Value::Temp(temp) => *self.values.get(temp).expect("a temporary is defined before its use"),
+            Value::Temp(temp) => *self
+                .values
+                .get(temp)
+                .expect("a temporary is defined before its use"),
             Value::Bool(value) => self.cursor.ins().iconst(types::I8, i64::from(value)),
             Value::Int(value) => self.int(value),
-            Value::Real(bits) => self.cursor.ins().f64const(clif::immediates::Ieee64::with_bits(bits)),
+            Value::Real(bits) => self
+                .cursor
+                .ins()
+                .f64const(clif::immediates::Ieee64::with_bits(bits)),
             Value::Text(id) => {
                 let text = self.unit.literals[id].text();
                 let (low, high) = (self.int(text.low as i64), self.int(text.high as i64));
@@ -111,7 +127,8 @@ impl<'a> Translator<'a> {
             Value::Slot(slot) => {
                 let size = self.function.names.slots[slot].next_multiple_of(8);
                 let data = clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, size, 3);
-                let slot = *self.slots[slot].get_or_insert_with(|| self.cursor.func.create_sized_stack_slot(data));
+                let slot = *self.slots[slot]
+                    .get_or_insert_with(|| self.cursor.func.create_sized_stack_slot(data));
                 self.cursor.ins().stack_addr(types::I64, slot, 0)
             }
             Value::FreeList(pool) => {
@@ -133,7 +150,12 @@ impl<'a> Translator<'a> {
 
     pub fn context_word(&mut self, offset: usize) -> clif::Value {
         let context = self.context();
-        self.cursor.ins().load(types::I64, clif::MemFlagsData::trusted(), context, offset as i32)
+        self.cursor.ins().load(
+            types::I64,
+            clif::MemFlagsData::trusted(),
+            context,
+            offset as i32,
+        )
     }
 
     pub fn new_block(&mut self) -> clif::Block {
@@ -143,7 +165,11 @@ impl<'a> Translator<'a> {
     /// Defines temporaries as the parameters of a block.
     pub fn add_params(&mut self, block: clif::Block, temps: &[Temp]) {
         for &temp in temps {
-            let param = self.cursor.func.dfg.append_block_param(block, clif_type(temp.ty));
+            let param = self
+                .cursor
+                .func
+                .dfg
+                .append_block_param(block, clif_type(temp.ty));
             self.define(temp, param);
         }
     }

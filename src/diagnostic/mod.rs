@@ -48,11 +48,23 @@ impl Diagnostic {
     pub fn error(code: &'static str, title: impl Into<String>) -> Self {
         meter::charge(USUAL_SIZE);
         let (labels, notes, help, edits) = Default::default();
-        Self { severity: Severity::Error, code, title: title.into(), labels, notes, help, edits, is_fault: false }
+        Self {
+            severity: Severity::Error,
+            code,
+            title: title.into(),
+            labels,
+            notes,
+            help,
+            edits,
+            is_fault: false,
+        }
     }
 
     pub fn warning(code: &'static str, title: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(code, title) }
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(code, title)
+        }
     }
 
     pub fn at(self, span: Span) -> Self {
@@ -60,7 +72,10 @@ impl Diagnostic {
     }
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.labels.push(Label { span, text: text.into() });
+        self.labels.push(Label {
+            span,
+            text: text.into(),
+        });
         self
     }
 
@@ -75,14 +90,19 @@ impl Diagnostic {
     }
 
     pub fn edit(mut self, span: Span, replacement: impl Into<String>) -> Self {
-        self.edits.push(Label { span, text: replacement.into() });
+        self.edits.push(Label {
+            span,
+            text: replacement.into(),
+        });
         self
     }
 
     /// Offers a near spelling, or else gives other help.
     pub fn suggest(self, span: Span, nearest: Option<&str>, otherwise: impl Into<String>) -> Self {
         match nearest {
-            Some(name) => self.help(format!("did you mean `{name}`?")).edit(span, name),
+            Some(name) => self
+                .help(format!("did you mean `{name}`?"))
+                .edit(span, name),
             None => self.help(otherwise),
         }
     }

@@ -13,7 +13,8 @@ use crate::opt::Assertions;
 use crate::shank::{Checked, Parsed};
 use crate::{Engine, Error};
 
-/// How far compiled code may print beyond the evaluator, so that a wrong loop that prints comes to an end.
+/// How far compiled code may print beyond the evaluator, so that a wrong loop that prints comes to
+/// an end.
 const SPARE_OUTPUT: usize = 4096;
 
 pub enum Verdict {
@@ -44,15 +45,30 @@ enum Run {
 }
 
 pub fn check(source: &str) -> Checked {
-    let file = Unparsed { name: "script.shank".into(), bytes: source.into() };
-    let rules = Rules { check_overflow: source.contains(CHECK_OVERFLOW), needs_start: true, ..Rules::default() };
+    let file = Unparsed {
+        name: "script.shank".into(),
+        bytes: source.into(),
+    };
+    let rules = Rules {
+        check_overflow: source.contains(CHECK_OVERFLOW),
+        needs_start: true,
+        ..Rules::default()
+    };
     Checked::new(Parsed::from_files([file]), rules)
 }
 
 pub fn compare(engine: &Engine, source: &str) -> Verdict {
-    let (checked, engine) = (check(source), engine.clone().check_overflow(source.contains(CHECK_OVERFLOW)));
+    let (checked, engine) = (
+        check(source),
+        engine
+            .clone()
+            .check_overflow(source.contains(CHECK_OVERFLOW)),
+    );
     if checked.has_errors() {
-        let messages = engine.require_start().compile(source).expect_err("the checker found mistakes");
+        let messages = engine
+            .require_start()
+            .compile(source)
+            .expect_err("the checker found mistakes");
         return Verdict::Refused(messages.to_string());
     }
     let evaluated = match evaluate(&checked) {
@@ -67,13 +83,19 @@ pub fn compare(engine: &Engine, source: &str) -> Verdict {
         let has_same_message = compiled.iter().all(|(_, earlier)| *earlier == latest);
         compiled.push((way, latest));
         if !is_right || !has_same_message {
-            return Verdict::Disagreed(Box::new(Results { evaluated, compiled }));
+            return Verdict::Disagreed(Box::new(Results {
+                evaluated,
+                compiled,
+            }));
         }
     }
-    Verdict::Agreed { has_fault: evaluated.fault.is_some() }
+    Verdict::Agreed {
+        has_fault: evaluated.fault.is_some(),
+    }
 }
 
-/// Those with assertions come before the plain optimised one, in which a wrong proof may crash the process.
+/// Those with assertions come before the plain optimised one, in which a wrong proof may crash the
+/// process.
 fn ways(engine: &Engine) -> [(&'static str, Engine); 4] {
     let asserting = |assertions: Assertions| {
         let mut engine = engine.clone();
@@ -92,22 +114,35 @@ fn run(engine: &Engine, source: &str, room: usize) -> Run {
     let printed = Arc::new(Mutex::new(Vec::new()));
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         let mut instance = engine.compile(source)?.instance()?;
-        instance.set_output(Capture { printed: printed.clone(), room });
+        instance.set_output(Capture {
+            printed: printed.clone(),
+            room,
+        });
         instance.run()
     }));
     let (fault, message) = match outcome {
         Ok(Ok(())) => (None, String::new()),
-        Ok(Err(Error::Fault(fault))) => {
-            (Some((fault.kind(), fault.calls().first().map_or(0, |call| call.location.line))), fault.to_string())
-        }
+        Ok(Err(Error::Fault(fault))) => (
+            Some((
+                fault.kind(),
+                fault.calls().first().map_or(0, |call| call.location.line),
+            )),
+            fault.to_string(),
+        ),
         Ok(Err(error)) => return Run::Broke(error.to_string()),
         Err(panic) => {
-            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let text = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
             return Run::Broke(format!("panic: {}", text.unwrap_or_default()));
         }
     };
     let output = String::from_utf8_lossy(&printed.lock().unwrap()).into_owned();
-    Run::Ended { behaviour: Behaviour { output, fault }, message }
+    Run::Ended {
+        behaviour: Behaviour { output, fault },
+        message,
+    }
 }
 
 struct Capture {

@@ -1,4 +1,5 @@
-//! The optimiser's safety net: random programs must behave the same in a plain evaluator, unoptimised and optimised.
+//! The optimiser's safety net: random programs must behave the same in a plain evaluator,
+//! unoptimised and optimised.
 //!
 //! ```text
 //! SHANK_PROGRAMS=200000 cargo test --release --lib differential

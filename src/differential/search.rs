@@ -32,8 +32,16 @@ impl Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { finished, faulted, skips } = self;
-        write!(out, "{finished} programs finished, {faulted} ended in a fault, {} were skipped", self.skipped())?;
+        let Self {
+            finished,
+            faulted,
+            skips,
+        } = self;
+        write!(
+            out,
+            "{finished} programs finished, {faulted} ended in a fault, {} were skipped",
+            self.skipped()
+        )?;
         for (reason, count) in skips {
             write!(out, "\n  {count} for {reason}")?;
         }
@@ -51,14 +59,32 @@ pub struct Disagreement {
 
 /// Searches on all cores. The disagreement is that of the lowest seed, and is not yet shrunk.
 pub fn search(seeds: Range<u64>) -> Result<Tally, Disagreement> {
-    search_with(&Engine::new(), thread::available_parallelism().map_or(1, usize::from), seeds)
+    search_with(
+        &Engine::new(),
+        thread::available_parallelism().map_or(1, usize::from),
+        seeds,
+    )
 }
 
 /// The calling thread is one of the `threads`, so with 1 all compiling begins there.
-pub fn search_with(engine: &Engine, threads: usize, seeds: Range<u64>) -> Result<Tally, Disagreement> {
+pub fn search_with(
+    engine: &Engine,
+    threads: usize,
+    seeds: Range<u64>,
+) -> Result<Tally, Disagreement> {
     let verbosity = env::var("SHANK_VERBOSE").ok();
-    let (seeds, tally, found) = (Mutex::new(seeds), Mutex::new(Tally::default()), Mutex::new(Vec::new()));
-    let next = || if found.lock().unwrap().is_empty() { seeds.lock().unwrap().next() } else { None };
+    let (seeds, tally, found) = (
+        Mutex::new(seeds),
+        Mutex::new(Tally::default()),
+        Mutex::new(Vec::new()),
+    );
+    let next = || {
+        if found.lock().unwrap().is_empty() {
+            seeds.lock().unwrap().next()
+        } else {
+            None
+        }
+    };
     let work = || {
         while let Some(seed) = next() {
             let source = generate(seed);
@@ -67,12 +93,20 @@ pub fn search_with(engine: &Engine, threads: usize, seeds: Range<u64>) -> Result
                 Some(_) => announce(&format!("seed {seed}")),
                 None => {}
             }
-            let note = |report| found.lock().unwrap().push(Disagreement { seed, source: source.clone(), report });
+            let note = |report| {
+                found.lock().unwrap().push(Disagreement {
+                    seed,
+                    source: source.clone(),
+                    report,
+                })
+            };
             match compare(engine, &source) {
                 Verdict::Agreed { has_fault: false } => tally.lock().unwrap().finished += 1,
                 Verdict::Agreed { has_fault: true } => tally.lock().unwrap().faulted += 1,
                 Verdict::Skipped(reason) => tally.lock().unwrap().count_skip(reason),
-                Verdict::Refused(messages) => note(format!("--- refused, which is the generator's fault\n{messages}")),
+                Verdict::Refused(messages) => note(format!(
+                    "--- refused, which is the generator's fault\n{messages}"
+                )),
                 Verdict::Disagreed(results) => note(results.to_string()),
             }
         }
@@ -80,33 +114,52 @@ pub fn search_with(engine: &Engine, threads: usize, seeds: Range<u64>) -> Result
     // A stack of this size spares the compiler from mapping one for each program.
     thread::scope(|scope| {
         for _ in 1..threads {
-            thread::Builder::new().stack_size(COMPILER_STACK).spawn_scoped(scope, work).unwrap();
+            thread::Builder::new()
+                .stack_size(COMPILER_STACK)
+                .spawn_scoped(scope, work)
+                .unwrap();
         }
         stacker::grow(COMPILER_STACK, work);
     });
-    let first = found.into_inner().unwrap().into_iter().min_by_key(|disagreement| disagreement.seed);
+    let first = found
+        .into_inner()
+        .unwrap()
+        .into_iter()
+        .min_by_key(|disagreement| disagreement.seed);
     first.map_or(Ok(tally.into_inner().unwrap()), Err)
 }
 
 /// Prints past the test runner's capture, whose contents a crash would lose.
 pub fn announce(text: &str) {
-    io::stderr().write_all(format!("{text}\n").as_bytes()).unwrap();
+    io::stderr()
+        .write_all(format!("{text}\n").as_bytes())
+        .unwrap();
 }
 
 impl Disagreement {
     pub fn shrunk(self, engine: &Engine) -> Self {
         let mut report = self.report;
         let source = shrink(&self.source, |candidate| {
-            let Verdict::Disagreed(results) = compare(engine, candidate) else { return false };
+            let Verdict::Disagreed(results) = compare(engine, candidate) else {
+                return false;
+            };
             report = results.to_string();
             true
         });
-        Self { seed: self.seed, source, report }
+        Self {
+            seed: self.seed,
+            source,
+            report,
+        }
     }
 }
 
 impl fmt::Display for Disagreement {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "--- seed {}\n{}\n{}", self.seed, self.source, self.report)
+        write!(
+            out,
+            "--- seed {}\n{}\n{}",
+            self.seed, self.source, self.report
+        )
     }
 }

@@ -1,13 +1,21 @@
 //! Cuts a program down to the lines that a failure needs.
 
-/// Deletes lines and blocks, and lifts blocks out of their headers, for as long as `still_fails` holds.
+/// Deletes lines and blocks, and lifts blocks out of their headers, for as long as `still_fails`
+/// holds.
 pub fn shrink(source: &str, mut still_fails: impl FnMut(&str) -> bool) -> String {
-    let mut lines: Vec<String> = source.lines().filter(|line| !line.is_empty()).map(String::from).collect();
+    let mut lines: Vec<String> = source
+        .lines()
+        .filter(|line| !line.is_empty())
+        .map(String::from)
+        .collect();
     loop {
         let count = lines.len();
         // Backwards, since uses mostly come after what they use.
         for position in (0..count).rev() {
-            if let Some(smaller) = cuts(&lines, position).into_iter().find(|cut| still_fails(&joined(cut))) {
+            if let Some(smaller) = cuts(&lines, position)
+                .into_iter()
+                .find(|cut| still_fails(&joined(cut)))
+            {
                 lines = smaller;
             }
         }
@@ -20,7 +28,11 @@ pub fn shrink(source: &str, mut still_fails: impl FnMut(&str) -> bool) -> String
 /// The program without a line and its block, and then without the line alone.
 fn cuts(lines: &[String], position: usize) -> Vec<Vec<String>> {
     let (before, header, rest) = (&lines[..position], &lines[position], &lines[position + 1..]);
-    let (block, after) = rest.split_at(rest.iter().take_while(|line| width(line) > width(header)).count());
+    let (block, after) = rest.split_at(
+        rest.iter()
+            .take_while(|line| width(line) > width(header))
+            .count(),
+    );
     let mut cuts = vec![[before, after].concat()];
     if let Some(step) = block.iter().map(|line| width(line) - width(header)).min() {
         let lifted: Vec<String> = block.iter().map(|line| line[step..].into()).collect();

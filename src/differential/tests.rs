@@ -13,21 +13,40 @@ use crate::Engine;
 const QUICK_BATCH: u64 = 300;
 
 fn setting(name: &str, default: u64) -> u64 {
-    env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+    env::var(name).map_or(default, |text| {
+        text.parse()
+            .unwrap_or_else(|_| panic!("{name} must be a number"))
+    })
 }
 
 #[test]
 fn generated_programs_behave_the_same_in_all_three_runs() {
-    let (first, count) = (setting("SHANK_SEED", 0), setting("SHANK_PROGRAMS", QUICK_BATCH));
+    let (first, count) = (
+        setting("SHANK_SEED", 0),
+        setting("SHANK_PROGRAMS", QUICK_BATCH),
+    );
     let tally = search(first..first + count).unwrap_or_else(|disagreement| {
-        announce(&format!("seed {} goes wrong; shrinking its program", disagreement.seed));
+        announce(&format!(
+            "seed {} goes wrong; shrinking its program",
+            disagreement.seed
+        ));
         panic!("\n{}", disagreement.shrunk(&Engine::new()))
     });
     announce(&tally.to_string());
-    assert_eq!(tally.finished + tally.faulted + tally.skipped(), count, "every program must be counted");
+    assert_eq!(
+        tally.finished + tally.faulted + tally.skipped(),
+        count,
+        "every program must be counted"
+    );
     if count >= QUICK_BATCH {
-        assert!(tally.skipped() < count / 30, "too many programs are over budget");
-        assert!((count / 5..count / 2).contains(&tally.faulted), "about a third of programs should end in a fault");
+        assert!(
+            tally.skipped() < count / 30,
+            "too many programs are over budget"
+        );
+        assert!(
+            (count / 5..count / 2).contains(&tally.faulted),
+            "about a third of programs should end in a fault"
+        );
     }
 }
 
@@ -44,7 +63,9 @@ fn skips_are_counted_by_their_reason() {
     ];
     let mut tally = Tally::default();
     for source in sources {
-        let Verdict::Skipped(reason) = compare(&Engine::new(), source) else { panic!("not skipped:\n{source}") };
+        let Verdict::Skipped(reason) = compare(&Engine::new(), source) else {
+            panic!("not skipped:\n{source}")
+        };
         tally.count_skip(reason);
     }
     let expected = "\
@@ -69,19 +90,40 @@ fn the_evaluator_passes_the_language_cases() {
     for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases")).unwrap() {
         let path = entry.unwrap().path();
         // Folders and other encodings are the front end's business.
-        let Ok(source) = fs::read_to_string(&path) else { continue };
+        let Ok(source) = fs::read_to_string(&path) else {
+            continue;
+        };
         let values = |key: &str| -> Vec<&str> {
-            source.lines().filter_map(|line| line.strip_prefix(&format!("{{ {key}: "))?.strip_suffix(" }")).collect()
+            source
+                .lines()
+                .filter_map(|line| {
+                    line.strip_prefix(&format!("{{ {key}: "))?
+                        .strip_suffix(" }")
+                })
+                .collect()
         };
         let checked = check(&source);
         if checked.has_errors() || !values("command").is_empty() {
             continue;
         }
-        let Ok(behaviour) = evaluate(&checked) else { continue };
-        assert_eq!(behaviour.output.lines().collect::<Vec<&str>>(), values("out"), "{path:?}");
-        assert_eq!(behaviour.fault.is_some(), values("exit") == ["3"], "{path:?}");
+        let Ok(behaviour) = evaluate(&checked) else {
+            continue;
+        };
+        assert_eq!(
+            behaviour.output.lines().collect::<Vec<&str>>(),
+            values("out"),
+            "{path:?}"
+        );
+        assert_eq!(
+            behaviour.fault.is_some(),
+            values("exit") == ["3"],
+            "{path:?}"
+        );
         if let (Some((_, line)), lines @ [_, ..]) = (behaviour.fault, &values("line")[..]) {
-            assert!(lines.contains(&line.to_string().as_str()), "{path:?} fails on line {line}");
+            assert!(
+                lines.contains(&line.to_string().as_str()),
+                "{path:?} fails on line {line}"
+            );
         }
         passed += 1;
     }
@@ -107,9 +149,13 @@ define start()
 ";
     let prints_42 = |source: &str| {
         let checked = check(source);
-        !checked.has_errors() && evaluate(&checked).is_ok_and(|behaviour| behaviour.output.contains("42"))
+        !checked.has_errors()
+            && evaluate(&checked).is_ok_and(|behaviour| behaviour.output.contains("42"))
     };
-    assert_eq!(shrink(source, prints_42), "define start()\n    variables n : integer\n    n := 40\n    write n + 2\n");
+    assert_eq!(
+        shrink(source, prints_42),
+        "define start()\n    variables n : integer\n    n := 40\n    write n + 2\n"
+    );
 }
 
 #[test]
@@ -122,20 +168,35 @@ fn formatting_keeps_meaning_and_comments_and_is_idempotent() {
             let indentation = "\t".repeat((line.len() - code.len()) / 4);
             let code = match random.u8(..4) {
                 _ if code.contains(['"', '\'', '{']) => code.into(),
-                0 => code.replace(" := ", ":=").replace(", ", " ,").replace(" <> ", " != "),
-                1 => code.replace(" mod ", " % ").replace(" then", "").replace(' ', "  "),
+                0 => code
+                    .replace(" := ", ":=")
+                    .replace(", ", " ,")
+                    .replace(" <> ", " != "),
+                1 => code
+                    .replace(" mod ", " % ")
+                    .replace(" then", "")
+                    .replace(' ', "  "),
                 2 => code.replacen(' ', &format!(" {{ within {number} }} "), 1),
                 _ => code.into(),
             };
-            let ending =
-                [String::new(), "  \n\n".into(), format!(" {{ after {number} }}"), format!("\n{{ below {number} }}")];
+            let ending = [
+                String::new(),
+                "  \n\n".into(),
+                format!(" {{ after {number} }}"),
+                format!("\n{{ below {number} }}"),
+            ];
             format!("{indentation}{code}{}\n", ending[random.usize(..4)])
         };
         let rough: String = tidy.lines().enumerate().map(roughen).collect();
         let once = formatted(&rough);
         assert_eq!(formatted(&once), once, "seed {seed}");
-        let comments =
-            |text: &str| Vec::from_iter(text.split("{ ").skip(1).map(|rest| rest.split(" }").next().map(String::from)));
+        let comments = |text: &str| {
+            Vec::from_iter(
+                text.split("{ ")
+                    .skip(1)
+                    .map(|rest| rest.split(" }").next().map(String::from)),
+            )
+        };
         assert_eq!(comments(&once), comments(&rough), "seed {seed}");
         let behaviour = |text: &str| {
             let checked = check(text);

@@ -29,9 +29,11 @@ pub struct Bench {
 }
 
 impl Bench {
-    /// Times the function of this name, such as `start`. Its parameters must be scalars, or for `start` its strings.
+    /// Times the function of this name, such as `start`. Its parameters must be scalars, or for
+    /// `start` its strings.
     ///
-    /// In another language, `start` means the whole program. For any other function, the top level runs first, untimed.
+    /// In another language, `start` means the whole program. For any other function, the top level
+    /// runs first, untimed.
     pub fn new(function: &str) -> Self {
         let (arguments, runs, progress) = Default::default();
         Self {
@@ -48,25 +50,42 @@ impl Bench {
     /// The same settings and the same input, for another function.
     #[must_use]
     pub fn function(self, name: &str) -> Self {
-        Self { function: name.into(), ..self }
+        Self {
+            function: name.into(),
+            ..self
+        }
     }
 
-    /// The arguments, as they would be written on the command line. The optimiser does not see them.
+    /// The arguments, as they would be written on the command line. The optimiser does not see
+    /// them.
     #[must_use]
     pub fn arguments(self, arguments: impl IntoIterator<Item = impl ToString>) -> Self {
-        Self { arguments: arguments.into_iter().map(|argument| argument.to_string()).collect(), ..self }
+        Self {
+            arguments: arguments
+                .into_iter()
+                .map(|argument| argument.to_string())
+                .collect(),
+            ..self
+        }
     }
 
-    /// How many runs to time. By default: as many as fit in a second, between 10 and 10,000, or 3 if they are slow.
+    /// How many runs to time. By default: as many as fit in a second, between 10 and 10,000, or 3
+    /// if they are slow.
     #[must_use]
     pub fn runs(self, count: usize) -> Self {
-        Self { runs: Some(count.max(1)), ..self }
+        Self {
+            runs: Some(count.max(1)),
+            ..self
+        }
     }
 
     /// The input. It is read only as far as the program asks, and every run gets the same.
     #[must_use]
     pub fn input(self, reader: impl Read + Send + 'static) -> Self {
-        Self { input: Replay::of(reader), ..self }
+        Self {
+            input: Replay::of(reader),
+            ..self
+        }
     }
 
     /// The limits for each run.
@@ -84,13 +103,18 @@ impl Bench {
     /// Is told after each timed run how many are done, and of how many.
     #[must_use]
     pub fn on_progress(self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Arc::new(report)), ..self }
+        Self {
+            progress: Some(Arc::new(report)),
+            ..self
+        }
     }
 }
 
 impl std::fmt::Debug for Bench {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.debug_struct("Bench").field("function", &self.function).finish_non_exhaustive()
+        out.debug_struct("Bench")
+            .field("function", &self.function)
+            .finish_non_exhaustive()
     }
 }
 
@@ -110,7 +134,10 @@ struct Recording {
 impl Replay {
     fn of(reader: impl Read + Send + 'static) -> Self {
         Self {
-            source: Arc::new(Mutex::new(Recording { bytes: Vec::new(), reader: Some(Box::new(reader)) })),
+            source: Arc::new(Mutex::new(Recording {
+                bytes: Vec::new(),
+                reader: Some(Box::new(reader)),
+            })),
             position: 0,
         }
     }
@@ -125,7 +152,9 @@ impl Read for Replay {
             bytes.extend_from_slice(&buffer[..count]);
             reader.take_if(|_| count == 0);
         }
-        (&bytes[self.position..]).read(buffer).inspect(|count| self.position += count)
+        (&bytes[self.position..])
+            .read(buffer)
+            .inspect(|count| self.position += count)
     }
 }
 
@@ -154,13 +183,20 @@ impl Timing {
 
     /// The average of the samples.
     pub fn mean(&self) -> Duration {
-        self.samples.iter().sum::<Duration>().div_f64(self.samples.len() as f64)
+        self.samples
+            .iter()
+            .sum::<Duration>()
+            .div_f64(self.samples.len() as f64)
     }
 
     /// The samples' standard deviation; 0 for a single one.
     pub fn deviation(&self) -> Duration {
         let mean = self.mean();
-        let squares: f64 = self.samples.iter().map(|sample| sample.abs_diff(mean).as_secs_f64().powi(2)).sum();
+        let squares: f64 = self
+            .samples
+            .iter()
+            .map(|sample| sample.abs_diff(mean).as_secs_f64().powi(2))
+            .sum();
         Duration::from_secs_f64((squares / (self.samples.len().max(2) - 1) as f64).sqrt())
     }
 
@@ -177,7 +213,12 @@ impl Timing {
     /// Whether more than a tenth of the samples lie over a tenth away from the median.
     pub fn is_noisy(&self) -> bool {
         let median = self.median();
-        10 * self.samples.iter().filter(|sample| sample.abs_diff(median) > median / 10).count() > self.samples.len()
+        10 * self
+            .samples
+            .iter()
+            .filter(|sample| sample.abs_diff(median) > median / 10)
+            .count()
+            > self.samples.len()
     }
 }
 
@@ -187,8 +228,9 @@ fn median(mut times: Vec<Duration>) -> Duration {
 }
 
 impl Program {
-    /// Times a function. After a warm-up, each run gets a fresh instance and the same input, and its output is
-    /// discarded. Work whose result is never used is done all the same. The first fault ends the measurement.
+    /// Times a function. After a warm-up, each run gets a fresh instance and the same input, and
+    /// its output is discarded. Work whose result is never used is done all the same. The first
+    /// fault ends the measurement.
     ///
     /// ```
     /// use shank_jit::{Bench, Engine};
@@ -204,8 +246,10 @@ impl Program {
     /// ```
     pub fn bench(&self, bench: &Bench) -> Result<Timing, Error> {
         let began = Instant::now();
-        let ((compiled, starts_own_clock), compile_time) =
-            (self.within_limits(|| self.compiled_for(bench))?, began.elapsed());
+        let ((compiled, starts_own_clock), compile_time) = (
+            self.within_limits(|| self.compiled_for(bench))?,
+            began.elapsed(),
+        );
         let run = || {
             let mut instance = self.instance_with(bench.limits)?;
             instance.set_input(bench.input.clone());
@@ -215,39 +259,79 @@ impl Program {
             instance.prepare(&compiled)?;
             let began = Instant::now();
             instance.run_entry(&compiled)?;
-            let began = if starts_own_clock { instance.machine.context().started } else { Some(began) };
-            began
-                .map(|began| began.elapsed())
-                .ok_or_else(|| Error::NotFound(format!("the program ended before `{}` could be timed", bench.function)))
+            let began = if starts_own_clock {
+                instance.machine.context().started
+            } else {
+                Some(began)
+            };
+            began.map(|began| began.elapsed()).ok_or_else(|| {
+                Error::NotFound(format!(
+                    "the program ended before `{}` could be timed",
+                    bench.function
+                ))
+            })
         };
         let (began, mut warm_ups) = (Instant::now(), 0);
-        while warm_ups == 0 || began.elapsed() < WARM_UP && warm_ups < bench.runs.unwrap_or(MOST_RUNS) {
+        while warm_ups == 0
+            || began.elapsed() < WARM_UP && warm_ups < bench.runs.unwrap_or(MOST_RUNS)
+        {
             run()?;
             warm_ups += 1;
         }
         let each = began.elapsed().div_f64(warm_ups as f64);
-        let fewest = if each > MEASURING { FEWEST_LONG_RUNS } else { FEWEST_RUNS };
-        let count = bench.runs.unwrap_or((MEASURING.div_duration_f64(each) as usize).clamp(fewest, MOST_RUNS));
-        let timed = |done: usize| run().inspect(|_| bench.progress.iter().for_each(|report| report(done, count)));
-        Ok(Timing { samples: (1..=count).map(timed).collect::<Result<Vec<Duration>, Error>>()?, compile_time })
+        let fewest = if each > MEASURING {
+            FEWEST_LONG_RUNS
+        } else {
+            FEWEST_RUNS
+        };
+        let count = bench
+            .runs
+            .unwrap_or((MEASURING.div_duration_f64(each) as usize).clamp(fewest, MOST_RUNS));
+        let timed = |done: usize| {
+            run().inspect(|_| bench.progress.iter().for_each(|report| report(done, count)))
+        };
+        Ok(Timing {
+            samples: (1..=count)
+                .map(timed)
+                .collect::<Result<Vec<Duration>, Error>>()?,
+            compile_time,
+        })
     }
 
     /// Also tells whether the code starts the clock itself, after a script's top level has run.
-    fn compiled_for(&self, Bench { function, arguments, .. }: &Bench) -> Result<(Compiled, bool), Error> {
+    fn compiled_for(
+        &self,
+        Bench {
+            function,
+            arguments,
+            ..
+        }: &Bench,
+    ) -> Result<(Compiled, bool), Error> {
         let mut compiler = self.compiler();
         if !self.0.is_script {
-            let found =
-                compiler.checked.find_runnable(function, arguments.len()).map_err(|problem| self.not_found(problem));
+            let found = compiler
+                .checked
+                .find_runnable(function, arguments.len())
+                .map_err(|problem| self.not_found(problem));
             drop(compiler);
             return Ok((self.compiled(Entry::Measure(found?))?, false));
         }
-        let goal = if function == "start" { Goal::Run } else { Goal::Time { function, arguments } };
+        let goal = if function == "start" {
+            Goal::Run
+        } else {
+            Goal::Time {
+                function,
+                arguments,
+            }
+        };
         let entries = [Entry::Measure(Default::default())];
         let lower = |compiler: &mut Compiler| {
             let script = compiler.script.as_ref().expect("the program is a script");
             script.lower(&self.0.sources, goal).map_err(Error::NotFound)
         };
-        let compiled = compiler.generate(&entries, |compiler| compiler.optimised(&entries, &self.0.engine, lower))?;
+        let compiled = compiler.generate(&entries, |compiler| {
+            compiler.optimised(&entries, &self.0.engine, lower)
+        })?;
         Ok((compiled, matches!(goal, Goal::Time { .. })))
     }
 }

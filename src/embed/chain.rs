@@ -1,4 +1,5 @@
-//! Shortens the chain of calls at a fault. It can be millions long, so little is done for each frame in its middle.
+//! Shortens the chain of calls at a fault. It can be millions long, so little is done for each
+//! frame in its middle.
 
 use std::collections::VecDeque;
 
@@ -26,7 +27,10 @@ struct Stretch {
 
 impl<T> Default for Chain<T> {
     fn default() -> Self {
-        Self { runs: VecDeque::new(), omitted: 0 }
+        Self {
+            runs: VecDeque::new(),
+            omitted: 0,
+        }
     }
 }
 
@@ -38,7 +42,9 @@ impl<T: Copy + PartialEq> Chain<T> {
         let mut outer: VecDeque<Stretch> = VecDeque::new();
         let mut between = 0;
         for address in addresses {
-            let frame = *known.entry(address).or_insert_with(|| stretch_of(calls_at(address), &mut patterns));
+            let frame = *known
+                .entry(address)
+                .or_insert_with(|| stretch_of(calls_at(address), &mut patterns));
             match outer.back_mut() {
                 _ if frame.rounds == 0 => {}
                 Some(last) if last.pattern == frame.pattern => last.rounds += frame.rounds,
@@ -54,7 +60,10 @@ impl<T: Copy + PartialEq> Chain<T> {
                 }
             }
         }
-        let mut chain = Self { omitted: between, ..Self::default() };
+        let mut chain = Self {
+            omitted: between,
+            ..Self::default()
+        };
         for stretch in inner.into_iter().chain(outer) {
             chain.add_rounds(&patterns[stretch.pattern], stretch.rounds);
         }
@@ -96,10 +105,13 @@ fn stretch_of<T: PartialEq>(mut calls: Vec<T>, patterns: &mut Vec<Vec<T>>) -> St
     }
     // Only recursion repeats a pattern, and it meets its own again soon.
     let recent = patterns.len().saturating_sub(256)..patterns.len();
-    let pattern = recent.rev().find(|&position| patterns[position] == calls).unwrap_or_else(|| {
-        patterns.push(calls);
-        patterns.len() - 1
-    });
+    let pattern = recent
+        .rev()
+        .find(|&position| patterns[position] == calls)
+        .unwrap_or_else(|| {
+            patterns.push(calls);
+            patterns.len() - 1
+        });
     Stretch { pattern, rounds }
 }
 
@@ -121,8 +133,14 @@ mod tests {
             for &call in addresses.iter().flat_map(|&address| frames[address]) {
                 expected.add(call, 1);
             }
-            let chain = Chain::new(addresses.iter().copied(), |address| frames[address].to_vec());
-            assert_eq!((chain.runs, chain.omitted), (expected.runs, expected.omitted), "{addresses:?}");
+            let chain = Chain::new(addresses.iter().copied(), |address| {
+                frames[address].to_vec()
+            });
+            assert_eq!(
+                (chain.runs, chain.omitted),
+                (expected.runs, expected.omitted),
+                "{addresses:?}"
+            );
         }
     }
 }

@@ -5,8 +5,8 @@ use crate::runtime::{Supply, Type, Value};
 
 /// A Rust type whose values can be copied to and from a program.
 ///
-/// It is implemented for `i64`, `f64`, `bool`, `char`, `String`, vectors and arrays. For your own structs and enums,
-/// use [`record!`](crate::record) and [`enumeration!`](crate::enumeration).
+/// It is implemented for `i64`, `f64`, `bool`, `char`, `String`, vectors and arrays. For your own
+/// structs and enums, use [`record!`](crate::record) and [`enumeration!`](crate::enumeration).
 pub trait Convert: Sized {
     /// The Shank type.
     fn shank_type() -> Type;
@@ -106,7 +106,11 @@ impl<T: Convert> Convert for Vec<T> {
     }
 
     fn from_value(value: Value) -> Option<Self> {
-        if let Value::Array(elements) = value { elements.into_iter().map(T::from_value).collect() } else { None }
+        if let Value::Array(elements) = value {
+            elements.into_iter().map(T::from_value).collect()
+        } else {
+            None
+        }
     }
 }
 

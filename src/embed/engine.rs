@@ -43,9 +43,11 @@ impl Engine {
         }
     }
 
-    /// Compiles every source as this language. By default a file's extension decides, and a bare text is Shank.
+    /// Compiles every source as this language. By default a file's extension decides, and a bare
+    /// text is Shank.
     ///
-    /// A program in any language but Shank runs as a whole: it offers the host no functions, globals or tests.
+    /// A program in any language but Shank runs as a whole: it offers the host no functions,
+    /// globals or tests.
     #[must_use]
     pub fn language(mut self, language: Language) -> Self {
         self.language = Some(language);
@@ -55,8 +57,9 @@ impl Engine {
     /// Lets an external function of a Šaral program be any C function of this process.
     ///
     /// # Safety
-    /// Such calls are not checked, and no limit holds for them. Every C function that a program declares must be safe
-    /// to call with the arguments that it passes, from the thread that it runs on.
+    /// Such calls are not checked, and no limit holds for them. Every C function that a program
+    /// declares must be safe to call with the arguments that it passes, from the thread that it
+    /// runs on.
     #[must_use]
     pub unsafe fn allow_ffi(mut self) -> Self {
         // SAFETY: as the caller promises.
@@ -68,15 +71,16 @@ impl Engine {
         self.language.unwrap_or_else(|| Language::of_file(path))
     }
 
-    /// Accepts three classroom habits with a warning: assigning to a read-only scalar parameter, leaving `var` out of
-    /// a call, and not declaring the variable of a `for`. Off by default.
+    /// Accepts three classroom habits with a warning: assigning to a read-only scalar parameter,
+    /// leaving `var` out of a call, and not declaring the variable of a `for`. Off by default.
     #[must_use]
     pub fn lenient(mut self, on: bool) -> Self {
         self.rules.lenient = on;
         self
     }
 
-    /// Makes integer overflow a fault. Off by default; it can halve the speed of tight integer loops.
+    /// Makes integer overflow a fault. Off by default; it can halve the speed of tight integer
+    /// loops.
     #[must_use]
     pub fn check_overflow(mut self, on: bool) -> Self {
         self.rules.check_overflow = on;
@@ -91,7 +95,8 @@ impl Engine {
     }
 
     /// Compiles in the polls that [`Limits::timeout`](crate::Limits::timeout) and
-    /// [`Instance::interrupt_handle`](crate::Instance::interrupt_handle) need. Off by default; it costs a few percent.
+    /// [`Instance::interrupt_handle`](crate::Instance::interrupt_handle) need. Off by default; it
+    /// costs a few percent.
     #[must_use]
     pub fn interruptible(mut self, on: bool) -> Self {
         self.is_interruptible = on;
@@ -100,40 +105,48 @@ impl Engine {
 
     /// Bounds the time that the compiler may take. By default there is no bound.
     ///
-    /// Machine code is made when a function is first looked up or run, so the error can come from there too. Each such
-    /// call has the time that checking the source left over. The error is an [`Error::Compile`] whose message has the
-    /// code `compile-timeout`, and the program can still be used for whatever takes less.
+    /// Machine code is made when a function is first looked up or run, so the error can come from
+    /// there too. Each such call has the time that checking the source left over. The error is an
+    /// [`Error::Compile`] whose message has the code `compile-timeout`, and the program can still
+    /// be used for whatever takes less.
     #[must_use]
     pub fn compile_timeout(mut self, limit: Duration) -> Self {
         self.allowance.time = Some(limit);
         self
     }
 
-    /// Bounds the bytes that the compiler may hold for one program: its source and trees, all its machine code, and what
-    /// it needs while it works. By default there is no bound. The bytes are reckoned from the sizes of these parts, so
-    /// the process may take up to half as much again.
+    /// Bounds the bytes that the compiler may hold for one program: its source and trees, all its
+    /// machine code, and what it needs while it works. By default there is no bound. The bytes are
+    /// reckoned from the sizes of these parts, so the process may take up to half as much again.
     ///
-    /// As with [`Self::compile_timeout`], the error can also come from a look-up or a first run. Its code is
-    /// `compile-memory`.
+    /// As with [`Self::compile_timeout`], the error can also come from a look-up or a first run.
+    /// Its code is `compile-memory`.
     #[must_use]
     pub fn compile_memory(mut self, bytes: usize) -> Self {
         self.allowance.memory = Some(bytes);
         self
     }
 
-    /// For testing the compiler: makes programs check, as they run, each fact that the optimiser has relied on.
+    /// For testing the compiler: makes programs check, as they run, each fact that the optimiser
+    /// has relied on.
     #[doc(hidden)]
     #[must_use]
     pub fn assert_proofs(mut self, on: bool) -> Self {
-        self.assertions = if on { Assertions::Proofs } else { Assertions::Off };
+        self.assertions = if on {
+            Assertions::Proofs
+        } else {
+            Assertions::Off
+        };
         self
     }
 
     /// Lets programs call a closure like any function. Its results fill trailing `var` parameters.
     ///
-    /// All instances share the closure, on whatever threads they run, so keep its state in an atomic or a mutex. An
-    /// error from it stops the program with a [`FaultKind::Host`](crate::FaultKind::Host), and a panic resumes in
-    /// whoever called the program. Closures of one name are overloads; one with the same signature replaces the earlier.
+    /// All instances share the closure, on whatever threads they run, so keep its state in an
+    /// atomic or a mutex. An error from it stops the program with a
+    /// [`FaultKind::Host`](crate::FaultKind::Host), and a panic resumes in whoever called the
+    /// program. Closures of one name are overloads; one with the same signature replaces the
+    /// earlier.
     ///
     /// ```
     /// let engine = shank_jit::Engine::new()
@@ -152,49 +165,80 @@ impl Engine {
     /// # Ok::<(), shank_jit::Error>(())
     /// ```
     #[must_use]
-    pub fn register<Parameters, F: HostFunction<Parameters>>(mut self, name: &str, function: F) -> Self {
+    pub fn register<Parameters, F: HostFunction<Parameters>>(
+        mut self,
+        name: &str,
+        function: F,
+    ) -> Self {
         let (parameters, results) = F::signature(Seal(()));
-        self.rules
-            .hosts
-            .retain(|other| (&*other.name, &other.parameters, &other.results) != (name, &parameters, &results));
+        self.rules.hosts.retain(|other| {
+            (&*other.name, &other.parameters, &other.results) != (name, &parameters, &results)
+        });
         let body = Box::new(move |exchange: &mut Exchange| function.invoke(exchange));
-        self.rules.hosts.push(Arc::new(runtime::HostFunction { name: name.into(), parameters, results, body }));
+        self.rules.hosts.push(Arc::new(runtime::HostFunction {
+            name: name.into(),
+            parameters,
+            results,
+            body,
+        }));
         self
     }
 
-    /// Reports a missing `start` along with the other mistakes, rather than when the program is run.
+    /// Reports a missing `start` along with the other mistakes, rather than when the program is
+    /// run.
     #[must_use]
     pub(crate) fn require_start(mut self) -> Self {
         self.rules.needs_start = true;
         self
     }
 
-    /// Compiles one source text, which messages call `script` with its language's extension. No file is touched.
+    /// Compiles one source text, which messages call `script` with its language's extension. No
+    /// file is touched.
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
-        self.compile_files([(format!("script.{}", self.language.unwrap_or(Language::Shank).extension()), source)])
+        self.compile_files([(
+            format!(
+                "script.{}",
+                self.language.unwrap_or(Language::Shank).extension()
+            ),
+            source,
+        )])
     }
 
-    /// Compiles a program of several files that are in memory, each given as its name for messages and its contents.
-    /// They can import each other's modules. In another language than Shank, the first is the program, and the others
-    /// are there for it to include. No file is touched.
+    /// Compiles a program of several files that are in memory, each given as its name for messages
+    /// and its contents. They can import each other's modules. In another language than Shank, the
+    /// first is the program, and the others are there for it to include. No file is touched.
     pub fn compile_files<N: Into<String>, C: Into<Vec<u8>>>(
         &self,
         files: impl IntoIterator<Item = (N, C)>,
     ) -> Result<Program, Error> {
-        let files: Vec<Unparsed> =
-            files.into_iter().map(|(name, bytes)| Unparsed { name: name.into(), bytes: bytes.into() }).collect();
-        match files.first().and_then(|first| self.language_of(first.name.as_ref()).script_front()) {
+        let files: Vec<Unparsed> = files
+            .into_iter()
+            .map(|(name, bytes)| Unparsed {
+                name: name.into(),
+                bytes: bytes.into(),
+            })
+            .collect();
+        match files
+            .first()
+            .and_then(|first| self.language_of(first.name.as_ref()).script_front())
+        {
             Some(front) => self.finish_script(front, files[0].clone(), &|path| {
-                files.iter().find(|file| Path::new(&file.name) == path).cloned()
+                files
+                    .iter()
+                    .find(|file| Path::new(&file.name) == path)
+                    .cloned()
             }),
             None => self.finish(|| Ok(Parsed::from_files(files))),
         }
     }
 
-    /// Compiles a file with the modules beside it that it imports, or all the `.shank` files of a folder.
+    /// Compiles a file with the modules beside it that it imports, or all the `.shank` files of a
+    /// folder.
     pub fn compile_path(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
         match self.language_of(path.as_ref()).script_front() {
-            Some(front) => self.finish_script(front, read_file(path.as_ref())?, &|path| read_file(path).ok()),
+            Some(front) => self.finish_script(front, read_file(path.as_ref())?, &|path| {
+                read_file(path).ok()
+            }),
             None => self.finish(|| Parsed::from_path(path.as_ref())),
         }
     }
@@ -219,7 +263,10 @@ impl Engine {
         })
     }
 
-    fn within_limits(&self, check: impl FnOnce(&Account) -> Result<Program, Error>) -> Result<Program, Error> {
+    fn within_limits(
+        &self,
+        check: impl FnOnce(&Account) -> Result<Program, Error>,
+    ) -> Result<Program, Error> {
         let account = Account::new(self.allowance);
         account.step(|| check(&account))?
     }

@@ -48,7 +48,11 @@ pub enum Error {
 impl Error {
     /// The kind of fault, if this is one.
     pub fn fault_kind(&self) -> Option<FaultKind> {
-        if let Self::Fault(fault) = self { Some(fault.kind()) } else { None }
+        if let Self::Fault(fault) = self {
+            Some(fault.kind())
+        } else {
+            None
+        }
     }
 }
 
@@ -68,7 +72,9 @@ impl From<CodeError> for Error {
 impl From<Excess> for Error {
     fn from(excess: Excess) -> Self {
         let message = Message::new(excess.diagnostic(), &Default::default());
-        Self::Compile(CompileError { messages: vec![message] })
+        Self::Compile(CompileError {
+            messages: vec![message],
+        })
     }
 }
 
@@ -80,7 +86,10 @@ impl From<Unreadable> for Error {
 
 fn reason(error: &std::io::Error) -> String {
     let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+    text.split(" (os error")
+        .next()
+        .unwrap_or_default()
+        .to_lowercase()
 }
 
 /// The mistakes of a refused program.
@@ -98,7 +107,14 @@ impl CompileError {
 
 impl fmt::Display for CompileError {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.messages.iter().map(Message::to_string).collect::<Vec<String>>().join("\n\n"))
+        out.write_str(
+            &self
+                .messages
+                .iter()
+                .map(Message::to_string)
+                .collect::<Vec<String>>()
+                .join("\n\n"),
+        )
     }
 }
 

@@ -32,7 +32,11 @@ pub struct Call {
 
 impl Fault {
     /// The chain has the place that each running function had reached.
-    pub(super) fn new(fault: runtime::Fault, chain: Chain<&(Span, Arc<str>)>, sources: &Arc<Sources>) -> Self {
+    pub(super) fn new(
+        fault: runtime::Fault,
+        chain: Chain<&(Span, Arc<str>)>,
+        sources: &Arc<Sources>,
+    ) -> Self {
         let Chain { runs, omitted } = chain;
         let mut diagnostic = Diagnostic::error(fault.kind.code(), fault.message);
         (diagnostic.help, diagnostic.is_fault) = (fault.help.map(String::from), true);
@@ -44,18 +48,42 @@ impl Fault {
                 lines.push(format!("… {}", counted(omitted, "more call")));
             }
             let location = Location::new(sources, *span);
-            let times = if count > 1 { format!(", {count} times") } else { String::new() };
-            lines.push(format!("{} `{function}` at {location}{times}", if position == 0 { "in" } else { "called by" }));
-            calls.push(Call { function: function.to_string(), location });
+            let times = if count > 1 {
+                format!(", {count} times")
+            } else {
+                String::new()
+            };
+            lines.push(format!(
+                "{} `{function}` at {location}{times}",
+                if position == 0 { "in" } else { "called by" }
+            ));
+            calls.push(Call {
+                function: function.to_string(),
+                location,
+            });
         }
-        diagnostic.notes.extend((!lines.is_empty()).then(|| lines.join("\n")));
-        Self { kind: fault.kind, message: Message::new(diagnostic, sources), calls, cause: fault.cause }
+        diagnostic
+            .notes
+            .extend((!lines.is_empty()).then(|| lines.join("\n")));
+        Self {
+            kind: fault.kind,
+            message: Message::new(diagnostic, sources),
+            calls,
+            cause: fault.cause,
+        }
     }
 
     /// A fault outside the program's code.
     pub(super) fn at(fault: runtime::Fault, place: Option<Span>, sources: &Arc<Sources>) -> Self {
         let mut fault = Self::new(fault, Chain::default(), sources);
-        fault.message.diagnostic.labels.extend(place.map(|span| Label { span, text: "declared here".into() }));
+        fault
+            .message
+            .diagnostic
+            .labels
+            .extend(place.map(|span| Label {
+                span,
+                text: "declared here".into(),
+            }));
         fault
     }
 
@@ -64,15 +92,25 @@ impl Fault {
     }
 
     pub(super) fn take_panic(&mut self) -> Option<Box<dyn Any + Send>> {
-        match self.cause.take_if(|cause| matches!(cause, Cause::Panic(_)))? {
-            Cause::Panic(payload) => Some(payload.into_inner().unwrap_or_else(PoisonError::into_inner)),
+        match self
+            .cause
+            .take_if(|cause| matches!(cause, Cause::Panic(_)))?
+        {
+            Cause::Panic(payload) => {
+                Some(payload.into_inner().unwrap_or_else(PoisonError::into_inner))
+            }
             Cause::Host(_) => None,
         }
     }
 
-    /// The error that a host function returned, for [`FaultKind::Host`]. It is also the fault's `source`.
+    /// The error that a host function returned, for [`FaultKind::Host`]. It is also the fault's
+    /// `source`.
     pub fn into_host_error(self) -> Option<Box<dyn Error + Send + Sync>> {
-        if let Some(Cause::Host(error)) = self.cause { Some(error) } else { None }
+        if let Some(Cause::Host(error)) = self.cause {
+            Some(error)
+        } else {
+            None
+        }
     }
 
     /// The kind of fault.
@@ -85,7 +123,8 @@ impl Fault {
         &self.message
     }
 
-    /// The running functions, innermost first. Repeats in a row count once, and a long chain loses its middle.
+    /// The running functions, innermost first. Repeats in a row count once, and a long chain loses
+    /// its middle.
     pub fn calls(&self) -> &[Call] {
         &self.calls
     }
@@ -99,6 +138,10 @@ impl fmt::Display for Fault {
 
 impl Error for Fault {
     fn source(&self) -> Option<&(dyn Error + 'static)> {
-        if let Some(Cause::Host(error)) = &self.cause { Some(&**error) } else { None }
+        if let Some(Cause::Host(error)) = &self.cause {
+            Some(&**error)
+        } else {
+            None
+        }
     }
 }

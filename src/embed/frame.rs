@@ -1,5 +1,6 @@
-//! The slots through which a host's call passes values in and out. Each parameter has one: a scalar lies in it, and
-//! an array or a record has its address there, followed by the bounds of an array that has none of its own.
+//! The slots through which a host's call passes values in and out. Each parameter has one: a scalar
+//! lies in it, and an array or a record has its address there, followed by the bounds of an array
+//! that has none of its own.
 
 use std::sync::Arc;
 
@@ -11,7 +12,8 @@ use crate::source::Span;
 pub struct Plan {
     pub compiled: Compiled,
     pub ports: Vec<Port>,
-    /// The parameters that the host gives, those that it leaves out with their defaults, and those that it gets back.
+    /// The parameters that the host gives, those that it leaves out with their defaults, and those
+    /// that it gets back.
     pub given: Vec<usize>,
     pub omitted: Vec<(usize, Option<Value>)>,
     pub returned: Vec<usize>,
@@ -48,7 +50,14 @@ impl<'a> Frame<'a> {
     /// `slots` must have a slot for each port, aligned to 8, for as long as the frame is used.
     #[inline]
     pub(super) unsafe fn new(context: &'a mut Context, plan: &'a Plan, slots: *mut u8) -> Self {
-        Self { context, plan, slots, count: 0, copied: 0, failure: None }
+        Self {
+            context,
+            plan,
+            slots,
+            count: 0,
+            copied: 0,
+            failure: None,
+        }
     }
 
     #[inline]
@@ -57,7 +66,11 @@ impl<'a> Frame<'a> {
     }
 
     #[inline]
-    fn fill(&mut self, position: usize, fill: impl FnOnce(&mut Context, &Port, *mut u8) -> Outcome<()>) {
+    fn fill(
+        &mut self,
+        position: usize,
+        fill: impl FnOnce(&mut Context, &Port, *mut u8) -> Outcome<()>,
+    ) {
         let (port, slot) = (&self.plan.ports[position], self.slot(position));
         if let Err(fault) = fill(self.context, port, slot) {
             self.failure.get_or_insert((fault, port.declared));
@@ -77,7 +90,11 @@ impl<'a> Frame<'a> {
         self.fill_next(|_, port, slot| {
             // SAFETY: a slot has room for a word.
             unsafe { slot.cast::<i64>().write(word) };
-            if port.is_any_word { Ok(()) } else { port.shape.admit(word) }
+            if port.is_any_word {
+                Ok(())
+            } else {
+                port.shape.admit(word)
+            }
         });
     }
 
@@ -96,24 +113,31 @@ impl<'a> Frame<'a> {
     }
 
     /// # Safety
-    /// The next parameter must be an array of the numbers at `start`, which may be used as it says until the call ends.
+    /// The next parameter must be an array of the numbers at `start`, which may be used as it says
+    /// until the call ends.
     pub(super) unsafe fn pass_slice(&mut self, start: *mut i64, length: usize) {
         self.fill_next(|_, port, slot| {
             let element = match &port.shape.form {
-                Form::Array { count, .. } if *count != length => return Err(runtime::wrong_length(*count, length)),
+                Form::Array { count, .. } if *count != length => {
+                    return Err(runtime::wrong_length(*count, length));
+                }
                 Form::Array { element, .. } => element,
                 _ => &port.shape,
             };
             // SAFETY: as the caller promises.
             unsafe {
                 put_address(slot, start.cast(), length);
-                let to_check = std::slice::from_raw_parts(start, if element.limits.is_some() { length } else { 0 });
+                let to_check = std::slice::from_raw_parts(
+                    start,
+                    if element.limits.is_some() { length } else { 0 },
+                );
                 to_check.iter().try_for_each(|&bits| element.admit(bits))
             }
         });
     }
 
-    /// Fills in what the host has left out, and tells what was wrong with any argument, and at which parameter.
+    /// Fills in what the host has left out, and tells what was wrong with any argument, and at
+    /// which parameter.
     #[inline(always)]
     pub(super) fn complete(mut self) -> Result<(), (Box<runtime::Fault>, Span)> {
         for &(position, bits) in &self.plan.blank {
@@ -122,13 +146,15 @@ impl<'a> Frame<'a> {
         }
         for (position, default) in &self.plan.omitted {
             // SAFETY: the slot is the port's.
-            self.fill(*position, |context, port, slot| unsafe { port.put(context, slot, default.as_ref()) });
+            self.fill(*position, |context, port, slot| unsafe {
+                port.put(context, slot, default.as_ref())
+            });
         }
         self.failure.map_or(Ok(()), Err)
     }
 
-    /// Hands `gather` the results, and gives back the call's memory, even if it panics. If a result could not be
-    /// copied, that is left to the recovery.
+    /// Hands `gather` the results, and gives back the call's memory, even if it panics. If a result
+    /// could not be copied, that is left to the recovery.
     ///
     /// # Safety
     /// A call with these slots must just have succeeded.
@@ -139,7 +165,9 @@ impl<'a> Frame<'a> {
     ) -> Result<R, (Box<runtime::Fault>, Span)> {
         let mut finished = Finished(self);
         let results = gather(&mut finished);
-        let Some(failure) = finished.0.failure.take() else { return Ok(results) };
+        let Some(failure) = finished.0.failure.take() else {
+            return Ok(results);
+        };
         std::mem::forget(finished);
         Err(failure)
     }
@@ -180,7 +208,8 @@ impl Supply for Finished<'_> {
             }
         };
         self.0.copied = copier.copied;
-        copy.map_err(|fault| self.0.failure = Some((fault, port.declared))).ok()
+        copy.map_err(|fault| self.0.failure = Some((fault, port.declared)))
+            .ok()
     }
 }
 
@@ -197,20 +226,29 @@ impl Drop for Finished<'_> {
 
 unsafe fn put_address(slot: *mut u8, start: *mut u8, count: usize) {
     // SAFETY: a slot has three words.
-    unsafe { slot.cast::<[i64; 3]>().write([start as i64, 0, count as i64 - 1]) }
+    unsafe {
+        slot.cast::<[i64; 3]>()
+            .write([start as i64, 0, count as i64 - 1])
+    }
 }
 
 impl Port {
     /// Without a value, the parameter gets its type's starting value.
     #[inline(never)]
-    unsafe fn put(&self, context: &mut Context, slot: *mut u8, value: Option<&Value>) -> Outcome<()> {
+    unsafe fn put(
+        &self,
+        context: &mut Context,
+        slot: *mut u8,
+        value: Option<&Value>,
+    ) -> Outcome<()> {
         // SAFETY: a slot has room for any scalar, and for an address with bounds.
         unsafe {
             match value {
                 _ if !self.is_scalar => self.put_aggregate(context, slot, value),
                 Some(value) => self.put_scalar(context, slot, value),
                 None => {
-                    slot.cast::<[u64; 2]>().write([self.shape.starting_bits(), 0]);
+                    slot.cast::<[u64; 2]>()
+                        .write([self.shape.starting_bits(), 0]);
                     Ok(())
                 }
             }
@@ -226,20 +264,40 @@ impl Port {
         }
     }
 
-    unsafe fn put_scalar(&self, context: &mut Context, slot: *mut u8, value: &Value) -> Outcome<()> {
+    unsafe fn put_scalar(
+        &self,
+        context: &mut Context,
+        slot: *mut u8,
+        value: &Value,
+    ) -> Outcome<()> {
         // SAFETY: a slot has room for any scalar.
         unsafe { context.put_scalar(&self.shape, slot, value)? };
-        if matches!(value, Value::String(text) if text.is_empty()) { self.admit_length(0) } else { Ok(()) }
+        if matches!(value, Value::String(text) if text.is_empty()) {
+            self.admit_length(0)
+        } else {
+            Ok(())
+        }
     }
 
-    unsafe fn put_aggregate(&self, context: &mut Context, slot: *mut u8, value: Option<&Value>) -> Outcome<()> {
-        let count = if let (true, Some(Value::Array(elements))) = (self.is_open, value) { elements.len() } else { 1 };
+    unsafe fn put_aggregate(
+        &self,
+        context: &mut Context,
+        slot: *mut u8,
+        value: Option<&Value>,
+    ) -> Outcome<()> {
+        let count = if let (true, Some(Value::Array(elements))) = (self.is_open, value) {
+            elements.len()
+        } else {
+            1
+        };
         let start = context.push_values(&self.shape, count)?;
         // SAFETY: that many starting values lie there.
         unsafe {
             put_address(slot, start, count);
             match value {
-                Some(value) if self.is_open => context.replace_many(&self.shape, start, count, value),
+                Some(value) if self.is_open => {
+                    context.replace_many(&self.shape, start, count, value)
+                }
                 Some(value) => context.replace(&self.shape, start, value),
                 None => Ok(()),
             }
@@ -248,7 +306,11 @@ impl Port {
 
     /// A `var` string may still be empty, as it starts out.
     fn admit_length(&self, length: usize) -> Outcome<()> {
-        if self.is_var && length == 0 { Ok(()) } else { self.shape.admit(length as i64) }
+        if self.is_var && length == 0 {
+            Ok(())
+        } else {
+            self.shape.admit(length as i64)
+        }
     }
 
     /// Where the values of a filled slot lie, and how many they are.

@@ -11,7 +11,8 @@ use crate::runtime::{Form, Supply, Type, Value, nesting};
 use crate::shank::tree::Mode;
 use crate::shank::{Entry, Found, Offered, Request, Source};
 
-/// A function of a program, checked against a Rust signature. It keeps its code alive, and is cheap to clone.
+/// A function of a program, checked against a Rust signature. It keeps its code alive, and is cheap
+/// to clone.
 ///
 /// See [`Program::function`].
 pub struct Function<A, R> {
@@ -49,15 +50,22 @@ impl<A: Arguments, R: Results> Function<A, R> {
     #[inline]
     pub fn call(&self, instance: &mut Instance, arguments: A::Borrowed<'_>) -> Result<R, Error> {
         instance.ensure_of(&self.program)?;
-        let results =
-            instance.call_with(&self.plan, |frame| A::pass_all(arguments, frame), |results| R::gather(results))?;
+        let results = instance.call_with(
+            &self.plan,
+            |frame| A::pass_all(arguments, frame),
+            |results| R::gather(results),
+        )?;
         results.ok_or_else(|| Error::Mismatch("a result does not fit its Rust type".into()))
     }
 }
 
 impl<A, R> Clone for Function<A, R> {
     fn clone(&self) -> Self {
-        Self { program: self.program.clone(), plan: self.plan.clone(), signature: PhantomData }
+        Self {
+            program: self.program.clone(),
+            plan: self.plan.clone(),
+            signature: PhantomData,
+        }
     }
 }
 
@@ -70,10 +78,10 @@ impl<A, R> fmt::Debug for Function<A, R> {
 impl Program {
     /// Looks a function up by its name and a Rust signature, and compiles it.
     ///
-    /// `A` are the arguments, and `R` the values of the `var` parameters afterwards. To give those their first values
-    /// too, list every parameter in `A`. A `var` array that gets a `&mut` slice is changed in place, and is no result.
-    /// Trailing parameters with defaults can be left out. The signature chooses among overloads, and gives a generic
-    /// function its types.
+    /// `A` are the arguments, and `R` the values of the `var` parameters afterwards. To give those
+    /// their first values too, list every parameter in `A`. A `var` array that gets a `&mut` slice
+    /// is changed in place, and is no result. Trailing parameters with defaults can be left out.
+    /// The signature chooses among overloads, and gives a generic function its types.
     ///
     /// ```
     /// let program = shank_jit::Engine::new().compile("
@@ -85,19 +93,38 @@ impl Program {
     /// # Ok::<(), shank_jit::Error>(())
     /// ```
     pub fn function<A: Arguments, R: Results>(&self, name: &str) -> Result<Function<A, R>, Error> {
-        let plan =
-            self.plan(Request { name: name.into(), arguments: A::offers(), results: Some(R::types(Seal(()))) })?;
-        Ok(Function { program: self.clone(), plan, signature: PhantomData })
+        let plan = self.plan(Request {
+            name: name.into(),
+            arguments: A::offers(),
+            results: Some(R::types(Seal(()))),
+        })?;
+        Ok(Function {
+            program: self.clone(),
+            plan,
+            signature: PhantomData,
+        })
     }
 
-    /// The functions that can be called: those of the program's own files, and those that they import.
+    /// The functions that can be called: those of the program's own files, and those that they
+    /// import.
     pub fn functions(&self) -> Vec<Signature> {
-        let parameter = |(name, ty, is_var, has_default)| Parameter { name, ty, is_var, has_default };
-        let declared =
-            if self.0.is_script { Vec::new() } else { on_compiler_stack(|| self.compiler().checked.callable()) };
+        let parameter = |(name, ty, is_var, has_default)| Parameter {
+            name,
+            ty,
+            is_var,
+            has_default,
+        };
+        let declared = if self.0.is_script {
+            Vec::new()
+        } else {
+            on_compiler_stack(|| self.compiler().checked.callable())
+        };
         declared
             .into_iter()
-            .map(|(name, parameters)| Signature { name, parameters: parameters.into_iter().map(parameter).collect() })
+            .map(|(name, parameters)| Signature {
+                name,
+                parameters: parameters.into_iter().map(parameter).collect(),
+            })
             .collect()
     }
 
@@ -107,44 +134,84 @@ impl Program {
             return Ok(plan.clone());
         }
         let plan = self.within_limits(|| {
-            let found = self.compiler().checked.find(&request).map_err(|problem| self.not_found(problem))?;
+            let found = self
+                .compiler()
+                .checked
+                .find(&request)
+                .map_err(|problem| self.not_found(problem))?;
             self.lay_out(found, &request).map(Arc::new)
         })?;
         self.compiler().plans.insert(request, plan.clone());
         Ok(plan)
     }
 
-    fn lay_out(&self, Found { function, sources }: Found, request: &Request) -> Result<Plan, Error> {
+    fn lay_out(
+        &self,
+        Found { function, sources }: Found,
+        request: &Request,
+    ) -> Result<Plan, Error> {
         let compiled = self.compiled(Entry::Call(function))?;
         let compiler = &mut *self.compiler();
         let (program, types) = (&compiler.checked.program, &compiler.checked.program.types);
         let (ports, given, omitted, blank, returned, to_end) = Default::default();
-        let mut plan = Plan { compiled, ports, given, omitted, blank, returned, to_end };
+        let mut plan = Plan {
+            compiled,
+            ports,
+            given,
+            omitted,
+            blank,
+            returned,
+            to_end,
+        };
         let mut ends_of_omitted = Vec::new();
-        for (position, (parameter, source)) in program.functions[function].parameters().iter().zip(sources).enumerate()
+        for (position, (parameter, source)) in program.functions[function]
+            .parameters()
+            .iter()
+            .zip(sources)
+            .enumerate()
         {
-            let (is_scalar, is_open, is_var) =
-                (types.is_scalar(parameter.ty), types.is_open_array(parameter.ty), parameter.mode == Mode::Var);
-            let shape =
-                compiler.storage.shape(types, if is_open { types.target_of(parameter.ty) } else { parameter.ty });
-            let is_slice =
-                matches!(source, Source::Given) && !matches!(request.arguments[plan.given.len()], Offered::Copy(_));
+            let (is_scalar, is_open, is_var) = (
+                types.is_scalar(parameter.ty),
+                types.is_open_array(parameter.ty),
+                parameter.mode == Mode::Var,
+            );
+            let shape = compiler.storage.shape(
+                types,
+                if is_open {
+                    types.target_of(parameter.ty)
+                } else {
+                    parameter.ty
+                },
+            );
+            let is_slice = matches!(source, Source::Given)
+                && !matches!(request.arguments[plan.given.len()], Offered::Copy(_));
             let holds_memory = (!is_slice && (!is_scalar || shape.has_text)).then_some(position);
             match source {
                 Source::Given => {
                     plan.given.push(position);
                     plan.to_end.extend(holds_memory);
                 }
-                Source::Omitted(None) if holds_memory.is_none() => plan.blank.push((position, shape.starting_bits())),
+                Source::Omitted(None) if holds_memory.is_none() => {
+                    plan.blank.push((position, shape.starting_bits()))
+                }
                 Source::Omitted(default) => {
                     plan.omitted.push((position, default));
                     ends_of_omitted.extend(holds_memory);
                 }
             }
-            plan.returned.extend((is_var && !is_slice).then_some(position));
-            let is_number = is_scalar && matches!(shape.form, Form::Integer { .. } | Form::Real { .. });
+            plan.returned
+                .extend((is_var && !is_slice).then_some(position));
+            let is_number =
+                is_scalar && matches!(shape.form, Form::Integer { .. } | Form::Real { .. });
             let is_any_word = is_number && shape.limits.is_none();
-            plan.ports.push(Port { shape, is_scalar, is_any_word, is_open, is_var, declared: parameter.name.span });
+            plan.ports.push(Port {
+                shape,
+                is_scalar,
+                is_any_word,
+                is_open,
+                is_var,
+                declared: parameter.name.span,
+            });
         }
         plan.to_end.extend(ends_of_omitted);
         plan.to_end.reverse();
@@ -153,8 +220,9 @@ impl Program {
 }
 
 impl Instance {
-    /// Calls a function by its name, and gives the values of its `var` parameters. The arguments choose among
-    /// overloads, as for [`Program::function`], whose handles are several times faster.
+    /// Calls a function by its name, and gives the values of its `var` parameters. The arguments
+    /// choose among overloads, as for [`Program::function`], whose handles are several times
+    /// faster.
     ///
     /// ```
     /// use shank_jit::Value;
@@ -165,11 +233,24 @@ impl Instance {
     /// ```
     pub fn call(&mut self, name: &str, arguments: &[Value]) -> Result<Vec<Value>, Error> {
         let look_up = || {
-            let offers = arguments.iter().map(|value| Offered::Copy(value.apparent_type())).collect();
-            self.program().plan(Request { name: name.into(), arguments: offers, results: None })
+            let offers = arguments
+                .iter()
+                .map(|value| Offered::Copy(value.apparent_type()))
+                .collect();
+            self.program().plan(Request {
+                name: name.into(),
+                arguments: offers,
+                results: None,
+            })
         };
-        let may_be_deep = arguments.iter().any(|value| matches!(value, Value::Array(_) | Value::Record(_)));
-        let plan = if may_be_deep { nesting::with_room(look_up) } else { look_up() }?;
+        let may_be_deep = arguments
+            .iter()
+            .any(|value| matches!(value, Value::Array(_) | Value::Record(_)));
+        let plan = if may_be_deep {
+            nesting::with_room(look_up)
+        } else {
+            look_up()
+        }?;
         self.call_with(
             &plan,
             |frame| arguments.iter().for_each(|value| frame.pass(value)),

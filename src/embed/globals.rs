@@ -11,17 +11,24 @@ impl Program {
     fn global(&self, name: &str, ty: &Type) -> Result<(usize, Arc<Shape>, Span), Error> {
         self.ensure_shank()?;
         let compiler = &mut *self.compiler();
-        let position =
-            nesting::with_room(|| compiler.checked.find_global(name, ty)).map_err(|problem| self.not_found(problem))?;
-        let (program, offset) = (&compiler.checked.program, compiler.storage.global_offsets[position] as usize);
+        let position = nesting::with_room(|| compiler.checked.find_global(name, ty))
+            .map_err(|problem| self.not_found(problem))?;
+        let (program, offset) = (
+            &compiler.checked.program,
+            compiler.storage.global_offsets[position] as usize,
+        );
         let global = &program.globals[position];
-        Ok((offset, compiler.storage.shape(&program.types, global.ty), global.name.span))
+        Ok((
+            offset,
+            compiler.storage.shape(&program.types, global.ty),
+            global.name.span,
+        ))
     }
 }
 
 impl Instance {
-    /// The value of a global variable. As a [`Value`](crate::Value), it can have any type. The copy must fit
-    /// below the memory limit.
+    /// The value of a global variable. As a [`Value`](crate::Value), it can have any type. The copy
+    /// must fit below the memory limit.
     ///
     /// ```
     /// let program = shank_jit::Engine::new().compile("variables level : integer from 1 to 9")?;
@@ -34,9 +41,12 @@ impl Instance {
     pub fn global<T: Convert>(&self, name: &str) -> Result<T, Error> {
         let (offset, shape, declared) = self.program().global(name, &T::shank_type())?;
         // SAFETY: a global of this shape lies there.
-        let value = unsafe { self.machine.read_global(&shape, offset) }
-            .map_err(|fault| Error::Fault(Fault::at(*fault, Some(declared), &self.program().0.sources)))?;
-        T::from_value(value).ok_or_else(|| Error::Mismatch(format!("the value of `{name}` does not fit its Rust type")))
+        let value = unsafe { self.machine.read_global(&shape, offset) }.map_err(|fault| {
+            Error::Fault(Fault::at(*fault, Some(declared), &self.program().0.sources))
+        })?;
+        T::from_value(value).ok_or_else(|| {
+            Error::Mismatch(format!("the value of `{name}` does not fit its Rust type"))
+        })
     }
 
     /// Changes a global variable. A value outside its limits is a fault, and changes nothing.

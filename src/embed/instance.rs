@@ -16,12 +16,15 @@ use crate::shank::tree::FunctionId;
 use crate::source::Span;
 
 const MOST_SPARE_STACKS: usize = 8;
-/// How long a recovery may hold up a fault, where calls can be stopped. The next call does the rest.
+/// How long a recovery may hold up a fault, where calls can be stopped. The next call does the
+/// rest.
 const PROMPT_RECOVERY: Duration = Duration::from_millis(5);
 
-/// A program's globals and heap, with its input, output and limits. It can be sent to another thread.
+/// A program's globals and heap, with its input, output and limits. It can be sent to another
+/// thread.
 ///
-/// After a fault it can be called again: its globals are as the fault found them, and all other memory is free.
+/// After a fault it can be called again: its globals are as the fault found them, and all other
+/// memory is free.
 pub struct Instance {
     watchdog: Option<Watchdog>,
     pub(super) machine: Machine,
@@ -40,8 +43,13 @@ pub struct Instance {
 
 impl Instance {
     pub(super) fn new(program: Program, limits: Limits) -> Result<Self, Error> {
-        let machine = Machine::new(&program.0.globals, limits.memory)
-            .map_err(|fault| Error::Fault(Fault::at(*fault, program.0.largest_global, &program.0.sources)))?;
+        let machine = Machine::new(&program.0.globals, limits.memory).map_err(|fault| {
+            Error::Fault(Fault::at(
+                *fault,
+                program.0.largest_global,
+                &program.0.sources,
+            ))
+        })?;
         let (watchdog, stack, slots) = Default::default();
         let mut instance = Self {
             watchdog,
@@ -67,10 +75,16 @@ impl Instance {
     pub fn set_limits(&mut self, limits: Limits) -> Result<(), Error> {
         let watch = |timeout| {
             let watchdog = Watchdog::new(timeout, self.interrupt_handle()?.0);
-            watchdog.map_err(|error| Error::Backend(format!("the system refused a thread to watch the time: {error}")))
+            watchdog.map_err(|error| {
+                Error::Backend(format!(
+                    "the system refused a thread to watch the time: {error}"
+                ))
+            })
         };
         self.watchdog = limits.timeout.map(watch).transpose()?;
-        self.machine.context().set_limits(limits.memory, limits.output);
+        self.machine
+            .context()
+            .set_limits(limits.memory, limits.output);
         (self.limits, self.prepared_for) = (limits, 0);
         Ok(())
     }
@@ -86,7 +100,8 @@ impl Instance {
             .ok_or(Error::NotInterruptible)
     }
 
-    /// The bytes that count against the memory limit now. After a fault, this first waits for all to be freed.
+    /// The bytes that count against the memory limit now. After a fault, this first waits for all
+    /// to be freed.
     pub fn memory_used(&self) -> usize {
         self.machine.memory_used()
     }
@@ -96,15 +111,22 @@ impl Instance {
         self.machine.context().input = Input::new(Box::new(reader));
     }
 
-    /// Sends what the program prints to a writer instead of capturing it. It is buffered here, and flushed before
-    /// input is awaited and at the end of each call.
+    /// Sends what the program prints to a writer instead of capturing it. It is buffered here, and
+    /// flushed before input is awaited and at the end of each call.
     pub fn set_output(&mut self, writer: impl Write + Send + 'static) {
-        self.machine.context().output.redirect(Some(Box::new(writer)), false);
+        self.machine
+            .context()
+            .output
+            .redirect(Some(Box::new(writer)), false);
     }
 
-    /// Like [`Self::set_output`], but each line is passed on as soon as it ends, as suits a terminal.
+    /// Like [`Self::set_output`], but each line is passed on as soon as it ends, as suits a
+    /// terminal.
     pub fn set_output_by_line(&mut self, writer: impl Write + Send + 'static) {
-        self.machine.context().output.redirect(Some(Box::new(writer)), true);
+        self.machine
+            .context()
+            .output
+            .redirect(Some(Box::new(writer)), true);
     }
 
     /// What the program has printed since the last time, unless a writer has been set.
@@ -118,12 +140,14 @@ impl Instance {
         self.machine.context().seed = Some(seed);
     }
 
-    /// Sends the warnings of a running program to a writer. Otherwise they are dropped. Only Šaral's `storage` has any.
+    /// Sends the warnings of a running program to a writer. Otherwise they are dropped. Only
+    /// Šaral's `storage` has any.
     pub fn set_warning_output(&mut self, writer: impl Write + Send + 'static) {
         self.machine.context().warnings = Some(Box::new(writer));
     }
 
-    /// The status with which the last run ended itself, as Shoo's `die` and shl's `<-` can. Otherwise it is 0.
+    /// The status with which the last run ended itself, as Shoo's `die` and shl's `<-` can.
+    /// Otherwise it is 0.
     pub fn exit_status(&self) -> i32 {
         self.machine.exit_status()
     }
@@ -146,16 +170,24 @@ impl Instance {
 
     /// `start` or a test of this instance's program.
     pub(super) fn run_function(&mut self, function: FunctionId) -> Result<(), Error> {
-        self.run_entry(&self.program.compiled(if self.is_fresh || self.program.0.is_script {
-            Entry::RunFirst(function)
-        } else {
-            Entry::Run(function)
-        })?)
+        self.run_entry(
+            &self
+                .program
+                .compiled(if self.is_fresh || self.program.0.is_script {
+                    Entry::RunFirst(function)
+                } else {
+                    Entry::Run(function)
+                })?,
+        )
     }
 
     #[inline]
     pub(super) fn ensure_of(&self, program: &Program) -> Result<(), Error> {
-        if Arc::ptr_eq(&self.program.0, &program.0) { Ok(()) } else { Err(Error::WrongProgram) }
+        if Arc::ptr_eq(&self.program.0, &program.0) {
+            Ok(())
+        } else {
+            Err(Error::WrongProgram)
+        }
     }
 
     /// The plan must be for this instance's program, and `pass` must give what it expects.
@@ -174,7 +206,9 @@ impl Instance {
         // SAFETY: there is a slot for each port, and they stay in place during the call.
         let mut frame = unsafe { Frame::new(self.machine.context(), plan, slots) };
         pass(&mut frame);
-        frame.complete().map_err(|(fault, declared)| self.fail_at(*fault, Some(declared)))?;
+        frame
+            .complete()
+            .map_err(|(fault, declared)| self.fail_at(*fault, Some(declared)))?;
         self.enter(&plan.compiled)?;
         // SAFETY: as above, and the call has succeeded.
         let results = unsafe { Frame::new(self.machine.context(), plan, slots).results(gather) };
@@ -199,7 +233,9 @@ impl Instance {
 
     #[cold]
     fn resume_recovery(&mut self) -> Result<(), Error> {
-        let Err(fault) = self.machine.recover(|| self.machine.signal.heed()) else { return Ok(()) };
+        let Err(fault) = self.machine.recover(|| self.machine.signal.heed()) else {
+            return Ok(());
+        };
         let mut fault = Fault::at(*fault, None, &self.program.0.sources);
         fault.note("the call had not begun: memory was still being freed after an earlier fault");
         Err(self.recover(fault))
@@ -211,10 +247,19 @@ impl Instance {
         if self.prepared_for != Arc::as_ptr(&compiled.code) as usize {
             self.prepare(compiled)?;
         }
-        let Some(stack) = &mut self.stack else { unreachable!("a prepared instance has a stack") };
+        let Some(stack) = &mut self.stack else {
+            unreachable!("a prepared instance has a stack")
+        };
         self.is_fresh = false;
-        // SAFETY: the code is for this machine's program, the slots are as it expects, and the stack is large enough.
-        let outcome = unsafe { self.machine.run(compiled.entry as *const u8, self.slots.as_mut_ptr().cast(), stack) };
+        // SAFETY: the code is for this machine's program, the slots are as it expects, and the
+        // stack is large enough.
+        let outcome = unsafe {
+            self.machine.run(
+                compiled.entry as *const u8,
+                self.slots.as_mut_ptr().cast(),
+                stack,
+            )
+        };
         let mut fault = match outcome {
             Ok(()) => return Ok(()),
             Err((fault, unwound)) => trace(fault, unwound, compiled, &self.program),
@@ -227,14 +272,20 @@ impl Instance {
 
     /// Gives the addresses of the stack that the code will run on.
     #[cold]
-    pub(super) fn prepare(&mut self, Compiled { code, .. }: &Compiled) -> Result<std::ops::Range<usize>, Error> {
+    pub(super) fn prepare(
+        &mut self,
+        Compiled { code, .. }: &Compiled,
+    ) -> Result<std::ops::Range<usize>, Error> {
         let demand = Demand {
             depth: self.limits.stack_for(code.recursive_frame),
             frames: code.unchecked_stack,
             may_shrink: !self.limits.insists_on_stack(),
         };
         self.prepared_for = 0;
-        let at_hand = self.stack.take().or_else(|| lock(&self.program.0.spare_stacks).pop());
+        let at_hand = self
+            .stack
+            .take()
+            .or_else(|| lock(&self.program.0.spare_stacks).pop());
         let mut stack = match at_hand.filter(|stack| stack.serves(demand)) {
             Some(stack) => stack,
             None => Stack::new(demand).map_err(|fault| self.fail_at(*fault, None))?,
@@ -265,24 +316,37 @@ impl Instance {
             unsafe { self.machine.begin_recovery(&self.program.0.globals) };
             if self.program.0.engine.is_interruptible {
                 let deadline = Instant::now() + PROMPT_RECOVERY;
-                let _ = self.machine.recover(|| if Instant::now() < deadline { Ok(()) } else { Err(()) });
+                let _ = self.machine.recover(|| {
+                    if Instant::now() < deadline {
+                        Ok(())
+                    } else {
+                        Err(())
+                    }
+                });
             } else {
                 self.machine.finish_recovery();
             }
         }
-        fault.take_panic().map_or(Error::Fault(fault), |payload| std::panic::resume_unwind(payload))
+        fault.take_panic().map_or(Error::Fault(fault), |payload| {
+            std::panic::resume_unwind(payload)
+        })
     }
 }
 
 #[cold]
-#[expect(clippy::boxed_local, reason = "unboxing it would enlarge the caller's hot path")]
+#[expect(
+    clippy::boxed_local,
+    reason = "unboxing it would enlarge the caller's hot path"
+)]
 fn trace(
     fault: Box<runtime::Fault>,
     unwound: Option<impl Iterator<Item = usize>>,
     compiled: &Compiled,
     program: &Program,
 ) -> Fault {
-    let chain = Chain::new(unwound.into_iter().flatten(), |address| compiled.code.calls_at(address).collect());
+    let chain = Chain::new(unwound.into_iter().flatten(), |address| {
+        compiled.code.calls_at(address).collect()
+    });
     Fault::new(*fault, chain, &program.0.sources)
 }
 
@@ -300,6 +364,8 @@ impl Drop for Instance {
 
 impl fmt::Debug for Instance {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Instance").field("limits", &self.limits).finish_non_exhaustive()
+        out.debug_struct("Instance")
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
     }
 }

@@ -36,13 +36,23 @@ const SCRIPTS: &[(Language, Front)] = &[
 
 impl Language {
     pub(crate) fn of_file(path: &Path) -> Self {
-        let is_named = |extension: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
-        SCRIPTS.iter().find(|(_, front)| is_named(front.extension)).map_or(Self::Shank, |found| found.0)
+        let is_named = |extension: &str| {
+            path.extension()
+                .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+        };
+        SCRIPTS
+            .iter()
+            .find(|(_, front)| is_named(front.extension))
+            .map_or(Self::Shank, |found| found.0)
     }
 
     #[cfg(feature = "cli")]
     pub(crate) fn names() -> impl Iterator<Item = (&'static str, Self)> {
-        [("shank", Self::Shank)].into_iter().chain(SCRIPTS.iter().map(|&(language, front)| (front.name, language)))
+        [("shank", Self::Shank)].into_iter().chain(
+            SCRIPTS
+                .iter()
+                .map(|&(language, front)| (front.name, language)),
+        )
     }
 
     pub(super) fn extension(self) -> &'static str {
@@ -51,7 +61,10 @@ impl Language {
 
     /// Nothing for Shank.
     pub(crate) fn script_front(self) -> Option<Front> {
-        SCRIPTS.iter().find(|found| found.0 == self).map(|found| found.1)
+        SCRIPTS
+            .iter()
+            .find(|found| found.0 == self)
+            .map(|found| found.1)
     }
 }
 
@@ -66,21 +79,39 @@ pub(crate) struct CheckedScript {
 impl CheckedScript {
     /// `find` gives the files that the script includes.
     pub fn new(
-        Front { code_page, parse, .. }: Front,
+        Front {
+            code_page, parse, ..
+        }: Front,
         file: Unparsed,
         find: &dyn Fn(&Path) -> Option<Unparsed>,
         rules: &Rules,
     ) -> Self {
-        let (began, mut files) =
-            (Instant::now(), Files { sources: Sources::default(), diagnostics: Vec::new(), code_page, find });
+        let (began, mut files) = (
+            Instant::now(),
+            Files {
+                sources: Sources::default(),
+                diagnostics: Vec::new(),
+                code_page,
+                find,
+            },
+        );
         let (Ok(id) | Err(id)) = file.add_to(code_page, &mut files.sources, &mut files.diagnostics);
         let (mut script, parsed) = (parse(id, &mut files), Instant::now());
-        let Files { sources, mut diagnostics, .. } = files;
+        let Files {
+            sources,
+            mut diagnostics,
+            ..
+        } = files;
         // What a broken statement would have declared would be missed everywhere after it.
         if !diagnostics.iter().any(Diagnostic::is_error) && !meter::must_stop() {
             script.check(rules, &mut diagnostics);
         }
         diagnostics.sort_by_key(Diagnostic::span);
-        Self { script, sources, diagnostics, timings: vec![("parse", parsed - began), ("check", parsed.elapsed())] }
+        Self {
+            script,
+            sources,
+            diagnostics,
+            timings: vec![("parse", parsed - began), ("check", parsed.elapsed())],
+        }
     }
 }

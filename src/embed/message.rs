@@ -10,7 +10,8 @@ use crate::source::{Sources, Span};
 /// More messages than this are summed up in one.
 const MOST_MESSAGES: usize = 100;
 
-/// An error or a warning about a program. Displaying it shows the source lines, as the command line does.
+/// An error or a warning about a program. Displaying it shows the source lines, as the command line
+/// does.
 #[derive(Clone)]
 pub struct Message {
     pub(crate) diagnostic: Box<Diagnostic>,
@@ -27,7 +28,8 @@ pub struct Location {
     pub line: usize,
     /// In characters, counted from 1.
     pub column: usize,
-    /// The bytes, in the file's text as UTF-8 with `\n` for every line ending and no byte-order mark.
+    /// The bytes, in the file's text as UTF-8 with `\n` for every line ending and no byte-order
+    /// mark.
     pub span: Range<usize>,
 }
 
@@ -35,7 +37,12 @@ impl Location {
     pub(crate) fn new(sources: &Sources, span: Span) -> Self {
         let file = sources.file(span.file);
         let (line, column) = file.position(span.start);
-        Self { file: file.name.clone(), line, column, span: span.range() }
+        Self {
+            file: file.name.clone(),
+            line,
+            column,
+            span: span.range(),
+        }
     }
 }
 
@@ -47,13 +54,21 @@ impl fmt::Display for Location {
 
 impl Message {
     pub(crate) fn new(diagnostic: Diagnostic, sources: &Arc<Sources>) -> Self {
-        Self { diagnostic: Box::new(diagnostic), sources: sources.clone() }
+        Self {
+            diagnostic: Box::new(diagnostic),
+            sources: sources.clone(),
+        }
     }
 
     /// Keeps their order. If there are too many, warnings are left out before errors are.
     pub(crate) fn list(diagnostics: Vec<Diagnostic>, sources: &Arc<Sources>) -> Vec<Self> {
-        let (total, errors) =
-            (diagnostics.len(), diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count());
+        let (total, errors) = (
+            diagnostics.len(),
+            diagnostics
+                .iter()
+                .filter(|diagnostic| diagnostic.is_error())
+                .count(),
+        );
         let mut room = [MOST_MESSAGES.saturating_sub(errors), MOST_MESSAGES];
         let has_room = |diagnostic: &Diagnostic| {
             let room = &mut room[usize::from(diagnostic.is_error())];
@@ -62,10 +77,18 @@ impl Message {
         let rest = (total > MOST_MESSAGES).then(|| {
             Diagnostic::warning(
                 "too-many-messages",
-                format!("{} not shown", counted(total - MOST_MESSAGES, "more message")),
+                format!(
+                    "{} not shown",
+                    counted(total - MOST_MESSAGES, "more message")
+                ),
             )
         });
-        diagnostics.into_iter().filter(has_room).chain(rest).map(|diagnostic| Self::new(diagnostic, sources)).collect()
+        diagnostics
+            .into_iter()
+            .filter(has_room)
+            .chain(rest)
+            .map(|diagnostic| Self::new(diagnostic, sources))
+            .collect()
     }
 
     /// Whether this is an error or a warning.
@@ -73,7 +96,8 @@ impl Message {
         self.diagnostic.severity
     }
 
-    /// Names the kind of message, such as `unknown-name`. Codes stay the same between releases; wording may not.
+    /// Names the kind of message, such as `unknown-name`. Codes stay the same between releases;
+    /// wording may not.
     pub fn code(&self) -> &'static str {
         self.diagnostic.code
     }
@@ -85,7 +109,9 @@ impl Message {
 
     /// Where it is wrong. A message about a whole file has no place.
     pub fn location(&self) -> Option<Location> {
-        self.diagnostic.span().map(|span| Location::new(&self.sources, span))
+        self.diagnostic
+            .span()
+            .map(|span| Location::new(&self.sources, span))
     }
 
     /// How to mend it.

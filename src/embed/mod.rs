@@ -57,8 +57,9 @@ pub fn run(source: &str) -> Result<String, Error> {
     instance.run().map(|()| instance.take_output())
 }
 
-/// Runs a part of the compiler on a stack of its own, however small the calling thread's is. It is for work
-/// that takes no longer than checking did; anything else is a step of the program's account.
+/// Runs a part of the compiler on a stack of its own, however small the calling thread's is. It is
+/// for work that takes no longer than checking did; anything else is a step of the program's
+/// account.
 pub(crate) fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {
     crate::room::on_best_stack(work)
 }
@@ -67,7 +68,12 @@ pub(crate) fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {
 #[cfg(feature = "cli")]
 pub(crate) fn formatted(file: crate::front::Unparsed) -> Result<String, Error> {
     on_compiler_stack(|| {
-        let crate::shank::Parsed { sources, mut diagnostics, files, .. } = crate::shank::Parsed::from_files([file]);
+        let crate::shank::Parsed {
+            sources,
+            mut diagnostics,
+            files,
+            ..
+        } = crate::shank::Parsed::from_files([file]);
         diagnostics.retain(|diagnostic| diagnostic.is_error());
         diagnostics.sort_by_key(|diagnostic| diagnostic.span());
         let outcome = if diagnostics.is_empty() {
@@ -75,6 +81,10 @@ pub(crate) fn formatted(file: crate::front::Unparsed) -> Result<String, Error> {
         } else {
             Err(diagnostics)
         };
-        outcome.map_err(|errors| Error::Compile(CompileError { messages: Message::list(errors, &sources.into()) }))
+        outcome.map_err(|errors| {
+            Error::Compile(CompileError {
+                messages: Message::list(errors, &sources.into()),
+            })
+        })
     })
 }

@@ -60,14 +60,19 @@ pub(crate) struct LineProfile {
 impl Instance {
     /// Runs `start` on a fresh instance. The profile comes with how the run ended.
     pub(crate) fn profile(&mut self) -> Result<(Profile, Result<(), Error>), Error> {
-        assert!(self.is_fresh, "the profiled code relies on the starting values");
+        assert!(
+            self.is_fresh,
+            "the profiled code relies on the starting values"
+        );
         let (program, start) = (self.program().clone(), self.program().start()?);
         let (before, after, loops, declarations, code) = program.within_limits(|| {
             let mut compiler = program.compiler();
             let entries = [Entry::Profile(start)];
             let before = {
                 let _working = meter::Scope::new();
-                report::loops(&compiler.module(&entries, &program.0.engine.clone().optimise(false))?)
+                report::loops(
+                    &compiler.module(&entries, &program.0.engine.clone().optimise(false))?,
+                )
             };
             let mut after = Default::default();
             let mut loops = Vec::new();
@@ -82,7 +87,12 @@ impl Instance {
             Ok((before, after, loops, declarations, code))
         })?;
         let mut samples: FxHashMap<Sample, Duration> = FxHashMap::default();
-        let (Compiled { code: machine_code, .. }, mut sample_count) = (&code, 0);
+        let (
+            Compiled {
+                code: machine_code, ..
+            },
+            mut sample_count,
+        ) = (&code, 0);
         let note = |sample: Sample, period: Duration| {
             *samples.entry(sample).or_default() += period;
             sample_count += 1;
@@ -91,32 +101,41 @@ impl Instance {
         let run = || (Instant::now(), self.run_entry(&code), Instant::now());
         // SAFETY: the instance keeps its stack mapped for as long as it runs on it.
         let sampled = unsafe { sampler::sample(machine_code.addresses(), stack, note, run) };
-        let (began, outcome, ended) =
-            sampled.map_err(|error| Error::Backend(format!("the profiler could not start: {error}")))?;
+        let (began, outcome, ended) = sampled
+            .map_err(|error| Error::Backend(format!("the profiler could not start: {error}")))?;
 
         let sources = program.0.sources.clone();
         let declared = |span: Span, name: &Arc<str>| {
-            let noted = declarations.iter().find(|(other, _)| Arc::ptr_eq(name, other));
-            noted.map_or_else(|| program.compiler().checked.function_around(span), |&(_, declared)| declared)
+            let noted = declarations
+                .iter()
+                .find(|(other, _)| Arc::ptr_eq(name, other));
+            noted.map_or_else(
+                || program.compiler().checked.function_around(span),
+                |&(_, declared)| declared,
+            )
         };
         let totals = Totals::of(&samples, machine_code, &loops, &sources, declared);
-        let function = |(span, (name, own, total)): (Span, (Arc<str>, Duration, Duration))| FunctionProfile {
-            name,
-            location: Location::new(&sources, span),
-            own,
-            total,
-        };
+        let function =
+            |(span, (name, own, total)): (Span, (Arc<str>, Duration, Duration))| FunctionProfile {
+                name,
+                location: Location::new(&sources, span),
+                own,
+                total,
+            };
         let profile_loop = |(position, info): (usize, &LoopInfo)| {
-            let [entries, rounds] =
-                [0, 1].map(|which| machine_code.tallies[2 * position + which].load(Ordering::Relaxed));
+            let [entries, rounds] = [0, 1]
+                .map(|which| machine_code.tallies[2 * position + which].load(Ordering::Relaxed));
             let ([own, total], report) = (totals.loops[position], after.get(&info.header));
             let kept = report
                 .iter()
                 .flat_map(|report| &report.checks)
                 .map(|check| (Location::new(&sources, check.span), check.what, check.why));
             let optimisations = optimisations(before.get(&info.header), report);
-            let (function, location, header) =
-                (info.function.clone(), Location::new(&sources, info.header), sources.text(info.header).into());
+            let (function, location, header) = (
+                info.function.clone(),
+                Location::new(&sources, info.header),
+                sources.text(info.header).into(),
+            );
             (entries > 0).then(|| LoopProfile {
                 function,
                 location,
@@ -135,12 +154,22 @@ impl Instance {
             sample_count,
             loops: loops.iter().enumerate().filter_map(profile_loop).collect(),
             functions: totals.functions.into_iter().map(function).collect(),
-            lines: totals.lines.into_iter().map(|((file, index), own)| LineProfile { file, index, own }).collect(),
+            lines: totals
+                .lines
+                .into_iter()
+                .map(|((file, index), own)| LineProfile { file, index, own })
+                .collect(),
             sources,
         };
-        profile.functions.sort_by_key(|function| std::cmp::Reverse((function.own, function.total)));
-        profile.loops.sort_by_key(|profile| std::cmp::Reverse((profile.own, profile.total, profile.rounds)));
-        profile.lines.sort_by_key(|line| (std::cmp::Reverse(line.own), line.file, line.index));
+        profile
+            .functions
+            .sort_by_key(|function| std::cmp::Reverse((function.own, function.total)));
+        profile
+            .loops
+            .sort_by_key(|profile| std::cmp::Reverse((profile.own, profile.total, profile.rounds)));
+        profile
+            .lines
+            .sort_by_key(|line| (std::cmp::Reverse(line.own), line.file, line.index));
         Ok((profile, outcome))
     }
 }
@@ -148,22 +177,42 @@ impl Instance {
 fn optimisations(before: Option<&LoopReport>, after: Option<&LoopReport>) -> Vec<String> {
     let mut done = vec![match after {
         None => "unrolled in full".into(),
-        Some(LoopReport { is_block_operation: true, .. }) => "replaced by one block fill or copy".into(),
-        Some(LoopReport { is_vectorised: true, width: 1, .. }) => "vectorised across the loop around it".into(),
-        Some(LoopReport { is_vectorised: true, width, .. }) => format!("vectorised, {width} rounds at a time"),
-        Some(LoopReport { width: width @ 2.., .. }) => format!("unrolled {width} times"),
+        Some(LoopReport {
+            is_block_operation: true,
+            ..
+        }) => "replaced by one block fill or copy".into(),
+        Some(LoopReport {
+            is_vectorised: true,
+            width: 1,
+            ..
+        }) => "vectorised across the loop around it".into(),
+        Some(LoopReport {
+            is_vectorised: true,
+            width,
+            ..
+        }) => format!("vectorised, {width} rounds at a time"),
+        Some(LoopReport {
+            width: width @ 2.., ..
+        }) => format!("unrolled {width} times"),
         Some(_) => String::new(),
     }];
     if let (Some(before), Some(after)) = (before, after) {
         let removed = before
             .checks
             .iter()
-            .filter(|check| after.checks.iter().all(|kept| (kept.span, kept.what) != (check.span, check.what)))
+            .filter(|check| {
+                after
+                    .checks
+                    .iter()
+                    .all(|kept| (kept.span, kept.what) != (check.span, check.what))
+            })
             .count();
-        done.extend(
-            (removed > 0)
-                .then(|| format!("{removed} of {} removed", crate::diagnostic::counted(before.checks.len(), "check"))),
-        );
+        done.extend((removed > 0).then(|| {
+            format!(
+                "{removed} of {} removed",
+                crate::diagnostic::counted(before.checks.len(), "check")
+            )
+        }));
     }
     done.retain(|remark| !remark.is_empty());
     done
@@ -186,7 +235,10 @@ impl Totals {
         sources: &Sources,
         declared: impl Fn(Span, &Arc<str>) -> Span,
     ) -> Self {
-        let mut totals = Self { loops: vec![Default::default(); loops.len()], ..Self::default() };
+        let mut totals = Self {
+            loops: vec![Default::default(); loops.len()],
+            ..Self::default()
+        };
         let mut known: FxHashMap<Span, (Span, Vec<usize>)> = FxHashMap::default();
         for (sample, &time) in samples {
             let site = match sample.position {
@@ -194,25 +246,50 @@ impl Totals {
                 Position::InRoutine(number) => Some(Site::from_u32(number as u32)),
             };
             let innermost = site.into_iter().flat_map(|site| code.places(site));
-            let (mut functions, mut active, mut has_own_loop) = (FxHashSet::default(), FxHashSet::default(), false);
-            for (depth, (span, name)) in
-                innermost.chain(sample.callers.iter().flat_map(|&address| code.calls_at(address))).enumerate()
+            let (mut functions, mut active, mut has_own_loop) =
+                (FxHashSet::default(), FxHashSet::default(), false);
+            for (depth, (span, name)) in innermost
+                .chain(
+                    sample
+                        .callers
+                        .iter()
+                        .flat_map(|&address| code.calls_at(address)),
+                )
+                .enumerate()
             {
                 let around = |position: &usize| loops[*position].extent.contains(*span);
-                let (function, enclosing) = known
-                    .entry(*span)
-                    .or_insert_with(|| (declared(*span, name), (0..loops.len()).rev().filter(around).collect()));
-                let (_, own, total) =
-                    totals.functions.entry(*function).or_insert((name.clone(), Duration::ZERO, Duration::ZERO));
+                let (function, enclosing) = known.entry(*span).or_insert_with(|| {
+                    (
+                        declared(*span, name),
+                        (0..loops.len()).rev().filter(around).collect(),
+                    )
+                });
+                let (_, own, total) = totals.functions.entry(*function).or_insert((
+                    name.clone(),
+                    Duration::ZERO,
+                    Duration::ZERO,
+                ));
                 if depth == 0 {
                     *own += time;
-                    *totals.lines.entry((span.file, sources.file(span.file).line_index(span.start))).or_default() +=
-                        time;
+                    *totals
+                        .lines
+                        .entry((span.file, sources.file(span.file).line_index(span.start)))
+                        .or_default() += time;
                 }
-                *total += if functions.insert(*function) { time } else { Duration::ZERO };
-                for &position in enclosing.iter().filter(|&&position| active.insert(position)) {
-                    totals.loops[position][0] +=
-                        if std::mem::replace(&mut has_own_loop, true) { Duration::ZERO } else { time };
+                *total += if functions.insert(*function) {
+                    time
+                } else {
+                    Duration::ZERO
+                };
+                for &position in enclosing
+                    .iter()
+                    .filter(|&&position| active.insert(position))
+                {
+                    totals.loops[position][0] += if std::mem::replace(&mut has_own_loop, true) {
+                        Duration::ZERO
+                    } else {
+                        time
+                    };
                     totals.loops[position][1] += time;
                 }
             }

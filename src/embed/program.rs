@@ -21,10 +21,11 @@ use crate::shank::{self, Checked, Entry, NotFound, Parsed, Request, Storage};
 use crate::source::{Sources, Span};
 use crate::{opt, room};
 
-/// A program without mistakes. It never changes, is cheap to clone, and can be shared between threads.
+/// A program without mistakes. It never changes, is cheap to clone, and can be shared between
+/// threads.
 ///
-/// Machine code is made when a function is first looked up or run, for that function and those that it calls.
-/// It is freed with the last program, instance or handle that could run it.
+/// Machine code is made when a function is first looked up or run, for that function and those that
+/// it calls. It is freed with the last program, instance or handle that could run it.
 #[derive(Clone)]
 pub struct Program(pub(super) Arc<Shared>);
 
@@ -48,7 +49,8 @@ pub(super) struct Compiler {
     pub storage: Storage,
     /// In another language, this is the program, and the two above are empty.
     pub script: Option<Box<dyn Script>>,
-    /// Instances may hold strings that point into any of this code, so none is freed before the program.
+    /// Instances may hold strings that point into any of this code, so none is freed before the
+    /// program.
     all_code: Vec<Arc<Code>>,
     compiled: FxHashMap<Entry, Compiled>,
     pub plans: FxHashMap<Request, Arc<Plan>>,
@@ -91,7 +93,8 @@ impl Test {
         &self.location
     }
 
-    /// Runs the test on an instance of its program, which should be a fresh one. A failed assertion is a fault.
+    /// Runs the test on an instance of its program, which should be a fresh one. A failed assertion
+    /// is a fault.
     pub fn run(&self, instance: &mut Instance) -> Result<(), Error> {
         instance.ensure_of(&self.program)?;
         instance.run_function(self.function)
@@ -109,28 +112,56 @@ impl Program {
         parse_time: Duration,
         account: &Account,
     ) -> Result<Self, Error> {
-        let mut compiler = Compiler { timings: vec![("parse", parse_time)], ..Compiler::default() };
+        let mut compiler = Compiler {
+            timings: vec![("parse", parse_time)],
+            ..Compiler::default()
+        };
         compiler.checked = compiler.timed("check", |_| Checked::new(parsed, engine.rules.clone()));
         let mut compiler = meter::unless_spent(compiler)?;
         let warnings = compiler.warnings()?;
         let globals;
         (compiler.storage, globals) = Storage::new(&compiler.checked.program);
         let program = &compiler.checked.program;
-        let largest_global =
-            program.globals.iter().max_by_key(|global| program.types.size(global.ty)).map(|global| global.name.span);
-        Ok(Self::new(engine, compiler, globals, largest_global, warnings, account))
+        let largest_global = program
+            .globals
+            .iter()
+            .max_by_key(|global| program.types.size(global.ty))
+            .map(|global| global.name.span);
+        Ok(Self::new(
+            engine,
+            compiler,
+            globals,
+            largest_global,
+            warnings,
+            account,
+        ))
     }
 
     pub(super) fn of_script(
         engine: &Engine,
-        CheckedScript { script, sources, diagnostics, timings }: CheckedScript,
+        CheckedScript {
+            script,
+            sources,
+            diagnostics,
+            timings,
+        }: CheckedScript,
         account: &Account,
     ) -> Result<Self, Error> {
         let script = meter::unless_spent(script)?;
-        let globals = Shape::new(script.global_count() * GLOBAL_SIZE, Form::Record { fields: Vec::new() }, None);
-        let mut compiler = Compiler { script: Some(script), timings, ..Compiler::default() };
+        let globals = Shape::new(
+            script.global_count() * GLOBAL_SIZE,
+            Form::Record { fields: Vec::new() },
+            None,
+        );
+        let mut compiler = Compiler {
+            script: Some(script),
+            timings,
+            ..Compiler::default()
+        };
         (compiler.checked.sources, compiler.checked.diagnostics) = (sources.into(), diagnostics);
-        compiler.warnings().map(|warnings| Self::new(engine, compiler, globals, None, warnings, account))
+        compiler
+            .warnings()
+            .map(|warnings| Self::new(engine, compiler, globals, None, warnings, account))
     }
 
     fn new(
@@ -142,8 +173,11 @@ impl Program {
         account: &Account,
     ) -> Self {
         let account = account.after_checking();
-        let (engine, sources, is_script) =
-            (engine.clone(), compiler.checked.sources.clone(), compiler.script.is_some());
+        let (engine, sources, is_script) = (
+            engine.clone(),
+            compiler.checked.sources.clone(),
+            compiler.script.is_some(),
+        );
         let (compiler, spare_stacks) = (Mutex::new(compiler), Mutex::default());
         Self(Arc::new(Shared {
             engine,
@@ -159,7 +193,11 @@ impl Program {
     }
 
     pub(super) fn ensure_shank(&self) -> Result<(), Error> {
-        let refusal = || Error::NotFound("only a Shank program offers its functions and globals to a host".into());
+        let refusal = || {
+            Error::NotFound(
+                "only a Shank program offers its functions and globals to a host".into(),
+            )
+        };
         (!self.0.is_script).then_some(()).ok_or_else(refusal)
     }
 
@@ -184,7 +222,12 @@ impl Program {
         let test = |&id| {
             let name = &compiler.checked.program.functions[id].name;
             let location = Location::new(&self.0.sources, name.span);
-            Test { name: name.to_string(), location, program: self.clone(), function: id }
+            Test {
+                name: name.to_string(),
+                location,
+                program: self.clone(),
+                function: id,
+            }
         };
         compiler.checked.program.tests.iter().map(test).collect()
     }
@@ -197,21 +240,25 @@ impl Program {
         match problem {
             NotFound::Name(message) => Error::NotFound(message),
             NotFound::Signature(message) => Error::Mismatch(message),
-            NotFound::Mistakes(errors) => {
-                Error::Compile(CompileError { messages: Message::list(errors, &self.0.sources) })
-            }
+            NotFound::Mistakes(errors) => Error::Compile(CompileError {
+                messages: Message::list(errors, &self.0.sources),
+            }),
         }
     }
 
     pub(super) fn start(&self) -> Result<FunctionId, Error> {
         let compiler = self.compiler();
         let checked = &compiler.checked;
-        let missing =
-            || Error::Compile(CompileError { messages: vec![Message::new(checked.no_start(), &self.0.sources)] });
+        let missing = || {
+            Error::Compile(CompileError {
+                messages: vec![Message::new(checked.no_start(), &self.0.sources)],
+            })
+        };
         compiler.start().ok_or_else(missing)
     }
 
-    /// The code for an entry. The first test to run brings all the others, since they call the same functions.
+    /// The code for an entry. The first test to run brings all the others, since they call the same
+    /// functions.
     pub(super) fn compiled(&self, entry: Entry) -> Result<Compiled, Error> {
         if let Some(compiled) = self.compiler().compiled.get(&entry) {
             return Ok(compiled.clone());
@@ -221,15 +268,24 @@ impl Program {
             // Another thread may have been first.
             if !compiler.compiled.contains_key(&entry) {
                 let tests = compiler.tests();
-                let entries = if tests.contains(&entry) { tests } else { vec![entry] };
-                compiler.generate(&entries, |compiler| compiler.module(&entries, &self.0.engine))?;
+                let entries = if tests.contains(&entry) {
+                    tests
+                } else {
+                    vec![entry]
+                };
+                compiler.generate(&entries, |compiler| {
+                    compiler.module(&entries, &self.0.engine)
+                })?;
             }
             Ok(compiler.compiled[&entry].clone())
         })
     }
 
     /// Runs a part of the compiler on a stack of its own, and within the engine's limits.
-    pub(super) fn within_limits<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    pub(super) fn within_limits<T>(
+        &self,
+        work: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<T, Error> {
         self.0.account.step(work)?
     }
 }
@@ -241,12 +297,18 @@ impl Program {
         self.compiled(Entry::RunFirst(self.start()?)).map(drop)
     }
 
-    /// A warning for each parameter of `start` that neither `count` arguments nor a default give a value.
+    /// A warning for each parameter of `start` that neither `count` arguments nor a default give a
+    /// value.
     pub(crate) fn missing_arguments(&self, count: usize) -> Vec<Message> {
         let program = &self.compiler().checked.program;
-        let parameters = program.start.iter().flat_map(|&start| program.functions[start].parameters()).skip(count);
-        let missing =
-            parameters.filter(|parameter| parameter.default.is_none() && program.types.is_scalar(parameter.ty));
+        let parameters = program
+            .start
+            .iter()
+            .flat_map(|&start| program.functions[start].parameters())
+            .skip(count);
+        let missing = parameters.filter(|parameter| {
+            parameter.default.is_none() && program.types.is_scalar(parameter.ty)
+        });
         let warn = |shank::tree::Variable { name, .. }: &_| {
             let warning = Diagnostic::warning("missing-argument", format!("no argument was given for `{name}`"))
                 .label(name.span, "this keeps its starting value")
@@ -257,10 +319,18 @@ impl Program {
     }
 
     /// The code for `start`, for the tests, or for both.
-    pub(crate) fn listing(&self, stage: Stage, of_start: bool, of_tests: bool) -> Result<String, Error> {
+    pub(crate) fn listing(
+        &self,
+        stage: Stage,
+        of_start: bool,
+        of_tests: bool,
+    ) -> Result<String, Error> {
         let mut compiler = self.compiler();
         let start = compiler.start().filter(|_| of_start).map(Entry::RunFirst);
-        let entries: Vec<Entry> = start.into_iter().chain(compiler.tests().into_iter().filter(|_| of_tests)).collect();
+        let entries: Vec<Entry> = start
+            .into_iter()
+            .chain(compiler.tests().into_iter().filter(|_| of_tests))
+            .collect();
         self.within_limits(|| {
             let _working = meter::Scope::new();
             let module = compiler.module(&entries, &self.0.engine)?;
@@ -281,20 +351,37 @@ impl Compiler {
     /// Takes the checker's messages.
     fn warnings(&mut self) -> Result<Vec<Message>, Error> {
         let is_refused = self.checked.has_errors();
-        let messages = Message::list(std::mem::take(&mut self.checked.diagnostics), &self.checked.sources);
-        if is_refused { Err(Error::Compile(CompileError { messages })) } else { Ok(messages) }
+        let messages = Message::list(
+            std::mem::take(&mut self.checked.diagnostics),
+            &self.checked.sources,
+        );
+        if is_refused {
+            Err(Error::Compile(CompileError { messages }))
+        } else {
+            Ok(messages)
+        }
     }
 
     /// A script has only one entry, so any identifier can stand for its top level.
     fn start(&self) -> Option<FunctionId> {
-        self.checked.program.start.or(self.script.as_ref().map(|_| FunctionId::default()))
+        self.checked
+            .program
+            .start
+            .or(self.script.as_ref().map(|_| FunctionId::default()))
     }
 
     fn tests(&self) -> Vec<Entry> {
-        self.checked.program.tests.iter().copied().map(Entry::RunFirst).collect()
+        self.checked
+            .program
+            .tests
+            .iter()
+            .copied()
+            .map(Entry::RunFirst)
+            .collect()
     }
 
-    /// Compiles the module that `make` gives, and gives the code for the first entry. A failure leaves no trace.
+    /// Compiles the module that `make` gives, and gives the code for the first entry. A failure
+    /// leaves no trace.
     pub fn generate(
         &mut self,
         entries: &[Entry],
@@ -305,22 +392,45 @@ impl Compiler {
         let code = Arc::new(self.timed("generate", |_| Code::compile(module))?);
         drop(working);
         meter::charge(code.footprint());
-        let compiled = |position: usize| Compiled { code: code.clone(), entry: code.entry(position) as usize };
-        self.compiled.extend(entries.iter().enumerate().map(|(position, &entry)| (entry, compiled(position))));
+        let compiled = |position: usize| Compiled {
+            code: code.clone(),
+            entry: code.entry(position) as usize,
+        };
+        self.compiled.extend(
+            entries
+                .iter()
+                .enumerate()
+                .map(|(position, &entry)| (entry, compiled(position))),
+        );
         self.all_code.push(code.clone());
         Ok(compiled(0))
     }
 
     pub fn module(&mut self, entries: &[Entry], engine: &Engine) -> Result<Module, Error> {
-        self.optimised(entries, engine, |Self { checked, storage, script, .. }| {
-            Ok(match script.as_ref().filter(|_| !entries.is_empty()) {
-                Some(script) => {
-                    let goal = if matches!(entries, [Entry::Profile(_)]) { Goal::Profile } else { Goal::Run };
-                    script.lower(&checked.sources, goal).expect("only a function to time can be missing")
-                }
-                None => shank::lower(&checked.program, &checked.sources, storage, entries),
-            })
-        })
+        self.optimised(
+            entries,
+            engine,
+            |Self {
+                 checked,
+                 storage,
+                 script,
+                 ..
+             }| {
+                Ok(match script.as_ref().filter(|_| !entries.is_empty()) {
+                    Some(script) => {
+                        let goal = if matches!(entries, [Entry::Profile(_)]) {
+                            Goal::Profile
+                        } else {
+                            Goal::Run
+                        };
+                        script
+                            .lower(&checked.sources, goal)
+                            .expect("only a function to time can be missing")
+                    }
+                    None => shank::lower(&checked.program, &checked.sources, storage, entries),
+                })
+            },
+        )
     }
 
     /// Optimises the module that `lower` gives. It stays charged for.

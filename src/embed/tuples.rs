@@ -1,6 +1,7 @@
 //! What can be passed to a function and come back from it: single values, and tuples of them.
 //!
-//! Other crates cannot implement these traits, since they cannot name the types in the hidden methods.
+//! Other crates cannot implement these traits, since they cannot name the types in the hidden
+//! methods.
 
 use super::Convert;
 use super::frame::Frame;
@@ -60,7 +61,8 @@ macro_rules! slices {
             }
 
             fn pass(argument: &[$number], frame: &mut Frame) {
-                // SAFETY: the lookup matched a read-only array of these numbers, and the borrow outlasts the call.
+                // SAFETY: the lookup matched a read-only array of these numbers, and the borrow
+                // outlasts the call.
                 unsafe { frame.pass_slice(argument.as_ptr().cast_mut().cast(), argument.len()) }
             }
         }
@@ -73,7 +75,8 @@ macro_rules! slices {
             }
 
             fn pass(argument: &mut [$number], frame: &mut Frame) {
-                // SAFETY: the lookup matched a `var` array of these numbers, and the borrow outlasts the call.
+                // SAFETY: the lookup matched a `var` array of these numbers, and the borrow
+                // outlasts the call.
                 unsafe { frame.pass_slice(argument.as_mut_ptr().cast(), argument.len()) }
             }
         }
@@ -105,7 +108,8 @@ impl<A: Argument> Arguments for A {
     }
 }
 
-/// The values of a function's `var` parameters: `()`, one [`Convert`] type, or a tuple of up to twelve.
+/// The values of a function's `var` parameters: `()`, one [`Convert`] type, or a tuple of up to
+/// twelve.
 pub trait Results: Sized {
     #[doc(hidden)]
     fn types(_: Seal) -> Vec<Type>;
@@ -135,7 +139,8 @@ impl<T: Convert> Results for T {
     }
 }
 
-/// What a host function returns: [`Results`], or a `Result` of them with an error of the host's own.
+/// What a host function returns: [`Results`], or a `Result` of them with an error of the host's
+/// own.
 pub trait HostResults {
     #[doc(hidden)]
     type Values: Results;
@@ -161,8 +166,8 @@ impl<R: Results, E: Into<Box<dyn std::error::Error + Send + Sync>>> HostResults 
     }
 }
 
-/// A closure that [`Engine::register`](crate::Engine::register) takes: one of up to twelve [`Convert`] arguments that
-/// returns [`HostResults`].
+/// A closure that [`Engine::register`](crate::Engine::register) takes: one of up to twelve
+/// [`Convert`] arguments that returns [`HostResults`].
 pub trait HostFunction<Parameters>: Send + Sync + 'static {
     #[doc(hidden)]
     fn signature(_: Seal) -> (Vec<Type>, Vec<Type>);

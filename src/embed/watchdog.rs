@@ -30,13 +30,21 @@ struct State {
 
 impl Watchdog {
     pub fn new(timeout: Duration, signal: Arc<Signal>) -> std::io::Result<Self> {
-        let shared = Arc::new(Shared { state: Mutex::default(), changed: Condvar::new(), signal });
+        let shared = Arc::new(Shared {
+            state: Mutex::default(),
+            changed: Condvar::new(),
+            signal,
+        });
         let watched = shared.clone();
         let thread = thread::Builder::new()
             .name("shank-jit timeout".into())
             .stack_size(64 << 10)
             .spawn(move || watched.watch())?;
-        Ok(Self { timeout, shared, thread: Some(thread) })
+        Ok(Self {
+            timeout,
+            shared,
+            thread: Some(thread),
+        })
     }
 
     /// Starts the time of one call, which ends when the result is dropped.
@@ -66,15 +74,27 @@ impl Shared {
     fn watch(&self) {
         let mut state = lock(&self.state);
         while !state.is_dismissed {
-            match state.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())) {
+            match state
+                .deadline
+                .map(|deadline| deadline.saturating_duration_since(Instant::now()))
+            {
                 Some(Duration::ZERO) => {
                     (state.deadline, state.has_fired) = (None, true);
                     self.signal.set_overdue(true);
                 }
-                Some(rest) => state = self.changed.wait_timeout(state, rest).unwrap_or_else(PoisonError::into_inner).0,
+                Some(rest) => {
+                    state = self
+                        .changed
+                        .wait_timeout(state, rest)
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .0
+                }
                 None => {
                     state.sleeps_for_ever = true;
-                    state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+                    state = self
+                        .changed
+                        .wait(state)
+                        .unwrap_or_else(PoisonError::into_inner);
                 }
             }
         }

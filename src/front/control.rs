@@ -5,7 +5,8 @@ use crate::ir::{Builder, Label, LoopInfo, Nest, Op, Value};
 use crate::meter;
 use crate::source::Span;
 
-/// The arms of a longer chain follow each other instead of nesting, which keeps the IR shallow and allows a jump table.
+/// The arms of a longer chain follow each other instead of nesting, which keeps the IR shallow and
+/// allows a jump table.
 const MOST_NESTED_ARMS: usize = 5;
 
 pub trait Control<'a>: Sized {
@@ -44,8 +45,8 @@ pub trait Control<'a>: Sized {
         });
     }
 
-    /// A loop. Each round begins with `test`, which may stop it by giving false, and goes on with `body`, which may
-    /// stop it by an exit to its label. `extent` is the loop with its body.
+    /// A loop. Each round begins with `test`, which may stop it by giving false, and goes on with
+    /// `body`, which may stop it by an exit to its label. `extent` is the loop with its body.
     fn repeat(
         &mut self,
         header: Span,
@@ -57,11 +58,24 @@ pub trait Control<'a>: Sized {
     {
         let out = self.out();
         out.at(header);
-        let (label, header, function) = (out.names.label(), out.first_line(header), out.function_name.clone());
-        let tally = out.module.is_profiled.then_some(2 * out.module.loops.len() as u32);
-        out.module.loops.extend(tally.map(|_| LoopInfo { header, extent, function }));
+        let (label, header, function) = (
+            out.names.label(),
+            out.first_line(header),
+            out.function_name.clone(),
+        );
+        let tally = out
+            .module
+            .is_profiled
+            .then_some(2 * out.module.loops.len() as u32);
+        out.module.loops.extend(tally.map(|_| LoopInfo {
+            header,
+            extent,
+            function,
+        }));
         let count = |code: &mut Builder, which: u32| {
-            tally.into_iter().for_each(|tally| code.effect(Op::Tally(tally + which), &[Value::Int(1)]))
+            tally
+                .into_iter()
+                .for_each(|tally| code.effect(Op::Tally(tally + which), &[Value::Int(1)]))
         };
         count(out, 0);
         let region = self.region(|lowerer| {

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Goal;
 use crate::ir::{
-    self, Access, Block, Builder, Class, ClassInfo, FunctionId, Module, Op, Site, SiteInfo, Temp, Type, Value, Variable,
+    self, Access, Block, Builder, Class, ClassInfo, FunctionId, Module, Op, Site, SiteInfo, Temp,
+    Type, Value, Variable,
 };
 use crate::meter;
 use crate::runtime::{Check, FaultKind, Form, Routine, Shape};
@@ -55,18 +56,37 @@ impl DerefMut for Emitter<'_> {
 }
 
 impl<'a> Emitter<'a> {
-    /// The first `function_count` identifiers are for the functions of the source. The very first is the top level.
+    /// The first `function_count` identifiers are for the functions of the source. The very first
+    /// is the top level.
     pub fn new(sources: &'a Sources, goal: Goal, function_count: usize) -> Self {
-        let functions = vec![ir::Function::default(); function_count].into_iter().collect();
-        let module =
-            Module { functions, is_profiled: matches!(goal, Goal::Profile), collects: true, ..Module::default() };
+        let functions = vec![ir::Function::default(); function_count]
+            .into_iter()
+            .collect();
+        let module = Module {
+            functions,
+            is_profiled: matches!(goal, Goal::Profile),
+            collects: true,
+            ..Module::default()
+        };
         let (code, function_name, classes, literals, in_use, spare) = Default::default();
-        Self { module, sources, code, function_name, classes, literals, in_use, spare }
+        Self {
+            module,
+            sources,
+            code,
+            function_name,
+            classes,
+            literals,
+            in_use,
+            spare,
+        }
     }
 
     /// Adds the entry, which clears what an earlier run has left and calls the top level.
     pub fn finish(mut self) -> Module {
-        let (id, slots) = (self.module.functions.push(ir::Function::default()), self.parameter(Type::Address));
+        let (id, slots) = (
+            self.module.functions.push(ir::Function::default()),
+            self.parameter(Type::Address),
+        );
         let size = Value::Int((self.module.global_sizes.len() * GLOBAL_SIZE) as i64);
         self.run(Routine::BeginScript, &[Value::Global(0), size]);
         self.effect(Op::Call(FunctionId::default()), &[]);
@@ -82,10 +102,13 @@ impl<'a> Emitter<'a> {
         Module::default()
     }
 
-    /// The faults of a function that is declared nowhere are charged to its caller, unless it names places itself.
+    /// The faults of a function that is declared nowhere are charged to its caller, unless it names
+    /// places itself.
     pub fn begin_function(&mut self, name: &str, declared: Option<Span>) {
         self.function_name = name.into();
-        self.module.declarations.extend(declared.map(|span| (self.function_name.clone(), span)));
+        self.module
+            .declarations
+            .extend(declared.map(|span| (self.function_name.clone(), span)));
         declared.into_iter().for_each(|span| self.at(span));
     }
 
@@ -95,9 +118,17 @@ impl<'a> Emitter<'a> {
 
     pub fn finish_function(&mut self, id: FunctionId, params: Vec<Temp>, yields: &[Value]) {
         let Builder { names, insts, .. } = std::mem::take(&mut self.code);
-        let body = Block { params, insts, yields: yields.into() };
-        let mut function =
-            ir::Function { name: self.function_name.to_string(), body, names, ..ir::Function::default() };
+        let body = Block {
+            params,
+            insts,
+            yields: yields.into(),
+        };
+        let mut function = ir::Function {
+            name: self.function_name.to_string(),
+            body,
+            names,
+            ..ir::Function::default()
+        };
         ir::variables_to_values(&mut function);
         (self.module.functions[id], self.in_use, self.spare) = (function, Vec::new(), Vec::new());
     }
@@ -105,7 +136,12 @@ impl<'a> Emitter<'a> {
     /// As much of a span as lies on its first line.
     pub(super) fn first_line(&self, span: Span) -> Span {
         let file = self.sources.file(span.file);
-        Span { end: span.end.min(file.line_range(file.line_index(span.start)).end as u32), ..span }
+        Span {
+            end: span
+                .end
+                .min(file.line_range(file.line_index(span.start)).end as u32),
+            ..span
+        }
     }
 
     /// Charges the following instructions to a place.
@@ -113,7 +149,10 @@ impl<'a> Emitter<'a> {
         let place = Some((self.first_line(span), self.function_name.clone()));
         if self.site == Site::default() || self.module.sites[self.site].place != place {
             meter::charge_for::<SiteInfo>(1);
-            self.code.site = self.module.sites.push(SiteInfo { place, inlined: None });
+            self.code.site = self.module.sites.push(SiteInfo {
+                place,
+                inlined: None,
+            });
         }
     }
 
@@ -121,7 +160,10 @@ impl<'a> Emitter<'a> {
         if text.is_empty() {
             return Type::Text.zero();
         }
-        *self.literals.entry(text.into()).or_insert_with(|| Value::Text(self.module.literals.push(text.into())))
+        *self
+            .literals
+            .entry(text.into())
+            .or_insert_with(|| Value::Text(self.module.literals.push(text.into())))
     }
 
     pub fn shape(&mut self, form: Form) -> Value {
@@ -130,17 +172,25 @@ impl<'a> Emitter<'a> {
 
     /// Classes of one name are the same.
     pub fn access(&mut self, class: ClassInfo, offset: usize) -> Access {
-        let class = *self.classes.entry(class.name.clone()).or_insert_with(|| self.module.classes.push(class));
-        Access { class, offset: offset as i32 }
+        let class = *self
+            .classes
+            .entry(class.name.clone())
+            .or_insert_with(|| self.module.classes.push(class));
+        Access {
+            class,
+            offset: offset as i32,
+        }
     }
 
     pub fn load(&mut self, home: Home) -> Value {
         match home {
             Home::Value(value) => value,
             Home::Variable(variable) => self.get(variable),
-            Home::Memory(address, access) => {
-                self.code.typed(Op::Load(access), &[address], self.module.classes[access.class].ty)
-            }
+            Home::Memory(address, access) => self.code.typed(
+                Op::Load(access),
+                &[address],
+                self.module.classes[access.class].ty,
+            ),
         }
     }
 
@@ -172,11 +222,17 @@ impl<'a> Emitter<'a> {
             .iter()
             .position(|&variable| self.names.variables[variable] == ty)
             .map(|at| self.spare.swap_remove(at));
-        let variable =
-            spare.or_else(|| (self.names.variables.len() < MOST_VARIABLES).then(|| self.names.variables.push(ty)));
+        let variable = spare.or_else(|| {
+            (self.names.variables.len() < MOST_VARIABLES).then(|| self.names.variables.push(ty))
+        });
         self.in_use.extend(variable);
         let home = variable.map_or_else(
-            || Home::Memory(self.slot(16), self.access(ClassInfo::plain(format!("local {ty:?}"), ty), 0)),
+            || {
+                Home::Memory(
+                    self.slot(16),
+                    self.access(ClassInfo::plain(format!("local {ty:?}"), ty), 0),
+                )
+            },
             Home::Variable,
         );
         self.store(home, initial);

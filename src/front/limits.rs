@@ -1,11 +1,13 @@
-//! The largest programs that any front end takes. They keep the compiler's time, memory and stack bounded.
+//! The largest programs that any front end takes. They keep the compiler's time, memory and stack
+//! bounded.
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
 /// Bytes of one source file.
 pub const SOURCE_SIZE: usize = 16 << 20;
-/// Depth of brackets and prefix operators, of blocks, of types, and of constants defined by constants.
+/// Depth of brackets and prefix operators, of blocks, of types, and of constants defined by
+/// constants.
 pub const NESTING: usize = 200;
 /// Operators in one expression, and branches of one `if`.
 pub const CHAIN: usize = 100_000;

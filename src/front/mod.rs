@@ -53,13 +53,15 @@ impl std::fmt::Display for Name {
 
 /// A parsed program whose statements run from the top of its file, as in every language but Shank.
 pub trait Script: Send {
-    /// Finds the mistakes, and notes in the tree what [`Self::lower`] needs. It follows only a clean parse.
+    /// Finds the mistakes, and notes in the tree what [`Self::lower`] needs. It follows only a
+    /// clean parse.
     fn check(&mut self, rules: &Rules, diagnostics: &mut Vec<Diagnostic>);
 
     /// At least as many as lowering will make.
     fn global_count(&self) -> usize;
 
-    /// An error says why the function of the goal cannot be timed. If the compiler must stop, the module is of no use.
+    /// An error says why the function of the goal cannot be timed. If the compiler must stop, the
+    /// module is of no use.
     fn lower(&self, sources: &Sources, goal: Goal) -> Result<Module, String>;
 }
 
@@ -68,7 +70,8 @@ pub enum Goal<'a> {
     Run,
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Profile,
-    /// After the top level has run, starts the clock and calls a function of it with the instance's arguments.
+    /// After the top level has run, starts the clock and calls a function of it with the instance's
+    /// arguments.
     Time {
         function: &'a str,
         arguments: &'a [String],
@@ -86,7 +89,10 @@ pub struct Files<'a> {
 /// The way into the front end of a script.
 #[derive(Clone, Copy)]
 pub struct Front {
-    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only `--language` needs it"))]
+    #[cfg_attr(
+        not(feature = "cli"),
+        allow(dead_code, reason = "only `--language` needs it")
+    )]
     pub name: &'static str,
     pub extension: &'static str,
     pub code_page: CodePage,

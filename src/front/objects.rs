@@ -1,8 +1,11 @@
-//! Code for the collected heap: objects, arrays sized at run time, strings, and calls through function values.
+//! Code for the collected heap: objects, arrays sized at run time, strings, and calls through
+//! function values.
 
 use super::Emitter;
 use super::emitter::Home;
-use crate::ir::{Args, Block, ClassInfo, Condition, FunctionId, Nest, Op, Temp, Type, Unary, Value};
+use crate::ir::{
+    Args, Block, ClassInfo, Condition, FunctionId, Nest, Op, Temp, Type, Unary, Value,
+};
 use crate::runtime::{ARRAY_HEADER, Check, Routine};
 
 impl Nest for Emitter<'_> {
@@ -31,13 +34,25 @@ impl Emitter<'_> {
 
     /// The reference must be set.
     pub fn field(&mut self, object: Value, class: ClassInfo, offset: usize) -> Home {
-        Home::Memory(self.unary(Unary::Pointee, object), self.access(class, offset))
+        Home::Memory(
+            self.unary(Unary::Pointee, object),
+            self.access(class, offset),
+        )
     }
 
-    pub fn new_array(&mut self, length: Value, element_size: usize, holds_references: bool) -> Value {
+    pub fn new_array(
+        &mut self,
+        length: Value,
+        element_size: usize,
+        holds_references: bool,
+    ) -> Value {
         let array = self.runtime(
             Routine::NewArray,
-            &[length, Value::Int(element_size as i64), Value::Int(holds_references.into())],
+            &[
+                length,
+                Value::Int(element_size as i64),
+                Value::Int(holds_references.into()),
+            ],
         );
         let stored = self.unary(Unary::Length, array);
         let is_as_asked = self.compare(Condition::Equal, stored, length);
@@ -51,7 +66,10 @@ impl Emitter<'_> {
         let last = self.add(length, Value::Int(-1));
         let exists = self.value(Op::Within, &[index, Value::Int(0), last]);
         self.check(Check::Element, exists, &[index, length, array]);
-        let (start, bytes) = (self.unary(Unary::Pointee, array), self.multiply(index, Value::Int(element_size as i64)));
+        let (start, bytes) = (
+            self.unary(Unary::Pointee, array),
+            self.multiply(index, Value::Int(element_size as i64)),
+        );
         let without_header = self.offset(start, bytes);
         self.offset(without_header, Value::Int(ARRAY_HEADER as i64))
     }
@@ -68,7 +86,8 @@ impl Emitter<'_> {
         self.allocating(Routine::Append, &[left, right])
     }
 
-    /// The value of a function that captures nothing. Any other is a reference to an object that starts with this.
+    /// The value of a function that captures nothing. Any other is a reference to an object that
+    /// starts with this.
     pub fn function_number(id: FunctionId) -> Value {
         Value::Int(-1 - i64::from(id.as_u32()))
     }
@@ -85,10 +104,16 @@ impl Emitter<'_> {
         self.field(closure, ClassInfo::plain("function".into(), Type::Int), 0)
     }
 
-    /// Defines a function that calls whichever of the targets its first argument is the value of, with all its
-    /// arguments. The whole program is known, so an indirect call is a choice among direct ones, which the optimiser
-    /// can decide or inline, and whose effects it knows.
-    pub fn define_dispatcher(&mut self, id: FunctionId, parameters: &[Type], results: &[Type], targets: &[FunctionId]) {
+    /// Defines a function that calls whichever of the targets its first argument is the value of,
+    /// with all its arguments. The whole program is known, so an indirect call is a choice among
+    /// direct ones, which the optimiser can decide or inline, and whose effects it knows.
+    pub fn define_dispatcher(
+        &mut self,
+        id: FunctionId,
+        parameters: &[Type],
+        results: &[Type],
+        targets: &[FunctionId],
+    ) {
         self.begin_function("(indirect call)", None);
         let params: Vec<Temp> = parameters.iter().map(|&ty| self.parameter(ty)).collect();
         let args: Args = params.iter().map(|&param| param.into()).collect();
@@ -104,7 +129,8 @@ impl Emitter<'_> {
                 return results.iter().map(|ty| ty.zero()).collect();
             };
             for &target in others {
-                let is_target = out.compare(Condition::Equal, number, Self::function_number(target));
+                let is_target =
+                    out.compare(Condition::Equal, number, Self::function_number(target));
                 out.when(is_target, false, |out| {
                     let given = out.push(Op::Call(target), &args, results, Vec::new());
                     out.exit_if(Value::Bool(true), done, &given);

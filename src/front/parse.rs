@@ -1,5 +1,5 @@
-//! Runs a grammar within the compiler's limits. Pest cannot be interrupted, so it starts only on a text that it can
-//! finish in the time and the memory that are left.
+//! Runs a grammar within the compiler's limits. Pest cannot be interrupted, so it starts only on a
+//! text that it can finish in the time and the memory that are left.
 
 use std::time::Duration;
 
@@ -29,7 +29,10 @@ type Outcome<'a, R> = Option<Result<Pairs<'a, R>, Error<R>>>;
 /// For a rule that only finds brackets, strings, comments and line breaks.
 pub fn parse_outline<G: Parser<R>, R: RuleType>(rule: R, text: &str) -> Outcome<'_, R> {
     if meter::is_on() {
-        let marks = text.bytes().filter(|byte| b"\n()[]{}\"':\xe2".contains(byte)).count();
+        let marks = text
+            .bytes()
+            .filter(|byte| b"\n()[]{}\"':\xe2".contains(byte))
+            .count();
         let time = text.len() as u64 * NANOSECONDS_PER_BYTE + marks as u64 * NANOSECONDS_PER_BYTE;
         if !meter::admits(marks * (PAIR_SIZE + NODE_SIZE), Duration::from_nanos(time)) {
             return None;
@@ -45,16 +48,22 @@ pub fn parse_tree<G: Parser<R>, R: RuleType>(rule: R, text: &str) -> Outcome<'_,
     }
     let lexemes = count_lexemes(text);
     let time = text.len() as u64 * NANOSECONDS_PER_BYTE + lexemes as u64 * NANOSECONDS_PER_LEXEME;
-    if !meter::admits(lexemes * PAIRS_PER_LEXEME * PAIR_SIZE, Duration::from_nanos(time)) {
+    if !meter::admits(
+        lexemes * PAIRS_PER_LEXEME * PAIR_SIZE,
+        Duration::from_nanos(time),
+    ) {
         return None;
     }
     let outcome = G::parse(rule, text);
-    let pairs = outcome.as_ref().map_or(0, |pairs| pairs.clone().tokens().len() / 2);
+    let pairs = outcome
+        .as_ref()
+        .map_or(0, |pairs| pairs.clone().tokens().len() / 2);
     meter::charge(pairs * NODE_SIZE + text.len());
     meter::admits(pairs * PAIR_SIZE, Duration::ZERO).then_some(outcome)
 }
 
-/// For a grammar whose statements nest in braces. If each level has a mistake, each passes over all that is within it.
+/// For a grammar whose statements nest in braces. If each level has a mistake, each passes over all
+/// that is within it.
 pub fn admits_recovery<R: RuleType>(outline: &Pairs<R>) -> bool {
     if !meter::is_on() {
         return true;
@@ -72,7 +81,10 @@ pub fn admits_recovery<R: RuleType>(outline: &Pairs<R>) -> bool {
             bytes += (position - start) as u64;
         }
     }
-    meter::admits(0, Duration::from_nanos(bytes.saturating_mul(NANOSECONDS_TO_RECOVER)))
+    meter::admits(
+        0,
+        Duration::from_nanos(bytes.saturating_mul(NANOSECONDS_TO_RECOVER)),
+    )
 }
 
 /// Words and marks, even within strings and comments.

@@ -24,7 +24,11 @@ pub struct Scopes<T> {
 
 impl<T> Default for Scopes<T> {
     fn default() -> Self {
-        Self { bindings: FxHashMap::default(), blocks: vec![Vec::new()], suggestions: 0 }
+        Self {
+            bindings: FxHashMap::default(),
+            blocks: vec![Vec::new()],
+            suggestions: 0,
+        }
     }
 }
 
@@ -44,31 +48,60 @@ impl<T: Copy> Scopes<T> {
         }
     }
 
-    /// Gives an error if the innermost block has the name already. The later meaning holds all the same.
+    /// Gives an error if the innermost block has the name already. The later meaning holds all the
+    /// same.
     pub fn declare(&mut self, name: &Name, meaning: T) -> Option<Diagnostic> {
         meter::charge(DECLARATION_SIZE);
-        let (depth, bindings) = (self.depth(), self.bindings.entry(name.text.clone()).or_default());
+        let (depth, bindings) = (
+            self.depth(),
+            self.bindings.entry(name.text.clone()).or_default(),
+        );
         let earlier = bindings.pop_if(|(other, ..)| *other == depth);
         bindings.push((depth, name.span, meaning));
         self.blocks[depth].extend(earlier.is_none().then(|| name.text.clone()));
         earlier.map(|(_, first, _)| {
-            Diagnostic::error("declared-twice", format!("`{name}` is declared twice in one block"))
-                .label(name.span, "declared again here")
-                .label(first, "first declared here")
-                .help("give one of them another name")
+            Diagnostic::error(
+                "declared-twice",
+                format!("`{name}` is declared twice in one block"),
+            )
+            .label(name.span, "declared again here")
+            .label(first, "first declared here")
+            .help("give one of them another name")
         })
     }
 
     /// All that the name has meant, from the innermost block outward.
     pub fn meanings(&self, name: &str) -> impl Iterator<Item = T> {
-        self.bindings.get(name).into_iter().flatten().rev().map(|&(.., meaning)| meaning)
+        self.bindings
+            .get(name)
+            .into_iter()
+            .flatten()
+            .rev()
+            .map(|&(.., meaning)| meaning)
     }
 
-    /// The error for a name that means nothing here. It offers a near one of these scopes or of `others`.
-    pub fn unknown(&mut self, code: &'static str, what: &str, name: &Name, others: &[&str], help: &str) -> Diagnostic {
+    /// The error for a name that means nothing here. It offers a near one of these scopes or of
+    /// `others`.
+    pub fn unknown(
+        &mut self,
+        code: &'static str,
+        what: &str,
+        name: &Name,
+        others: &[&str],
+        help: &str,
+    ) -> Diagnostic {
         self.suggestions += 1;
-        let visible = self.blocks.iter().flatten().map(|name| &**name).chain(others.iter().copied());
-        let near = (self.suggestions <= MOST_SUGGESTIONS).then(|| nearest(&name.text, visible)).flatten();
-        Diagnostic::error(code, format!("there is no {what} `{name}`")).at(name.span).suggest(name.span, near, help)
+        let visible = self
+            .blocks
+            .iter()
+            .flatten()
+            .map(|name| &**name)
+            .chain(others.iter().copied());
+        let near = (self.suggestions <= MOST_SUGGESTIONS)
+            .then(|| nearest(&name.text, visible))
+            .flatten();
+        Diagnostic::error(code, format!("there is no {what} `{name}`"))
+            .at(name.span)
+            .suggest(name.span, near, help)
     }
 }

@@ -1,6 +1,9 @@
 //! Appends instructions to a block, for front ends and for passes.
 
-use super::{Args, Binary, Block, Condition, Inst, Label, Names, Op, Results, Site, Type, Unary, Value, Variable};
+use super::{
+    Args, Binary, Block, Condition, Inst, Label, Names, Op, Results, Site, Type, Unary, Value,
+    Variable,
+};
 use crate::meter;
 use crate::runtime::{Check, Routine};
 
@@ -15,7 +18,10 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(names: Names) -> Self {
-        Self { names, ..Self::default() }
+        Self {
+            names,
+            ..Self::default()
+        }
     }
 
     fn add_inst(&mut self, inst: Inst) {
@@ -27,7 +33,13 @@ impl Builder {
     pub fn push(&mut self, op: Op, args: &[Value], types: &[Type], regions: Vec<Block>) -> Args {
         let results: Results = types.iter().map(|&ty| self.names.temp(ty)).collect();
         let values = results.iter().map(|&temp| temp.into()).collect();
-        self.add_inst(Inst { op, args: args.into(), results, regions, site: self.site });
+        self.add_inst(Inst {
+            op,
+            args: args.into(),
+            results,
+            regions,
+            site: self.site,
+        });
         values
     }
 
@@ -45,7 +57,12 @@ impl Builder {
 
     /// Appends an instruction with one result, whose type follows from the arguments.
     pub fn value(&mut self, op: Op, args: &[Value]) -> Value {
-        self.typed(op, args, op.result_type(args).expect("the operation has one result of a known type"))
+        self.typed(
+            op,
+            args,
+            op.result_type(args)
+                .expect("the operation has one result of a known type"),
+        )
     }
 
     pub fn unary(&mut self, op: Unary, value: Value) -> Value {
@@ -93,7 +110,11 @@ impl Builder {
             }
             _ => return self.compare(condition, a, b),
         };
-        if condition == as_asked { result } else { self.not(result) }
+        if condition == as_asked {
+            result
+        } else {
+            self.not(result)
+        }
     }
 
     /// A scalar other than a string as one word, and back.
@@ -128,20 +149,29 @@ impl Builder {
     }
 
     pub fn offset(&mut self, address: Value, bytes: Value) -> Value {
-        if bytes == Value::Int(0) { address } else { self.value(Op::Offset, &[address, bytes]) }
+        if bytes == Value::Int(0) {
+            address
+        } else {
+            self.value(Op::Offset, &[address, bytes])
+        }
     }
 
     pub fn check(&mut self, check: Check, condition: Value, details: &[Value]) {
         self.effect(Op::Check(check), &[&[condition], details].concat());
     }
 
-    /// The checks that go before integer arithmetic. With the operator's `symbol`, wrapping is a fault too.
+    /// The checks that go before integer arithmetic. With the operator's `symbol`, wrapping is a
+    /// fault too.
     pub fn guard_arithmetic(&mut self, op: Binary, a: Value, b: Value, symbol: Option<char>) {
-        if matches!(op, Binary::Divide | Binary::Remainder) && b.int().is_none_or(|divisor| divisor == 0) {
+        if matches!(op, Binary::Divide | Binary::Remainder)
+            && b.int().is_none_or(|divisor| divisor == 0)
+        {
             let is_allowed = self.compare(Condition::NotEqual, b, Value::Int(0));
             self.check(Check::Divisor, is_allowed, &[a]);
         }
-        let Some(symbol) = symbol.filter(|_| op != Binary::Remainder) else { return };
+        let Some(symbol) = symbol.filter(|_| op != Binary::Remainder) else {
+            return;
+        };
         let wraps = if op == Binary::Divide {
             let is_least = self.compare(Condition::Equal, a, Value::Int(i64::MIN));
             let negates = self.compare(Condition::Equal, b, Value::Int(-1));
@@ -163,9 +193,16 @@ impl Builder {
 
     /// A real without its fraction. One that no integer can hold is a fault.
     pub fn truncate(&mut self, real: Value) -> Value {
-        let not_below = self.compare(Condition::GreaterOrEqual, real, Value::real(i64::MIN as f64));
+        let not_below = self.compare(
+            Condition::GreaterOrEqual,
+            real,
+            Value::real(i64::MIN as f64),
+        );
         let not_above = self.compare(Condition::Less, real, Value::real(-(i64::MIN as f64)));
-        let (fits, bits) = (self.and(not_below, not_above), self.unary(Unary::RealToBits, real));
+        let (fits, bits) = (
+            self.and(not_below, not_above),
+            self.unary(Unary::RealToBits, real),
+        );
         self.check(Check::Truncation, fits, &[bits]);
         self.unary(Unary::RealToInt, real)
     }
@@ -204,7 +241,11 @@ impl Builder {
     }
 
     pub fn close(&mut self, outer: Vec<Inst>, yields: &[Value]) -> Block {
-        Block { params: Vec::new(), insts: std::mem::replace(&mut self.insts, outer), yields: yields.into() }
+        Block {
+            params: Vec::new(),
+            insts: std::mem::replace(&mut self.insts, outer),
+            yields: yields.into(),
+        }
     }
 
     /// Builds a nested block, which yields what `build` gives.
@@ -217,7 +258,11 @@ impl Builder {
 
     /// Appends an instruction that was made elsewhere, under new names for its results.
     pub fn append(&mut self, inst: Inst) -> Args {
-        let results: Results = inst.results.iter().map(|result| self.names.temp(result.ty)).collect();
+        let results: Results = inst
+            .results
+            .iter()
+            .map(|result| self.names.temp(result.ty))
+            .collect();
         let values = results.iter().map(|&temp| temp.into()).collect();
         self.insts.push(Inst { results, ..inst });
         values
@@ -233,6 +278,9 @@ impl Builder {
 impl Block {
     /// A block that only yields.
     pub fn yielding(values: &[Value]) -> Self {
-        Self { yields: values.into(), ..Self::default() }
+        Self {
+            yields: values.into(),
+            ..Self::default()
+        }
     }
 }

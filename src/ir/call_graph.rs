@@ -5,7 +5,8 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use super::{FunctionId, Module, Op};
 
 pub struct CallGraph {
-    /// The functions that the entries reach, in groups that call each other. Callees come before their callers.
+    /// The functions that the entries reach, in groups that call each other. Callees come before
+    /// their callers.
     pub groups: Vec<Vec<FunctionId>>,
     /// Whether a function can be active twice.
     pub recursive: SecondaryMap<FunctionId, bool>,
@@ -25,13 +26,22 @@ impl CallGraph {
             found
         };
         let edges: Vec<Vec<usize>> = module.functions.values().map(callees).collect();
-        let mut graph = Self { groups: Vec::new(), recursive: SecondaryMap::new(), call_counts: SecondaryMap::new() };
+        let mut graph = Self {
+            groups: Vec::new(),
+            recursive: SecondaryMap::new(),
+            call_counts: SecondaryMap::new(),
+        };
         for group in components(&edges, module.entries.iter().map(|entry| entry.index())) {
             for &caller in &group {
-                graph.recursive[FunctionId::new(caller)] = group.len() > 1 || edges[caller].contains(&caller);
-                edges[caller].iter().for_each(|&callee| graph.call_counts[FunctionId::new(callee)] += 1);
+                graph.recursive[FunctionId::new(caller)] =
+                    group.len() > 1 || edges[caller].contains(&caller);
+                edges[caller]
+                    .iter()
+                    .for_each(|&callee| graph.call_counts[FunctionId::new(callee)] += 1);
             }
-            graph.groups.push(group.into_iter().map(FunctionId::new).collect());
+            graph
+                .groups
+                .push(group.into_iter().map(FunctionId::new).collect());
         }
         graph
     }
@@ -42,12 +52,14 @@ impl CallGraph {
     }
 }
 
-/// The strongly connected components that `roots` reach, each after those it points to.
-/// This is Tarjan's algorithm with a stack of its own, since a chain of calls may be as long as the program.
+/// The strongly connected components that `roots` reach, each after those it points to. This is
+/// Tarjan's algorithm with a stack of its own, since a chain of calls may be as long as the
+/// program.
 pub fn components(edges: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {
     const UNSEEN: usize = 0;
     const DONE: usize = usize::MAX;
-    // For a node that is still open: the lowest position on `open`, counted from 1, that it reaches.
+    // For a node that is still open: the lowest position on `open`, counted from 1, that it
+    // reaches.
     let mut lowest = vec![UNSEEN; edges.len()];
     let (mut open, mut components) = (Vec::new(), Vec::new());
     for root in roots {
@@ -59,11 +71,16 @@ pub fn components(edges: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) 
                 lowest[node] = open.len();
                 path.push((node, open.len(), edges[node].iter()));
             }
-            let Some((node, position, targets)) = path.last_mut() else { break };
+            let Some((node, position, targets)) = path.last_mut() else {
+                break;
+            };
             next = targets.next().copied();
             if next.is_none() {
                 let (node, position) = (*node, *position);
-                lowest[node] = edges[node].iter().map(|&target| lowest[target]).fold(position, usize::min);
+                lowest[node] = edges[node]
+                    .iter()
+                    .map(|&target| lowest[target])
+                    .fold(position, usize::min);
                 if lowest[node] == position {
                     let component = open.split_off(position - 1);
                     component.iter().for_each(|&member| lowest[member] = DONE);

@@ -10,8 +10,16 @@ const ANALYSES: usize = 640;
 impl Module {
     pub fn footprint(&self) -> usize {
         let functions: usize = self.functions.values().map(Function::footprint).sum();
-        let literals: usize = self.literals.values().map(|text| size_of::<String>() + text.len()).sum();
-        let classes: usize = self.classes.values().map(|class| size_of::<ClassInfo>() + class.name.len()).sum();
+        let literals: usize = self
+            .literals
+            .values()
+            .map(|text| size_of::<String>() + text.len())
+            .sum();
+        let classes: usize = self
+            .classes
+            .values()
+            .map(|class| size_of::<ClassInfo>() + class.name.len())
+            .sum();
         functions + literals + classes + self.sites.len() * size_of::<SiteInfo>()
     }
 }
@@ -25,17 +33,24 @@ impl Function {
 impl Block {
     fn footprint(&self) -> usize {
         let insts = allocation::<Inst>(self.insts.capacity());
-        let values = allocation::<Temp>(self.params.capacity()) + allocation::<Value>(self.yields.capacity());
+        let values = allocation::<Temp>(self.params.capacity())
+            + allocation::<Value>(self.yields.capacity());
         insts + values + self.insts.iter().map(Inst::footprint).sum::<usize>()
     }
 }
 
 impl Inst {
-    /// With the spare room of its regions, but without what is in them, which has been counted before.
+    /// With the spare room of its regions, but without what is in them, which has been counted
+    /// before.
     #[inline]
     pub fn footprint_while_built(&self) -> usize {
-        let spare = |region: &Block| allocation::<Inst>(region.insts.capacity() - region.insts.len());
-        let regions: usize = self.regions.iter().map(|region| size_of::<Block>() + spare(region)).sum();
+        let spare =
+            |region: &Block| allocation::<Inst>(region.insts.capacity() - region.insts.len());
+        let regions: usize = self
+            .regions
+            .iter()
+            .map(|region| size_of::<Block>() + spare(region))
+            .sum();
         size_of::<Self>() + self.args.len().saturating_sub(2) * size_of::<Value>() + regions
     }
 
@@ -53,5 +68,9 @@ impl Inst {
 }
 
 fn allocation<T>(count: usize) -> usize {
-    if count == 0 { 0 } else { count * size_of::<T>() + OVERHEAD }
+    if count == 0 {
+        0
+    } else {
+        count * size_of::<T>() + OVERHEAD
+    }
 }

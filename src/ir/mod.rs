@@ -1,8 +1,9 @@
 //! The typed intermediate representation that every front end produces.
 //!
-//! Values are assigned once, and control flow is a tree of regions rather than a graph of blocks. A value is visible
-//! from its definition to the end of its block, nested regions included. So a pass can copy or rewrite a loop as one
-//! piece, and what holds at one instruction holds for all that follow it in the block.
+//! Values are assigned once, and control flow is a tree of regions rather than a graph of blocks. A
+//! value is visible from its definition to the end of its block, nested regions included. So a pass
+//! can copy or rewrite a loop as one piece, and what holds at one instruction holds for all that
+//! follow it in the block.
 
 mod builder;
 mod call_graph;
@@ -62,7 +63,8 @@ indexes! {
 /// A whole program, or as much of it as its entries reach.
 pub struct Module {
     pub functions: PrimaryMap<FunctionId, Function>,
-    /// Called by the host, with one argument: the address of the slots that carry values in and out.
+    /// Called by the host, with one argument: the address of the slots that carry values in and
+    /// out.
     pub entries: Vec<FunctionId>,
     pub classes: PrimaryMap<Class, ClassInfo>,
     pub sites: PrimaryMap<Site, SiteInfo>,
@@ -71,7 +73,8 @@ pub struct Module {
     pub host_calls: PrimaryMap<HostCallId, Arc<HostCall>>,
     /// Its loops count their entries and rounds, and its code is to be sampled.
     pub is_profiled: bool,
-    /// In a profiled module, outer ones first. Each has two tallies: for its entries, then for its rounds.
+    /// In a profiled module, outer ones first. Each has two tallies: for its entries, then for its
+    /// rounds.
     pub loops: Vec<LoopInfo>,
     /// What each pool holds.
     pub pools: Vec<Arc<Shape>>,
@@ -81,7 +84,8 @@ pub struct Module {
     pub collects: bool,
     /// Its code looks for a wish to stop, also in long copies, fills and comparisons of strings.
     pub polls: bool,
-    /// Where functions are declared, by the very names that their sites have. A front end need not tell.
+    /// Where functions are declared, by the very names that their sites have. A front end need not
+    /// tell.
     pub declarations: Vec<(Arc<str>, Span)>,
 }
 
@@ -126,7 +130,8 @@ pub struct ClassInfo {
     pub range: (i64, i64),
     /// What an integer holds until it is first stored, unless the runtime writes it too.
     pub start: Option<i64>,
-    /// It borrows bytes that other classes use at other times, so nothing that it holds can be remembered.
+    /// It borrows bytes that other classes use at other times, so nothing that it holds can be
+    /// remembered.
     pub is_overlaid: bool,
 }
 
@@ -138,7 +143,14 @@ impl ClassInfo {
             Type::Int | Type::Real | Type::Address => 8,
             Type::Text | Type::Ints | Type::Reals => 16,
         };
-        Self { name, ty, size, range: (i64::MIN, i64::MAX), start: None, is_overlaid: false }
+        Self {
+            name,
+            ty,
+            size,
+            range: (i64::MIN, i64::MAX),
+            start: None,
+            is_overlaid: false,
+        }
     }
 }
 
@@ -149,7 +161,8 @@ pub struct SiteInfo {
     pub inlined: Option<Inlined>,
 }
 
-/// How a site came about by inlining. Either part may be inlined itself, so a chain of calls is shared, never copied.
+/// How a site came about by inlining. Either part may be inlined itself, so a chain of calls is
+/// shared, never copied.
 #[derive(Clone, Copy, Debug)]
 pub struct Inlined {
     /// The site within the callee.
@@ -174,8 +187,8 @@ pub struct Promise {
     pub param: Temp,
     /// This many bytes can be read there.
     pub extent: u64,
-    /// While the function runs, that memory changes through this parameter or not at all, and no other way to it
-    /// sees a change.
+    /// While the function runs, that memory changes through this parameter or not at all, and no
+    /// other way to it sees a change.
     pub is_exclusive: bool,
 }
 
@@ -192,7 +205,10 @@ pub struct Names {
 impl Names {
     pub fn temp(&mut self, ty: Type) -> Temp {
         self.temp_count += 1;
-        Temp { index: self.temp_count - 1, ty }
+        Temp {
+            index: self.temp_count - 1,
+            ty,
+        }
     }
 
     pub fn label(&mut self) -> Label {
@@ -223,7 +239,13 @@ pub struct Inst {
 
 impl Inst {
     pub fn new(op: Op, args: &[Value], results: &[Temp], site: Site) -> Self {
-        Self { op, args: args.into(), results: results.into(), regions: Vec::new(), site }
+        Self {
+            op,
+            args: args.into(),
+            results: results.into(),
+            regions: Vec::new(),
+            site,
+        }
     }
 
     /// Visits this instruction and all within it, in order.
@@ -278,7 +300,11 @@ impl Inst {
     }
 
     pub fn label(&self) -> Option<Label> {
-        if let Op::Scope(label) | Op::Loop(label) = self.op { Some(label) } else { None }
+        if let Op::Scope(label) | Op::Loop(label) = self.op {
+            Some(label)
+        } else {
+            None
+        }
     }
 }
 
@@ -291,7 +317,9 @@ impl Block {
     pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Inst)) {
         for inst in &mut self.insts {
             visit(inst);
-            inst.regions.iter_mut().for_each(|region| region.walk_mut(visit));
+            inst.regions
+                .iter_mut()
+                .for_each(|region| region.walk_mut(visit));
         }
     }
 

@@ -27,10 +27,14 @@ pub trait Nest: Sized {
     }
 
     /// A region that an exit to its label leaves early.
-    fn scope<Yields: AsRef<[Value]>>(&mut self, build: impl FnOnce(&mut Self, Label) -> Yields) -> Args {
+    fn scope<Yields: AsRef<[Value]>>(
+        &mut self,
+        build: impl FnOnce(&mut Self, Label) -> Yields,
+    ) -> Args {
         let label = self.code().names.label();
         let region = self.nested(|nest| build(nest, label));
         let types: Vec<Type> = region.yields.iter().map(|value| value.ty()).collect();
-        self.code().push(Op::Scope(label), &[], &types, vec![region])
+        self.code()
+            .push(Op::Scope(label), &[], &types, vec![region])
     }
 }

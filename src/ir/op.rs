@@ -8,9 +8,11 @@ pub enum Op {
     Unary(Unary),
     /// Two operands of one type, and a result of that type.
     Binary(Binary),
-    /// Signed for integers; false for NaN, except `NotEqual`. Strings have only `Equal`. Vectors give a mask.
+    /// Signed for integers; false for NaN, except `NotEqual`. Strings have only `Equal`. Vectors
+    /// give a mask.
     Compare(Condition),
-    /// `value, low, high`: whether `low <= value <= high`. Needs `high - low + 1` to be a count that fits in 64 bits.
+    /// `value, low, high`: whether `low <= value <= high`. Needs `high - low + 1` to be a count
+    /// that fits in 64 bits.
     Within,
     /// `a, b`: whether the signed operation would wrap.
     Overflows(Binary),
@@ -44,10 +46,12 @@ pub enum Op {
     Check(Check),
     /// `condition`: a promise to the optimiser, which costs nothing at run time.
     Assume,
-    /// Ends the run with an internal error unless the claim holds. Only tests of the compiler have any. It counts as
-    /// taking no room, and no pass learns from it, so that passes do much as they would without it.
+    /// Ends the run with an internal error unless the claim holds. Only tests of the compiler have
+    /// any. It counts as taking no room, and no pass learns from it, so that passes do much as they
+    /// would without it.
     Assert(Claim),
-    /// Ends the run with a fault if another thread has asked for that. Added after all other passes.
+    /// Ends the run with a fault if another thread has asked for that. Added after all other
+    /// passes.
     Poll,
     /// `value`: a use that does nothing else.
     Keep,
@@ -63,10 +67,12 @@ pub enum Op {
     },
     /// Runs its region once. The results come from the region's yields, or from an `Exit`.
     Scope(Label),
-    /// `initial…`: runs its region for ever, feeding the yields back as parameters. An `Exit` gives the results.
+    /// `initial…`: runs its region for ever, feeding the yields back as parameters. An `Exit` gives
+    /// the results.
     Loop(Label),
-    /// `first, last, initial…`: runs its region for a counter from `first` to `last`, which it must reach exactly,
-    /// so at least once. The counter is the first parameter. Yields are fed back, and the last are the results.
+    /// `first, last, initial…`: runs its region for a counter from `first` to `last`, which it must
+    /// reach exactly, so at least once. The counter is the first parameter. Yields are fed back,
+    /// and the last are the results.
     For {
         step: i64,
         /// As far as is known; see [`Op::counted`].
@@ -110,11 +116,14 @@ pub enum Unary {
     BitsToReal,
     /// The address of the pool slot that a reference names.
     Referent,
-    /// The address of the collected object that a reference names. A reference is an integer, and 0 while unset.
+    /// The address of the collected object that a reference names. A reference is an integer, and 0
+    /// while unset.
     Pointee,
-    /// The length of the collected array that a reference names, which never changes; 0 for an unset one.
+    /// The length of the collected array that a reference names, which never changes; 0 for an
+    /// unset one.
     Length,
-    /// The low 32 bits, with their sign. Arithmetic on narrow integers is that on wide ones, followed by this.
+    /// The low 32 bits, with their sign. Arithmetic on narrow integers is that on wide ones,
+    /// followed by this.
     Wrap,
     /// In characters.
     TextLength,
@@ -162,15 +171,30 @@ impl Binary {
         ["+", "-", "*", "/", "%"]
             .iter()
             .position(|&other| other == symbol)
-            .map(|at| [Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Remainder][at])
+            .map(|at| {
+                [
+                    Self::Add,
+                    Self::Subtract,
+                    Self::Multiply,
+                    Self::Divide,
+                    Self::Remainder,
+                ][at]
+            })
     }
 
     pub fn divides(self) -> bool {
-        self.is_quotient() || matches!(self, Self::Remainder | Self::RemainderUnsigned | Self::RemainderNarrow)
+        self.is_quotient()
+            || matches!(
+                self,
+                Self::Remainder | Self::RemainderUnsigned | Self::RemainderNarrow
+            )
     }
 
     pub fn is_quotient(self) -> bool {
-        matches!(self, Self::Divide | Self::DivideUnsigned | Self::DivideNarrow)
+        matches!(
+            self,
+            Self::Divide | Self::DivideUnsigned | Self::DivideNarrow
+        )
     }
 }
 
@@ -203,14 +227,26 @@ impl Condition {
 impl Op {
     /// A `For` of which nothing is known yet.
     pub fn counted(step: i64) -> Self {
-        Self::For { step, most_rounds: u32::MAX }
+        Self::For {
+            step,
+            most_rounds: u32::MAX,
+        }
     }
 
     /// The result depends on the arguments alone, and nothing else happens.
     pub fn is_pure(self) -> bool {
         match self {
-            Self::Unary(_) | Self::Binary(_) | Self::Compare(_) | Self::Within | Self::Overflows(_) => true,
-            Self::Select | Self::Pack | Self::Lane(_) | Self::Offset | Self::Overlaps | Self::TextAt => true,
+            Self::Unary(_)
+            | Self::Binary(_)
+            | Self::Compare(_)
+            | Self::Within
+            | Self::Overflows(_) => true,
+            Self::Select
+            | Self::Pack
+            | Self::Lane(_)
+            | Self::Offset
+            | Self::Overlaps
+            | Self::TextAt => true,
             Self::Runtime(routine) => routine.describe().behaviour == Behaviour::Pure,
             _ => false,
         }
@@ -223,7 +259,9 @@ impl Op {
     /// The type of the one result, for the operations whose arguments decide it.
     pub fn result_type(self, args: &[Value]) -> Option<Type> {
         Some(match self {
-            Self::Unary(Unary::Negate | Unary::Not | Unary::SquareRoot) | Self::Binary(_) => args.first()?.ty(),
+            Self::Unary(Unary::Negate | Unary::Not | Unary::SquareRoot) | Self::Binary(_) => {
+                args.first()?.ty()
+            }
             Self::Unary(Unary::IntToReal | Unary::BitsToReal) => Type::Real,
             Self::Unary(Unary::Referent | Unary::Pointee) | Self::Offset => Type::Address,
             Self::Unary(Unary::AsciiToText) => Type::Text,

@@ -1,7 +1,7 @@
 //! What must hold where an operation stands, and so where a pass may move or copy it.
 //!
-//! An operation with a precondition is valid only under the tests that lead to it. A pass that wants it anywhere else
-//! must ask [`Inst::speculated`] for an operation that is valid everywhere.
+//! An operation with a precondition is valid only under the tests that lead to it. A pass that
+//! wants it anywhere else must ask [`Inst::speculated`] for an operation that is valid everywhere.
 
 #![deny(clippy::wildcard_enum_match_arm)]
 
@@ -46,12 +46,23 @@ impl Binary {
     pub fn precondition(self, right: Value) -> Option<Precondition> {
         match self {
             Self::Divide | Self::Remainder => {
-                let is_harmless = right.ty() != Type::Int || right.int().is_some_and(|divisor| divisor > 0);
-                if is_harmless { None } else { Some(Precondition::Divisor) }
+                let is_harmless =
+                    right.ty() != Type::Int || right.int().is_some_and(|divisor| divisor > 0);
+                if is_harmless {
+                    None
+                } else {
+                    Some(Precondition::Divisor)
+                }
             }
             Self::DivideUnsigned | Self::RemainderUnsigned => Some(Precondition::Unsigned),
             Self::DivideNarrow | Self::RemainderNarrow => Some(Precondition::Narrow),
-            Self::Add | Self::Subtract | Self::Multiply | Self::And | Self::Or | Self::Xor | Self::ShiftRight => None,
+            Self::Add
+            | Self::Subtract
+            | Self::Multiply
+            | Self::And
+            | Self::Or
+            | Self::Xor
+            | Self::ShiftRight => None,
         }
     }
 }
@@ -60,7 +71,8 @@ impl Unary {
     fn precondition(self) -> Option<Precondition> {
         match self {
             Self::AsciiToText => Some(Precondition::Ascii),
-            // `Length` does read memory, but a reference of an array's type is always either unset or alive.
+            // `Length` does read memory, but a reference of an array's type is always either unset
+            // or alive.
             Self::Length
             | Self::Negate
             | Self::Not
@@ -80,7 +92,8 @@ impl Unary {
 }
 
 impl Op {
-    /// Only pure operations have one. All others stay under their tests for the sake of their effects.
+    /// Only pure operations have one. All others stay under their tests for the sake of their
+    /// effects.
     pub fn precondition(self, args: &[Value]) -> Option<Precondition> {
         match self {
             Self::Unary(op) => op.precondition(),
@@ -122,9 +135,14 @@ impl Op {
 }
 
 impl Inst {
-    /// The operation to use in its place where the program would not have executed it, if there is one.
+    /// The operation to use in its place where the program would not have executed it, if there is
+    /// one.
     pub fn speculated(&self) -> Option<Op> {
-        let op = if let Op::Binary(op) = self.op { Op::Binary(op.general()) } else { self.op };
+        let op = if let Op::Binary(op) = self.op {
+            Op::Binary(op.general())
+        } else {
+            self.op
+        };
         let is_valid_anywhere = op.is_pure() && op.precondition(&self.args).is_none();
         is_valid_anywhere.then_some(op)
     }
@@ -137,7 +155,9 @@ impl Inst {
     /// Makes it fit to be executed anywhere, and tells whether that was possible.
     #[must_use]
     pub fn make_speculable(&mut self) -> bool {
-        let Some(op) = self.speculated() else { return false };
+        let Some(op) = self.speculated() else {
+            return false;
+        };
         self.op = op;
         true
     }

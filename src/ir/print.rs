@@ -1,4 +1,5 @@
-//! The IR as text, for `--emit ir` and for snapshots. Temporaries are numbered in order of appearance.
+//! The IR as text, for `--emit ir` and for snapshots. Temporaries are numbered in order of
+//! appearance.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -7,7 +8,12 @@ use super::{Block, CallGraph, Function, Inst, Module, Op, Temp, TempMap, Value};
 impl Display for Module {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         for (position, id) in CallGraph::of(self).bottom_up().enumerate() {
-            write!(out, "{}{}", if position == 0 { "" } else { "\n" }, self.show(&self.functions[id]))?;
+            write!(
+                out,
+                "{}{}",
+                if position == 0 { "" } else { "\n" },
+                self.show(&self.functions[id])
+            )?;
         }
         Ok(())
     }
@@ -17,7 +23,12 @@ impl Module {
     pub fn show(&self, function: &Function) -> impl Display {
         fmt::from_fn(move |out| {
             write!(out, "function {}", function.name)?;
-            Printer { module: self, numbers: TempMap::default(), count: 0 }.block(out, &function.body, 0)?;
+            Printer {
+                module: self,
+                numbers: TempMap::default(),
+                count: 0,
+            }
+            .block(out, &function.body, 0)?;
             writeln!(out)
         })
     }
@@ -65,8 +76,14 @@ impl Printer<'_> {
             Op::Binary(op) => words(&op),
             Op::Compare(condition) => words(&condition),
             Op::Overflows(op) => format!("{}_overflows", words(&op)),
-            Op::Load(access) => format!("load [{}{:+}]", self.module.classes[access.class].name, access.offset),
-            Op::Store(access) => format!("store [{}{:+}]", self.module.classes[access.class].name, access.offset),
+            Op::Load(access) => format!(
+                "load [{}{:+}]",
+                self.module.classes[access.class].name, access.offset
+            ),
+            Op::Store(access) => format!(
+                "store [{}{:+}]",
+                self.module.classes[access.class].name, access.offset
+            ),
             Op::Check(check) => format!("check {}", words(&check)),
             Op::Call(callee) => format!("call {}", self.module.functions[callee].name),
             Op::Runtime(routine) => format!("runtime {}", routine.describe().name),
@@ -84,18 +101,29 @@ impl Printer<'_> {
         let define = |&temp: &Temp| {
             self.numbers.insert(temp, self.count);
             self.count += 1;
-            format!("v{}: {}", self.count - 1, snake_case(&format!("{:?}", temp.ty)))
+            format!(
+                "v{}: {}",
+                self.count - 1,
+                snake_case(&format!("{:?}", temp.ty))
+            )
         };
         temps.iter().map(define).collect::<Vec<String>>().join(", ")
     }
 
     fn values(&self, values: &[Value]) -> String {
-        values.iter().map(|&value| format!(" {}", self.value(value))).collect::<Vec<String>>().join(",")
+        values
+            .iter()
+            .map(|&value| format!(" {}", self.value(value)))
+            .collect::<Vec<String>>()
+            .join(",")
     }
 
     fn value(&self, value: Value) -> String {
         match value {
-            Value::Temp(temp) => self.numbers.get(temp).map_or("undefined".into(), |number| format!("v{number}")),
+            Value::Temp(temp) => self
+                .numbers
+                .get(temp)
+                .map_or("undefined".into(), |number| format!("v{number}")),
             Value::Bool(value) => value.to_string(),
             Value::Int(value) => value.to_string(),
             Value::Real(bits) => format!("{:?}", f64::from_bits(bits)),

@@ -1,4 +1,5 @@
-//! Replaces variables by values. A region carries each variable assigned in it as one more parameter and result.
+//! Replaces variables by values. A region carries each variable assigned in it as one more
+//! parameter and result.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -23,7 +24,8 @@ pub fn variables_to_values(function: &mut Function) {
     function.names.variables.clear();
 }
 
-/// Lists, for each instruction with regions in the order of a walk, the variables assigned within it.
+/// Lists, for each instruction with regions in the order of a walk, the variables assigned within
+/// it.
 fn find_assigned(block: &Block, lists: &mut Vec<Vec<Variable>>, found: &mut Vec<Variable>) {
     for inst in &block.insts {
         if let Op::Set(variable) = inst.op {
@@ -32,7 +34,9 @@ fn find_assigned(block: &Block, lists: &mut Vec<Vec<Variable>>, found: &mut Vec<
             let position = lists.len();
             lists.push(Vec::new());
             let mut within = Vec::new();
-            inst.regions.iter().for_each(|region| find_assigned(region, lists, &mut within));
+            inst.regions
+                .iter()
+                .for_each(|region| find_assigned(region, lists, &mut within));
             within.sort_unstable();
             within.dedup();
             found.extend(&within);
@@ -54,7 +58,9 @@ impl Renamer<'_> {
         block.insts.retain_mut(|inst| {
             self.substitution.apply(&mut inst.args);
             match inst.op {
-                Op::Get(variable) => self.substitution.bind(&inst.results, &[self.value(variable)]),
+                Op::Get(variable) => self
+                    .substitution
+                    .bind(&inst.results, &[self.value(variable)]),
                 Op::Set(variable) => self.current[variable] = Some(inst.args[0]),
                 Op::Exit(label) => inst.args.extend(self.values(&self.carried_out[&label])),
                 _ if !inst.regions.is_empty() => self.regions(inst),
@@ -79,7 +85,10 @@ impl Renamer<'_> {
                 inst.args.extend_from_slice(&before);
                 region.params.extend(self.renew(&variables));
             } else {
-                variables.iter().zip(&before).for_each(|(&variable, &value)| self.current[variable] = Some(value));
+                variables
+                    .iter()
+                    .zip(&before)
+                    .for_each(|(&variable, &value)| self.current[variable] = Some(value));
             }
             self.block(region);
             region.yields.extend(self.values(&variables));
@@ -93,7 +102,10 @@ impl Renamer<'_> {
 
     fn values(&self, variables: &[Variable]) -> Vec<Value> {
         meter::charge_for::<Value>(variables.len());
-        variables.iter().map(|&variable| self.value(variable)).collect()
+        variables
+            .iter()
+            .map(|&variable| self.value(variable))
+            .collect()
     }
 
     /// Gives each variable a new temporary as its value.

@@ -99,11 +99,19 @@ impl Value {
     }
 
     pub fn temp(self) -> Option<Temp> {
-        if let Self::Temp(temp) = self { Some(temp) } else { None }
+        if let Self::Temp(temp) = self {
+            Some(temp)
+        } else {
+            None
+        }
     }
 
     pub fn int(self) -> Option<i64> {
-        if let Self::Int(value) = self { Some(value) } else { None }
+        if let Self::Int(value) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 }
 
@@ -159,14 +167,18 @@ impl Substitution {
     }
 
     pub fn apply(&self, values: &mut [Value]) {
-        values.iter_mut().for_each(|value| *value = self.resolve(*value));
+        values
+            .iter_mut()
+            .for_each(|value| *value = self.resolve(*value));
     }
 
     pub fn apply_throughout(&self, block: &mut Block) {
         self.apply(&mut block.yields);
         for inst in &mut block.insts {
             self.apply(&mut inst.args);
-            inst.regions.iter_mut().for_each(|region| self.apply_throughout(region));
+            inst.regions
+                .iter_mut()
+                .for_each(|region| self.apply_throughout(region));
         }
     }
 

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use crate::diagnostic::Diagnostic;
 
-const WHY_LARGE: &str = "even a short program can be large: a generic is compiled again for each set of types";
+const WHY_LARGE: &str =
+    "even a short program can be large: a generic is compiled again for each set of types";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Excess {

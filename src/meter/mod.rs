@@ -1,10 +1,11 @@
 //! Holds the compiler to the time and the memory that it is allowed.
 //!
-//! Whatever a program can make large is charged where it is built, and long loops ask whether they must stop. Once
-//! one must, all must: each leaves its work unfinished, and [`Account::step`] throws the result away. Nothing unwinds.
+//! Whatever a program can make large is charged where it is built, and long loops ask whether they
+//! must stop. Once one must, all must: each leaves its work unfinished, and [`Account::step`]
+//! throws the result away. Nothing unwinds.
 //!
-//! The meter belongs to the thread, as an allocator would, so that no function has to pass it on. Without a limit
-//! there is none, and each question costs one test of a flag.
+//! The meter belongs to the thread, as an allocator would, so that no function has to pass it on.
+//! Without a limit there is none, and each question costs one test of a flag.
 
 mod excess;
 
@@ -23,7 +24,8 @@ const GRACE: Duration = Duration::from_millis(100);
 const SLOW_TO_FREE: usize = 16 << 20;
 /// Under a limit of the system, it is asked again after this many bytes.
 const PROBE_INTERVAL: usize = 256 << 10;
-/// What the system must have left then, beside a share of all that is held, since the charges are not exact.
+/// What the system must have left then, beside a share of all that is held, since the charges are
+/// not exact.
 const HEADROOM: usize = 1 << 20;
 const HEADROOM_SHARE: usize = 4;
 
@@ -65,19 +67,28 @@ thread_local! {
 
 impl Account {
     pub fn new(allowance: Allowance) -> Self {
-        Self { allowance, held: Arc::default(), opened: Instant::now(), time_for_checking: Duration::ZERO }
+        Self {
+            allowance,
+            held: Arc::default(),
+            opened: Instant::now(),
+            time_for_checking: Duration::ZERO,
+        }
     }
 
     /// The account for the later steps, now that the program has been checked.
     pub fn after_checking(&self) -> Self {
-        Self { time_for_checking: self.opened.elapsed(), ..self.clone() }
+        Self {
+            time_for_checking: self.opened.elapsed(),
+            ..self.clone()
+        }
     }
 
-    /// Runs a part of the compiler, on a stack of its own. What it has charged and not given back stays held.
-    /// A step within another is a part of that one.
+    /// Runs a part of the compiler, on a stack of its own. What it has charged and not given back
+    /// stays held. A step within another is a part of that one.
     pub fn step<T>(&self, work: impl FnOnce() -> T) -> Result<T, Excess> {
         let meter = current().or_else(|| self.new_meter());
-        let result = room::on_new_stack(|| with(meter.clone(), work)).map_err(|room::NoStack| Excess::System)?;
+        let result = room::on_new_stack(|| with(meter.clone(), work))
+            .map_err(|room::NoStack| Excess::System)?;
         match meter.and_then(|meter| meter.excess.get().copied()) {
             Some(excess) => Err(excess),
             None => Ok(result),
@@ -90,9 +101,17 @@ impl Account {
         if allowance.time.is_none() && allowance.memory.is_none() && granted.is_none() {
             return None;
         }
-        let time_left = allowance.time.map(|time| time.saturating_sub(self.time_for_checking));
+        let time_left = allowance
+            .time
+            .map(|time| time.saturating_sub(self.time_for_checking));
         let deadline = time_left.and_then(|time| Instant::now().checked_add(time));
-        Some(Arc::new(Meter { allowance, deadline, held: self.held.clone(), granted, excess: OnceLock::new() }))
+        Some(Arc::new(Meter {
+            allowance,
+            deadline,
+            held: self.held.clone(),
+            granted,
+            excess: OnceLock::new(),
+        }))
     }
 }
 
@@ -129,7 +148,11 @@ impl Meter {
 
 /// The meter of this thread, to hand to another.
 pub fn current() -> Option<Arc<Meter>> {
-    if IS_ON.get() { METER.with_borrow(Clone::clone) } else { None }
+    if IS_ON.get() {
+        METER.with_borrow(Clone::clone)
+    } else {
+        None
+    }
 }
 
 /// Runs `work` under a meter.
@@ -218,7 +241,12 @@ pub fn deferring<T>(work: impl FnOnce() -> T) -> T {
 pub fn charge(bytes: usize) {
     if is_on() {
         CHARGED.set(CHARGED.get() + bytes);
-        consult(|meter| meter.stop_if_full(bytes, meter.held.fetch_add(bytes, Ordering::Relaxed) + bytes));
+        consult(|meter| {
+            meter.stop_if_full(
+                bytes,
+                meter.held.fetch_add(bytes, Ordering::Relaxed) + bytes,
+            )
+        });
     }
 }
 
@@ -228,7 +256,8 @@ pub fn charge_for<T>(count: usize) {
     charge(count * size_of::<T>());
 }
 
-/// Whether there is room for work that cannot be interrupted, and that frees its memory when it ends.
+/// Whether there is room for work that cannot be interrupted, and that frees its memory when it
+/// ends.
 pub fn admits(bytes: usize, time: Duration) -> bool {
     if is_on() {
         consult(|meter| {
@@ -239,8 +268,8 @@ pub fn admits(bytes: usize, time: Duration) -> bool {
     !must_stop()
 }
 
-/// Drops unfinished work. Freeing it takes a tenth as long as building it did, so after a timeout another thread does
-/// that, if there is much.
+/// Drops unfinished work. Freeing it takes a tenth as long as building it did, so after a timeout
+/// another thread does that, if there is much.
 pub fn discard(work: impl Send + 'static) {
     let is_urgent = |meter: &Meter| {
         let is_late = matches!(meter.excess.get(), Some(Excess::Time(_)));
@@ -248,7 +277,9 @@ pub fn discard(work: impl Send + 'static) {
     };
     if is_on() && consult(is_urgent) {
         // If the system refuses the thread, the work is dropped here.
-        let _ = thread::Builder::new().stack_size(room::COMPILER_STACK).spawn(move || drop(work));
+        let _ = thread::Builder::new()
+            .stack_size(room::COMPILER_STACK)
+            .spawn(move || drop(work));
     }
 }
 
@@ -260,7 +291,9 @@ pub struct Scope {
 impl Scope {
     #[inline]
     pub fn new() -> Self {
-        Self { charged_before: CHARGED.get() }
+        Self {
+            charged_before: CHARGED.get(),
+        }
     }
 
     /// Replaces what has been charged so far by a better figure.
@@ -272,7 +305,8 @@ impl Scope {
         }
     }
 
-    /// Gives back what has been charged, and tells how much that was, so that another thread can take it over.
+    /// Gives back what has been charged, and tells how much that was, so that another thread can
+    /// take it over.
     pub fn close(self) -> usize {
         CHARGED.get() - self.charged_before
     }

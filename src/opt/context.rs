@@ -29,7 +29,11 @@ impl<'a> Facts<'a> {
     pub fn of(module: &Module, settings: Settings<'a>) -> Self {
         Self {
             classes: module.classes.clone(),
-            literal_lengths: module.literals.values().map(|text| text.chars().count() as i64).collect(),
+            literal_lengths: module
+                .literals
+                .values()
+                .map(|text| text.chars().count() as i64)
+                .collect(),
             global_sizes: module.global_sizes.clone(),
             may_be_interrupted: settings.may_be_interrupted,
             collects: module.collects,
@@ -56,8 +60,17 @@ impl<'a> std::ops::Deref for Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(facts: &'a Facts<'a>, summaries: &'a Summaries, Share { budget, is_hot }: Share) -> Self {
-        Self { facts, summaries, budget, is_hot }
+    pub fn new(
+        facts: &'a Facts<'a>,
+        summaries: &'a Summaries,
+        Share { budget, is_hot }: Share,
+    ) -> Self {
+        Self {
+            facts,
+            summaries,
+            budget,
+            is_hot,
+        }
     }
 
     pub fn run(&mut self, passes: &[Pass], function: &mut Function) {
@@ -70,9 +83,16 @@ impl<'a> Context<'a> {
     }
 
     pub fn observe(&self, pass: &str, function: &Function) {
-        if let Some(Err(problem)) = self.signatures.as_ref().map(|signatures| signatures.verify(function)) {
+        if let Some(Err(problem)) = self
+            .signatures
+            .as_ref()
+            .map(|signatures| signatures.verify(function))
+        {
             panic!("the pass `{pass}` has broken the IR {problem}");
         }
-        self.settings.observer.into_iter().for_each(|observer| observer(pass, function));
+        self.settings
+            .observer
+            .into_iter()
+            .for_each(|observer| observer(pass, function));
     }
 }

@@ -21,7 +21,10 @@ impl Copier {
     }
 
     pub fn bind(&mut self, temps: &[Temp], values: &[Value]) {
-        temps.iter().zip(values).for_each(|(&temp, &value)| self.replace(temp.into(), value));
+        temps
+            .iter()
+            .zip(values)
+            .for_each(|(&temp, &value)| self.replace(temp.into(), value));
     }
 
     pub fn value(&self, value: Value) -> Value {
@@ -50,14 +53,32 @@ impl Copier {
             op => op,
         };
         let args = self.values(&inst.args);
-        let regions = inst.regions.iter().map(|region| self.block(region, names)).collect();
-        Inst { op, args, regions, results: self.renew(&inst.results, names), site: inst.site }
+        let regions = inst
+            .regions
+            .iter()
+            .map(|region| self.block(region, names))
+            .collect();
+        Inst {
+            op,
+            args,
+            regions,
+            results: self.renew(&inst.results, names),
+            site: inst.site,
+        }
     }
 
     pub fn block(&mut self, block: &Block, names: &mut Names) -> Block {
         let params = self.renew(&block.params, names);
-        let insts = block.insts.iter().map(|inst| self.inst(inst, names)).collect();
-        Block { params, insts, yields: self.values(&block.yields).into_vec() }
+        let insts = block
+            .insts
+            .iter()
+            .map(|inst| self.inst(inst, names))
+            .collect();
+        Block {
+            params,
+            insts,
+            yields: self.values(&block.yields).into_vec(),
+        }
     }
 
     pub fn append(&mut self, insts: &[Inst], code: &mut Builder) {

@@ -1,4 +1,5 @@
-//! Holds the arithmetic of proofs against the operations themselves, at the edges of 0, 32 and 64 bits.
+//! Holds the arithmetic of proofs against the operations themselves, at the edges of 0, 32 and 64
+//! bits.
 
 use super::analysis::{Definitions, Inside};
 use super::loops::bounds::{Bounder, Bounds};
@@ -23,7 +24,17 @@ const OPERATIONS: [Binary; 13] = [
 ];
 
 fn edges() -> Vec<i64> {
-    let mut edges = vec![i64::MIN, i64::MIN + 1, i64::MAX - 1, i64::MAX, -7, 0, 7, 63, 64];
+    let mut edges = vec![
+        i64::MIN,
+        i64::MIN + 1,
+        i64::MAX - 1,
+        i64::MAX,
+        -7,
+        0,
+        7,
+        63,
+        64,
+    ];
     for bits in [1, 30, 31, 32, 62] {
         for offset in -1..=1 {
             edges.push((1 << bits) + offset);
@@ -33,7 +44,8 @@ fn edges() -> Vec<i64> {
     edges
 }
 
-/// What the processor computes, which for a conditional division is right only under its precondition.
+/// What the processor computes, which for a conditional division is right only under its
+/// precondition.
 fn executed(op: Binary, a: i64, b: i64) -> Option<i64> {
     let result = match op {
         Binary::DivideUnsigned => (a as u64).checked_div(b as u64)? as i64,
@@ -70,7 +82,11 @@ fn sample(edges: &[i64], random: &mut fastrand::Rng) -> (Interval, i64) {
     let mut three = [(); 3].map(|()| edges[random.usize(..edges.len())]);
     three.sort_unstable();
     let [low, member, high] = three;
-    let range = if random.bool() { Interval::new(low, high) } else { Interval::exactly(member) };
+    let range = if random.bool() {
+        Interval::new(low, high)
+    } else {
+        Interval::exactly(member)
+    };
     (range, member)
 }
 
@@ -81,7 +97,11 @@ fn folding_gives_what_the_processor_would() {
             for b in edges() {
                 if let Some(result) = where_valid(op, a, b) {
                     assert_eq!(evaluate(op, a, b), Some(result), "{a} {op:?} {b}");
-                    assert_eq!(executed(op.general(), a, b), Some(result), "{a} {op:?} {b} in its general form");
+                    assert_eq!(
+                        executed(op.general(), a, b),
+                        Some(result),
+                        "{a} {op:?} {b} in its general form"
+                    );
                 }
             }
         }
@@ -96,15 +116,25 @@ fn every_result_lies_in_the_computed_interval() {
         let (left, a) = sample(&edges, &mut random);
         let (right, b) = sample(&edges, &mut random);
         for op in OPERATIONS {
-            let Some(result) = where_valid(op, a, b) else { continue };
+            let Some(result) = where_valid(op, a, b) else {
+                continue;
+            };
             let computed = left.apply(op, right);
-            assert!(computed.meets(Interval::exactly(result)), "{a} {op:?} {b}, from {left:?} and {right:?}");
+            assert!(
+                computed.meets(Interval::exactly(result)),
+                "{a} {op:?} {b}, from {left:?} and {right:?}"
+            );
         }
     }
 }
 
 /// Bounds that the compiler knows, or that the guard only learns when it runs.
-fn bounds_for(range: Interval, is_known: bool, code: &mut Builder, values: &mut Substitution) -> Bounds {
+fn bounds_for(
+    range: Interval,
+    is_known: bool,
+    code: &mut Builder,
+    values: &mut Substitution,
+) -> Bounds {
     let mut end = |number: i64| {
         if is_known {
             return Bounds::exactly(Value::Int(number));
@@ -123,7 +153,9 @@ fn run_guard(insts: &[Inst], values: &mut Substitution) {
             (Op::Binary(op), &[Value::Int(a), Value::Int(b)]) => {
                 Value::Int(executed(op, a, b).expect("no guard traps"))
             }
-            (Op::Compare(condition), &[Value::Int(a), Value::Int(b)]) => Value::Bool(condition.holds(a, b)),
+            (Op::Compare(condition), &[Value::Int(a), Value::Int(b)]) => {
+                Value::Bool(condition.holds(a, b))
+            }
             (Op::Unary(Unary::Not), &[Value::Bool(truth)]) => Value::Bool(!truth),
             _ => panic!("a guard has {inst:?}"),
         };
@@ -146,15 +178,33 @@ fn every_result_lies_within_the_bounds_of_a_guard_that_holds() {
             let mut values = Substitution::default();
             let left_bounds = bounds_for(left, random.bool(), &mut code, &mut values);
             let right_bounds = bounds_for(right, random.bool(), &mut code, &mut values);
-            let mut bounder =
-                Bounder { code: &mut code, definitions: &definitions, inside: &inside, counters: Default::default() };
-            let Some(bounds) = bounder.apply(op, left_bounds, right_bounds) else { continue };
+            let mut bounder = Bounder {
+                code: &mut code,
+                definitions: &definitions,
+                inside: &inside,
+                counters: Default::default(),
+            };
+            let Some(bounds) = bounder.apply(op, left_bounds, right_bounds) else {
+                continue;
+            };
             run_guard(&code.insts, &mut values);
-            let holds = bounds.conditions.iter().all(|&condition| values.resolve(condition) == Value::Bool(true));
-            let Some(result) = where_valid(op, a, b).filter(|_| holds) else { continue };
-            let [low, high] = [bounds.low, bounds.high].map(|end| values.resolve(end).int().unwrap());
-            assert!((low..=high).contains(&result), "{a} {op:?} {b}, from {left:?} and {right:?}");
-            assert!(result.unsigned_abs() <= bounds.magnitude, "the size of {a} {op:?} {b}");
+            let holds = bounds
+                .conditions
+                .iter()
+                .all(|&condition| values.resolve(condition) == Value::Bool(true));
+            let Some(result) = where_valid(op, a, b).filter(|_| holds) else {
+                continue;
+            };
+            let [low, high] =
+                [bounds.low, bounds.high].map(|end| values.resolve(end).int().unwrap());
+            assert!(
+                (low..=high).contains(&result),
+                "{a} {op:?} {b}, from {left:?} and {right:?}"
+            );
+            assert!(
+                result.unsigned_abs() <= bounds.magnitude,
+                "the size of {a} {op:?} {b}"
+            );
             guards_that_held += 1;
         }
     }

@@ -23,8 +23,12 @@ use analysis::Summaries;
 pub use assertions::Assertions;
 use calls::{accumulate, inline, outline, recursion, specialise, spread_ranges};
 use context::{Context, Facts, Pass};
-use loops::{addresses, count, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version};
-use values::{dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts};
+use loops::{
+    addresses, count, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version,
+};
+use values::{
+    dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts,
+};
 
 use crate::ir::{CallGraph, Function, Module, Op, Unary};
 use crate::{meter, parallel};
@@ -45,8 +49,17 @@ const ROTATE: Pass = ("rotate", rotate::run);
 const TIDY: &[Pass] = &[SIMPLIFY, DEAD_CODE];
 const AFTER_INLINING: &[Pass] = &[SIMPLIFY, DEAD_CODE, ("scalarise", scalarise::run)];
 
-const WITHOUT_LOOPS: &[Pass] =
-    &[SIMPLIFY, RANGES, DIVISIONS, SIMPLIFY, FORGET_ASSUMPTIONS, DEAD_STORES, STRING_COUNTS, SELECT, DEAD_CODE];
+const WITHOUT_LOOPS: &[Pass] = &[
+    SIMPLIFY,
+    RANGES,
+    DIVISIONS,
+    SIMPLIFY,
+    FORGET_ASSUMPTIONS,
+    DEAD_STORES,
+    STRING_COUNTS,
+    SELECT,
+    DEAD_CODE,
+];
 
 #[rustfmt::skip]
 const WITH_LOOPS: &[Pass] = &[
@@ -92,7 +105,10 @@ pub fn optimise(module: &mut Module, settings: Settings) {
     }
     if settings.assertions != Assertions::Off {
         let facts = Facts::of(module, settings);
-        assertions::run(module, &Context::new(&facts, &Summaries::default(), Default::default()));
+        assertions::run(
+            module,
+            &Context::new(&facts, &Summaries::default(), Default::default()),
+        );
     }
     if module.collects {
         pins::run(module);
@@ -103,16 +119,25 @@ pub fn optimise(module: &mut Module, settings: Settings) {
 }
 
 fn across_functions(module: &mut Module, settings: Settings) {
-    let (facts, summaries, graph) = (Facts::of(module, settings), Summaries::of(module), CallGraph::of(module));
+    let (facts, summaries, graph) = (
+        Facts::of(module, settings),
+        Summaries::of(module),
+        CallGraph::of(module),
+    );
     let shares = budget::shares(module, &graph);
     for id in meter::until_stopped(graph.bottom_up()) {
-        let (mut context, mut function) =
-            (Context::new(&facts, &summaries, shares[id]), std::mem::take(&mut module.functions[id]));
+        let (mut context, mut function) = (
+            Context::new(&facts, &summaries, shares[id]),
+            std::mem::take(&mut module.functions[id]),
+        );
         inline::run(&mut function, id, module, &graph, &mut context);
         context.observe("inline", &function);
         context.run(AFTER_INLINING, &mut function);
         // Most narrow arithmetic cannot wrap, and later passes see more once that is known.
-        if function.body.any(&mut |inst| inst.op == Op::Unary(Unary::Wrap)) {
+        if function
+            .body
+            .any(&mut |inst| inst.op == Op::Unary(Unary::Wrap))
+        {
             context.run(&[RANGES, SIMPLIFY, DEAD_CODE], &mut function);
         }
         module.functions[id] = function;
@@ -130,10 +155,17 @@ fn across_functions(module: &mut Module, settings: Settings) {
     }
     specialise::drop_unused_parameters(module);
 
-    let (facts, summaries, graph) = (Facts::of(module, settings), Summaries::of(module), CallGraph::of(module));
+    let (facts, summaries, graph) = (
+        Facts::of(module, settings),
+        Summaries::of(module),
+        CallGraph::of(module),
+    );
     let shares = budget::shares(module, &graph);
     for id in meter::until_stopped(graph.bottom_up()).filter(|&id| graph.recursive[id]) {
-        let (mut context, function) = (Context::new(&facts, &summaries, shares[id]), &mut module.functions[id]);
+        let (mut context, function) = (
+            Context::new(&facts, &summaries, shares[id]),
+            &mut module.functions[id],
+        );
         if function.body.any(&mut |inst| inst.op == Op::Call(id)) {
             context.run(TIDY, function);
             accumulate::run(function, id, &context);
@@ -149,18 +181,35 @@ fn across_functions(module: &mut Module, settings: Settings) {
     }
     let context = Context::new(&facts, &summaries, Default::default());
     spread_ranges::run(module, &context, settings.starts_afresh);
-    graph.bottom_up().for_each(|id| context.observe("spread_ranges", &module.functions[id]));
+    graph
+        .bottom_up()
+        .for_each(|id| context.observe("spread_ranges", &module.functions[id]));
 }
 
 fn within_functions(module: &mut Module, settings: Settings) {
-    let (facts, summaries, graph) = (Facts::of(module, settings), Summaries::of(module), CallGraph::of(module));
+    let (facts, summaries, graph) = (
+        Facts::of(module, settings),
+        Summaries::of(module),
+        CallGraph::of(module),
+    );
     let shares = budget::shares(module, &graph);
     let is_reached = |id| graph.call_counts[id] > 0 || module.entries.contains(&id);
-    let functions: Vec<_> = module.functions.iter_mut().filter(|&(id, _)| is_reached(id)).collect();
-    let size = functions.iter().map(|(_, function)| function.body.size()).sum();
+    let functions: Vec<_> = module
+        .functions
+        .iter_mut()
+        .filter(|&(id, _)| is_reached(id))
+        .collect();
+    let size = functions
+        .iter()
+        .map(|(_, function)| function.body.size())
+        .sum();
     parallel::map(functions, size, |(id, function)| {
         function.is_hot = shares[id].is_hot;
-        let passes = if rewrite::has_loop(&function.body) { WITH_LOOPS } else { WITHOUT_LOOPS };
+        let passes = if rewrite::has_loop(&function.body) {
+            WITH_LOOPS
+        } else {
+            WITHOUT_LOOPS
+        };
         Context::new(&facts, &summaries, shares[id]).run(passes, function);
     });
 }

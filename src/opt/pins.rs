@@ -1,21 +1,31 @@
 //! Keeps an object findable for the collector while code works with an address computed from it.
 //!
-//! Such an address can lie outside the object for a while, as that of `a[i - 5]` does before the 5 is taken off. So if
-//! a collection can come between the object's definition and the address's use, the object is stored in the frame.
-//! No earlier pass may hand such an address to a later round of a loop that defines its object.
+//! Such an address can lie outside the object for a while, as that of `a[i - 5]` does before the 5
+//! is taken off. So if a collection can come between the object's definition and the address's use,
+//! the object is stored in the frame. No earlier pass may hand such an address to a later round of
+//! a loop that defines its object.
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Access, Block, Class, ClassInfo, Inst, Module, Names, Op, Site, Temp, TempMap, Type, Unary, Value};
+use crate::ir::{
+    Access, Block, Class, ClassInfo, Inst, Module, Names, Op, Site, Temp, TempMap, Type, Unary,
+    Value,
+};
 use crate::meter;
 
 pub fn run(module: &mut Module) {
-    let classes = [Type::Address, Type::Text].map(|ty| module.classes.push(ClassInfo::plain("pin".into(), ty)));
+    let classes = [Type::Address, Type::Text]
+        .map(|ty| module.classes.push(ClassInfo::plain("pin".into(), ty)));
     for function in meter::until_stopped(module.functions.values_mut()) {
         let mut finder = Finder::default();
         finder.block(&function.body);
         if !finder.at_risk.is_empty() {
-            pin(&mut function.body, &finder.at_risk, classes, &mut function.names);
+            pin(
+                &mut function.body,
+                &finder.at_risk,
+                classes,
+                &mut function.names,
+            );
         }
     }
 }
@@ -31,12 +41,16 @@ struct Finder {
 }
 
 fn may_collect(inst: &Inst) -> bool {
-    matches!(inst.op, Op::Call(_)) || matches!(inst.op, Op::Runtime(routine) if routine.may_collect())
+    matches!(inst.op, Op::Call(_))
+        || matches!(inst.op, Op::Runtime(routine) if routine.may_collect())
 }
 
 impl Finder {
     fn block(&mut self, block: &Block) {
-        block.params.iter().for_each(|&param| _ = self.births.insert(param, self.clock));
+        block
+            .params
+            .iter()
+            .for_each(|&param| _ = self.births.insert(param, self.clock));
         for inst in &block.insts {
             // Later rounds of a loop come after whatever it does.
             self.clock += u32::from(inst.op.is_loop() && inst.any(&mut may_collect));
@@ -47,7 +61,9 @@ impl Finder {
             let mut birth = self.clock;
             match (inst.op, first) {
                 (Op::Offset, Some(from)) => {
-                    _ = self.bases.insert(inst.results[0], *self.bases.get(from).unwrap_or(&from))
+                    _ = self
+                        .bases
+                        .insert(inst.results[0], *self.bases.get(from).unwrap_or(&from))
                 }
                 (Op::TextAt, Some(text)) => self.note_use_of(text),
                 (Op::Unary(Unary::Pointee), Some(reference)) => {
@@ -55,14 +71,20 @@ impl Finder {
                 }
                 _ => {}
             }
-            inst.results.iter().for_each(|&result| _ = self.births.insert(result, birth));
+            inst.results
+                .iter()
+                .for_each(|&result| _ = self.births.insert(result, birth));
         }
         self.note_uses(&block.yields);
     }
 
     fn note_uses(&mut self, values: &[Value]) {
         for &value in values {
-            self.bases.of(value).copied().into_iter().for_each(|base| self.note_use_of(base));
+            self.bases
+                .of(value)
+                .copied()
+                .into_iter()
+                .for_each(|base| self.note_use_of(base));
         }
     }
 
@@ -76,13 +98,27 @@ impl Finder {
 fn pin(block: &mut Block, at_risk: &FxHashSet<Temp>, classes: [Class; 2], names: &mut Names) {
     let stores = |temps: &[Temp], names: &mut Names| -> Vec<Inst> {
         let store = |&temp: &Temp| {
-            let access = Access { class: classes[usize::from(temp.ty == Type::Text)], offset: 0 };
-            Inst::new(Op::Store(access), &[Value::Slot(names.slots.push(16)), temp.into()], &[], Site::default())
+            let access = Access {
+                class: classes[usize::from(temp.ty == Type::Text)],
+                offset: 0,
+            };
+            Inst::new(
+                Op::Store(access),
+                &[Value::Slot(names.slots.push(16)), temp.into()],
+                &[],
+                Site::default(),
+            )
         };
-        temps.iter().filter(|temp| at_risk.contains(temp)).map(store).collect()
+        temps
+            .iter()
+            .filter(|temp| at_risk.contains(temp))
+            .map(store)
+            .collect()
     };
     for mut inst in std::mem::replace(&mut block.insts, stores(&block.params, names)) {
-        inst.regions.iter_mut().for_each(|region| pin(region, at_risk, classes, names));
+        inst.regions
+            .iter_mut()
+            .for_each(|region| pin(region, at_risk, classes, names));
         let after = stores(&inst.results, names);
         block.insts.push(inst);
         block.insts.extend(after);

@@ -1,9 +1,11 @@
-//! Makes code look for a wish to stop, often enough that none runs for more than some milliseconds without.
+//! Makes code look for a wish to stop, often enough that none runs for more than some milliseconds
+//! without.
 //!
-//! Every cost here is an upper bound. Work whose size is known only as the program runs has none: the routine that
-//! does it looks for itself, unless it is brief.
+//! Every cost here is an upper bound. Work whose size is known only as the program runs has none:
+//! the routine that does it looks for itself, unless it is brief.
 //!
-//! A poll goes only where memory is certain to be whole: at the start of a function, a loop or a round, or after a call.
+//! A poll goes only where memory is certain to be whole: at the start of a function, a loop or a
+//! round, or after a call.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -15,16 +17,21 @@ use crate::runtime::{BRIEF, Routine};
 
 /// What a loop may cost without a poll in each round. The unit is the slowest arithmetic.
 const LONGEST_LOOP: u64 = 1 << 20;
-/// What a loop or a function may cost without a poll before it. Any number of them can follow each other.
+/// What a loop or a function may cost without a poll before it. Any number of them can follow each
+/// other.
 const LONGEST_UNANNOUNCED: u64 = 1 << 10;
-/// What may lie between a recursive call and the return. Millions of calls can return one after the other.
+/// What may lie between a recursive call and the return. Millions of calls can return one after the
+/// other.
 const LONGEST_RETURN: u64 = 1 << 6;
 /// It may miss the cache, or be the first to touch its page.
 const ACCESS_COST: u64 = 1 << 4;
 const ROUTINE_COST: u64 = 1 << 8;
 /// A copy or a fill of up to this many bytes is a few loads and stores.
 const LONGEST_INLINE: i64 = 128;
-const _: () = assert!(BRIEF as u64 <= 4 * ROUTINE_COST, "a brief routine handles at least four bytes in one unit");
+const _: () = assert!(
+    BRIEF as u64 <= 4 * ROUTINE_COST,
+    "a brief routine handles at least four bytes in one unit"
+);
 
 pub fn run(module: &mut Module) {
     module.polls = true;
@@ -39,8 +46,15 @@ pub fn run(module: &mut Module) {
         }
     }
     let graph = CallGraph::of(module);
-    for (_, function) in module.functions.iter_mut().filter(|&(id, _)| graph.recursive[id]) {
-        let mut returns = Returns { unpolled_costs: &unpolled_costs, after_labels: FxHashMap::default() };
+    for (_, function) in module
+        .functions
+        .iter_mut()
+        .filter(|&(id, _)| graph.recursive[id])
+    {
+        let mut returns = Returns {
+            unpolled_costs: &unpolled_costs,
+            after_labels: FxHashMap::default(),
+        };
         returns.block(&mut function.body, 0);
     }
 }
@@ -55,13 +69,18 @@ pub fn looks_for_itself(inst: &Inst) -> bool {
     }
 }
 
-/// Whether a loop is so brief that it will get no poll inside, even if later passes add to its work.
+/// Whether a loop is so brief that it will get no poll inside, even if later passes add to its
+/// work.
 pub fn is_brief(inst: &Inst) -> bool {
     cost_without_polls(inst) <= LONGEST_LOOP / 4
 }
 
 fn cost_without_polls(inst: &Inst) -> u64 {
-    let inner = inst.regions.iter().flat_map(|region| &region.insts).map(cost_without_polls);
+    let inner = inst
+        .regions
+        .iter()
+        .flat_map(|region| &region.insts)
+        .map(cost_without_polls);
     let once = inner.fold(own_cost(inst), u64::saturating_add);
     match inst.op {
         Op::For { most_rounds, .. } => once.saturating_mul(most_rounds.into()),
@@ -92,7 +111,9 @@ fn poll_loops(block: &mut Block) -> u64 {
     for mut inst in std::mem::take(&mut block.insts) {
         let once = own_cost(&inst) + inst.regions.iter_mut().map(poll_loops).sum::<u64>();
         total += match inst.op {
-            Op::For { most_rounds, .. } if u64::from(most_rounds).saturating_mul(once) <= LONGEST_LOOP => {
+            Op::For { most_rounds, .. }
+                if u64::from(most_rounds).saturating_mul(once) <= LONGEST_LOOP =>
+            {
                 let cost = u64::from(most_rounds) * once;
                 if cost > LONGEST_UNANNOUNCED {
                     block.insts.push(poll(inst.site));
@@ -121,7 +142,8 @@ struct Returns<'a> {
 }
 
 impl Returns<'_> {
-    /// `ahead` is the work from the block's end to a poll or the function's end. Gives the same from its start.
+    /// `ahead` is the work from the block's end to a poll or the function's end. Gives the same
+    /// from its start.
     fn block(&mut self, block: &mut Block, mut ahead: u64) -> u64 {
         for mut inst in std::mem::take(&mut block.insts).into_iter().rev() {
             if matches!(inst.op, Op::Call(_)) && ahead > LONGEST_RETURN {
@@ -147,10 +169,16 @@ impl Returns<'_> {
             Op::Loop(_) => self.block(&mut inst.regions[0], 0),
             Op::For { most_rounds, .. } => {
                 let through_one_round = self.block(&mut inst.regions[0], ahead);
-                through_one_round.saturating_mul(most_rounds.into()).min(LONGEST_LOOP)
+                through_one_round
+                    .saturating_mul(most_rounds.into())
+                    .min(LONGEST_LOOP)
             }
             _ => {
-                let through_regions = inst.regions.iter_mut().map(|region| self.block(region, ahead)).max();
+                let through_regions = inst
+                    .regions
+                    .iter_mut()
+                    .map(|region| self.block(region, ahead))
+                    .max();
                 own_cost(inst) + through_regions.unwrap_or(ahead)
             }
         }

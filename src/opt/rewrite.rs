@@ -1,4 +1,5 @@
-//! The walk that most passes share: it offers each instruction for replacement, and renames the results.
+//! The walk that most passes share: it offers each instruction for replacement, and renames the
+//! results.
 
 use crate::ir::{Args, Block, Builder, Function, Inst, Op, Substitution};
 
@@ -21,18 +22,28 @@ pub struct Place {
 impl Place {
     pub fn within(self, op: Op, region: usize) -> Self {
         let is_rare = self.is_rare || op == Op::If { rare: true } && region == 0;
-        Self { depth: self.depth + 1, is_in_loop: self.is_in_loop || op.is_loop(), is_rare }
+        Self {
+            depth: self.depth + 1,
+            is_in_loop: self.is_in_loop || op.is_loop(),
+            is_rare,
+        }
     }
 }
 
-/// `visit` may change an instruction and append others before it. If it gives values, they replace the instruction.
+/// `visit` may change an instruction and append others before it. If it gives values, they replace
+/// the instruction.
 pub fn rewrite(
     function: &mut Function,
     order: Order,
     visit: impl FnMut(&mut Inst, Place, &mut Builder) -> Option<Args>,
 ) {
     let code = Builder::new(std::mem::take(&mut function.names));
-    let mut rewriter = Rewriter { code, substitution: Substitution::default(), order, visit };
+    let mut rewriter = Rewriter {
+        code,
+        substitution: Substitution::default(),
+        order,
+        visit,
+    };
     rewriter.block(&mut function.body, Place::default());
     function.names = rewriter.code.names;
     // Code that was moved or copied before the walk reached it may still have old names.
@@ -101,5 +112,10 @@ pub fn may_leave(inst: &Inst) -> bool {
 /// Keeps the items whose positions are marked.
 pub fn keep_marked<T: Copy, C: FromIterator<T>>(items: &[T], skipped: usize, marks: &[bool]) -> C {
     let marks = std::iter::repeat_n(&true, skipped).chain(marks);
-    items.iter().zip(marks).filter(|(_, is_kept)| **is_kept).map(|(&item, _)| item).collect()
+    items
+        .iter()
+        .zip(marks)
+        .filter(|(_, is_kept)| **is_kept)
+        .map(|(&item, _)| item)
+        .collect()
 }

@@ -1,4 +1,5 @@
-//! A snapshot for each pass: a small program, and the function `subject` before and after the pass first changes it.
+//! A snapshot for each pass: a small program, and the function `subject` before and after the pass
+//! first changes it.
 
 use std::sync::Mutex;
 
@@ -17,28 +18,72 @@ variables n, m, r : integer
 ";
 
 fn snapshot(pass: &str, source: &str) {
-    let text = if source.contains("define start") { source.to_string() } else { format!("{source}{CALLER}") };
-    let checked =
-        Checked::new(Parsed::from_files([Unparsed { name: "p".into(), bytes: text.into() }]), Rules::default());
+    let text = if source.contains("define start") {
+        source.to_string()
+    } else {
+        format!("{source}{CALLER}")
+    };
+    let checked = Checked::new(
+        Parsed::from_files([Unparsed {
+            name: "p".into(),
+            bytes: text.into(),
+        }]),
+        Rules::default(),
+    );
     assert!(!checked.has_errors(), "{:?}", checked.diagnostics);
     let (program, mut storage) = (&checked.program, Storage::new(&checked.program).0);
-    let mut module = lower(program, &checked.sources, &mut storage, &[Entry::Run(program.start.unwrap())]);
-    let (id, subject) = module.functions.iter().find(|(_, function)| function.name == "subject").unwrap();
+    let mut module = lower(
+        program,
+        &checked.sources,
+        &mut storage,
+        &[Entry::Run(program.start.unwrap())],
+    );
+    let (id, subject) = module
+        .functions
+        .iter()
+        .find(|(_, function)| function.name == "subject")
+        .unwrap();
     let stages = Mutex::new(vec![(String::new(), subject.clone())]);
     // As an entry, it is optimised even if every call of it is inlined.
-    module.entries.extend((pass != "spread_ranges").then_some(id));
+    module
+        .entries
+        .extend((pass != "spread_ranges").then_some(id));
     let observer = |pass: &str, function: &crate::ir::Function| {
         if function.name == "subject" {
             stages.lock().unwrap().push((pass.into(), function.clone()));
         }
     };
-    optimise(&mut module, Settings { optimises: true, observer: Some(&observer), ..Settings::default() });
-    let stages: Vec<_> =
-        stages.into_inner().unwrap().into_iter().map(|(pass, stage)| (pass, module.show(&stage).to_string())).collect();
-    let change =
-        stages.windows(2).find(|pair| pair[1].0 == pass && pair[0].1 != pair[1].1).expect("the pass changes nothing");
-    let report = format!("{}\n--- before {pass}\n{}--- after\n{}", source.trim_start(), change[0].1, change[1].1);
-    let name = std::thread::current().name().unwrap().rsplit("::").next().unwrap().to_string();
+    optimise(
+        &mut module,
+        Settings {
+            optimises: true,
+            observer: Some(&observer),
+            ..Settings::default()
+        },
+    );
+    let stages: Vec<_> = stages
+        .into_inner()
+        .unwrap()
+        .into_iter()
+        .map(|(pass, stage)| (pass, module.show(&stage).to_string()))
+        .collect();
+    let change = stages
+        .windows(2)
+        .find(|pair| pair[1].0 == pass && pair[0].1 != pair[1].1)
+        .expect("the pass changes nothing");
+    let report = format!(
+        "{}\n--- before {pass}\n{}--- after\n{}",
+        source.trim_start(),
+        change[0].1,
+        change[1].1
+    );
+    let name = std::thread::current()
+        .name()
+        .unwrap()
+        .rsplit("::")
+        .next()
+        .unwrap()
+        .to_string();
     insta::with_settings!({ omit_expression => true, prepend_module_to_snapshot => false }, { insta::assert_snapshot!(name, report) });
 }
 

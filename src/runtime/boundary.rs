@@ -1,8 +1,9 @@
 //! The crossing between Rust and generated code: the only assembly in the project.
 //!
-//! [`enter`] saves the registers that Rust expects to survive and switches stacks. A routine that fails sets
-//! `Context::failed` and returns as usual; the guard around it then jumps to [`unwind`], which returns from `enter`.
-//! So no Rust frame is ever skipped, and generated code spends nothing on passing a failure up.
+//! [`enter`] saves the registers that Rust expects to survive and switches stacks. A routine that
+//! fails sets `Context::failed` and returns as usual; the guard around it then jumps to [`unwind`],
+//! which returns from `enter`. So no Rust frame is ever skipped, and generated code spends nothing
+//! on passing a failure up.
 
 use std::arch::naked_asm;
 use std::mem::offset_of;
@@ -12,9 +13,15 @@ use super::context::Context;
 #[cfg(not(all(unix, any(target_arch = "x86_64", target_arch = "aarch64"))))]
 compile_error!("shank-jit needs a Unix system on x86-64 or aarch64");
 
-/// Calls `entry(slots)` on the stack that ends at `stack_top`, with the context in Cranelift's pinned register.
+/// Calls `entry(slots)` on the stack that ends at `stack_top`, with the context in Cranelift's
+/// pinned register.
 #[unsafe(naked)]
-pub unsafe extern "C" fn enter(context: *mut Context, slots: *mut u8, entry: *const u8, stack_top: *mut u8) {
+pub unsafe extern "C" fn enter(
+    context: *mut Context,
+    slots: *mut u8,
+    entry: *const u8,
+    stack_top: *mut u8,
+) {
     #[cfg(target_arch = "x86_64")]
     naked_asm!(
         "push rbp", "push rbx", "push r12", "push r13", "push r14", "push r15",
@@ -73,7 +80,8 @@ unsafe extern "C" fn leave(context: *mut Context) {
     );
 }
 
-/// Jumped to by a guard, with the registers as generated code left them. Notes where that was, and leaves.
+/// Jumped to by a guard, with the registers as generated code left them. Notes where that was, and
+/// leaves.
 #[unsafe(naked)]
 pub unsafe extern "C" fn unwind(context: *mut Context) {
     #[cfg(target_arch = "x86_64")]
@@ -97,8 +105,8 @@ pub unsafe extern "C" fn unwind(context: *mut Context) {
     );
 }
 
-/// The body of a naked function that calls `$routine` with its own arguments, all in registers and the context
-/// first, and unwinds if it failed.
+/// The body of a naked function that calls `$routine` with its own arguments, all in registers and
+/// the context first, and unwinds if it failed.
 macro_rules! guard {
     ($routine:path) => {
         #[cfg(target_arch = "x86_64")]
@@ -141,9 +149,14 @@ pub struct Unwound<'stack> {
 
 impl Unwound<'_> {
     /// # Safety
-    /// The context's last run must have failed, on a stack that stays mapped and unused while this is read.
+    /// The context's last run must have failed, on a stack that stays mapped and unused while this
+    /// is read.
     pub(super) unsafe fn new(context: &Context) -> Self {
-        Self { address: context.failed_address, frame: context.failed_frame, stack: std::marker::PhantomData }
+        Self {
+            address: context.failed_address,
+            frame: context.failed_frame,
+            stack: std::marker::PhantomData,
+        }
     }
 }
 

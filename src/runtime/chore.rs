@@ -1,4 +1,5 @@
-//! Long work that can be left off and taken up again. It is written as an `async` function that pauses often.
+//! Long work that can be left off and taken up again. It is written as an `async` function that
+//! pauses often.
 
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
@@ -9,8 +10,13 @@ use super::fault::Outcome;
 /// Lets whoever does the chore decide whether to go on.
 pub async fn pause() {
     let mut has_paused = false;
-    let resume =
-        |_: &mut Context| if std::mem::replace(&mut has_paused, true) { Poll::Ready(()) } else { Poll::Pending };
+    let resume = |_: &mut Context| {
+        if std::mem::replace(&mut has_paused, true) {
+            Poll::Ready(())
+        } else {
+            Poll::Pending
+        }
+    };
     std::future::poll_fn(resume).await;
 }
 

@@ -15,8 +15,8 @@ use super::scratch::Scratch;
 use super::text::Texts;
 use super::{Input, Output, Signal};
 
-/// Generated code keeps the address of this in one register. The program's globals follow it in memory, so that the
-/// same register reaches them.
+/// Generated code keeps the address of this in one register. The program's globals follow it in
+/// memory, so that the same register reaches them.
 #[repr(C)]
 pub struct Context {
     pub(super) failed: bool,
@@ -24,7 +24,8 @@ pub struct Context {
     pub(super) failed_frame: *const usize,
     pub(super) failed_address: usize,
     pub(super) free_lists: *mut u64,
-    /// Carries values to and from rare calls, which thus tie no value of the hot path to a register.
+    /// Carries values to and from rare calls, which thus tie no value of the hot path to a
+    /// register.
     pub(super) mailbox: [i64; 7],
     pub(super) texts: Texts,
     pub(super) budget: Budget,
@@ -90,14 +91,27 @@ impl Context {
     }
 
     pub fn set_limits(&mut self, memory: usize, output: usize) {
-        (self.budget.limit, self.output.capture_limit, self.output.limit) = (memory, memory, output);
+        (
+            self.budget.limit,
+            self.output.capture_limit,
+            self.output.limit,
+        ) = (memory, memory, output);
     }
 
     /// A warning that cannot be written is no reason to stop.
     pub(super) fn warn(&mut self, text: &str) -> Outcome<()> {
-        let Some(writer) = &mut self.warnings else { return Ok(()) };
+        let Some(writer) = &mut self.warnings else {
+            return Ok(());
+        };
         self.output.flush()?;
-        shielded(|| super::output::deliver(format!("warning: {text}\n").as_bytes(), writer, &self.signal)).map(drop)
+        shielded(|| {
+            super::output::deliver(
+                format!("warning: {text}\n").as_bytes(),
+                writer,
+                &self.signal,
+            )
+        })
+        .map(drop)
     }
 
     /// What a routine hands to generated code. After a failure the value is never looked at.

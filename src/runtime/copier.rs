@@ -1,5 +1,6 @@
-//! Copies values out to the host. Strings can be shared and a [`Value`] is larger than what it stands for, so a copy
-//! can be far larger than the original. It must therefore fit in what is left below the memory limit.
+//! Copies values out to the host. Strings can be shared and a [`Value`] is larger than what it
+//! stands for, so a copy can be far larger than the original. It must therefore fit in what is left
+//! below the memory limit.
 
 use super::fault::{Fault, FaultKind, Outcome};
 use super::format::character;
@@ -32,11 +33,18 @@ impl<'a> Copier<'a> {
 
     /// # Safety
     /// `start` must point at `count` initialised values of this shape.
-    pub unsafe fn array(&mut self, element: &Shape, start: *const u8, count: usize) -> Outcome<Value> {
+    pub unsafe fn array(
+        &mut self,
+        element: &Shape,
+        start: *const u8,
+        count: usize,
+    ) -> Outcome<Value> {
         nesting::ensure_droppable(element.depth)?;
         self.charge(element.footprint.saturating_mul(count))?;
         // SAFETY: as the caller promises.
-        nesting::with_room_for(element.depth, || unsafe { self.read_many(element, start, count) })
+        nesting::with_room_for(element.depth, || unsafe {
+            self.read_many(element, start, count)
+        })
     }
 
     fn charge(&mut self, size: usize) -> Outcome<()> {
@@ -59,7 +67,8 @@ impl<'a> Copier<'a> {
             self.budget.used(),
             self.budget.limit
         );
-        Fault::new(FaultKind::OutOfMemory, message).help("hand over less at a time, or allow more memory")
+        Fault::new(FaultKind::OutOfMemory, message)
+            .help("hand over less at a time, or allow more memory")
     }
 
     /// All but the characters of strings has been charged.
@@ -95,9 +104,16 @@ impl<'a> Copier<'a> {
         }
     }
 
-    unsafe fn read_many(&mut self, element: &Shape, start: *const u8, count: usize) -> Outcome<Value> {
+    unsafe fn read_many(
+        &mut self,
+        element: &Shape,
+        start: *const u8,
+        count: usize,
+    ) -> Outcome<Value> {
         let mut values = Vec::new();
-        values.try_reserve_exact(count).map_err(|_| memory::refused(count * size_of::<Value>()))?;
+        values
+            .try_reserve_exact(count)
+            .map_err(|_| memory::refused(count * size_of::<Value>()))?;
         for index in 0..count {
             // SAFETY: the element lies in the array.
             match unsafe { self.read_part(element, start.add(index * element.size)) } {

@@ -14,7 +14,8 @@ const ENTRY_SIZE: usize = 128;
 /// It holds a count of each of its strings, so that none is changed in place.
 #[derive(Default)]
 pub struct Dictionary {
-    /// Keys and values, by the key's digest. If that is taken by another key, by the next free number.
+    /// Keys and values, by the key's digest. If that is taken by another key, by the next free
+    /// number.
     entries: SpreadMap<u64, [Text; 2]>,
     hashing: Option<RandomState>,
 }
@@ -81,7 +82,10 @@ pub unsafe fn dictionary_get(context: &mut Context, key: Text) -> Outcome<Text> 
             value.retain();
             return Ok(value);
         }
-        context.warn(&format!("nothing is stored under {:?}", key.excerpt(LONGEST_IN_MESSAGE)))?;
+        context.warn(&format!(
+            "nothing is stored under {:?}",
+            key.excerpt(LONGEST_IN_MESSAGE)
+        ))?;
     }
     Ok(Text::default())
 }

@@ -1,27 +1,41 @@
-//! Copies values from a host into an instance's memory. They are checked, so the program can trust its types.
+//! Copies values from a host into an instance's memory. They are checked, so the program can trust
+//! its types.
 
 use super::fault::{Check, Fault, FaultKind, Outcome, quoted};
 use super::{Context, Copier, Form, Shape, Text, Value, nesting};
 
 impl Shape {
-    /// Whether a scalar lies within the limits. It is given as limits are: as bits, or for a string by its length.
+    /// Whether a scalar lies within the limits. It is given as limits are: as bits, or for a string
+    /// by its length.
     #[inline]
     pub fn admit(&self, measure: i64) -> Outcome<()> {
-        self.limits.map_or(Ok(()), |limits| self.admit_within(measure, limits))
+        self.limits
+            .map_or(Ok(()), |limits| self.admit_within(measure, limits))
     }
 
     fn admit_within(&self, measure: i64, (low, high): (i64, i64)) -> Outcome<()> {
-        let (real, is_within) = (|bits: i64| f64::from_bits(bits as u64), (low..=high).contains(&measure));
+        let (real, is_within) = (
+            |bits: i64| f64::from_bits(bits as u64),
+            (low..=high).contains(&measure),
+        );
         let (check, is_within) = match self.form {
-            Form::Real { .. } => (Check::RealLimit, (real(low)..=real(high)).contains(&real(measure))),
+            Form::Real { .. } => (
+                Check::RealLimit,
+                (real(low)..=real(high)).contains(&real(measure)),
+            ),
             Form::Character { .. } => (Check::CharacterLimit, is_within),
             Form::Text => (Check::LengthLimit, is_within),
             _ => (Check::IntegerLimit, is_within),
         };
-        if is_within { Ok(()) } else { Err(check.fault([measure, low, high])) }
+        if is_within {
+            Ok(())
+        } else {
+            Err(check.fault([measure, low, high]))
+        }
     }
 
-    /// Whether a value has this shape and keeps to its limits. A limited string may be empty, as it starts out.
+    /// Whether a value has this shape and keeps to its limits. A limited string may be empty, as it
+    /// starts out.
     pub fn validate(&self, value: &Value) -> Outcome<()> {
         match (&self.form, value) {
             (Form::Integer { .. }, Value::Integer(value)) => self.admit(*value),
@@ -32,31 +46,40 @@ impl Shape {
             }
             (Form::Text, Value::String(_)) | (Form::Boolean, Value::Boolean(_)) => Ok(()),
             (Form::Enum { members, .. }, Value::Enum(member)) if members.contains(member) => Ok(()),
-            (Form::Enum { name, .. }, Value::Enum(member)) => {
-                Err(misfit(format!("{} is not a member of {name}", quoted(member))))
-            }
+            (Form::Enum { name, .. }, Value::Enum(member)) => Err(misfit(format!(
+                "{} is not a member of {name}",
+                quoted(member)
+            ))),
             (Form::Array { element, count }, _) => element.validate_many(value, *count),
             (Form::Record { fields }, Value::Record(given)) if given.len() <= fields.len() => {
                 fields.iter().try_for_each(|field| {
                     field.shape.validate(
-                        value
-                            .field(&field.name)
-                            .ok_or_else(|| misfit(format!("the field `{}` is missing", field.name)))?,
+                        value.field(&field.name).ok_or_else(|| {
+                            misfit(format!("the field `{}` is missing", field.name))
+                        })?,
                     )
                 })
             }
-            (Form::Reference { .. }, _) => Err(misfit("a reference cannot be given to a program".into())),
-            _ => Err(misfit(format!("a value of type `{}` does not belong here", value.apparent_type()))),
+            (Form::Reference { .. }, _) => {
+                Err(misfit("a reference cannot be given to a program".into()))
+            }
+            _ => Err(misfit(format!(
+                "a value of type `{}` does not belong here",
+                value.apparent_type()
+            ))),
         }
     }
 
     pub fn validate_many(&self, value: &Value, count: usize) -> Outcome<()> {
         match value {
-            Value::Array(elements) if elements.len() == count => {
-                elements.iter().try_for_each(|element| self.validate(element))
-            }
+            Value::Array(elements) if elements.len() == count => elements
+                .iter()
+                .try_for_each(|element| self.validate(element)),
             Value::Array(elements) => Err(wrong_length(count, elements.len())),
-            _ => Err(misfit(format!("an array is needed, not a value of type `{}`", value.apparent_type()))),
+            _ => Err(misfit(format!(
+                "an array is needed, not a value of type `{}`",
+                value.apparent_type()
+            ))),
         }
     }
 }
@@ -66,7 +89,9 @@ fn misfit(message: String) -> Box<Fault> {
 }
 
 pub fn wrong_length(wanted: usize, given: usize) -> Box<Fault> {
-    misfit(format!("the array has {wanted} elements, but {given} were given"))
+    misfit(format!(
+        "the array has {wanted} elements, but {given} were given"
+    ))
 }
 
 impl Context {
@@ -79,7 +104,12 @@ impl Context {
     ///
     /// # Safety
     /// `address` must point at 16 bytes, aligned to 8.
-    pub unsafe fn put_scalar(&mut self, shape: &Shape, address: *mut u8, value: &Value) -> Outcome<()> {
+    pub unsafe fn put_scalar(
+        &mut self,
+        shape: &Shape,
+        address: *mut u8,
+        value: &Value,
+    ) -> Outcome<()> {
         // SAFETY: as the caller promises; zeros are a valid scalar of any shape to overwrite.
         unsafe {
             address.cast::<Text>().write(Text::default());
@@ -91,7 +121,12 @@ impl Context {
     ///
     /// # Safety
     /// `address` must point at an initialised value of this shape, or at zeros.
-    pub unsafe fn replace(&mut self, shape: &Shape, address: *mut u8, value: &Value) -> Outcome<()> {
+    pub unsafe fn replace(
+        &mut self,
+        shape: &Shape,
+        address: *mut u8,
+        value: &Value,
+    ) -> Outcome<()> {
         nesting::with_room_for(shape.depth, || {
             shape.validate(value)?;
             // SAFETY: as the caller promises.
@@ -101,7 +136,13 @@ impl Context {
 
     /// # Safety
     /// As for [`Self::replace`], with `count` values in a row.
-    pub unsafe fn replace_many(&mut self, element: &Shape, start: *mut u8, count: usize, value: &Value) -> Outcome<()> {
+    pub unsafe fn replace_many(
+        &mut self,
+        element: &Shape,
+        start: *mut u8,
+        count: usize,
+        value: &Value,
+    ) -> Outcome<()> {
         nesting::with_room_for(element.depth, || {
             element.validate_many(value, count)?;
             // SAFETY: as the caller promises.
@@ -110,16 +151,21 @@ impl Context {
     }
 
     unsafe fn store_many(&mut self, element: &Shape, start: *mut u8, value: &Value) -> Outcome<()> {
-        let Value::Array(elements) = value else { return Ok(()) };
+        let Value::Array(elements) = value else {
+            return Ok(());
+        };
         // SAFETY: validation has matched the number of elements.
         elements
             .iter()
             .enumerate()
-            .try_for_each(|(index, value)| unsafe { self.store(element, start.add(index * element.size), value) })
+            .try_for_each(|(index, value)| unsafe {
+                self.store(element, start.add(index * element.size), value)
+            })
     }
 
     unsafe fn store(&mut self, shape: &Shape, address: *mut u8, value: &Value) -> Outcome<()> {
-        // SAFETY: validation has matched the value to the shape, and each scalar is written at its own size.
+        // SAFETY: validation has matched the value to the shape, and each scalar is written at its
+        // own size.
         unsafe {
             match (&shape.form, value) {
                 (_, Value::Integer(value)) => address.cast::<i64>().write(*value),
@@ -131,11 +177,16 @@ impl Context {
                     self.texts.release(&mut self.budget, old);
                 }
                 (Form::Enum { members, .. }, Value::Enum(member)) => {
-                    address.cast::<u32>().write(members.iter().position(|own| own == member).unwrap_or(0) as u32);
+                    address
+                        .cast::<u32>()
+                        .write(members.iter().position(|own| own == member).unwrap_or(0) as u32);
                 }
                 (Form::Array { element, .. }, _) => self.store_many(element, address, value)?,
                 (Form::Record { fields }, _) => {
-                    for (field, value) in fields.iter().filter_map(|field| Some((field, value.field(&field.name)?))) {
+                    for (field, value) in fields
+                        .iter()
+                        .filter_map(|field| Some((field, value.field(&field.name)?)))
+                    {
                         self.store(&field.shape, address.add(field.offset), value)?;
                     }
                 }
@@ -151,9 +202,13 @@ impl Context {
 
     /// Room on the side stack for `count` starting values.
     pub fn push_values(&mut self, shape: &Shape, count: usize) -> Outcome<*mut u8> {
-        let start = self.scratch.push(&mut self.budget, shape.size.saturating_mul(count), true)?;
+        let start = self
+            .scratch
+            .push(&mut self.budget, shape.size.saturating_mul(count), true)?;
         // SAFETY: the block has room for them all.
-        nesting::with_room_for(shape.depth, || unsafe { shape.initialise(start, count, &self.signal) })?;
+        nesting::with_room_for(shape.depth, || unsafe {
+            shape.initialise(start, count, &self.signal)
+        })?;
         Ok(start)
     }
 
@@ -163,7 +218,11 @@ impl Context {
     /// `start` must point at that many initialised values of this shape, which are not used again.
     pub unsafe fn end_values(&mut self, shape: &Shape, start: *mut u8, count: usize, pops: bool) {
         // SAFETY: as the caller promises; a stored string owns a count.
-        let release = || unsafe { shape.each_text(start, count, |text| self.texts.release(&mut self.budget, text)) };
+        let release = || unsafe {
+            shape.each_text(start, count, |text| {
+                self.texts.release(&mut self.budget, text)
+            })
+        };
         nesting::with_room_for(shape.depth, release);
         if pops {
             self.scratch.pop(&mut self.budget, start);

@@ -47,7 +47,8 @@ pub enum FaultKind {
     Interrupted,
     /// A host function returned an error.
     Host,
-    /// An operation or a call met values of the wrong type or number, in a language that checks that as it runs.
+    /// An operation or a call met values of the wrong type or number, in a language that checks
+    /// that as it runs.
     Type,
     /// A variable, function or member did not exist, in a language that checks that as it runs.
     Name,
@@ -95,7 +96,8 @@ pub struct Fault {
 #[derive(Debug)]
 pub enum Cause {
     Host(super::HostError),
-    /// To be resumed once no generated code is on the stack. The mutex only makes the payload `Sync`.
+    /// To be resumed once no generated code is on the stack. The mutex only makes the payload
+    /// `Sync`.
     Panic(Mutex<Box<dyn Any + Send>>),
 }
 
@@ -103,7 +105,8 @@ pub enum Cause {
 #[inline]
 pub fn shielded<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
-        Err(Fault::new(FaultKind::Host, "the host panicked").caused_by(Cause::Panic(Mutex::new(payload))))
+        Err(Fault::new(FaultKind::Host, "the host panicked")
+            .caused_by(Cause::Panic(Mutex::new(payload))))
     })
 }
 
@@ -113,7 +116,12 @@ pub type Outcome<T> = Result<T, Box<Fault>>;
 impl Fault {
     #[cold]
     pub fn new(kind: FaultKind, message: impl Into<String>) -> Box<Self> {
-        Box::new(Self { kind, message: message.into(), help: None, cause: None })
+        Box::new(Self {
+            kind,
+            message: message.into(),
+            help: None,
+            cause: None,
+        })
     }
 
     pub fn help(mut self: Box<Self>, help: &'static str) -> Box<Self> {
@@ -128,12 +136,17 @@ impl Fault {
 
     pub fn output(error: &io::Error) -> Box<Self> {
         let closed = error.kind() == io::ErrorKind::BrokenPipe;
-        let kind = if closed { FaultKind::OutputClosed } else { FaultKind::Output };
+        let kind = if closed {
+            FaultKind::OutputClosed
+        } else {
+            FaultKind::Output
+        };
         Self::new(kind, format!("the output could not be written: {error}"))
     }
 }
 
-/// A test that generated code makes by itself. It reports a failure with the three values named here.
+/// A test that generated code makes by itself. It reports a failure with the three values named
+/// here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u64)]
 pub enum Check {
@@ -178,7 +191,8 @@ impl Check {
     pub fn fault(self, [a, b, c]: [i64; 3]) -> Box<Fault> {
         use FaultKind as Kind;
         let real = |bits: i64| f64::from_bits(bits as u64);
-        let character = |code: i64| char::from_u32(code as u32).unwrap_or(char::REPLACEMENT_CHARACTER);
+        let character =
+            |code: i64| char::from_u32(code as u32).unwrap_or(char::REPLACEMENT_CHARACTER);
         match self {
             Self::Index if c < b => {
                 Fault::new(Kind::Index, format!("index {a} is outside {b} to {c}: the array is empty"))

@@ -6,7 +6,8 @@ use std::mem::transmute;
 use super::format::character;
 use super::{Exchange, HostFunction, Supply, Type, Value};
 
-/// Both supported processors pass at least this many of each in registers, so one call suits every signature.
+/// Both supported processors pass at least this many of each in registers, so one call suits every
+/// signature.
 const WORDS: usize = 6;
 const REALS: usize = 8;
 
@@ -22,10 +23,17 @@ impl ForeignPermit {
     }
 
     /// The parameters and the result must be scalars. An error says what is in the way.
-    pub fn find(self, name: &str, parameters: Vec<Type>, result: Option<Type>) -> Result<HostFunction, String> {
+    pub fn find(
+        self,
+        name: &str,
+        parameters: Vec<Type>,
+        result: Option<Type>,
+    ) -> Result<HostFunction, String> {
         let reals = parameters.iter().filter(|&ty| *ty == Type::Real).count();
         if reals > REALS || parameters.len() - reals > WORDS {
-            return Err(format!("a C function can take at most {REALS} reals and {WORDS} other values"));
+            return Err(format!(
+                "a C function can take at most {REALS} reals and {WORDS} other values"
+            ));
         }
         let symbol = CString::new(name).unwrap_or_default();
         // SAFETY: the name is a C string.
@@ -38,15 +46,23 @@ impl ForeignPermit {
             let arguments: Option<Vec<Value>> = (0..count).map(|_| exchange.value()).collect();
             let arguments = arguments.ok_or("an argument could not be copied")?;
             // SAFETY: as the permit's maker promises.
-            unsafe { call(address, &arguments, result.as_ref()) }.into_iter().for_each(|value| exchange.give(value));
+            unsafe { call(address, &arguments, result.as_ref()) }
+                .into_iter()
+                .for_each(|value| exchange.give(value));
             Ok(())
         });
-        Ok(HostFunction { name: name.into(), parameters, results, body })
+        Ok(HostFunction {
+            name: name.into(),
+            parameters,
+            results,
+            body,
+        })
     }
 }
 
 unsafe fn call(address: usize, arguments: &[Value], result: Option<&Type>) -> Option<Value> {
-    let (mut words, mut reals, mut strings): (Vec<i64>, Vec<f64>, Vec<Vec<u8>>) = Default::default();
+    let (mut words, mut reals, mut strings): (Vec<i64>, Vec<f64>, Vec<Vec<u8>>) =
+        Default::default();
     for argument in arguments {
         match argument {
             Value::Real(real) => reals.push(*real),
@@ -65,12 +81,13 @@ unsafe fn call(address: usize, arguments: &[Value], result: Option<&Type>) -> Op
     macro_rules! giving {
         ($result:ty) => {
             transmute::<usize, unsafe extern "C" fn(i64, ...) -> $result>(address)(
-                words[0], words[1], words[2], words[3], words[4], words[5], reals[0], reals[1], reals[2], reals[3],
-                reals[4], reals[5], reals[6], reals[7],
+                words[0], words[1], words[2], words[3], words[4], words[5], reals[0], reals[1],
+                reals[2], reals[3], reals[4], reals[5], reals[6], reals[7],
             )
         };
     }
-    // SAFETY: as the caller promises. A function ignores the registers that it has no parameter for.
+    // SAFETY: as the caller promises. A function ignores the registers that it has no parameter
+    // for.
     unsafe {
         let value = match result {
             Some(Type::Real) => Value::Real(giving!(f64)),

@@ -32,7 +32,10 @@ struct Digits {
 
 impl std::fmt::Write for Digits {
     fn write_str(&mut self, text: &str) -> std::fmt::Result {
-        let room = self.bytes.get_mut(self.length..self.length + text.len()).ok_or(std::fmt::Error)?;
+        let room = self
+            .bytes
+            .get_mut(self.length..self.length + text.len())
+            .ok_or(std::fmt::Error)?;
         room.copy_from_slice(text.as_bytes());
         self.length += text.len();
         Ok(())
@@ -51,7 +54,10 @@ pub unsafe fn value(shape: &Shape, word: u64, sink: &mut impl Sink) -> Outcome<(
             Form::Boolean => sink.put(if word == 0 { "false" } else { "true" }),
             Form::Character { .. } => sink.put(character(word as u32).encode_utf8(&mut [0; 4])),
             Form::Enum { members, .. } => sink.put(&members[word as usize]),
-            Form::Text => address.cast::<Text>().read().pieces(|piece| sink.put(piece)),
+            Form::Text => address
+                .cast::<Text>()
+                .read()
+                .pieces(|piece| sink.put(piece)),
             Form::Reference { .. } => sink.put(if is_set(word) { "<set>" } else { "<unset>" }),
             Form::Array { element, count } => elements(element, address, *count, sink),
             Form::Record { fields } => {
@@ -59,7 +65,11 @@ pub unsafe fn value(shape: &Shape, word: u64, sink: &mut impl Sink) -> Outcome<(
                     sink.put(if index == 0 { "(" } else { ", " })?;
                     sink.put(&field.name)?;
                     sink.put(": ")?;
-                    value(&field.shape, field.shape.word_at(address.add(field.offset)), sink)?;
+                    value(
+                        &field.shape,
+                        field.shape.word_at(address.add(field.offset)),
+                        sink,
+                    )?;
                 }
                 sink.put(")")
             }
@@ -69,14 +79,25 @@ pub unsafe fn value(shape: &Shape, word: u64, sink: &mut impl Sink) -> Outcome<(
 
 /// # Safety
 /// `start` must point at `count` initialised values of this shape.
-pub unsafe fn elements(element: &Shape, start: *const u8, count: usize, sink: &mut impl Sink) -> Outcome<()> {
+pub unsafe fn elements(
+    element: &Shape,
+    start: *const u8,
+    count: usize,
+    sink: &mut impl Sink,
+) -> Outcome<()> {
     sink.put("[")?;
     for index in 0..count {
         if index > 0 {
             sink.put(", ")?;
         }
         // SAFETY: as the caller promises.
-        unsafe { value(element, element.word_at(start.add(index * element.size)), sink)? };
+        unsafe {
+            value(
+                element,
+                element.word_at(start.add(index * element.size)),
+                sink,
+            )?
+        };
     }
     sink.put("]")
 }
@@ -91,12 +112,26 @@ pub fn parse(shape: &Shape, word: &str, kind: FaultKind, origin: &str) -> Outcom
     let parsed = match &shape.form {
         Form::Integer { .. } => word.parse::<i64>().ok().map(|integer| integer as u64),
         Form::Real { .. } => word.parse().ok().map(f64::to_bits),
-        Form::Boolean => ["false", "true"].iter().position(|name| name.eq_ignore_ascii_case(word)).map(|at| at as u64),
-        Form::Character { .. } => characters.next().filter(|_| characters.next().is_none()).map(u64::from),
-        Form::Enum { members, .. } => members.iter().position(|member| member == word).map(|at| at as u64),
+        Form::Boolean => ["false", "true"]
+            .iter()
+            .position(|name| name.eq_ignore_ascii_case(word))
+            .map(|at| at as u64),
+        Form::Character { .. } => characters
+            .next()
+            .filter(|_| characters.next().is_none())
+            .map(u64::from),
+        Form::Enum { members, .. } => members
+            .iter()
+            .position(|member| member == word)
+            .map(|at| at as u64),
         _ => None,
     };
-    parsed.ok_or_else(|| Fault::new(kind, format!("{origin} {} is not {}", quoted(word), expectation(shape))))
+    parsed.ok_or_else(|| {
+        Fault::new(
+            kind,
+            format!("{origin} {} is not {}", quoted(word), expectation(shape)),
+        )
+    })
 }
 
 /// What a word must be to fit a shape.

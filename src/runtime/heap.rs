@@ -1,9 +1,10 @@
-//! Pools for memory that programs allocate and free by hand. Generated code does both inline; this refills the lists.
+//! Pools for memory that programs allocate and free by hand. Generated code does both inline; this
+//! refills the lists.
 //!
-//! A reference is a slot's address, shifted left, plus a generation. The slot starts with a header that holds the one
-//! reference which is valid now, and freeing adds one to it. A pool serves one type and gives no memory back while a
-//! reference to it exists, so reading the header behind a stale one is always safe. A free slot holds the next free
-//! slot's reference after its header.
+//! A reference is a slot's address, shifted left, plus a generation. The slot starts with a header
+//! that holds the one reference which is valid now, and freeing adds one to it. A pool serves one
+//! type and gives no memory back while a reference to it exists, so reading the header behind a
+//! stale one is always safe. A free slot holds the next free slot's reference after its header.
 
 use std::sync::Arc;
 
@@ -19,7 +20,8 @@ pub const GENERATION_BITS: i64 = 16;
 pub const RETIRED_GENERATION: i64 = (1 << GENERATION_BITS) - 1;
 pub const HEADER_SIZE: i64 = 8;
 
-/// In a header, during a recovery: the globals lead to the slot. No reference has this bit, since slots are aligned.
+/// In a header, during a recovery: the globals lead to the slot. No reference has this bit, since
+/// slots are aligned.
 const MARK: u64 = 1 << GENERATION_BITS;
 
 /// Slots are linked a batch at a time, so that the rest of a large chunk stays untouched.
@@ -57,7 +59,8 @@ pub enum Referent {
 }
 
 /// # Safety
-/// The reference must have come from a pool of an instance that is alive. [`Heap::keep_marked`] must follow.
+/// The reference must have come from a pool of an instance that is alive. [`Heap::keep_marked`]
+/// must follow.
 pub unsafe fn mark(reference: u64) -> Referent {
     let slot = (reference >> GENERATION_BITS) as *mut u64;
     // SAFETY: as the caller promises.
@@ -66,7 +69,11 @@ pub unsafe fn mark(reference: u64) -> Referent {
             slot.write(reference | MARK);
             return Referent::New(slot as usize + HEADER_SIZE as usize);
         }
-        if slot.read() == reference | MARK { Referent::Marked } else { Referent::Freed }
+        if slot.read() == reference | MARK {
+            Referent::Marked
+        } else {
+            Referent::Freed
+        }
     }
 }
 
@@ -90,9 +97,12 @@ unsafe fn link(slot: *mut u8, next: u64) -> u64 {
     reference
 }
 
-/// Tells whether any slot of a chunk is marked. If so, takes the marks off and links the other slots.
+/// Tells whether any slot of a chunk is marked. If so, takes the marks off and links the other
+/// slots.
 unsafe fn sweep_chunk(chunk: &Area, carved: usize, slot_size: usize, free_list: &mut u64) -> bool {
-    let headers = (0..carved).step_by(slot_size).map(|offset| chunk.start().wrapping_add(offset).cast::<u64>());
+    let headers = (0..carved)
+        .step_by(slot_size)
+        .map(|offset| chunk.start().wrapping_add(offset).cast::<u64>());
     // SAFETY: each slot lies in the chunk, and nothing refers to one without a mark.
     unsafe {
         if headers.clone().all(|header| *header & MARK == 0) {
@@ -113,7 +123,11 @@ impl Heap {
     /// Makes sure of a pool for each shape, and gives the address of the first one's free list.
     pub fn prepare(&mut self, shapes: &[Arc<Shape>]) -> *mut u64 {
         let new = shapes.iter().skip(self.pools.len());
-        self.pools.extend(new.map(|shape| Pool { shape: shape.clone(), chunks: Vec::new(), carved: 0 }));
+        self.pools.extend(new.map(|shape| Pool {
+            shape: shape.clone(),
+            chunks: Vec::new(),
+            carved: 0,
+        }));
         self.free_lists.resize(self.pools.len(), 0);
         self.free_lists.as_mut_ptr()
     }
@@ -160,7 +174,9 @@ impl Heap {
         let slot_size = pool.slot_size();
         let last_size = pool.chunks.last().map_or(0, Area::size);
         if pool.carved == last_size {
-            let wanted = (2 * last_size).clamp(BATCH_SIZE, LARGEST_CHUNK).min(budget.room());
+            let wanted = (2 * last_size)
+                .clamp(BATCH_SIZE, LARGEST_CHUNK)
+                .min(budget.room());
             let chunk = budget.allocate_zeroed((wanted / slot_size).max(1) * slot_size)?;
             if (chunk.start() as usize + chunk.size()).leading_zeros() < GENERATION_BITS as u32 {
                 budget.free(chunk);
@@ -192,8 +208,10 @@ impl Heap {
 
     pub fn ensure_not_held(&self, reference: u64) -> Outcome<()> {
         if self.holds.contains_key(&reference) {
-            let message = "this memory cannot be freed: a running call holds part of it as a var parameter";
-            return Err(Fault::new(FaultKind::FreedReference, message).help("free it after that call has returned"));
+            let message =
+                "this memory cannot be freed: a running call holds part of it as a var parameter";
+            return Err(Fault::new(FaultKind::FreedReference, message)
+                .help("free it after that call has returned"));
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Calls from a program to its host's functions.
 //!
-//! Scalars travel in a block of slots. Arrays and records are lent as values before the call, and collected after it.
+//! Scalars travel in a block of slots. Arrays and records are lent as values before the call, and
+//! collected after it.
 
 use std::collections::VecDeque;
 use std::error::Error;
@@ -77,7 +78,9 @@ impl<'a> Exchange<'a> {
     #[inline]
     pub(crate) unsafe fn give_word(&mut self, word: i64) {
         // SAFETY: a slot has room for a word.
-        self.next().into_iter().for_each(|(_, slot)| unsafe { slot.cast::<i64>().write(word) });
+        self.next()
+            .into_iter()
+            .for_each(|(_, slot)| unsafe { slot.cast::<i64>().write(word) });
     }
 
     pub(crate) fn give(&mut self, value: Value) {
@@ -97,11 +100,14 @@ impl Supply for Exchange<'_> {
     #[inline]
     fn word(&mut self) -> Option<i64> {
         // SAFETY: generated code has stored a scalar of this shape in the slot.
-        self.next().map(|(shape, slot)| unsafe { shape.word_at(slot) } as i64)
+        self.next()
+            .map(|(shape, slot)| unsafe { shape.word_at(slot) } as i64)
     }
 
     fn value(&mut self) -> Option<Value> {
-        let Some((shape, slot)) = self.next() else { return self.context.parcels.values.pop_front() };
+        let Some((shape, slot)) = self.next() else {
+            return self.context.parcels.values.pop_front();
+        };
         let mut copier = self.context.copier(self.context.parcels.copied);
         // SAFETY: as above.
         let copy = unsafe { copier.value(shape, slot) };
@@ -111,12 +117,21 @@ impl Supply for Exchange<'_> {
 }
 
 /// # Safety
-/// `slots` must have a slot for each of the call's parameters and results, with the scalar parameters filled in.
+/// `slots` must have a slot for each of the call's parameters and results, with the scalar
+/// parameters filled in.
 pub unsafe fn call_host(context: &mut Context, slots: *mut u8, call: &HostCall) -> Outcome<()> {
-    let mut exchange = Exchange { context, scalars: call.scalars.iter(), slot: slots, fault: None };
+    let mut exchange = Exchange {
+        context,
+        scalars: call.scalars.iter(),
+        slot: slots,
+        fault: None,
+    };
     let called = shielded(|| {
         (call.function.body)(&mut exchange).map_err(|error| {
-            let fault = Fault::new(FaultKind::Host, format!("`{}` failed: {error}", call.function.name));
+            let fault = Fault::new(
+                FaultKind::Host,
+                format!("`{}` failed: {error}", call.function.name),
+            );
             fault.caused_by(Cause::Host(error))
         })
     });
@@ -129,7 +144,12 @@ pub unsafe fn call_host(context: &mut Context, slots: *mut u8, call: &HostCall) 
 
 /// # Safety
 /// See the contract of `services`.
-pub unsafe fn lend(context: &mut Context, start: *mut u8, shape: &Shape, count: i64) -> Outcome<()> {
+pub unsafe fn lend(
+    context: &mut Context,
+    start: *mut u8,
+    shape: &Shape,
+    count: i64,
+) -> Outcome<()> {
     let mut copier = context.copier(context.parcels.copied);
     // SAFETY: as the caller promises.
     let copy = unsafe {
@@ -145,8 +165,15 @@ pub unsafe fn lend(context: &mut Context, start: *mut u8, shape: &Shape, count: 
 
 /// # Safety
 /// See the contract of `services`.
-pub unsafe fn collect(context: &mut Context, start: *mut u8, shape: &Shape, count: i64) -> Outcome<()> {
-    let Some(value) = context.parcels.values.pop_front() else { return Ok(()) };
+pub unsafe fn collect(
+    context: &mut Context,
+    start: *mut u8,
+    shape: &Shape,
+    count: i64,
+) -> Outcome<()> {
+    let Some(value) = context.parcels.values.pop_front() else {
+        return Ok(());
+    };
     // SAFETY: as the caller promises.
     unsafe {
         match usize::try_from(count) {

@@ -1,4 +1,5 @@
-//! Buffered input, by words and by lines. Byte-order marks and line endings are dealt with as the bytes arrive.
+//! Buffered input, by words and by lines. Byte-order marks and line endings are dealt with as the
+//! bytes arrive.
 
 use std::borrow::Cow;
 use std::io::{ErrorKind, Read};
@@ -27,7 +28,8 @@ enum Encoding {
     Utf16(encoding_rs::Decoder),
 }
 
-/// What reading touches besides the input: pending output is shown before waiting, and a long line takes memory.
+/// What reading touches besides the input: pending output is shown before waiting, and a long line
+/// takes memory.
 pub struct Surroundings<'a> {
     pub output: &'a mut Output,
     pub budget: &'a Budget,
@@ -37,7 +39,15 @@ pub struct Surroundings<'a> {
 impl Input {
     pub fn new(reader: Box<dyn Read + Send>) -> Self {
         let encoding = Encoding::Undecided;
-        Self { reader, buffer: Vec::new(), position: 0, raw: Vec::new(), encoding, after_return: false, ended: false }
+        Self {
+            reader,
+            buffer: Vec::new(),
+            position: 0,
+            raw: Vec::new(),
+            encoding,
+            after_return: false,
+            ended: false,
+        }
     }
 
     pub(super) fn at_end(&mut self, around: &mut Surroundings) -> Outcome<bool> {
@@ -52,12 +62,22 @@ impl Input {
     }
 
     pub(super) fn character(&mut self, around: &mut Surroundings) -> Outcome<Option<char>> {
-        let Some(first) = self.peek(0, around)? else { return Ok(None) };
+        let Some(first) = self.peek(0, around)? else {
+            return Ok(None);
+        };
         let (expected, mut length) = (first.leading_ones() as usize, 1);
-        while length < expected && self.peek(length, around)?.is_some_and(|byte| byte.leading_ones() == 1) {
+        while length < expected
+            && self
+                .peek(length, around)?
+                .is_some_and(|byte| byte.leading_ones() == 1)
+        {
             length += 1;
         }
-        let length = if str::from_utf8(&self.buffer[self.position..][..length]).is_ok() { length } else { 1 };
+        let length = if str::from_utf8(&self.buffer[self.position..][..length]).is_ok() {
+            length
+        } else {
+            1
+        };
         Ok(self.take(length, length).chars().next())
     }
 
@@ -97,13 +117,22 @@ impl Input {
         self.position += consumed;
         match str::from_utf8(bytes) {
             Ok(text) => text.into(),
-            Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
+            Err(_) => {
+                encoding_rs::WINDOWS_1252
+                    .decode_without_bom_handling(bytes)
+                    .0
+            }
         }
     }
 
     /// How far ahead the first byte lies, from `ahead` on, that `wanted` rejects.
     #[inline]
-    fn span(&mut self, mut ahead: usize, around: &mut Surroundings, wanted: impl Fn(u8) -> bool) -> Outcome<usize> {
+    fn span(
+        &mut self,
+        mut ahead: usize,
+        around: &mut Surroundings,
+        wanted: impl Fn(u8) -> bool,
+    ) -> Outcome<usize> {
         while self.peek(ahead, around)?.is_some_and(&wanted) {
             ahead += 1;
         }
@@ -124,7 +153,9 @@ impl Input {
         self.position = 0;
         while self.buffer.len() <= ahead && !self.ended {
             around.budget.ensure(self.buffer.len())?;
-            self.buffer.try_reserve(2 * READ_SIZE).map_err(|_| memory::refused(self.buffer.len()))?;
+            self.buffer
+                .try_reserve(2 * READ_SIZE)
+                .map_err(|_| memory::refused(self.buffer.len()))?;
             around.output.flush()?;
             around.signal.heed()?;
             self.read_raw()?;
@@ -136,25 +167,33 @@ impl Input {
     fn read_raw(&mut self) -> Outcome<()> {
         let kept = self.raw.len();
         self.raw.resize(READ_SIZE, 0);
-        let result =
-            shielded(|| Ok(self.reader.read(&mut self.raw[kept..]))).inspect_err(|_| self.raw.truncate(kept))?;
-        self.raw.truncate(kept.saturating_add(*result.as_ref().unwrap_or(&0)));
+        let result = shielded(|| Ok(self.reader.read(&mut self.raw[kept..])))
+            .inspect_err(|_| self.raw.truncate(kept))?;
+        self.raw
+            .truncate(kept.saturating_add(*result.as_ref().unwrap_or(&0)));
         match result {
             Ok(count) => self.ended = count == 0,
             // The caller looks for a wish to stop, and then tries again.
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(Fault::new(FaultKind::Input, format!("the input could not be read: {error}"))),
+            Err(error) => {
+                return Err(Fault::new(
+                    FaultKind::Input,
+                    format!("the input could not be read: {error}"),
+                ));
+            }
         }
         Ok(())
     }
 
     fn decode_raw(&mut self) {
         if matches!(self.encoding, Encoding::Undecided) {
-            let may_become_mark = |mark: &&[u8]| mark.len() > self.raw.len() && mark.starts_with(&self.raw);
+            let may_become_mark =
+                |mark: &&[u8]| mark.len() > self.raw.len() && mark.starts_with(&self.raw);
             if !self.ended && BYTE_ORDER_MARKS.iter().any(may_become_mark) {
                 return;
             }
-            let (marked, length) = encoding_rs::Encoding::for_bom(&self.raw).unwrap_or((encoding_rs::UTF_8, 0));
+            let (marked, length) =
+                encoding_rs::Encoding::for_bom(&self.raw).unwrap_or((encoding_rs::UTF_8, 0));
             self.raw.drain(..length);
             self.encoding = match marked == encoding_rs::UTF_8 {
                 true => Encoding::Bytes,

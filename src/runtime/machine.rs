@@ -10,7 +10,8 @@ use super::memory::{Area, Budget};
 use super::sweep::Sweep;
 use super::{Context, Copier, Shape, Signal, Stack, Value, nesting};
 
-/// The word that a [`Signal`] writes lies this far before the context, so that no reference to the context covers it.
+/// The word that a [`Signal`] writes lies this far before the context, so that no reference to the
+/// context covers it.
 const BEFORE_CONTEXT: usize = Context::STACK_LIMIT.unsigned_abs();
 
 pub struct Machine {
@@ -21,19 +22,27 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// A machine whose globals have their starting values, with no input, and with its output captured.
+    /// A machine whose globals have their starting values, with no input, and with its output
+    /// captured.
     pub fn new(globals: &Shape, memory_limit: usize) -> Outcome<Self> {
         let signal = Arc::new(Signal::default());
         let mut budget = Budget::new(memory_limit, signal.clone());
         let machine = Self {
             sweep: Cell::new(None),
-            area: budget.allocate_zeroed((BEFORE_CONTEXT + Context::GLOBALS).saturating_add(globals.size))?,
+            area: budget.allocate_zeroed(
+                (BEFORE_CONTEXT + Context::GLOBALS).saturating_add(globals.size),
+            )?,
             signal,
         };
-        // SAFETY: the area has room for the word, a context and the globals, and is aligned for each. `drop` disconnects.
+        // SAFETY: the area has room for the word, a context and the globals, and is aligned for
+        // each. `drop` disconnects.
         unsafe {
-            machine.context_address().write(Context::new(budget, machine.signal.clone()));
-            nesting::with_room_for(globals.depth, || globals.initialise(machine.globals(), 1, &machine.signal))?;
+            machine
+                .context_address()
+                .write(Context::new(budget, machine.signal.clone()));
+            nesting::with_room_for(globals.depth, || {
+                globals.initialise(machine.globals(), 1, &machine.signal)
+            })?;
             machine.signal.connect(Some(machine.area.start().cast()));
         }
         Ok(machine)
@@ -45,12 +54,15 @@ impl Machine {
     }
 
     pub fn globals(&self) -> *mut u8 {
-        self.context_address().cast::<u8>().wrapping_add(Context::GLOBALS)
+        self.context_address()
+            .cast::<u8>()
+            .wrapping_add(Context::GLOBALS)
     }
 
     #[inline]
     pub fn context(&mut self) -> &mut Context {
-        // SAFETY: `new` wrote a context here, and generated code runs only while `run` borrows the machine.
+        // SAFETY: `new` wrote a context here, and generated code runs only while `run` borrows the
+        // machine.
         unsafe { &mut *self.context_address() }
     }
 
@@ -65,18 +77,26 @@ impl Machine {
         // SAFETY: as in `context`.
         let budget = &unsafe { &*self.context_address() }.budget;
         // SAFETY: as the caller promises.
-        self.signal.muted(|| unsafe { Copier::new(budget, 0).value(shape, self.globals().add(offset)) })
+        self.signal
+            .muted(|| unsafe { Copier::new(budget, 0).value(shape, self.globals().add(offset)) })
     }
 
     /// Changes a global, unless the value does not fit it.
     ///
     /// # Safety
     /// As for [`Self::read_global`].
-    pub unsafe fn write_global(&mut self, shape: &Shape, offset: usize, value: &Value) -> Outcome<()> {
+    pub unsafe fn write_global(
+        &mut self,
+        shape: &Shape,
+        offset: usize,
+        value: &Value,
+    ) -> Outcome<()> {
         self.finish_recovery();
         let address = self.globals().wrapping_add(offset);
         // SAFETY: as the caller promises.
-        self.signal.clone().muted(|| unsafe { self.context().replace(shape, address, value) })
+        self.signal
+            .clone()
+            .muted(|| unsafe { self.context().replace(shape, address, value) })
     }
 
     pub fn memory_used(&self) -> usize {
@@ -90,7 +110,8 @@ impl Machine {
         unsafe { &*self.context_address() }.exit_status
     }
 
-    /// Gets ready for code that allocates values of these shapes, and whose recursion may take `depth` bytes of `stack`.
+    /// Gets ready for code that allocates values of these shapes, and whose recursion may take
+    /// `depth` bytes of `stack`.
     pub fn prepare(&mut self, pools: &[Arc<Shape>], stack: &Stack, depth: usize) {
         self.finish_recovery();
         self.signal.set_stack_limit(stack.top() as usize - depth);
@@ -99,11 +120,13 @@ impl Machine {
         context.collector.stack_top = stack.top() as usize;
     }
 
-    /// Runs generated code, and writes out what it printed. After a fault, a whole recovery must come next.
+    /// Runs generated code, and writes out what it printed. After a fault, a whole recovery must
+    /// come next.
     ///
     /// # Safety
-    /// `entry` must be live code for this machine's globals, `slots` what it expects, and the machine prepared for it
-    /// and for this stack. Beyond the depth, the stack must hold one frame of every function that `entry` can reach.
+    /// `entry` must be live code for this machine's globals, `slots` what it expects, and the
+    /// machine prepared for it and for this stack. Beyond the depth, the stack must hold one frame
+    /// of every function that `entry` can reach.
     #[inline]
     pub unsafe fn run<'stack>(
         &mut self,
@@ -111,19 +134,26 @@ impl Machine {
         slots: *mut u8,
         stack: &'stack mut Stack,
     ) -> Result<(), (Box<Fault>, Option<Unwound<'stack>>)> {
-        // SAFETY: as the caller promises. The pointer comes from the area, so it may reach the globals too.
+        // SAFETY: as the caller promises. The pointer comes from the area, so it may reach the
+        // globals too.
         unsafe { boundary::enter(self.context_address(), slots, entry, stack.top()) };
         let context = self.context();
         let flushed = context.output.finish();
         context.failed = false;
-        let Some(fault) = context.fault.take() else { return flushed.map_err(|fault| (fault, None)) };
+        let Some(fault) = context.fault.take() else {
+            return flushed.map_err(|fault| (fault, None));
+        };
         // A panic in the host's writer must not be lost behind the fault.
-        let fault = flushed.err().filter(|other| other.cause.is_some() && fault.cause.is_none()).unwrap_or(fault);
+        let fault = flushed
+            .err()
+            .filter(|other| other.cause.is_some() && fault.cause.is_none())
+            .unwrap_or(fault);
         // SAFETY: the run failed, and the result borrows the stack.
         Err((fault, Some(unsafe { Unwound::new(context) })))
     }
 
-    /// Begins to free all that the globals do not lead to. The context must not allocate before that has ended.
+    /// Begins to free all that the globals do not lead to. The context must not allocate before
+    /// that has ended.
     ///
     /// # Safety
     /// `globals` must be the shape that the machine was made with, and outlive the machine.
@@ -144,9 +174,11 @@ impl Machine {
 
     /// Goes on with any recovery until it has ended, or until `go_on` fails.
     pub fn recover<E>(&self, go_on: impl FnMut() -> Result<(), E>) -> Result<(), E> {
-        let Some(mut sweep) = self.sweep.take() else { return Ok(()) };
-        // SAFETY: a reference to the context outlasts a method only with the machine borrowed mutably, and no other
-        // thread can share the machine.
+        let Some(mut sweep) = self.sweep.take() else {
+            return Ok(());
+        };
+        // SAFETY: a reference to the context outlasts a method only with the machine borrowed
+        // mutably, and no other thread can share the machine.
         let outcome = sweep.advance(unsafe { &mut *self.context_address() }, go_on);
         if outcome.is_err() {
             self.sweep.set(Some(sweep));

@@ -8,7 +8,8 @@ use super::fault::{Fault, FaultKind, Outcome};
 use super::{BRIEF, Signal, pages};
 use crate::room;
 
-/// The system allocator gives this alignment at no cost, and zeroes large blocks without touching them.
+/// The system allocator gives this alignment at no cost, and zeroes large blocks without touching
+/// them.
 const ALIGNMENT: usize = 16;
 const LARGE_BLOCK: usize = 64 << 10;
 /// The system takes back this much in a few milliseconds.
@@ -26,7 +27,8 @@ pub struct Budget {
     surveyed: usize,
     /// Work on large blocks takes long, so asking for one is also a time to stop.
     signal: Arc<Signal>,
-    /// Large blocks that no longer count, each with how many of its bytes the system has been given so far.
+    /// Large blocks that no longer count, each with how many of its bytes the system has been given
+    /// so far.
     unreturned: Vec<(Area, usize)>,
     /// Large blocks go back only through [`Self::return_some`].
     postpones: bool,
@@ -36,13 +38,25 @@ impl Budget {
     pub const USED: usize = std::mem::offset_of!(Self, used);
 
     pub fn new(limit: usize, signal: Arc<Signal>) -> Self {
-        Self { used: 0, limit, surveyed: SURVEY_STEP, signal, unreturned: Vec::new(), postpones: false }
+        Self {
+            used: 0,
+            limit,
+            surveyed: SURVEY_STEP,
+            signal,
+            unreturned: Vec::new(),
+            postpones: false,
+        }
     }
 
     /// A budget for a recovery to free memory from, which never takes long over that.
     pub fn hand_over(&mut self) -> Self {
         let unreturned = std::mem::take(&mut self.unreturned);
-        Self { used: self.used, unreturned, postpones: true, ..Self::new(self.limit, self.signal.clone()) }
+        Self {
+            used: self.used,
+            unreturned,
+            postpones: true,
+            ..Self::new(self.limit, self.signal.clone())
+        }
     }
 
     pub fn take_back(&mut self, handed_over: Self) {
@@ -65,20 +79,31 @@ impl Budget {
     /// Fails unless `size` more bytes would fit.
     pub fn ensure(&self, size: usize) -> Outcome<()> {
         if size <= self.room() {
-            return if size > BRIEF { self.signal.heed() } else { Ok(()) };
+            return if size > BRIEF {
+                self.signal.heed()
+            } else {
+                Ok(())
+            };
         }
         let (used, limit) = (self.used, self.limit);
-        let message = format!("out of memory: {size} more bytes are needed, with {used} of {limit} allowed in use");
+        let message = format!(
+            "out of memory: {size} more bytes are needed, with {used} of {limit} allowed in use"
+        );
         Err(Fault::new(FaultKind::OutOfMemory, message))
     }
 
-    /// Fails unless `size` more bytes would fit, and leave the rest of the process some room. Rust aborts without any.
+    /// Fails unless `size` more bytes would fit, and leave the rest of the process some room. Rust
+    /// aborts without any.
     fn admit(&mut self, size: usize) -> Outcome<()> {
         self.ensure(size)?;
         while self.return_some() {
             self.signal.heed()?;
         }
-        if self.used + size > self.surveyed { self.survey(size) } else { Ok(()) }
+        if self.used + size > self.surveyed {
+            self.survey(size)
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
@@ -101,7 +126,9 @@ impl Budget {
             return Ok(());
         }
         // The allocator's own words can double what small pieces take.
-        let wanted = (after - before).saturating_mul(2).saturating_add(HEADROOM + after / 2);
+        let wanted = (after - before)
+            .saturating_mul(2)
+            .saturating_add(HEADROOM + after / 2);
         if room::is_limited() && !room::has(wanted) {
             return Err(refused(after - before));
         }
@@ -123,7 +150,8 @@ impl Budget {
         self.admit(size)?;
         let layout = layout(size)?;
         // SAFETY: `layout` never gives a size of zero.
-        let start = NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).ok_or_else(|| refused(size))?;
+        let start =
+            NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).ok_or_else(|| refused(size))?;
         self.used += layout.size();
         Ok(Area { start, layout })
     }
@@ -132,7 +160,8 @@ impl Budget {
     pub fn grow(&mut self, area: &mut Area, size: usize) -> Outcome<()> {
         self.admit(size - area.size())?;
         let layout = layout(size)?;
-        // SAFETY: the area was allocated with its own layout, and the new size was accepted as a layout.
+        // SAFETY: the area was allocated with its own layout, and the new size was accepted as a
+        // layout.
         let start = unsafe { alloc::realloc(area.start(), area.layout, layout.size()) };
         area.start = NonNull::new(start).ok_or_else(|| refused(size))?;
         self.used += layout.size() - area.size();
@@ -151,7 +180,9 @@ impl Budget {
 
     /// Gives the system some of what has been freed, and tells whether there was any.
     pub fn return_some(&mut self) -> bool {
-        let Some((area, returned)) = self.unreturned.last_mut() else { return false };
+        let Some((area, returned)) = self.unreturned.last_mut() else {
+            return false;
+        };
         if area.size() - *returned <= RETURN_STEP {
             self.unreturned.pop();
             return true;
@@ -164,11 +195,14 @@ impl Budget {
     }
 }
 
-/// Drops something that holds about this many bytes. If that would hold up a stop, another thread does it.
+/// Drops something that holds about this many bytes. If that would hold up a stop, another thread
+/// does it.
 pub fn discard(value: impl Send + 'static, bytes: usize) {
     if bytes > RETURN_STEP {
         // If the system refuses the thread, the value is dropped here.
-        let _ = std::thread::Builder::new().name("shank-jit discard".into()).spawn(move || drop(value));
+        let _ = std::thread::Builder::new()
+            .name("shank-jit discard".into())
+            .spawn(move || drop(value));
     }
 }
 
@@ -177,7 +211,10 @@ fn layout(size: usize) -> Outcome<Layout> {
 }
 
 pub fn refused(size: usize) -> Box<Fault> {
-    Fault::new(FaultKind::OutOfMemory, format!("out of memory: the system refused {size} more bytes"))
+    Fault::new(
+        FaultKind::OutOfMemory,
+        format!("out of memory: the system refused {size} more bytes"),
+    )
 }
 
 /// An owned block of bytes that generated code addresses directly.

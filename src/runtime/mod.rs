@@ -1,4 +1,5 @@
-//! What generated code needs while it runs. All state belongs to one [`Context`]; nothing is process-wide.
+//! What generated code needs while it runs. All state belongs to one [`Context`]; nothing is
+//! process-wide.
 
 mod boundary;
 mod chore;

@@ -21,7 +21,11 @@ impl Notation {
             _ if value.is_infinite() => return format!("{sign}Infinity"),
             _ => {}
         }
-        let scientific = if self == Self::C { format!("{:.5e}", value.abs()) } else { format!("{:e}", value.abs()) };
+        let scientific = if self == Self::C {
+            format!("{:.5e}", value.abs())
+        } else {
+            format!("{:e}", value.abs())
+        };
         let (mantissa, exponent) = scientific.split_once('e').unwrap_or_default();
         let exponent: i32 = exponent.parse().unwrap_or_default();
         let is_plain = match self {
@@ -29,9 +33,15 @@ impl Notation {
             Self::Java => (-3..7).contains(&exponent),
             Self::Ruby => exponent >= -4 && (exponent < 15 || value.fract() != 0.0),
         };
-        let (digits, point) = (mantissa.replace('.', ""), if is_plain { exponent } else { 0 });
+        let (digits, point) = (
+            mantissa.replace('.', ""),
+            if is_plain { exponent } else { 0 },
+        );
         let (whole, fraction) = match usize::try_from(point) {
-            Ok(point) => (format!("{digits:0<0$.0$}", point + 1), digits.get(point + 1..).unwrap_or_default().into()),
+            Ok(point) => (
+                format!("{digits:0<0$.0$}", point + 1),
+                digits.get(point + 1..).unwrap_or_default().into(),
+            ),
             Err(_) => ("0".into(), "0".repeat((-1 - point) as usize) + &digits),
         };
         let fraction = match fraction.trim_end_matches('0') {
@@ -47,14 +57,24 @@ impl Notation {
     }
 }
 
-/// With this many decimals, cut off rather than rounded. The digits are those that the real is usually written with.
+/// With this many decimals, cut off rather than rounded. The digits are those that the real is
+/// usually written with.
 pub fn cut_off(value: f64, decimals: usize) -> String {
     let text = value.to_string();
     let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
     match decimals {
         _ if !value.is_finite() => Notation::Java.show(value),
         0 => whole.into(),
-        _ => whole.chars().chain(['.']).chain(fraction.chars().chain(std::iter::repeat('0')).take(decimals)).collect(),
+        _ => whole
+            .chars()
+            .chain(['.'])
+            .chain(
+                fraction
+                    .chars()
+                    .chain(std::iter::repeat('0'))
+                    .take(decimals),
+            )
+            .collect(),
     }
 }
 
@@ -75,11 +95,17 @@ mod tests {
             (1234.56789, ["1234.57", "1234.56789", "1234.56789"]),
             (1e7, ["1e+07", "1.0E7", "10000000.0"]),
             (1e15, ["1e+15", "1.0E15", "1.0e+15"]),
-            (1e15 + 0.5, ["1e+15", "1.0000000000000005E15", "1000000000000000.5"]),
+            (
+                1e15 + 0.5,
+                ["1e+15", "1.0000000000000005E15", "1000000000000000.5"],
+            ),
             (1.5e300, ["1.5e+300", "1.5E300", "1.5e+300"]),
             (f64::NEG_INFINITY, ["-inf", "-Infinity", "-Infinity"]),
         ] {
-            assert_eq!([Notation::C, Notation::Java, Notation::Ruby].map(|notation| notation.show(value)), shown);
+            assert_eq!(
+                [Notation::C, Notation::Java, Notation::Ruby].map(|notation| notation.show(value)),
+                shown
+            );
         }
     }
 }

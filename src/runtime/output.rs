@@ -38,7 +38,8 @@ impl Output {
         }
     }
 
-    /// With `by_line`, each line is passed on as soon as it ends, as someone watching a terminal expects.
+    /// With `by_line`, each line is passed on as soon as it ends, as someone watching a terminal
+    /// expects.
     pub fn redirect(&mut self, writer: Option<Box<dyn Write + Send>>, by_line: bool) {
         (self.buffer, self.writer, self.by_line) = (Vec::new(), writer, by_line);
     }
@@ -89,12 +90,19 @@ impl Output {
         self.flush()?;
         self.signal.heed()?;
         // A captured run starts small, since a host may make a great many.
-        let wanted = if self.writer.is_some() { BUFFER_SIZE } else { self.granted.clamp(256, BUFFER_SIZE) };
+        let wanted = if self.writer.is_some() {
+            BUFFER_SIZE
+        } else {
+            self.granted.clamp(256, BUFFER_SIZE)
+        };
         let more = wanted.min(self.limit - self.granted);
         if more == 0 {
             return Err(Fault::new(
                 FaultKind::OutputLimit,
-                format!("the output is longer than the limit of {} bytes", self.limit),
+                format!(
+                    "the output is longer than the limit of {} bytes",
+                    self.limit
+                ),
             ));
         }
         if self.writer.is_none() && self.buffer.len() + more > self.capture_limit {
@@ -103,14 +111,20 @@ impl Output {
                 "out of memory: the captured output has reached the memory limit",
             ));
         }
-        self.buffer.try_reserve(self.room + more).map_err(|_| memory::refused(more))?;
+        self.buffer
+            .try_reserve(self.room + more)
+            .map_err(|_| memory::refused(more))?;
         (self.room, self.granted) = (self.room + more, self.granted + more);
         Ok(())
     }
 
     pub(super) fn flush(&mut self) -> Outcome<()> {
-        let Some(writer) = self.writer.as_mut().filter(|_| !self.buffer.is_empty()) else { return Ok(()) };
-        let written = shielded(|| deliver(&self.buffer, writer, &self.signal)?.map_err(|error| Fault::output(&error)));
+        let Some(writer) = self.writer.as_mut().filter(|_| !self.buffer.is_empty()) else {
+            return Ok(());
+        };
+        let written = shielded(|| {
+            deliver(&self.buffer, writer, &self.signal)?.map_err(|error| Fault::output(&error))
+        });
         self.buffer.clear();
         written
     }
@@ -126,11 +140,21 @@ impl Output {
     }
 }
 
-/// Writes all the bytes and flushes them, unless the run is told to stop while the writer makes it wait.
-pub(super) fn deliver(mut bytes: &[u8], writer: &mut impl Write, signal: &Signal) -> Outcome<io::Result<()>> {
+/// Writes all the bytes and flushes them, unless the run is told to stop while the writer makes it
+/// wait.
+pub(super) fn deliver(
+    mut bytes: &[u8],
+    writer: &mut impl Write,
+    signal: &Signal,
+) -> Outcome<io::Result<()>> {
     while !bytes.is_empty() {
         match writer.write(bytes) {
-            Ok(0) => return Ok(Err(io::Error::new(ErrorKind::WriteZero, "failed to write whole buffer"))),
+            Ok(0) => {
+                return Ok(Err(io::Error::new(
+                    ErrorKind::WriteZero,
+                    "failed to write whole buffer",
+                )));
+            }
             Ok(count) => bytes = &bytes[count..],
             Err(error) if error.kind() == ErrorKind::Interrupted => signal.heed()?,
             Err(error) => return Ok(Err(error)),
@@ -147,7 +171,9 @@ pub(super) fn deliver(mut bytes: &[u8], writer: &mut impl Write, signal: &Signal
 impl Sink for Output {
     #[inline]
     fn put(&mut self, text: &str) -> Outcome<()> {
-        let Some(room) = self.room.checked_sub(text.len()) else { return self.put_beyond_room(text) };
+        let Some(room) = self.room.checked_sub(text.len()) else {
+            return self.put_beyond_room(text);
+        };
         self.room = room;
         self.buffer.extend_from_slice(text.as_bytes());
         Ok(())

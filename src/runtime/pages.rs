@@ -19,15 +19,35 @@ impl Pages {
     pub fn map(size: usize) -> io::Result<Self> {
         let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
         // SAFETY: a new anonymous mapping at an address of the system's choice overlaps nothing.
-        let start = unsafe { libc::mmap(ptr::null_mut(), size, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
-        if start == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(Self { start: start.cast(), size }) }
+        let start = unsafe {
+            libc::mmap(
+                ptr::null_mut(),
+                size,
+                libc::PROT_READ | libc::PROT_WRITE,
+                flags,
+                -1,
+                0,
+            )
+        };
+        if start == libc::MAP_FAILED {
+            Err(io::Error::last_os_error())
+        } else {
+            Ok(Self {
+                start: start.cast(),
+                size,
+            })
+        }
     }
 
     /// Changes what may be done with the first `size` bytes.
     pub fn protect(&mut self, size: usize, protection: libc::c_int) -> io::Result<()> {
         // SAFETY: the range lies in our own mapping, to which Rust holds no references.
         let status = unsafe { libc::mprotect(self.start.cast(), size.min(self.size), protection) };
-        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        if status == 0 {
+            Ok(())
+        } else {
+            Err(io::Error::last_os_error())
+        }
     }
 
     pub fn start(&self) -> *mut u8 {
@@ -54,7 +74,10 @@ pub fn executable_memory_is_allowed() -> io::Result<()> {
 /// The bytes that the process may map in all, if `ulimit -v` or `ulimit -d` bounds that.
 pub fn address_limit() -> Option<usize> {
     let limit_of = |resource| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        let mut limit = libc::rlimit {
+            rlim_cur: libc::RLIM_INFINITY,
+            rlim_max: libc::RLIM_INFINITY,
+        };
         // SAFETY: the call writes only to `limit`, and leaves it alone if it fails.
         unsafe { libc::getrlimit(resource, &mut limit) };
         limit.rlim_cur

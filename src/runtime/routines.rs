@@ -25,8 +25,9 @@ passed!(i64 => Int, u64 => Int, usize => Int, Check => Int, &Shape => Int, &Host
 passed!(FaultKind => Int, Notation => Int, Operation => Int);
 passed!(f64 => Real, *mut u8 => Address, Text => Text, () => Nothing);
 
-/// What the optimiser may assume about a call. Only through an address does a routine reach the program's variables,
-/// and only as [`Routine::follows_references`] says does it reach allocated memory.
+/// What the optimiser may assume about a call. Only through an address does a routine reach the
+/// program's variables, and only as [`Routine::follows_references`] says does it reach allocated
+/// memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Behaviour {
     /// The result depends on the arguments alone. Takes no context.
@@ -187,7 +188,8 @@ routines! {
 }
 
 impl Routine {
-    /// What code that polls calls in its place: a pure routine has no context, and so cannot see a wish to stop.
+    /// What code that polls calls in its place: a pure routine has no context, and so cannot see a
+    /// wish to stop.
     pub fn stoppable(self) -> Self {
         match self {
             Self::CompareTexts => Self::CompareOrStop,
@@ -201,7 +203,12 @@ impl Routine {
     pub fn writes_memory(self) -> bool {
         matches!(
             self,
-            Self::Initialise | Self::AssignAll | Self::Unreserve | Self::CallHost | Self::Collect | Self::BeginScript
+            Self::Initialise
+                | Self::AssignAll
+                | Self::Unreserve
+                | Self::CallHost
+                | Self::Collect
+                | Self::BeginScript
         )
     }
 
@@ -223,7 +230,10 @@ impl Routine {
     }
 
     pub fn may_collect(self) -> bool {
-        matches!(self, Self::NewObject | Self::NewArray | Self::CollectGarbage)
+        matches!(
+            self,
+            Self::NewObject | Self::NewArray | Self::CollectGarbage
+        )
     }
 }
 
@@ -235,8 +245,16 @@ mod tests {
     fn every_argument_travels_in_a_register() {
         for routine in Routine::ALL {
             let description = routine.describe();
-            let words: usize = description.parameters.iter().map(|&word| if word == Word::Text { 2 } else { 1 }).sum();
-            assert!(words < 6, "{} leaves no register for the context", description.name);
+            let words: usize = description
+                .parameters
+                .iter()
+                .map(|&word| if word == Word::Text { 2 } else { 1 })
+                .sum();
+            assert!(
+                words < 6,
+                "{} leaves no register for the context",
+                description.name
+            );
         }
     }
 }

@@ -1,7 +1,8 @@
-//! Finds out where a running program is, many times a second, for the command line's profiler. It is the one part of
-//! the project that handles a signal, and the library's own API never starts it.
+//! Finds out where a running program is, many times a second, for the command line's profiler. It
+//! is the one part of the project that handles a signal, and the library's own API never starts it.
 //!
-//! A second thread sends the signal, and the handler leaves the addresses that it finds in one shared slot.
+//! A second thread sends the signal, and the handler leaves the addresses that it finds in one
+//! shared slot.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -15,8 +16,8 @@ const PAUSE_PER_FRAME: Duration = Duration::from_nanos(50);
 /// A deep stack repeats a few return addresses, and each is noted once.
 const SLOTS: usize = 256;
 
-/// Code that is being sampled notes here its frame and its site before it calls a routine, in which neither can be
-/// told from the registers.
+/// Code that is being sampled notes here its frame and its site before it calls a routine, in which
+/// neither can be told from the registers.
 pub static DEPARTURE: [AtomicUsize; 2] = [const { AtomicUsize::new(0) }; 2];
 
 static CODE: [AtomicUsize; 2] = [const { AtomicUsize::new(0) }; 2];
@@ -49,7 +50,12 @@ fn registers(context: &libc::ucontext_t) -> [usize; 3] {
     return [libc::REG_RIP, libc::REG_RSP, libc::REG_RBP]
         .map(|register| context.uc_mcontext.gregs[register as usize] as usize);
     #[cfg(target_arch = "aarch64")]
-    return [context.uc_mcontext.pc, context.uc_mcontext.sp, context.uc_mcontext.regs[29]].map(|word| word as usize);
+    return [
+        context.uc_mcontext.pc,
+        context.uc_mcontext.sp,
+        context.uc_mcontext.regs[29],
+    ]
+    .map(|word| word as usize);
 }
 
 #[cfg(not(target_os = "linux"))]
@@ -63,10 +69,22 @@ fn range(ends: &[AtomicUsize; 2]) -> Range<usize> {
 
 extern "C" fn handle(_: libc::c_int, _: *mut libc::siginfo_t, context: *mut libc::c_void) {
     // SAFETY: with `SA_SIGINFO`, the system passes the interrupted thread's context.
-    let ([address, pointer, frame], stack) = (registers(unsafe { &*context.cast() }), range(&STACK));
+    let ([address, pointer, frame], stack) =
+        (registers(unsafe { &*context.cast() }), range(&STACK));
     if !IS_FILLED.load(Acquire) && stack.contains(&pointer) {
-        let mut frame = if range(&CODE).contains(&address) { frame } else { DEPARTURE[0].load(Relaxed) };
-        POSITION.store(if range(&CODE).contains(&address) { address } else { DEPARTURE[1].load(Relaxed) }, Relaxed);
+        let mut frame = if range(&CODE).contains(&address) {
+            frame
+        } else {
+            DEPARTURE[0].load(Relaxed)
+        };
+        POSITION.store(
+            if range(&CODE).contains(&address) {
+                address
+            } else {
+                DEPARTURE[1].load(Relaxed)
+            },
+            Relaxed,
+        );
         let mut floor = pointer;
         while (floor..stack.end - 16).contains(&frame) && frame % 8 == 0 {
             // SAFETY: these two words lie in the part of the program's stack that is in use.
@@ -83,8 +101,8 @@ extern "C" fn handle(_: libc::c_int, _: *mut libc::siginfo_t, context: *mut libc
     IS_FILLED.store(true, Release);
 }
 
-/// Does `work` on this thread, and meanwhile hands `note` samples, each with the time that it stands for.
-/// Only one sampler can be active in a process.
+/// Does `work` on this thread, and meanwhile hands `note` samples, each with the time that it
+/// stands for. Only one sampler can be active in a process.
 ///
 /// # Safety
 /// `stack` must stay mapped while the thread's stack pointer lies in it.
@@ -94,14 +112,19 @@ pub unsafe fn sample<T>(
     mut note: impl FnMut(Sample, Duration) + Send,
     work: impl FnOnce() -> T,
 ) -> io::Result<T> {
-    [(&CODE, code.clone()), (&STACK, stack)].into_iter().for_each(|(ends, range)| {
-        ends[0].store(range.start, Relaxed);
-        ends[1].store(range.end, Relaxed);
-    });
+    [(&CODE, code.clone()), (&STACK, stack)]
+        .into_iter()
+        .for_each(|(ends, range)| {
+            ends[0].store(range.start, Relaxed);
+            ends[1].store(range.end, Relaxed);
+        });
     // SAFETY: all zeros is a valid `sigaction`, and the handler only touches atomics and the stack.
     let target = unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        (action.sa_sigaction, action.sa_flags) = (handle as *const () as usize, libc::SA_SIGINFO | libc::SA_RESTART);
+        (action.sa_sigaction, action.sa_flags) = (
+            handle as *const () as usize,
+            libc::SA_SIGINFO | libc::SA_RESTART,
+        );
         libc::sigaction(libc::SIGPROF, &action, std::ptr::null_mut());
         libc::pthread_self() as usize
     };
@@ -115,10 +138,15 @@ pub unsafe fn sample<T>(
             if !IS_FILLED.load(Acquire) {
                 continue;
             }
-            let callers: Vec<usize> =
-                CALLERS.iter().map(|slot| slot.swap(0, Relaxed)).filter(|&address| address != 0).collect();
-            let (position, period) =
-                (POSITION.swap(0, Relaxed), std::mem::replace(&mut last, Instant::now()).elapsed());
+            let callers: Vec<usize> = CALLERS
+                .iter()
+                .map(|slot| slot.swap(0, Relaxed))
+                .filter(|&address| address != 0)
+                .collect();
+            let (position, period) = (
+                POSITION.swap(0, Relaxed),
+                std::mem::replace(&mut last, Instant::now()).elapsed(),
+            );
             pause = PERIOD.max(PAUSE_PER_FRAME * DEPTH.swap(0, Relaxed) as u32);
             IS_FILLED.store(false, Release);
             if position != 0 {

@@ -5,7 +5,8 @@ use super::fault::Outcome;
 use super::memory::{Area, Budget};
 
 const SMALLEST_CHUNK: usize = 64 << 10;
-/// Chunks kept for reuse beyond those in use; without any, a call in a loop could allocate on every round.
+/// Chunks kept for reuse beyond those in use; without any, a call in a loop could allocate on every
+/// round.
 const SPARE_CHUNKS: usize = 4;
 
 #[derive(Default)]
@@ -29,7 +30,11 @@ impl Scratch {
             if !self.chunks.get(self.in_use).is_some_and(fits) {
                 self.keep(self.in_use, budget);
                 let area = budget.allocate_zeroed(size.max(SMALLEST_CHUNK.min(budget.room())))?;
-                self.chunks.push(Chunk { area, top: 0, untouched: 0 });
+                self.chunks.push(Chunk {
+                    area,
+                    top: 0,
+                    untouched: 0,
+                });
             }
             self.in_use += 1;
         }
@@ -38,7 +43,9 @@ impl Scratch {
         if zeroed {
             let touched = size.min(chunk.untouched - chunk.top);
             // SAFETY: `size` bytes from the top lie within the chunk.
-            budget.signal().in_steps(touched, |step| unsafe { start.add(step.start).write_bytes(0, step.len()) })?;
+            budget.signal().in_steps(touched, |step| unsafe {
+                start.add(step.start).write_bytes(0, step.len())
+            })?;
         }
         chunk.top += size;
         chunk.untouched = chunk.untouched.max(chunk.top);

@@ -69,25 +69,50 @@ pub struct Piece<'a> {
 }
 
 /// Takes a piece that is not large from the waiting ones, which it cuts up as needed.
-pub fn next_piece<'a>(waiting: &mut Vec<Piece<'a>>, wanted: fn(&Shape) -> bool) -> Option<Piece<'a>> {
+pub fn next_piece<'a>(
+    waiting: &mut Vec<Piece<'a>>,
+    wanted: fn(&Shape) -> bool,
+) -> Option<Piece<'a>> {
     loop {
-        let Piece { shape, offset, count } = waiting.pop()?;
+        let Piece {
+            shape,
+            offset,
+            count,
+        } = waiting.pop()?;
         if !wanted(shape) {
             continue;
         }
         let taken = (LARGEST_PIECE / shape.footprint).max(1).min(count);
         if taken < count {
-            waiting.push(Piece { shape, offset: offset + taken * shape.size, count: count - taken });
+            waiting.push(Piece {
+                shape,
+                offset: offset + taken * shape.size,
+                count: count - taken,
+            });
         }
         match &shape.form {
             Form::Array { element, count } if shape.is_large(taken) => {
-                waiting.push(Piece { shape: element, offset, count: *count });
+                waiting.push(Piece {
+                    shape: element,
+                    offset,
+                    count: *count,
+                });
             }
             Form::Record { fields } if shape.is_large(taken) => {
-                let piece = |field: &'a Field| Piece { shape: &field.shape, offset: offset + field.offset, count: 1 };
+                let piece = |field: &'a Field| Piece {
+                    shape: &field.shape,
+                    offset: offset + field.offset,
+                    count: 1,
+                };
                 waiting.extend(fields.iter().rev().map(piece));
             }
-            _ => return Some(Piece { shape, offset, count: taken }),
+            _ => {
+                return Some(Piece {
+                    shape,
+                    offset,
+                    count: taken,
+                });
+            }
         }
     }
 }
@@ -107,10 +132,14 @@ impl Shape {
             _ => Vec::new(),
         };
         let has_text = matches!(form, Form::Text) || parts.iter().any(|(part, _)| part.has_text);
-        let has_reference = matches!(form, Form::Reference { .. }) || parts.iter().any(|(part, _)| part.has_reference);
+        let has_reference = matches!(form, Form::Reference { .. })
+            || parts.iter().any(|(part, _)| part.has_reference);
         let starts_as_zero = parts.iter().all(|(part, _)| part.starts_as_zero);
         let names = match &form {
-            Form::Record { fields } => fields.iter().map(|field| size_of::<Value>() + field.name.len()).sum(),
+            Form::Record { fields } => fields
+                .iter()
+                .map(|field| size_of::<Value>() + field.name.len())
+                .sum(),
             Form::Enum { members, .. } => members.iter().map(String::len).max().unwrap_or(0),
             _ => 0,
         };
@@ -118,8 +147,21 @@ impl Shape {
             .iter()
             .map(|(part, count)| part.footprint.saturating_mul(*count))
             .fold(size_of::<Value>() + names, usize::saturating_add);
-        let depth = parts.iter().map(|(part, _)| part.depth + 1).max().unwrap_or(0);
-        let mut shape = Self { size, form, limits, has_text, has_reference, starts_as_zero, footprint, depth };
+        let depth = parts
+            .iter()
+            .map(|(part, _)| part.depth + 1)
+            .max()
+            .unwrap_or(0);
+        let mut shape = Self {
+            size,
+            form,
+            limits,
+            has_text,
+            has_reference,
+            starts_as_zero,
+            footprint,
+            depth,
+        };
         shape.starts_as_zero &= shape.starting_bits() == 0;
         shape
     }
@@ -130,7 +172,8 @@ impl Shape {
         self.footprint.saturating_mul(count) > LARGEST_PIECE
     }
 
-    /// Works through `count` values in a row, leaving out large parts that `wanted` rejects, unless the run is to stop.
+    /// Works through `count` values in a row, leaving out large parts that `wanted` rejects, unless
+    /// the run is to stop.
     #[inline]
     pub(super) fn in_pieces(
         &self,
@@ -139,7 +182,11 @@ impl Shape {
         signal: &Signal,
         mut work: impl FnMut(Piece),
     ) -> Outcome<()> {
-        let whole = Piece { shape: self, offset: 0, count };
+        let whole = Piece {
+            shape: self,
+            offset: 0,
+            count,
+        };
         if !self.is_large(count) {
             work(whole);
             return Ok(());
@@ -155,14 +202,17 @@ impl Shape {
     /// Of a scalar.
     #[inline]
     pub fn starting_bits(&self) -> u64 {
-        if let Form::Integer { start } | Form::Real { start } | Form::Character { start } = self.form {
+        if let Form::Integer { start } | Form::Real { start } | Form::Character { start } =
+            self.form
+        {
             start
         } else {
             0
         }
     }
 
-    /// Visits the scalars of `count` values in a row, passing over every part that `wanted` rejects.
+    /// Visits the scalars of `count` values in a row, passing over every part that `wanted`
+    /// rejects.
     pub(super) fn each_scalar(
         &self,
         start: *mut u8,
@@ -175,10 +225,17 @@ impl Shape {
         }
         for address in (0..count).map(|index| start.wrapping_add(index * self.size)) {
             match &self.form {
-                Form::Array { element, count } => element.each_scalar(address, *count, wanted, visit),
+                Form::Array { element, count } => {
+                    element.each_scalar(address, *count, wanted, visit)
+                }
                 Form::Record { fields } => {
                     for field in fields {
-                        field.shape.each_scalar(address.wrapping_add(field.offset), 1, wanted, visit);
+                        field.shape.each_scalar(
+                            address.wrapping_add(field.offset),
+                            1,
+                            wanted,
+                            visit,
+                        );
                     }
                 }
                 _ => visit(self, address),
@@ -188,7 +245,12 @@ impl Shape {
 
     /// # Safety
     /// `start` must point at `count` initialised values of this shape.
-    pub(super) unsafe fn each_text(&self, start: *mut u8, count: usize, mut visit: impl FnMut(Text)) {
+    pub(super) unsafe fn each_text(
+        &self,
+        start: *mut u8,
+        count: usize,
+        mut visit: impl FnMut(Text),
+    ) {
         // SAFETY: the only scalars that have text are strings.
         let mut read = |_: &Self, address: *mut u8| visit(unsafe { address.cast::<Text>().read() });
         self.each_scalar(start, count, |shape| shape.has_text, &mut read);
@@ -198,24 +260,41 @@ impl Shape {
     ///
     /// # Safety
     /// `start` must point at room for `count` values of this shape.
-    pub(super) unsafe fn initialise(&self, start: *mut u8, count: usize, signal: &Signal) -> Outcome<()> {
+    pub(super) unsafe fn initialise(
+        &self,
+        start: *mut u8,
+        count: usize,
+        signal: &Signal,
+    ) -> Outcome<()> {
         // SAFETY: each piece lies within the values.
-        let initialise = |piece: Piece| unsafe { piece.shape.initialise_piece(start.add(piece.offset), piece.count) };
+        let initialise = |piece: Piece| unsafe {
+            piece
+                .shape
+                .initialise_piece(start.add(piece.offset), piece.count)
+        };
         self.in_pieces(count, |shape| !shape.starts_as_zero, signal, initialise)
     }
 
     unsafe fn initialise_piece(&self, start: *mut u8, count: usize) {
         // SAFETY: each scalar lies within the value, aligned for its size.
-        self.each_scalar(start, count, |shape| !shape.starts_as_zero, &mut |shape, address| unsafe {
-            match shape.form {
-                Form::Integer { start } | Form::Real { start } => address.cast::<u64>().write(start),
-                Form::Character { start } => address.cast::<u32>().write(start as u32),
-                _ => {}
-            }
-        });
+        self.each_scalar(
+            start,
+            count,
+            |shape| !shape.starts_as_zero,
+            &mut |shape, address| unsafe {
+                match shape.form {
+                    Form::Integer { start } | Form::Real { start } => {
+                        address.cast::<u64>().write(start)
+                    }
+                    Form::Character { start } => address.cast::<u32>().write(start as u32),
+                    _ => {}
+                }
+            },
+        );
     }
 
-    /// The value at an address as generated code would pass it: a scalar's bits, or else the address.
+    /// The value at an address as generated code would pass it: a scalar's bits, or else the
+    /// address.
     ///
     /// # Safety
     /// `address` must point at an initialised value of this shape.
@@ -224,7 +303,13 @@ impl Shape {
         // SAFETY: each scalar is read at its own size.
         unsafe {
             match self.size {
-                _ if matches!(self.form, Form::Text | Form::Array { .. } | Form::Record { .. }) => address as u64,
+                _ if matches!(
+                    self.form,
+                    Form::Text | Form::Array { .. } | Form::Record { .. }
+                ) =>
+                {
+                    address as u64
+                }
                 8 => address.cast::<u64>().read(),
                 4 => address.cast::<u32>().read().into(),
                 _ => address.read().into(),

@@ -1,5 +1,6 @@
-//! Stops a run from another thread. That raises the stack's limit above every address, so the one test that recursive
-//! functions make anyway, and that loops make on request, finds both a full stack and a wish to stop.
+//! Stops a run from another thread. That raises the stack's limit above every address, so the one
+//! test that recursive functions make anyway, and that loops make on request, finds both a full
+//! stack and a wish to stop.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -7,7 +8,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::fault::{Fault, FaultKind, Outcome};
 
-/// A routine may handle this many bytes or characters without a look at the signal. The polls count on that.
+/// A routine may handle this many bytes or characters without a look at the signal. The polls count
+/// on that.
 pub const BRIEF: usize = 1 << 10;
 /// Longer work goes in steps of this many, with a look before each.
 pub const STEP: usize = 1 << 18;
@@ -41,9 +43,16 @@ impl Signal {
         let is_raised = (state.is_interrupted || state.is_overdue) && !state.is_muted;
         self.is_raised.store(is_raised, Ordering::Relaxed);
         if let Some(word) = state.word {
-            // SAFETY: the word is valid while it is connected, which the lock keeps so, and nothing else writes it.
-            unsafe { AtomicUsize::from_ptr(word as *mut usize) }
-                .store(if is_raised { usize::MAX } else { state.stack_limit }, Ordering::Relaxed);
+            // SAFETY: the word is valid while it is connected, which the lock keeps so, and nothing
+            // else writes it.
+            unsafe { AtomicUsize::from_ptr(word as *mut usize) }.store(
+                if is_raised {
+                    usize::MAX
+                } else {
+                    state.stack_limit
+                },
+                Ordering::Relaxed,
+            );
         }
     }
 
@@ -91,7 +100,11 @@ impl Signal {
     /// Fails if the run is to stop.
     #[inline]
     pub fn heed(&self) -> Outcome<()> {
-        if self.is_raised() { Err(self.fault()) } else { Ok(()) }
+        if self.is_raised() {
+            Err(self.fault())
+        } else {
+            Ok(())
+        }
     }
 
     /// Works through the positions below `count`, unless the run is to stop.
@@ -118,7 +131,8 @@ impl Signal {
         Ok(())
     }
 
-    /// What a failed test of the stack means. The lock makes sure that it is not taken for a full stack by mistake.
+    /// What a failed test of the stack means. The lock makes sure that it is not taken for a full
+    /// stack by mistake.
     pub(super) fn reason(&self) -> Outcome<()> {
         drop(self.state());
         self.heed()

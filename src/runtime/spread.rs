@@ -1,4 +1,5 @@
-//! A hash map that a script can make vast. One table would take seconds to double, so the entries are spread over many.
+//! A hash map that a script can make vast. One table would take seconds to double, so the entries
+//! are spread over many.
 
 use std::hash::{BuildHasher, Hash};
 
@@ -16,7 +17,11 @@ pub struct SpreadMap<K, V> {
 
 impl<K, V> Default for SpreadMap<K, V> {
     fn default() -> Self {
-        Self { first: FxHashMap::default(), others: Vec::new(), length: 0 }
+        Self {
+            first: FxHashMap::default(),
+            others: Vec::new(),
+            length: 0,
+        }
     }
 }
 
@@ -32,11 +37,15 @@ impl<K: Hash + Eq, V> SpreadMap<K, V> {
     }
 
     pub fn get(&self, key: &K) -> Option<&V> {
-        self.first.get(key).or_else(|| self.others.get(table_of(key))?.get(key))
+        self.first
+            .get(key)
+            .or_else(|| self.others.get(table_of(key))?.get(key))
     }
 
     pub fn get_mut(&mut self, key: &K) -> Option<&mut V> {
-        self.first.get_mut(key).or_else(|| self.others.get_mut(table_of(key))?.get_mut(key))
+        self.first
+            .get_mut(key)
+            .or_else(|| self.others.get_mut(table_of(key))?.get_mut(key))
     }
 
     /// Tells whether the key is new. If not, nothing changes.
@@ -55,11 +64,16 @@ impl<K: Hash + Eq, V> SpreadMap<K, V> {
     }
 
     pub fn values(&self) -> impl Iterator<Item = &V> {
-        self.first.values().chain(self.others.iter().flat_map(FxHashMap::values))
+        self.first
+            .values()
+            .chain(self.others.iter().flat_map(FxHashMap::values))
     }
 
     pub fn remove(&mut self, key: &K) {
-        let removed = self.first.remove(key).or_else(|| self.others.get_mut(table_of(key))?.remove(key));
+        let removed = self
+            .first
+            .remove(key)
+            .or_else(|| self.others.get_mut(table_of(key))?.remove(key));
         self.length -= usize::from(removed.is_some());
     }
 
@@ -68,7 +82,10 @@ impl<K: Hash + Eq, V> SpreadMap<K, V> {
         if self.length == 0 {
             return None;
         }
-        let table = self.others.pop().unwrap_or_else(|| std::mem::take(&mut self.first));
+        let table = self
+            .others
+            .pop()
+            .unwrap_or_else(|| std::mem::take(&mut self.first));
         self.length -= table.len();
         Some(table)
     }
@@ -84,8 +101,14 @@ mod tests {
         let keys = 0..3 * MOST_IN_FIRST;
         assert!(keys.clone().all(|key| map.add(key, key + 1)));
         map.remove(&0);
-        assert!(keys.clone().skip(1).all(|key| !map.add(key, 0) && map.get(&key) == Some(&(key + 1))));
-        let sizes: Vec<usize> = std::iter::from_fn(|| map.take_table()).map(|table| table.len()).collect();
+        assert!(
+            keys.clone()
+                .skip(1)
+                .all(|key| !map.add(key, 0) && map.get(&key) == Some(&(key + 1)))
+        );
+        let sizes: Vec<usize> = std::iter::from_fn(|| map.take_table())
+            .map(|table| table.len())
+            .collect();
         assert_eq!(sizes.iter().sum::<usize>(), keys.len() - 1);
         assert!(sizes[..TABLES].iter().all(|&size| size < 1000), "{sizes:?}");
     }

@@ -1,4 +1,5 @@
-//! The stack that generated code runs on. Having its own makes the depth of recursion the same on every thread.
+//! The stack that generated code runs on. Having its own makes the depth of recursion the same on
+//! every thread.
 
 use super::fault::Outcome;
 use super::memory;
@@ -14,7 +15,8 @@ const LEAST_FOR_RUST: usize = 1 << 20;
 const LEAST_DEPTH: usize = 64 << 10;
 /// A stack that is not in use may keep its pages down to here.
 const KEPT: usize = 256 << 10;
-/// Lies at the end of what is kept. No frame of at most this size can pass it without writing into it.
+/// Lies at the end of what is kept. No frame of at most this size can pass it without writing into
+/// it.
 static TRIPWIRE: [u8; 4096] = [0xa5; 4096];
 
 /// The room that some code needs on a stack.
@@ -57,7 +59,12 @@ impl Stack {
     #[cold]
     fn smaller(demand: Demand, mut depth: usize) -> Outcome<Self> {
         let for_rust = |depth: usize| (depth / 4).clamp(LEAST_FOR_RUST, FOR_RUST);
-        while depth > LEAST_DEPTH && !room::has(depth.saturating_add(demand.frames + for_rust(depth)).saturating_mul(2))
+        while depth > LEAST_DEPTH
+            && !room::has(
+                depth
+                    .saturating_add(demand.frames + for_rust(depth))
+                    .saturating_mul(2),
+            )
         {
             depth /= 2;
         }
@@ -71,8 +78,15 @@ impl Stack {
         let usable = usable.saturating_add(GUARD) & !(GUARD - 1);
         let size = usable.saturating_add(for_rust + GUARD) & !(GUARD - 1);
         let mut pages = Pages::map(size).map_err(|_| memory::refused(size))?;
-        pages.protect(GUARD, libc::PROT_NONE).map_err(|_| memory::refused(size))?;
-        let mut stack = Self { pages, usable, denied_depth: None, may_have_large_frames: false };
+        pages
+            .protect(GUARD, libc::PROT_NONE)
+            .map_err(|_| memory::refused(size))?;
+        let mut stack = Self {
+            pages,
+            usable,
+            denied_depth: None,
+            may_have_large_frames: false,
+        };
         stack.tripwire().copy_from_slice(&TRIPWIRE);
         Ok(stack)
     }
@@ -80,7 +94,9 @@ impl Stack {
     /// Whether a new stack would be no better.
     pub fn serves(&self, demand: Demand) -> bool {
         match self.denied_depth {
-            Some(denied) => demand.may_shrink && demand.depth <= denied && demand.frames <= self.usable / 2,
+            Some(denied) => {
+                demand.may_shrink && demand.depth <= denied && demand.frames <= self.usable / 2
+            }
             None => demand.depth.saturating_add(demand.frames) <= self.usable,
         }
     }
@@ -95,7 +111,8 @@ impl Stack {
         self.denied_depth.is_some()
     }
 
-    /// Gives back the pages that deep calls have touched. Usually there are none, and the system is not asked.
+    /// Gives back the pages that deep calls have touched. Usually there are none, and the system is
+    /// not asked.
     pub fn trim(&mut self) {
         let is_tripped = *self.tripwire() != TRIPWIRE;
         if !is_tripped && !self.may_have_large_frames {
@@ -108,7 +125,8 @@ impl Stack {
     }
 
     fn tripwire(&mut self) -> &mut [u8] {
-        // SAFETY: every stack has more than `KEPT` accessible bytes, and no code runs on one that is borrowed.
+        // SAFETY: every stack has more than `KEPT` accessible bytes, and no code runs on one that
+        // is borrowed.
         unsafe { std::slice::from_raw_parts_mut(self.top().sub(KEPT), TRIPWIRE.len()) }
     }
 

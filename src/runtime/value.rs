@@ -57,7 +57,8 @@ pub enum Type {
 }
 
 impl Value {
-    /// As much of its type as a value shows: enums and records have no name, and an empty array's element is generic.
+    /// As much of its type as a value shows: enums and records have no name, and an empty array's
+    /// element is generic.
     pub(crate) fn apparent_type(&self) -> Type {
         match self {
             Self::Integer(_) => Type::Integer,
@@ -69,19 +70,29 @@ impl Value {
             Self::Enum(member) => Type::Enum(String::new(), vec![member.clone()]),
             Self::Array(elements) => {
                 let element = with_room(|| elements.first().map(Self::apparent_type));
-                Type::Array(Box::new(element.unwrap_or_else(|| Type::Generic("?".into()))))
+                Type::Array(Box::new(
+                    element.unwrap_or_else(|| Type::Generic("?".into())),
+                ))
             }
             Self::Record(fields) => {
                 let field = |(name, value): &(String, Self)| (name.clone(), value.apparent_type());
-                Type::Record(String::new(), with_room(|| fields.iter().map(field).collect()))
+                Type::Record(
+                    String::new(),
+                    with_room(|| fields.iter().map(field).collect()),
+                )
             }
         }
     }
 
     /// A record's field.
     pub fn field(&self, name: &str) -> Option<&Self> {
-        let Self::Record(fields) = self else { return None };
-        fields.iter().find(|(own, _)| own == name).map(|(_, value)| value)
+        let Self::Record(fields) = self else {
+            return None;
+        };
+        fields
+            .iter()
+            .find(|(own, _)| own == name)
+            .map(|(_, value)| value)
     }
 }
 
@@ -96,11 +107,19 @@ impl fmt::Display for Type {
             Self::Reference => out.write_str("reference"),
             Self::Generic(name) => out.write_str(name),
             Self::Array(element) => with_room(|| write!(out, "array of {element}")),
-            Self::Enum(name, members) => write!(out, "{}", format!("{name} [{}]", members.join(", ")).trim_start()),
+            Self::Enum(name, members) => write!(
+                out,
+                "{}",
+                format!("{name} [{}]", members.join(", ")).trim_start()
+            ),
             Self::Record(name, fields) => {
                 let field = |(name, ty): &(String, Self)| format!("{name} : {ty}");
                 let fields: Vec<String> = with_room(|| fields.iter().map(field).collect());
-                write!(out, "{}", format!("{name} ({})", fields.join("; ")).trim_start())
+                write!(
+                    out,
+                    "{}",
+                    format!("{name} ({})", fields.join("; ")).trim_start()
+                )
             }
         }
     }
@@ -177,7 +196,9 @@ impl fmt::Debug for Type {
             Self::Generic(name) => show_variant(out, "Generic", &[name]),
             Self::Enum(name, members) => show_variant(out, "Enum", &[name, members]),
             Self::Array(element) => with_room(|| show_variant(out, "Array", &[element])),
-            Self::Record(name, fields) => with_room(|| show_variant(out, "Record", &[name, fields])),
+            Self::Record(name, fields) => {
+                with_room(|| show_variant(out, "Record", &[name, fields]))
+            }
         }
     }
 }

@@ -1,4 +1,5 @@
-//! The Šaral front end: a statically typed language with keywords from a Slovak dialect, and three truth values.
+//! The Šaral front end: a statically typed language with keywords from a Slovak dialect, and three
+//! truth values.
 
 mod check;
 mod lower;
@@ -11,7 +12,12 @@ use crate::ir::Module;
 use crate::source::{FileId, Sources};
 
 /// The western code page lacks letters of the keywords.
-pub const FRONT: Front = Front { name: "saral", extension: "srl", code_page: encoding_rs::WINDOWS_1250, parse };
+pub const FRONT: Front = Front {
+    name: "saral",
+    extension: "srl",
+    code_page: encoding_rs::WINDOWS_1250,
+    parse,
+};
 
 fn parse(file: FileId, files: &mut Files) -> Box<dyn Script> {
     Box::new(tree::Program::new(syntax::parse(file, files)))
@@ -24,7 +30,10 @@ impl Script for tree::Program {
     }
 
     fn global_count(&self) -> usize {
-        self.variables.iter().filter(|variable| variable.is_shared).count()
+        self.variables
+            .iter()
+            .filter(|variable| variable.is_shared)
+            .count()
     }
 
     fn lower(&self, sources: &Sources, goal: Goal) -> Result<Module, String> {

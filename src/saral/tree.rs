@@ -22,7 +22,14 @@ pub enum Type {
 impl fmt::Display for Type {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(
-            ["?", "neskutočné numeralio", "skutočné numeralio", "logický", "písmeno", "slovo"][*self as usize],
+            [
+                "?",
+                "neskutočné numeralio",
+                "skutočné numeralio",
+                "logický",
+                "písmeno",
+                "slovo",
+            ][*self as usize],
         )
     }
 }
@@ -40,8 +47,18 @@ pub struct Program {
 
 impl Program {
     pub fn new(body: Block) -> Self {
-        let name = Name { text: TOP_LEVEL.into(), span: Span::default() };
-        Self { bars: vec![Bar { name, body, ..Bar::default() }], ..Self::default() }
+        let name = Name {
+            text: TOP_LEVEL.into(),
+            span: Span::default(),
+        };
+        Self {
+            bars: vec![Bar {
+                name,
+                body,
+                ..Bar::default()
+            }],
+            ..Self::default()
+        }
     }
 }
 
@@ -174,13 +191,23 @@ impl Expression {
     pub fn has_call(&self) -> bool {
         match &self.kind {
             Kind::Call(_) => true,
-            Kind::Place(Place { index: Some(inner), .. }) | Kind::Negate(inner) | Kind::Not(inner) => inner.has_call(),
-            Kind::Chain(first, links) => first.has_call() || links.iter().any(|link| link.operand.has_call()),
+            Kind::Place(Place {
+                index: Some(inner), ..
+            })
+            | Kind::Negate(inner)
+            | Kind::Not(inner) => inner.has_call(),
+            Kind::Chain(first, links) => {
+                first.has_call() || links.iter().any(|link| link.operand.has_call())
+            }
             _ => false,
         }
     }
 
     pub fn place(&self) -> Option<&Place> {
-        if let Kind::Place(place) = &self.kind { Some(place) } else { None }
+        if let Kind::Place(place) = &self.kind {
+            Some(place)
+        } else {
+            None
+        }
     }
 }

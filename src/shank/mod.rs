@@ -1,4 +1,5 @@
-//! The Shank front end: [`Parsed`] files become a [`Checked`] program, which [`lower`] turns into the IR.
+//! The Shank front end: [`Parsed`] files become a [`Checked`] program, which [`lower`] turns into
+//! the IR.
 
 #[cfg(feature = "cli")]
 pub mod assist;

@@ -46,7 +46,8 @@ pub struct Variable {
     pub name: Name,
     pub ty: TypeId,
     pub mode: Mode,
-    /// Kept only where the command line's arguments can be the values; every call passes all its arguments.
+    /// Kept only where the command line's arguments can be the values; every call passes all its
+    /// arguments.
     pub default: Option<Constant>,
 }
 
@@ -68,12 +69,26 @@ pub struct Statement {
 
 #[derive(Debug)]
 pub enum StatementKind {
-    Assign { target: Place, value: Expression },
-    Call { callee: Callee, arguments: Vec<Argument> },
-    If { arms: Vec<Arm>, otherwise: Vec<Statement> },
+    Assign {
+        target: Place,
+        value: Expression,
+    },
+    Call {
+        callee: Callee,
+        arguments: Vec<Argument>,
+    },
+    If {
+        arms: Vec<Arm>,
+        otherwise: Vec<Statement>,
+    },
     While(Arm),
     Repeat(Arm),
-    For { variable: Place, first: Expression, last: Expression, body: Vec<Statement> },
+    For {
+        variable: Place,
+        first: Expression,
+        last: Expression,
+        body: Vec<Statement>,
+    },
 }
 
 #[derive(Debug)]
@@ -211,7 +226,9 @@ impl Statement {
                 arms.iter().for_each(|arm| block(&arm.body));
                 block(otherwise);
             }
-            StatementKind::While(Arm { body, .. }) | StatementKind::Repeat(Arm { body, .. }) => block(body),
+            StatementKind::While(Arm { body, .. }) | StatementKind::Repeat(Arm { body, .. }) => {
+                block(body)
+            }
             StatementKind::For { body, .. } => block(body),
         }
     }
@@ -219,13 +236,16 @@ impl Statement {
     /// The places that the statement's own line may store into.
     pub fn targets(&self) -> impl Iterator<Item = &Place> {
         let (single, arguments) = match &self.kind {
-            StatementKind::Assign { target, .. } | StatementKind::For { variable: target, .. } => {
-                (Some(target), &[][..])
-            }
+            StatementKind::Assign { target, .. }
+            | StatementKind::For {
+                variable: target, ..
+            } => (Some(target), &[][..]),
             StatementKind::Call { arguments, .. } => (None, &arguments[..]),
             _ => (None, &[][..]),
         };
-        single.into_iter().chain(arguments.iter().filter_map(Argument::var))
+        single
+            .into_iter()
+            .chain(arguments.iter().filter_map(Argument::var))
     }
 }
 
@@ -236,7 +256,11 @@ impl Argument {
     }
 
     pub fn var(&self) -> Option<&Place> {
-        if let Self::Var(place) = self { Some(place) } else { None }
+        if let Self::Var(place) = self {
+            Some(place)
+        } else {
+            None
+        }
     }
 
     pub fn each_place<'a>(&'a self, visit: &mut impl FnMut(&'a Place)) {
@@ -249,15 +273,27 @@ impl Argument {
 
 impl Expression {
     pub fn invalid(span: Span) -> Self {
-        Self { kind: ExpressionKind::Invalid, ty: TypeId::UNKNOWN, span }
+        Self {
+            kind: ExpressionKind::Invalid,
+            ty: TypeId::UNKNOWN,
+            span,
+        }
     }
 
     pub fn constant(&self) -> Option<&Constant> {
-        if let ExpressionKind::Constant(constant) = &self.kind { Some(constant) } else { None }
+        if let ExpressionKind::Constant(constant) = &self.kind {
+            Some(constant)
+        } else {
+            None
+        }
     }
 
     pub fn place(&self) -> Option<&Place> {
-        if let ExpressionKind::Place(place) = &self.kind { Some(place) } else { None }
+        if let ExpressionKind::Place(place) = &self.kind {
+            Some(place)
+        } else {
+            None
+        }
     }
 
     /// Visits every place in the expression, those in indexes too.
@@ -265,13 +301,19 @@ impl Expression {
         match &self.kind {
             ExpressionKind::Constant(_) | ExpressionKind::Invalid => {}
             ExpressionKind::Place(place) | ExpressionKind::IsSet(place) => place.each_place(visit),
-            ExpressionKind::Negate(operand) | ExpressionKind::Not(operand) => operand.each_place(visit),
+            ExpressionKind::Negate(operand) | ExpressionKind::Not(operand) => {
+                operand.each_place(visit)
+            }
             ExpressionKind::Chain(first, links) => {
                 first.each_place(visit);
-                links.iter().for_each(|(_, operand)| operand.each_place(visit));
+                links
+                    .iter()
+                    .for_each(|(_, operand)| operand.each_place(visit));
             }
             ExpressionKind::All(operands) | ExpressionKind::Any(operands) => {
-                operands.iter().for_each(|operand| operand.each_place(visit));
+                operands
+                    .iter()
+                    .for_each(|operand| operand.each_place(visit));
             }
         }
     }
@@ -290,11 +332,17 @@ impl Place {
 
     /// The position of the last step through a reference.
     pub fn last_follow(&self) -> Option<usize> {
-        self.path.iter().rposition(|step| matches!(step.kind, StepKind::Follow))
+        self.path
+            .iter()
+            .rposition(|step| matches!(step.kind, StepKind::Follow))
     }
 
     /// The local, if the place is nothing more.
     pub fn whole_local(&self) -> Option<usize> {
-        if let (Root::Local(local), []) = (self.root, &self.path[..]) { Some(local) } else { None }
+        if let (Root::Local(local), []) = (self.root, &self.path[..]) {
+            Some(local)
+        } else {
+            None
+        }
     }
 }

@@ -100,8 +100,18 @@ pub struct Types {
 
 impl Default for Types {
     fn default() -> Self {
-        let mut types = Self { table: PrimaryMap::new(), enums: Vec::new(), ids: FxHashMap::default() };
-        let scalars = [Type::Integer(None), Type::Real(None), Type::Boolean, Type::Character(None), Type::String(None)];
+        let mut types = Self {
+            table: PrimaryMap::new(),
+            enums: Vec::new(),
+            ids: FxHashMap::default(),
+        };
+        let scalars = [
+            Type::Integer(None),
+            Type::Real(None),
+            Type::Boolean,
+            Type::Character(None),
+            Type::String(None),
+        ];
         for ty in std::iter::once(Type::Unknown).chain(scalars) {
             types.intern(ty);
         }
@@ -128,7 +138,10 @@ impl Type {
 
     pub fn limits(&self) -> Limits {
         match *self {
-            Self::Integer(limits) | Self::Real(limits) | Self::Character(limits) | Self::String(limits) => limits,
+            Self::Integer(limits)
+            | Self::Real(limits)
+            | Self::Character(limits)
+            | Self::String(limits) => limits,
             _ => None,
         }
     }
@@ -156,10 +169,15 @@ impl Types {
         let info = TypeInfo {
             depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
             has_unknown: ty == Type::Unknown || parts().any(|part| part.has_unknown),
-            has_parameter: matches!(ty, Type::Parameter(..)) || parts().any(|part| part.has_parameter),
+            has_parameter: matches!(ty, Type::Parameter(..))
+                || parts().any(|part| part.has_parameter),
             erased: erased.unwrap_or(self.table.next_key()),
             fields: None,
-            layout: ty.scalar_size().map(|size| Layout { size, alignment: size.min(8), ..Layout::default() }),
+            layout: ty.scalar_size().map(|size| Layout {
+                size,
+                alignment: size.min(8),
+                ..Layout::default()
+            }),
             ty: ty.clone(),
         };
         let id = self.table.push(info);
@@ -174,12 +192,19 @@ impl Types {
             Type::Real(_) => Type::Real(None),
             Type::Character(_) => Type::Character(None),
             Type::String(_) => Type::String(None),
-            Type::Record { definition, name, arguments } => Type::Record {
+            Type::Record {
+                definition,
+                name,
+                arguments,
+            } => Type::Record {
                 definition: *definition,
                 name: name.clone(),
                 arguments: arguments.iter().map(erased).collect(),
             },
-            Type::Array { bounds, element } => Type::Array { bounds: *bounds, element: erased(element) },
+            Type::Array { bounds, element } => Type::Array {
+                bounds: *bounds,
+                element: erased(element),
+            },
             Type::Reference(target) => Type::Reference(erased(target)),
             Type::Parameter(position, _) => Type::Parameter(*position, "".into()),
             _ => ty.clone(),
@@ -188,7 +213,11 @@ impl Types {
 
     /// A scalar without its limits. Any other type stays as it is.
     pub fn unlimited(&self, id: TypeId) -> TypeId {
-        if self[id].limits().is_some() { self.table[id].erased } else { id }
+        if self[id].limits().is_some() {
+            self.table[id].erased
+        } else {
+            id
+        }
     }
 
     pub fn has_unknown(&self, id: TypeId) -> bool {
@@ -215,16 +244,26 @@ impl Types {
 
     /// What a reference refers to, or an array's element.
     pub fn target_of(&self, id: TypeId) -> TypeId {
-        if let Type::Reference(part) | Type::Array { element: part, .. } = self[id] { part } else { id }
+        if let Type::Reference(part) | Type::Array { element: part, .. } = self[id] {
+            part
+        } else {
+            id
+        }
     }
 
     /// Empty for anything but a record.
     pub fn fields(&self, id: TypeId) -> &[Field] {
-        self.table[id].fields.as_ref().map_or(&[], |fields| &fields.list)
+        self.table[id]
+            .fields
+            .as_ref()
+            .map_or(&[], |fields| &fields.list)
     }
 
     pub fn layout(&self, id: TypeId) -> &Layout {
-        self.table[id].layout.as_ref().expect("the checker has measured every type")
+        self.table[id]
+            .layout
+            .as_ref()
+            .expect("the checker has measured every type")
     }
 
     pub fn size(&self, id: TypeId) -> u64 {
@@ -235,7 +274,11 @@ impl Types {
     pub fn start(&self, id: TypeId) -> i64 {
         let real = |bits: i64| f64::from_bits(bits as u64);
         match self[id] {
-            Type::Integer(Some((low, high))) | Type::Character(Some((low, high))) if !(low..=high).contains(&0) => low,
+            Type::Integer(Some((low, high))) | Type::Character(Some((low, high)))
+                if !(low..=high).contains(&0) =>
+            {
+                low
+            }
             Type::Real(Some((low, high))) if !(real(low)..=real(high)).contains(&0.0) => low,
             _ => 0,
         }
@@ -251,7 +294,14 @@ impl Types {
     /// The type for use in a sentence: "an `integer`".
     pub fn describe(&self, id: TypeId) -> String {
         let text = self.show(id);
-        format!("{} `{text}`", if text.to_lowercase().starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" })
+        format!(
+            "{} `{text}`",
+            if text.to_lowercase().starts_with(['a', 'e', 'i', 'o']) {
+                "an"
+            } else {
+                "a"
+            }
+        )
     }
 
     fn spell(&self, id: TypeId, text: &mut String) {
@@ -273,12 +323,14 @@ impl Types {
                 self.spell(*target, text);
             }
             Type::Array { bounds, element } => {
-                text.push_str(
-                    &bounds.map_or("array of ".into(), |(low, high)| format!("array from {low} to {high} of ")),
-                );
+                text.push_str(&bounds.map_or("array of ".into(), |(low, high)| {
+                    format!("array from {low} to {high} of ")
+                }));
                 self.spell(*element, text);
             }
-            Type::Record { name, arguments, .. } => {
+            Type::Record {
+                name, arguments, ..
+            } => {
                 text.push_str(name);
                 for (position, &argument) in arguments.iter().enumerate().take(LONGEST) {
                     let nested = self.table[argument].depth > 1;
@@ -301,6 +353,8 @@ impl Types {
             Type::Character(_) => format!("'{}'", char::from_u32(bits as u32).unwrap_or_default()),
             _ => bits.to_string(),
         };
-        self[id].limits().map(|(low, high)| format!("{} to {}", end(low), end(high)))
+        self[id]
+            .limits()
+            .map(|(low, high)| format!("{} to {}", end(low), end(high)))
     }
 }

@@ -11,11 +11,22 @@ use crate::front::{Files, Front, Goal, Rules, Script};
 use crate::ir::Module;
 use crate::source::{FileId, Sources, WESTERN};
 
-pub const FRONT: Front = Front { name: "shl", extension: "shl", code_page: WESTERN, parse };
+pub const FRONT: Front = Front {
+    name: "shl",
+    extension: "shl",
+    code_page: WESTERN,
+    parse,
+};
 
 fn parse(file: FileId, files: &mut Files) -> Box<dyn Script> {
     let statements = syntax::parse(file, &files.sources.file(file).text, &mut files.diagnostics);
-    Box::new(tree::Program { top: tree::Body { statements, scope: 0 }, ..Default::default() })
+    Box::new(tree::Program {
+        top: tree::Body {
+            statements,
+            scope: 0,
+        },
+        ..Default::default()
+    })
 }
 
 impl Script for tree::Program {

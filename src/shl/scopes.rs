@@ -1,7 +1,8 @@
 //! Scopes, and where a name may be found in them.
 //!
-//! Every branch and loop has a scope of its own, so the assignments of one scope happen in the order of the text. That
-//! settles for most reads which variable they mean. The rest get a short list of places to try.
+//! Every branch and loop has a scope of its own, so the assignments of one scope happen in the
+//! order of the text. That settles for most reads which variable they mean. The rest get a short
+//! list of places to try.
 
 use std::sync::Arc;
 
@@ -9,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::front::Name;
 
-/// A record starts with the record around it, and with the hash of members that were added from outside.
+/// A record starts with the record around it, and with the hash of members that were added from
+/// outside.
 pub const RECORD_HEADER: usize = 16;
 const SLOT_SIZE: usize = 16;
 
@@ -37,7 +39,8 @@ pub struct Scope {
     pub parent: Option<usize>,
     /// For that of the parameters of a function or a class: when that is defined.
     pub defined_at: Option<Time>,
-    /// It is that of a class's parameters. Its record is the instance, and holds the body's slots too.
+    /// It is that of a class's parameters. Its record is the instance, and holds the body's slots
+    /// too.
     pub is_class: bool,
     pub slots: Vec<usize>,
     pub names: FxHashMap<(Space, Arc<str>), usize>,
@@ -115,8 +118,12 @@ impl Scopes {
     }
 
     pub fn resolve(&mut self, request: &Request, first_scope: Option<usize>) -> Lookup {
-        let (mut lookup, mut time, mut is_outside, mut next) = (Lookup::default(), request.time, false, first_scope);
-        if let Some(defined_at) = self.all[request.scope].defined_at.filter(|_| first_scope != Some(request.scope)) {
+        let (mut lookup, mut time, mut is_outside, mut next) =
+            (Lookup::default(), request.time, false, first_scope);
+        if let Some(defined_at) = self.all[request.scope]
+            .defined_at
+            .filter(|_| first_scope != Some(request.scope))
+        {
             (time, is_outside) = (defined_at, true);
         }
         while let Some(scope) = next.filter(|_| !lookup.is_certain) {
@@ -137,7 +144,8 @@ impl Scopes {
                     self.put_in_record(position);
                 }
             }
-            let may_be_added = request.space == Space::Variable && self.set_members.contains(&request.name.text);
+            let may_be_added =
+                request.space == Space::Variable && self.set_members.contains(&request.name.text);
             let has_own = || {
                 lookup.candidates.iter().any(
                     |&found| matches!(found, Candidate::Slot(slot) if self.keeper(self.slots[slot].scope) == scope),
@@ -157,9 +165,13 @@ impl Scopes {
     /// Where a finished instance may have a member. `body` is the scope of its class's body.
     pub fn member(&self, body: usize, name: &Arc<str>) -> Lookup {
         let mut lookup = Lookup::default();
-        for slot in [body, self.keeper(body)].into_iter().filter_map(|scope| self.slot_in(scope, Space::Variable, name))
+        for slot in [body, self.keeper(body)]
+            .into_iter()
+            .filter_map(|scope| self.slot_in(scope, Space::Variable, name))
         {
-            lookup.candidates.extend((!lookup.is_certain).then_some(Candidate::Slot(slot)));
+            lookup
+                .candidates
+                .extend((!lookup.is_certain).then_some(Candidate::Slot(slot)));
             lookup.is_certain |= self.slots[slot].certain_at.is_some();
         }
         lookup

@@ -12,10 +12,19 @@ use crate::front::{Files, Front, Goal, Rules, Script};
 use crate::ir::Module;
 use crate::source::{FileId, Sources, WESTERN};
 
-pub const FRONT: Front = Front { name: "shoo", extension: "shoo", code_page: WESTERN, parse };
+pub const FRONT: Front = Front {
+    name: "shoo",
+    extension: "shoo",
+    code_page: WESTERN,
+    parse,
+};
 
 fn parse(file: FileId, files: &mut Files) -> Box<dyn Script> {
-    Box::new(tree::Program::new(syntax::parse(file, &files.sources.file(file).text, &mut files.diagnostics)))
+    Box::new(tree::Program::new(syntax::parse(
+        file,
+        &files.sources.file(file).text,
+        &mut files.diagnostics,
+    )))
 }
 
 impl Script for tree::Program {
@@ -25,7 +34,10 @@ impl Script for tree::Program {
     }
 
     fn global_count(&self) -> usize {
-        self.variables.iter().filter(|variable| variable.is_captured).count()
+        self.variables
+            .iter()
+            .filter(|variable| variable.is_captured)
+            .count()
     }
 
     fn lower(&self, sources: &Sources, goal: Goal) -> Result<Module, String> {

@@ -17,8 +17,18 @@ pub struct Program {
 
 impl Program {
     pub fn new(body: Vec<Statement>) -> Self {
-        let name = Name { text: TOP_LEVEL.into(), span: Span::default() };
-        Self { functions: vec![Function { name, body, ..Function::default() }], ..Self::default() }
+        let name = Name {
+            text: TOP_LEVEL.into(),
+            span: Span::default(),
+        };
+        Self {
+            functions: vec![Function {
+                name,
+                body,
+                ..Function::default()
+            }],
+            ..Self::default()
+        }
     }
 }
 
@@ -166,6 +176,10 @@ pub enum LinkKind {
 
 impl Expression {
     pub fn new(kind: Kind, span: Span) -> Self {
-        Self { kind, span, ty: TypeId::UNKNOWN }
+        Self {
+            kind,
+            span,
+            ty: TypeId::UNKNOWN,
+        }
     }
 }

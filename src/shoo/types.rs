@@ -47,8 +47,14 @@ pub struct Types {
 
 impl Default for Types {
     fn default() -> Self {
-        let all = ["?", "void", "int", "float", "bool", "string"].map(Type::Basic).into();
-        Self { all, ids: FxHashMap::default(), structs: Vec::new() }
+        let all = ["?", "void", "int", "float", "bool", "string"]
+            .map(Type::Basic)
+            .into();
+        Self {
+            all,
+            ids: FxHashMap::default(),
+            structs: Vec::new(),
+        }
     }
 }
 
@@ -65,7 +71,9 @@ impl Types {
     pub fn id(&mut self, ty: Type) -> TypeId {
         match &ty {
             Type::Array(TypeId::UNKNOWN) | Type::Function(_, TypeId::UNKNOWN) => TypeId::UNKNOWN,
-            Type::Function(parameters, _) if parameters.contains(&TypeId::UNKNOWN) => TypeId::UNKNOWN,
+            Type::Function(parameters, _) if parameters.contains(&TypeId::UNKNOWN) => {
+                TypeId::UNKNOWN
+            }
             _ => *self.ids.entry(ty).or_insert_with_key(|ty| {
                 self.all.push(ty.clone());
                 TypeId(self.all.len() - 1)
@@ -74,16 +82,28 @@ impl Types {
     }
 
     pub fn structure(&self, id: TypeId) -> Option<&Struct> {
-        if let Type::Struct(position) = self[id] { Some(&self.structs[position]) } else { None }
+        if let Type::Struct(position) = self[id] {
+            Some(&self.structs[position])
+        } else {
+            None
+        }
     }
 
     pub fn element(&self, id: TypeId) -> Option<TypeId> {
-        if let Type::Array(element) = self[id] { Some(element) } else { None }
+        if let Type::Array(element) = self[id] {
+            Some(element)
+        } else {
+            None
+        }
     }
 
     /// The parameters and the result.
     pub fn signature(&self, id: TypeId) -> Option<(&[TypeId], TypeId)> {
-        if let Type::Function(parameters, result) = &self[id] { Some((parameters, *result)) } else { None }
+        if let Type::Function(parameters, result) = &self[id] {
+            Some((parameters, *result))
+        } else {
+            None
+        }
     }
 
     /// A long type is cut short.
@@ -98,7 +118,9 @@ impl Types {
         match &self[id] {
             _ if text.len() > LONGEST => text.push('…'),
             Type::Basic(name) => text.push_str(name),
-            Type::Struct(position) => text.extend(self.structs[*position].name.text.chars().take(LONGEST)),
+            Type::Struct(position) => {
+                text.extend(self.structs[*position].name.text.chars().take(LONGEST))
+            }
             Type::Array(element) => {
                 text.push_str("array<");
                 self.write(*element, text);

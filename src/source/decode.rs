@@ -13,13 +13,18 @@ pub struct Decoded {
 }
 
 pub fn decode(bytes: &[u8], code_page: CodePage) -> Decoded {
-    let (marked, mark_length) = encoding_rs::Encoding::for_bom(bytes).unwrap_or((encoding_rs::UTF_8, 0));
+    let (marked, mark_length) =
+        encoding_rs::Encoding::for_bom(bytes).unwrap_or((encoding_rs::UTF_8, 0));
     let bytes = &bytes[mark_length..];
     let (text, is_guessed) = match str::from_utf8(bytes) {
         _ if marked != encoding_rs::UTF_8 => (marked.decode_without_bom_handling(bytes).0, false),
         Ok(text) => (text.into(), false),
         Err(_) => (code_page.decode_without_bom_handling(bytes).0, true),
     };
-    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() };
+    let text = if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into_owned()
+    };
     Decoded { text, is_guessed }
 }

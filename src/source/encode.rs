@@ -15,11 +15,16 @@ pub enum Loss {
 
 /// The bytes for a new layout of the text that `original` was decoded to. Unicode becomes UTF-8.
 ///
-/// Any other file stays in its own encoding. The guess may be wrong, but encoding undoes what decoding did.
+/// Any other file stays in its own encoding. The guess may be wrong, but encoding undoes what
+/// decoding did.
 pub fn encode_like(original: &[u8], code_page: CodePage, text: String) -> Result<Vec<u8>, Loss> {
     let (marked, mark_length) = Encoding::for_bom(original).unwrap_or((UTF_8, 0));
     let (mark, content) = original.split_at(mark_length);
-    if marked != UTF_8 && marked.decode_without_bom_handling_and_without_replacement(content).is_none() {
+    if marked != UTF_8
+        && marked
+            .decode_without_bom_handling_and_without_replacement(content)
+            .is_none()
+    {
         return Err(Loss::BrokenUtf16);
     }
     if !decode(original, code_page).is_guessed {

@@ -24,22 +24,35 @@ pub struct Span {
 
 impl Span {
     pub fn new(file: FileId, range: Range<usize>) -> Self {
-        Self { file, start: range.start as u32, end: range.end as u32 }
+        Self {
+            file,
+            start: range.start as u32,
+            end: range.end as u32,
+        }
     }
 
     /// From the start of this span to the end of a later one.
     pub fn to(self, last: Self) -> Self {
-        Self { end: last.end, ..self }
+        Self {
+            end: last.end,
+            ..self
+        }
     }
 
     /// The empty span just behind this one.
     pub fn after(self) -> Self {
-        Self { start: self.end, ..self }
+        Self {
+            start: self.end,
+            ..self
+        }
     }
 
     /// The empty span just before this one.
     pub fn before(self) -> Self {
-        Self { end: self.start, ..self }
+        Self {
+            end: self.start,
+            ..self
+        }
     }
 
     /// Whether another span starts within this one.
@@ -73,14 +86,23 @@ impl SourceFile {
 
     /// The bytes of a line, without its ending.
     pub fn line_range(&self, index: usize) -> Range<usize> {
-        let end = self.line_starts.get(index + 1).map_or(self.text.len(), |&next| next as usize - 1);
+        let end = self
+            .line_starts
+            .get(index + 1)
+            .map_or(self.text.len(), |&next| next as usize - 1);
         self.line_starts[index] as usize..end
     }
 
     /// Line and column as editors show them: from 1, in characters.
     pub fn position(&self, offset: u32) -> (usize, usize) {
         let index = self.line_index(offset);
-        (index + 1, self.text[self.line_starts[index] as usize..offset as usize].chars().count() + 1)
+        (
+            index + 1,
+            self.text[self.line_starts[index] as usize..offset as usize]
+                .chars()
+                .count()
+                + 1,
+        )
     }
 }
 
@@ -92,10 +114,16 @@ pub struct Sources {
 
 impl Sources {
     pub fn add(&mut self, name: String, text: String) -> FileId {
-        let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+        let breaks = text
+            .match_indices('\n')
+            .map(|(offset, _)| offset as u32 + 1);
         let line_starts: Vec<u32> = std::iter::once(0).chain(breaks).collect();
         crate::meter::charge(name.len() + text.len() + size_of_val(&line_starts[..]));
-        self.files.push(SourceFile { name, text, line_starts });
+        self.files.push(SourceFile {
+            name,
+            text,
+            line_starts,
+        });
         FileId(self.files.len() as u32 - 1)
     }
 

@@ -38,9 +38,13 @@ define insist()
 
 fn filled() -> (Program, Instance) {
     let take_six = |_: String, _: String, _: String, _: String, _: String, _: String| {};
-    let engine = Engine::new().register("takeAll", |_: Vec<String>| {}).register("takeSix", take_six);
+    let engine = Engine::new()
+        .register("takeAll", |_: Vec<String>| {})
+        .register("takeSix", take_six);
     let program = engine.compile(SHARED).unwrap();
-    let mut instance = program.instance_with(Limits::new().memory(4 << 20)).unwrap();
+    let mut instance = program
+        .instance_with(Limits::new().memory(4 << 20))
+        .unwrap();
     instance.call("fill", &[]).unwrap();
     (program, instance)
 }
@@ -61,11 +65,18 @@ fn the_results_or_arguments_of_one_call_count_together() {
     let (program, mut instance) = filled();
     let at_first = instance.memory_used();
     for name in ["all", "six", "lendAll", "lendSix"] {
-        assert_eq!(fault(instance.call(name, &[]).map(drop)).kind(), FaultKind::OutOfMemory, "{name}");
+        assert_eq!(
+            fault(instance.call(name, &[]).map(drop)).kind(),
+            FaultKind::OutOfMemory,
+            "{name}"
+        );
         assert!(instance.memory_used() <= at_first, "{name}");
     }
     let all = program.function::<(), Vec<String>>("all").unwrap();
-    assert_eq!(fault(all.call(&mut instance, ()).map(drop)).kind(), FaultKind::OutOfMemory);
+    assert_eq!(
+        fault(all.call(&mut instance, ()).map(drop)).kind(),
+        FaultKind::OutOfMemory
+    );
     instance.call("lendOften", &[]).unwrap();
 }
 
@@ -95,13 +106,25 @@ fn parts(ty: &Type) -> usize {
 fn a_listing_of_types_that_double_is_bounded_as_a_whole() {
     let mut source = String::from("record level0\n    leaf : boolean\n");
     for level in 1..30 {
-        source += &format!("record level{level}\n    left, right : level{}\n", level - 1);
+        source += &format!(
+            "record level{level}\n    left, right : level{}\n",
+            level - 1
+        );
     }
     for number in 0..300 {
         source += &format!("define take{number}(whole : level29)\n");
     }
     let listing = Engine::new().compile(&source).unwrap().functions();
-    let sizes: Vec<usize> = listing.iter().map(|function| parts(&function.parameters[0].ty)).collect();
-    assert!(sizes[0] > 1000 && sizes.iter().sum::<usize>() < 100_000, "{sizes:?}");
-    assert_eq!(listing[299].parameters[0].ty, Type::Generic("level29".into()));
+    let sizes: Vec<usize> = listing
+        .iter()
+        .map(|function| parts(&function.parameters[0].ty))
+        .collect();
+    assert!(
+        sizes[0] > 1000 && sizes.iter().sum::<usize>() < 100_000,
+        "{sizes:?}"
+    );
+    assert_eq!(
+        listing[299].parameters[0].ty,
+        Type::Generic("level29".into())
+    );
 }

@@ -46,21 +46,30 @@ define touchStale()
 
 #[test]
 fn a_fault_has_a_kind_a_place_and_its_calls() {
-    let (_, mut instance) =
-        start("define inner(n : integer)\n    write 1 / n\ndefine start()\n    write \"before\"\n    inner 0");
+    let (_, mut instance) = start(
+        "define inner(n : integer)\n    write 1 / n\ndefine start()\n    write \"before\"\n    inner 0",
+    );
     let fault = fault(instance.run());
-    let calls: Vec<_> = fault.calls().iter().map(|call| format!("{} {}", call.function, call.location)).collect();
+    let calls: Vec<_> = fault
+        .calls()
+        .iter()
+        .map(|call| format!("{} {}", call.function, call.location))
+        .collect();
     assert_eq!(
         (fault.kind(), calls),
-        (FaultKind::ZeroDivisor, vec!["inner script.shank:2:11".into(), "start script.shank:5:5".into()])
+        (
+            FaultKind::ZeroDivisor,
+            vec![
+                "inner script.shank:2:11".into(),
+                "start script.shank:5:5".into()
+            ]
+        )
     );
     assert_eq!(fault.message().location().unwrap().span, 36..41);
     assert_eq!(instance.take_output(), "before\n");
-    assert!(
-        fault
-            .to_string()
-            .starts_with("runtime error: division by zero: 1 cannot be divided by 0\n --> script.shank:2:11")
-    );
+    assert!(fault.to_string().starts_with(
+        "runtime error: division by zero: 1 cannot be divided by 0\n --> script.shank:2:11"
+    ));
 }
 
 #[test]
@@ -70,8 +79,11 @@ fn a_refusal_lists_its_messages() {
     else {
         panic!()
     };
-    let messages: Vec<_> =
-        error.messages().iter().map(|m| (m.severity(), m.code(), m.location().unwrap().line)).collect();
+    let messages: Vec<_> = error
+        .messages()
+        .iter()
+        .map(|m| (m.severity(), m.code(), m.location().unwrap().line))
+        .collect();
     assert_eq!(
         messages,
         [
@@ -88,13 +100,21 @@ fn faults_free_what_they_abandon_and_keep_what_globals_reach() {
     let mut used = Vec::new();
     for round in 0..60 {
         if round < 2 {
-            instance.call("keep", &[format!("entry {round}").into()]).unwrap();
+            instance
+                .call("keep", &[format!("entry {round}").into()])
+                .unwrap();
         }
-        assert_eq!(fault(instance.call("waste", &[0.into()])).kind(), FaultKind::ZeroDivisor);
+        assert_eq!(
+            fault(instance.call("waste", &[0.into()])).kind(),
+            FaultKind::ZeroDivisor
+        );
         used.push(instance.memory_used());
     }
     assert_eq!(used[2], used[59]);
-    assert_eq!(fault(instance.call("touchStale", &[])).kind(), FaultKind::FreedReference);
+    assert_eq!(
+        fault(instance.call("touchStale", &[])).kind(),
+        FaultKind::FreedReference
+    );
     instance.call("keep", &["the last".into()]).unwrap();
     let all = "the last is kept for a long time;entry 1 is kept for a long time;entry 0 is kept for a long time;";
     assert_eq!(instance.call("list", &[]).unwrap(), [all.into()]);
@@ -106,9 +126,15 @@ fn globals_are_as_the_fault_found_them() {
 define f(n : integer)\nvariables i : integer\n    for i from 1 to n\n        total := total + i\n        a[i] := i";
     for optimise in [true, false] {
         let (_, mut instance) = crate::start_with(Engine::new().optimise(optimise), source);
-        assert_eq!(fault(instance.call("f", &[99.into()])).kind(), FaultKind::Index);
         assert_eq!(
-            (instance.global::<i64>("total").unwrap(), instance.global::<Vec<i64>>("a").unwrap()[49]),
+            fault(instance.call("f", &[99.into()])).kind(),
+            FaultKind::Index
+        );
+        assert_eq!(
+            (
+                instance.global::<i64>("total").unwrap(),
+                instance.global::<Vec<i64>>("a").unwrap()[49]
+            ),
             (1326, 50)
         );
     }

@@ -27,7 +27,12 @@ fn closures_keep_state_and_fill_var_parameters() {
     let counter = AtomicI64::new(0);
     let engine = Engine::new()
         .register("next", move || counter.fetch_add(1, Ordering::Relaxed))
-        .register("split", |text: String, at: i64| (text[..at as usize].to_string(), text[at as usize..].to_string()))
+        .register("split", |text: String, at: i64| {
+            (
+                text[..at as usize].to_string(),
+                text[at as usize..].to_string(),
+            )
+        })
         .register("split", |x: f64| (x.trunc(), x < 0.0));
     let source = r#"
 define start()
@@ -40,13 +45,19 @@ variables negative : boolean
     split "a rather long piece of text" + " and some more", 20, var a, var b
     split -2, var x, var negative
     write n, a, "|", b, x, negative"#;
-    assert_eq!(output_of(engine, source), "2 a rather long piece  | of text and some more -2.0 true\n");
+    assert_eq!(
+        output_of(engine, source),
+        "2 a rather long piece  | of text and some more -2.0 true\n"
+    );
 }
 
 #[test]
 fn records_and_arrays_cross_both_ways() {
     let engine = Engine::new()
-        .register("mirror", |p: Point| Point { x: -p.x, label: p.label + " in the mirror" })
+        .register("mirror", |p: Point| Point {
+            x: -p.x,
+            label: p.label + " in the mirror",
+        })
         .register("sorted", |mut items: Vec<i64>| {
             items.sort();
             items
@@ -65,15 +76,26 @@ variables a : array from 5 to 7 of integer
     mirror p, var p
     sorted a, var a
     write p, a"#;
-    assert_eq!(output_of(engine.clone(), source), "(x: -2.0, label: me in the mirror) [0, 4, 9]\n");
-    let Err(Error::Compile(error)) = engine.compile("define start()\n    mirror 1") else { panic!() };
-    assert_eq!(error.messages()[0].help(), Some("declare `point (x : real; label : string)`"));
+    assert_eq!(
+        output_of(engine.clone(), source),
+        "(x: -2.0, label: me in the mirror) [0, 4, 9]\n"
+    );
+    let Err(Error::Compile(error)) = engine.compile("define start()\n    mirror 1") else {
+        panic!()
+    };
+    assert_eq!(
+        error.messages()[0].help(),
+        Some("declare `point (x : real; label : string)`")
+    );
 }
 
 #[test]
 fn own_functions_beat_the_hosts_which_beat_built_ins() {
-    let engine =
-        Engine::new().register("getRandom", || 4).register("pick", || 1).register("pick", || 2).register("own", || 0);
+    let engine = Engine::new()
+        .register("getRandom", || 4)
+        .register("pick", || 1)
+        .register("pick", || 2)
+        .register("own", || 0);
     let source = "define own(var n : integer)\n    n := 7
 define start()\nvariables a, b, c : integer\n    getRandom var a\n    pick var b\n    own var c\n    write a, b, c";
     assert_eq!(output_of(engine, source), "4 2 7\n");
@@ -81,26 +103,48 @@ define start()\nvariables a, b, c : integer\n    getRandom var a\n    pick var b
 
 #[test]
 fn results_must_keep_to_limits_and_bounds() {
-    let engine = Engine::new().register("big", || 99).register("three", || vec![1, 2, 3]);
+    let engine = Engine::new()
+        .register("big", || 99)
+        .register("three", || vec![1, 2, 3]);
     let source = "variables n : integer from 0 to 9\nvariables a : array from 1 to 2 of integer
 define one()\n    big var n\ndefine two()\n    three var a";
     let (_, mut instance) = start_with(engine, source);
-    assert_eq!(fault(instance.call("one", &[])).kind(), FaultKind::TypeLimit);
-    assert_eq!(fault(instance.call("two", &[])).kind(), FaultKind::Conversion);
+    assert_eq!(
+        fault(instance.call("one", &[])).kind(),
+        FaultKind::TypeLimit
+    );
+    assert_eq!(
+        fault(instance.call("two", &[])).kind(),
+        FaultKind::Conversion
+    );
 }
 
 #[test]
 fn the_caller_gets_the_hosts_own_error_back() {
     let engine = Engine::new().register("parse", |text: String| text.parse::<i64>());
-    let (program, mut instance) = start_with(engine, "define f(text : string; var n : integer)\n    parse text, var n");
+    let (program, mut instance) = start_with(
+        engine,
+        "define f(text : string; var n : integer)\n    parse text, var n",
+    );
     let f = program.function::<&str, i64>("f").unwrap();
     let failure = fault(f.call(&mut instance, "x"));
-    assert_eq!((failure.kind(), failure.message().location().unwrap().line), (FaultKind::Host, 2));
     assert_eq!(
-        *failure.into_host_error().unwrap().downcast::<std::num::ParseIntError>().unwrap(),
+        (failure.kind(), failure.message().location().unwrap().line),
+        (FaultKind::Host, 2)
+    );
+    assert_eq!(
+        *failure
+            .into_host_error()
+            .unwrap()
+            .downcast::<std::num::ParseIntError>()
+            .unwrap(),
         "x".parse::<i64>().unwrap_err()
     );
-    assert!(anyhow::Error::from(f.call(&mut instance, "").unwrap_err()).root_cause().is::<std::num::ParseIntError>());
+    assert!(
+        anyhow::Error::from(f.call(&mut instance, "").unwrap_err())
+            .root_cause()
+            .is::<std::num::ParseIntError>()
+    );
     assert_eq!(f.call(&mut instance, "12").unwrap(), 12);
 }
 
@@ -125,7 +169,8 @@ impl Write for Panicking {
 #[test]
 fn a_panic_resumes_in_the_caller() {
     let engine = Engine::new().register("boom", || -> i64 { panic!("host") });
-    let source = "variables n : integer\ndefine host()\n    boom var n\ndefine reader()\n    read var n
+    let source =
+        "variables n : integer\ndefine host()\n    boom var n\ndefine reader()\n    read var n
 define writer()\n    write 1\n    n := 1 / n\ndefine fine()\n    n := 5";
     let (_, mut instance) = start_with(engine, source);
     instance.set_input(Panicking);
@@ -143,12 +188,23 @@ fn a_host_function_can_compile_and_call_another_instance() {
     let (inner, other) = start("define invert(n : integer; var r : integer)\n    r := 100 / n");
     let other = Mutex::new(other);
     let engine = Engine::new()
-        .register("ask", move |n: i64| inner.function::<i64, i64>("invert")?.call(&mut other.lock().unwrap(), n))
-        .register("evaluate", |source: String| shank_jit::run(&format!("define start()\n    writeText {source}")));
+        .register("ask", move |n: i64| {
+            inner
+                .function::<i64, i64>("invert")?
+                .call(&mut other.lock().unwrap(), n)
+        })
+        .register("evaluate", |source: String| {
+            shank_jit::run(&format!("define start()\n    writeText {source}"))
+        });
     let source = "define f(n : integer; var r : integer)\n    ask n, var r\ndefine g(var s : string)\n    evaluate \"6 * 7\", var s";
     let (_, mut instance) = start_with(engine, source);
-    let inner_error = fault(instance.call("f", &[0.into()])).into_host_error().unwrap();
-    assert_eq!(inner_error.downcast::<Error>().unwrap().fault_kind(), Some(FaultKind::ZeroDivisor));
+    let inner_error = fault(instance.call("f", &[0.into()]))
+        .into_host_error()
+        .unwrap();
+    assert_eq!(
+        inner_error.downcast::<Error>().unwrap().fault_kind(),
+        Some(FaultKind::ZeroDivisor)
+    );
     assert_eq!(instance.call("f", &[5.into()]).unwrap(), [20.into()]);
     assert_eq!(instance.call("g", &[]).unwrap(), ["42".into()]);
 }
@@ -158,7 +214,10 @@ struct Pieces(Arc<Mutex<Vec<String>>>);
 
 impl Write for Pieces {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().unwrap().push(String::from_utf8(bytes.into()).unwrap());
+        self.0
+            .lock()
+            .unwrap()
+            .push(String::from_utf8(bytes.into()).unwrap());
         Ok(bytes.len())
     }
 
@@ -169,8 +228,9 @@ impl Write for Pieces {
 
 #[test]
 fn any_reader_and_writer_will_do() {
-    let (_, mut instance) =
-        start("define start()\nvariables n : integer\n    read var n\n    write n\n    write n + 1");
+    let (_, mut instance) = start(
+        "define start()\nvariables n : integer\n    read var n\n    write n\n    write n + 1",
+    );
     let pieces = Pieces::default();
     instance.set_input("3 10".as_bytes());
     instance.set_output(pieces.clone());

@@ -1,4 +1,5 @@
-//! The caller's stack may be small, and the stacks of scripts keep no memory once they are out of use.
+//! The caller's stack may be small, and the stacks of scripts keep no memory once they are out of
+//! use.
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
@@ -8,18 +9,24 @@ use shank_jit::{Engine, FaultKind, Value};
 use crate::fault;
 
 fn on_stack_of(size: usize, work: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(size).spawn(work).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(size)
+        .spawn(work)
+        .unwrap()
+        .join()
+        .unwrap();
 }
 
 fn deep_program() -> String {
-    let mut source = String::from("record level0\n    text : string\n    digit : integer from 1 to 9\n");
+    let mut source =
+        String::from("record level0\n    text : string\n    digit : integer from 1 to 9\n");
     for level in 1..190 {
         source += &format!("record level{level}\n    inner : level{}\n", level - 1);
     }
     source += "variables deep : level189\nvariables text : string\n";
-    source += "define swap(given : level189; var old : level189)\n    old := deep\n    deep := given\n";
     source +=
-        "define fail(zero : integer)\n    text := \"long enough for \"\n    text := text + text\n    write 1 / zero\n";
+        "define swap(given : level189; var old : level189)\n    old := deep\n    deep := given\n";
+    source += "define fail(zero : integer)\n    text := \"long enough for \"\n    text := text + text\n    write 1 / zero\n";
     source
 }
 
@@ -31,9 +38,17 @@ fn deep_types_abort_no_thread_with_a_tiny_stack() {
         // Without optimisation, merely dropping the value would take more stack than there is.
         match instance.global::<Value>("deep") {
             Ok(value) => assert!(value.field("inner").is_some()),
-            Err(error) => assert!(cfg!(debug_assertions) && error.fault_kind() == Some(FaultKind::StackOverflow)),
+            Err(error) => assert!(
+                cfg!(debug_assertions) && error.fault_kind() == Some(FaultKind::StackOverflow)
+            ),
         }
-        assert!(instance.global::<i64>("deep").unwrap_err().to_string().contains("level188"));
+        assert!(
+            instance
+                .global::<i64>("deep")
+                .unwrap_err()
+                .to_string()
+                .contains("level188")
+        );
         assert!(instance.set_global("deep", Value::Integer(1)).is_err());
 
         let failure = fault(instance.call("fail", &[0.into()]));
@@ -43,7 +58,10 @@ fn deep_types_abort_no_thread_with_a_tiny_stack() {
         let functions = program.functions();
         let hasher = RandomState::new();
         let parameters = &functions[0].parameters;
-        let hashes: HashSet<_> = parameters.iter().map(|parameter| hasher.hash_one(parameter.ty.clone())).collect();
+        let hashes: HashSet<_> = parameters
+            .iter()
+            .map(|parameter| hasher.hash_one(parameter.ty.clone()))
+            .collect();
         assert_eq!(hashes.len(), 1);
         assert!(format!("{functions:?}").contains("level188"));
     });
@@ -52,7 +70,11 @@ fn deep_types_abort_no_thread_with_a_tiny_stack() {
 #[test]
 fn deep_values_cross_on_a_small_stack() {
     on_stack_of(64 << 10, || {
-        let mut instance = Engine::new().compile(&deep_program()).unwrap().instance().unwrap();
+        let mut instance = Engine::new()
+            .compile(&deep_program())
+            .unwrap()
+            .instance()
+            .unwrap();
         let value: Value = instance.global("deep").unwrap();
         instance.set_global("deep", value.clone()).unwrap();
         for _ in 0..2 {
@@ -68,10 +90,15 @@ fn deep_values_cross_on_a_small_stack() {
 fn resident_around(address: usize) -> usize {
     let holds_address = |line: &str| {
         let (start, end) = line.split(' ').next()?.split_once('-')?;
-        Some((usize::from_str_radix(start, 16).ok()?..usize::from_str_radix(end, 16).ok()?).contains(&address))
+        Some(
+            (usize::from_str_radix(start, 16).ok()?..usize::from_str_radix(end, 16).ok()?)
+                .contains(&address),
+        )
     };
     let maps = std::fs::read_to_string("/proc/self/smaps").unwrap();
-    let mut lines = maps.lines().skip_while(|line| holds_address(line) != Some(true));
+    let mut lines = maps
+        .lines()
+        .skip_while(|line| holds_address(line) != Some(true));
     let size = lines.find_map(|line| line.strip_prefix("Rss:")).unwrap();
     size.trim_end_matches("kB").trim().parse::<usize>().unwrap() << 10
 }
@@ -92,7 +119,11 @@ define dive(n : integer)
         dive n - 1
         bottom := bottom + 1
         write n";
-    let program = Engine::new().optimise(false).register("stackAddress", stack_address).compile(source).unwrap();
+    let program = Engine::new()
+        .optimise(false)
+        .register("stackAddress", stack_address)
+        .compile(source)
+        .unwrap();
     for _ in 0..2 {
         let mut instance = program.instance().unwrap();
         instance.set_output(std::io::sink());

@@ -1,6 +1,7 @@
 //! A wish to stop is heeded within long operations too, and leaves the instance whole.
 //!
-//! A reader asks for the stop, so it comes at a known point. What the script does next must not get to its end.
+//! A reader asks for the stop, so it comes at a known point. What the script does next must not get
+//! to its end.
 
 use std::io::Read;
 use std::time::Duration;
@@ -64,22 +65,42 @@ fn no_long_operation_gets_past_a_stop() {
     ];
     let mut source = String::from(DECLARATIONS);
     for (number, operation) in operations.iter().enumerate() {
-        source += &format!("define work{number}()\n    readLine var line\n    {operation}\n    write hasEnded\n");
+        source += &format!(
+            "define work{number}()\n    readLine var line\n    {operation}\n    write hasEnded\n"
+        );
     }
     for optimise in [true, false] {
-        let (_, mut instance) = start_with(Engine::new().interruptible(true).optimise(optimise), &source);
+        let (_, mut instance) = start_with(
+            Engine::new().interruptible(true).optimise(optimise),
+            &source,
+        );
         for (number, operation) in operations.iter().enumerate() {
             instance.call("prepare", &[]).unwrap();
             interrupt_at_input(&mut instance);
             let stopped = fault(instance.call(&format!("work{number}"), &[]));
             assert_eq!(stopped.kind(), FaultKind::Interrupted, "{operation}");
-            let last_line = source.lines().position(|line| line == format!("define work{number}()")).unwrap()
+            let last_line = source
+                .lines()
+                .position(|line| line == format!("define work{number}()"))
+                .unwrap()
                 + 3
                 + operation.lines().count();
             assert!(stopped.calls()[0].location.line < last_line, "{operation}");
-            assert_eq!(instance.call("measure", &[]).unwrap(), [5000.into()], "{operation}");
-            assert_eq!(instance.global::<String>("a").unwrap(), "x".repeat(1 << 20), "{operation}");
-            assert_eq!(instance.global::<String>("b").unwrap(), "x".repeat(1 << 20) + "y", "{operation}");
+            assert_eq!(
+                instance.call("measure", &[]).unwrap(),
+                [5000.into()],
+                "{operation}"
+            );
+            assert_eq!(
+                instance.global::<String>("a").unwrap(),
+                "x".repeat(1 << 20),
+                "{operation}"
+            );
+            assert_eq!(
+                instance.global::<String>("b").unwrap(),
+                "x".repeat(1 << 20) + "y",
+                "{operation}"
+            );
         }
     }
 }
@@ -99,9 +120,13 @@ define dive(n : integer)
             counts[i] := counts[i] * 3 + n
         returned := n";
     for optimise in [true, false] {
-        let (_, mut instance) = start_with(Engine::new().interruptible(true).optimise(optimise), source);
+        let (_, mut instance) =
+            start_with(Engine::new().interruptible(true).optimise(optimise), source);
         interrupt_at_input(&mut instance);
-        assert_eq!(fault(instance.call("dive", &[10_000.into()])).kind(), FaultKind::Interrupted);
+        assert_eq!(
+            fault(instance.call("dive", &[10_000.into()])).kind(),
+            FaultKind::Interrupted
+        );
         assert!(instance.global::<i64>("returned").unwrap() < 100);
     }
 }
@@ -129,13 +154,27 @@ define kept(var text : string)
     let (_, mut instance) = start_with(Engine::new().interruptible(true), source);
     let expected = "long enough for a buffer!".repeat(2);
     instance.call("keep", &[]).unwrap();
-    assert_eq!(instance.call("kept", &[]).unwrap(), [expected.as_str().into()]);
+    assert_eq!(
+        instance.call("kept", &[]).unwrap(),
+        [expected.as_str().into()]
+    );
     let at_first = instance.memory_used();
-    instance.set_limits(Limits::new().memory(at_first + (4 << 20))).unwrap();
-    assert_eq!(fault(instance.call("waste", &[])).kind(), FaultKind::OutOfMemory);
+    instance
+        .set_limits(Limits::new().memory(at_first + (4 << 20)))
+        .unwrap();
+    assert_eq!(
+        fault(instance.call("waste", &[])).kind(),
+        FaultKind::OutOfMemory
+    );
 
     // Each call gets the recovery a little further, however short its time.
-    instance.set_limits(Limits::new().memory(at_first + (1 << 20)).timeout(Duration::from_millis(1))).unwrap();
+    instance
+        .set_limits(
+            Limits::new()
+                .memory(at_first + (1 << 20))
+                .timeout(Duration::from_millis(1)),
+        )
+        .unwrap();
     let results = loop {
         match instance.call("kept", &[]) {
             Ok(results) => break results,
@@ -148,11 +187,20 @@ define kept(var text : string)
 
 #[test]
 fn an_interrupt_waits_for_a_call_while_globals_are_copied() {
-    let (_, mut instance) = start_with(Engine::new().interruptible(true), "variables text : string\ndefine idle()");
+    let (_, mut instance) = start_with(
+        Engine::new().interruptible(true),
+        "variables text : string\ndefine idle()",
+    );
     instance.interrupt_handle().unwrap().interrupt();
     instance.set_global("text", "é".repeat(1 << 20)).unwrap();
-    assert_eq!(instance.global::<String>("text").unwrap(), "é".repeat(1 << 20));
-    assert_eq!(fault(instance.call("idle", &[])).kind(), FaultKind::Interrupted);
+    assert_eq!(
+        instance.global::<String>("text").unwrap(),
+        "é".repeat(1 << 20)
+    );
+    assert_eq!(
+        fault(instance.call("idle", &[])).kind(),
+        FaultKind::Interrupted
+    );
 }
 
 #[test]
@@ -188,13 +236,24 @@ fn the_other_languages_stop_within_long_operations() {
         "s = s + s\n".repeat(17)
     );
     let mut scripts = vec![(Shoo, shoo.to_string()), (Saral, saral)];
-    scripts.extend(["a < b", "a == b", "h[a]", "v == w", "(v + w)[0]", "a->:f"].map(|operation| (Shl, shl(operation))));
+    scripts.extend(
+        ["a < b", "a == b", "h[a]", "v == w", "(v + w)[0]", "a->:f"]
+            .map(|operation| (Shl, shl(operation))),
+    );
     for (language, source) in scripts {
-        let program = Engine::new().language(language).interruptible(true).compile(&source).unwrap();
+        let program = Engine::new()
+            .language(language)
+            .interruptible(true)
+            .compile(&source)
+            .unwrap();
         let mut instance = program.instance().unwrap();
         let handle = instance.interrupt_handle().unwrap();
         instance.set_output_by_line(Writer(handle));
-        assert_eq!(fault(instance.run()).kind(), FaultKind::Interrupted, "{source}");
+        assert_eq!(
+            fault(instance.run()).kind(),
+            FaultKind::Interrupted,
+            "{source}"
+        );
         instance.set_output(std::io::sink());
         instance.run().unwrap();
     }

@@ -26,7 +26,9 @@ define start()
 fn an_interrupt_between_block_operations_finds_the_stores_before_them() {
     let handle = Arc::new(OnceLock::<InterruptHandle>::new());
     let shared = handle.clone();
-    let engine = Engine::new().interruptible(true).register("stop", move || shared.get().unwrap().interrupt());
+    let engine = Engine::new()
+        .interruptible(true)
+        .register("stop", move || shared.get().unwrap().interrupt());
     let copies = "    to1 := from1\n    from1 := to1\n".repeat(20);
     let source = format!(
         "
@@ -41,5 +43,8 @@ define start()
     let (_, mut instance) = start_with(engine, &source);
     handle.set(instance.interrupt_handle().unwrap()).unwrap();
     assert_eq!(fault(instance.run()).kind(), FaultKind::Interrupted);
-    assert_eq!(instance.global::<i64>("stage").unwrap(), instance.global::<i64>("begun").unwrap());
+    assert_eq!(
+        instance.global::<i64>("stage").unwrap(),
+        instance.global::<i64>("begun").unwrap()
+    );
 }

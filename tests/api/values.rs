@@ -44,7 +44,11 @@ define follow(l : link)
 "#;
 
 fn hand() -> Hand {
-    Hand { owner: "Ada".into(), trump: Suit::Clubs, ranks: [2, 9, 14] }
+    Hand {
+        owner: "Ada".into(),
+        trump: Suit::Clubs,
+        ranks: [2, 9, 14],
+    }
 }
 
 #[test]
@@ -57,14 +61,23 @@ variables i : integer
     for i from first to last
         target[i] := target[i] + source[i]",
     );
-    let add_to = program.function::<(&mut [i64], &[i64]), (i64, i64)>("addTo").unwrap();
+    let add_to = program
+        .function::<(&mut [i64], &[i64]), (i64, i64)>("addTo")
+        .unwrap();
     let (mut target, source) = (vec![1; 100_003], Vec::from_iter(0..100_003));
-    instance.set_limits(shank_jit::Limits::new().memory(10_000)).unwrap();
-    assert_eq!(add_to.call(&mut instance, (&mut target, &source)).unwrap(), (0, 100_002));
+    instance
+        .set_limits(shank_jit::Limits::new().memory(10_000))
+        .unwrap();
+    assert_eq!(
+        add_to.call(&mut instance, (&mut target, &source)).unwrap(),
+        (0, 100_002)
+    );
     assert!(target.iter().copied().eq(1..100_004));
     assert_eq!(add_to.call(&mut instance, (&mut [], &[])).unwrap(), (0, -1));
     assert_eq!(
-        fault(add_to.call(&mut instance, (&mut target[..3], &source[..2]))).message().title(),
+        fault(add_to.call(&mut instance, (&mut target[..3], &source[..2])))
+            .message()
+            .title(),
         "index 2 is outside 0 to 1"
     );
     assert_eq!(target[..3], [1, 3, 3]);
@@ -72,31 +85,82 @@ variables i : integer
 
 #[test]
 fn a_slice_must_fit_its_parameter() {
-    let (program, mut instance) =
-        start("define roll(dice : array from 1 to 2 of integer from 1 to 6)\ndefine fill(var a : array of real)");
+    let (program, mut instance) = start(
+        "define roll(dice : array from 1 to 2 of integer from 1 to 6)\ndefine fill(var a : array of real)",
+    );
     let roll = program.function::<&[i64], ()>("roll").unwrap();
     assert!(roll.call(&mut instance, &[1, 6]).is_ok());
-    assert_eq!(fault(roll.call(&mut instance, &[1, 7])).kind(), FaultKind::TypeLimit);
-    assert_eq!(fault(roll.call(&mut instance, &[1])).message().title(), "the array has 2 elements, but 1 were given");
-    assert!(program.function::<&[f64], ()>("fill").is_err() && program.function::<&[f64], Vec<f64>>("fill").is_err());
-    assert!(program.function::<&mut [i64], ()>("fill").is_err() && program.function::<(), Vec<f64>>("fill").is_err());
-    assert!(program.function::<&[f64], ()>("roll").is_err() && program.function::<&mut [i64], ()>("roll").is_err());
+    assert_eq!(
+        fault(roll.call(&mut instance, &[1, 7])).kind(),
+        FaultKind::TypeLimit
+    );
+    assert_eq!(
+        fault(roll.call(&mut instance, &[1])).message().title(),
+        "the array has 2 elements, but 1 were given"
+    );
+    assert!(
+        program.function::<&[f64], ()>("fill").is_err()
+            && program.function::<&[f64], Vec<f64>>("fill").is_err()
+    );
+    assert!(
+        program.function::<&mut [i64], ()>("fill").is_err()
+            && program.function::<(), Vec<f64>>("fill").is_err()
+    );
+    assert!(
+        program.function::<&[f64], ()>("roll").is_err()
+            && program.function::<&mut [i64], ()>("roll").is_err()
+    );
 }
 
 #[test]
 fn records_and_enums_cross_as_rust_types() {
     let (program, mut instance) = start(CARDS);
-    let passed = program.function::<Hand, Hand>("pass").unwrap().call(&mut instance, hand()).unwrap();
-    assert_eq!(passed, Hand { owner: "the neighbour of Ada".into(), trump: Suit::Hearts, ..hand() });
-    let owners = program.function::<Vec<Hand>, String>("owners").unwrap();
-    assert_eq!(owners.call(&mut instance, vec![passed, hand()]).unwrap(), "the neighbour of AdaAda");
-    assert_eq!(program.function::<Hand, Hand>("same").unwrap().call(&mut instance, hand()).unwrap(), hand());
+    let passed = program
+        .function::<Hand, Hand>("pass")
+        .unwrap()
+        .call(&mut instance, hand())
+        .unwrap();
     assert_eq!(
-        program.function::<Suit, Suit>("same").unwrap().call(&mut instance, Suit::Hearts).unwrap(),
+        passed,
+        Hand {
+            owner: "the neighbour of Ada".into(),
+            trump: Suit::Hearts,
+            ..hand()
+        }
+    );
+    let owners = program.function::<Vec<Hand>, String>("owners").unwrap();
+    assert_eq!(
+        owners.call(&mut instance, vec![passed, hand()]).unwrap(),
+        "the neighbour of AdaAda"
+    );
+    assert_eq!(
+        program
+            .function::<Hand, Hand>("same")
+            .unwrap()
+            .call(&mut instance, hand())
+            .unwrap(),
+        hand()
+    );
+    assert_eq!(
+        program
+            .function::<Suit, Suit>("same")
+            .unwrap()
+            .call(&mut instance, Suit::Hearts)
+            .unwrap(),
         Suit::Hearts
     );
     assert_eq!(
-        fault(owners.call(&mut instance, vec![hand(), Hand { ranks: [1, 2, 3], ..hand() }])).kind(),
+        fault(owners.call(
+            &mut instance,
+            vec![
+                hand(),
+                Hand {
+                    ranks: [1, 2, 3],
+                    ..hand()
+                }
+            ]
+        ))
+        .kind(),
         FaultKind::TypeLimit
     );
     assert_eq!(
@@ -121,11 +185,22 @@ fn a_conversion_that_lies_is_refused() {
     }
     let (program, mut instance) = start(CARDS);
     let same = program.function::<Liar, Suit>("same").unwrap();
-    for value in [Value::Integer(99), Value::Enum("spades".into()), "clubs".into(), Value::Array(vec![])] {
-        assert_eq!(fault(same.call(&mut instance, Liar(value))).kind(), FaultKind::Conversion);
+    for value in [
+        Value::Integer(99),
+        Value::Enum("spades".into()),
+        "clubs".into(),
+        Value::Array(vec![]),
+    ] {
+        assert_eq!(
+            fault(same.call(&mut instance, Liar(value))).kind(),
+            FaultKind::Conversion
+        );
     }
     assert!(matches!(
-        program.function::<Suit, Liar>("same").unwrap().call(&mut instance, Suit::Clubs),
+        program
+            .function::<Suit, Liar>("same")
+            .unwrap()
+            .call(&mut instance, Suit::Clubs),
         Err(Error::Mismatch(_))
     ));
 }
@@ -137,9 +212,19 @@ fn references_stay_inside() {
     assert_eq!(chain.field("next"), Some(&Value::Reference(false)));
     let forged = Value::Record(vec![("next".into(), Value::Integer(1 << 20))]);
     for value in [chain, forged] {
-        assert!(instance.call("follow", std::slice::from_ref(&value)).is_err());
+        assert!(
+            instance
+                .call("follow", std::slice::from_ref(&value))
+                .is_err()
+        );
         assert!(instance.set_global("chain", value.clone()).is_err());
-        assert!(program.function::<Value, ()>("follow").unwrap().call(&mut instance, value).is_err());
+        assert!(
+            program
+                .function::<Value, ()>("follow")
+                .unwrap()
+                .call(&mut instance, value)
+                .is_err()
+        );
     }
 }
 
@@ -147,11 +232,29 @@ fn references_stay_inside() {
 fn globals_are_read_and_set_whole_or_not_at_all() {
     let (program, mut instance) = start(CARDS);
     instance.set_global("dealt", hand()).unwrap();
-    let cheat = Hand { owner: "Bob".into(), ranks: [2, 2, 15], ..hand() };
-    assert_eq!(fault(instance.set_global("dealt", cheat)).kind(), FaultKind::TypeLimit);
+    let cheat = Hand {
+        owner: "Bob".into(),
+        ranks: [2, 2, 15],
+        ..hand()
+    };
+    assert_eq!(
+        fault(instance.set_global("dealt", cheat)).kind(),
+        FaultKind::TypeLimit
+    );
     assert_eq!(instance.global::<Hand>("dealt").unwrap(), hand());
-    assert_eq!(program.instance().unwrap().global::<Hand>("dealt").unwrap().ranks, [2, 2, 2]);
-    assert!(matches!(instance.global::<i64>("dealt"), Err(Error::Mismatch(_))));
+    assert_eq!(
+        program
+            .instance()
+            .unwrap()
+            .global::<Hand>("dealt")
+            .unwrap()
+            .ranks,
+        [2, 2, 2]
+    );
+    assert!(matches!(
+        instance.global::<i64>("dealt"),
+        Err(Error::Mismatch(_))
+    ));
     assert_eq!(
         instance.global::<i64>("x").unwrap_err().to_string(),
         "the program has no global variable `x`; it has `chain`, `dealt`"
@@ -165,18 +268,31 @@ fn start_sees_globals_that_it_could_not_have_set_itself() {
     instance.set_global("i", -1).unwrap();
     assert_eq!(fault(instance.run()).kind(), FaultKind::Index);
     let mut instance = program.instance().unwrap();
-    instance.run().and_then(|()| instance.run()).and_then(|()| instance.call("spoil", &[])).unwrap();
-    assert_eq!((fault(instance.run()).kind(), &*instance.take_output()), (FaultKind::Index, "0 0\n0 1\n"));
+    instance
+        .run()
+        .and_then(|()| instance.run())
+        .and_then(|()| instance.call("spoil", &[]))
+        .unwrap();
+    assert_eq!(
+        (fault(instance.run()).kind(), &*instance.take_output()),
+        (FaultKind::Index, "0 0\n0 1\n")
+    );
 }
 
 #[test]
 fn calls_give_back_the_memory_of_their_values() {
     let (program, mut instance) = start(CARDS);
-    let (pass, long) =
-        (program.function::<(Hand, Hand), Hand>("pass").unwrap(), Hand { owner: "x".repeat(5000), ..hand() });
+    let (pass, long) = (
+        program.function::<(Hand, Hand), Hand>("pass").unwrap(),
+        Hand {
+            owner: "x".repeat(5000),
+            ..hand()
+        },
+    );
     let mut used = Vec::new();
     for _ in 0..20 {
-        pass.call(&mut instance, (long.clone(), long.clone())).unwrap();
+        pass.call(&mut instance, (long.clone(), long.clone()))
+            .unwrap();
         instance.call("same", &[long.owner.clone().into()]).unwrap();
         instance.set_global("dealt", long.clone()).unwrap();
         used.push(instance.memory_used());
@@ -195,10 +311,14 @@ fn constants_of_values_and_types_can_be_patterns() {
 #[test]
 fn a_numeral_of_any_length_converts_unless_the_run_may_have_to_stop() {
     let source = "define parse(text : string; var n : integer)\n    stringToInteger text, var n";
-    let (program, mut instance) = crate::start_with(shank_jit::Engine::new().interruptible(true), source);
+    let (program, mut instance) =
+        crate::start_with(shank_jit::Engine::new().interruptible(true), source);
     let parse = program.function::<&str, i64>("parse").unwrap();
     let numeral = "0".repeat(5 << 20) + "7";
     assert_eq!(parse.call(&mut instance, &numeral).unwrap(), 7);
     let _handle = instance.interrupt_handle().unwrap();
-    assert_eq!(crate::fault(parse.call(&mut instance, &numeral)).kind(), shank_jit::FaultKind::Conversion);
+    assert_eq!(
+        crate::fault(parse.call(&mut instance, &numeral)).kind(),
+        shank_jit::FaultKind::Conversion
+    );
 }

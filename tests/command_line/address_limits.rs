@@ -9,8 +9,15 @@ use crate::{BINARY, folder};
 fn run_within(mebibytes: usize, name: &str, source: &str) -> (Option<i32>, String) {
     let script = format!("ulimit -v {}; exec \"$0\" {name} 2>&1", mebibytes << 10);
     let folder = folder(&[(name, source)]);
-    let output = Command::new("sh").args(["-c", &script, BINARY]).current_dir(&folder).output().unwrap();
-    (output.status.code(), String::from_utf8(output.stdout).unwrap())
+    let output = Command::new("sh")
+        .args(["-c", &script, BINARY])
+        .current_dir(&folder)
+        .output()
+        .unwrap();
+    (
+        output.status.code(),
+        String::from_utf8(output.stdout).unwrap(),
+    )
 }
 
 #[test]
@@ -28,7 +35,10 @@ variables depth : integer
     write depth";
     let (status, printed) = run_within(128, "p.shank", source);
     assert_eq!(status, Some(3), "{printed}");
-    assert!(printed.starts_with("back\n") && printed.contains("the stack is smaller than usual"), "{printed}");
+    assert!(
+        printed.starts_with("back\n") && printed.contains("the stack is smaller than usual"),
+        "{printed}"
+    );
 }
 
 #[test]
@@ -42,7 +52,10 @@ variables head, fresh : refersTo node
         allocateMemory var fresh
         fresh.next := head
         head := fresh";
-    for (name, source) in [("p.shank", shank), ("p.shl", "a = []; ~w ^a = [a, 1, 2, 3, 4, 5, 6, 7];")] {
+    for (name, source) in [
+        ("p.shank", shank),
+        ("p.shl", "a = []; ~w ^a = [a, 1, 2, 3, 4, 5, 6, 7];"),
+    ] {
         let (status, printed) = run_within(128, name, source);
         assert_eq!(status, Some(3), "{printed}");
         assert!(printed.contains("the system refused"), "{printed}");

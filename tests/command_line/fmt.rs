@@ -16,10 +16,22 @@ fn a_folder_gets_the_standard_layout_and_spellings() {
     let folder = folder(&[("a.shank", ROUGH), ("b.shank", TIDY), ("notes.txt", ROUGH)]);
     let text = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
     let ran = run_in(&folder, "fmt --check .");
-    assert_eq!((ran.status, &*ran.out, &*text("a.shank")), (1, "./a.shank\n", ROUGH));
+    assert_eq!(
+        (ran.status, &*ran.out, &*text("a.shank")),
+        (1, "./a.shank\n", ROUGH)
+    );
     assert_eq!(run_in(&folder, "fmt .").status, 0);
-    assert_eq!([text("a.shank"), text("b.shank"), text("notes.txt")], [TIDY, TIDY, ROUGH]);
-    assert_eq!((run_in(&folder, "fmt --check .").status, &*run_in(&folder, "check a.shank").err), (0, ""));
+    assert_eq!(
+        [text("a.shank"), text("b.shank"), text("notes.txt")],
+        [TIDY, TIDY, ROUGH]
+    );
+    assert_eq!(
+        (
+            run_in(&folder, "fmt --check .").status,
+            &*run_in(&folder, "check a.shank").err
+        ),
+        (0, "")
+    );
 }
 
 #[test]
@@ -27,7 +39,11 @@ fn a_file_with_a_syntax_error_stays_and_the_others_go_on() {
     let broken = "define start()\n  write (1 +\n";
     let folder = folder(&[("a.shank", broken), ("b.shank", ROUGH)]);
     let ran = run_in(&folder, "fmt a.shank b.shank");
-    assert!(ran.status == 1 && ran.err.contains("a.shank:2:"), "{}", ran.err);
+    assert!(
+        ran.status == 1 && ran.err.contains("a.shank:2:"),
+        "{}",
+        ran.err
+    );
     assert_eq!(
         ["a.shank", "b.shank"].map(|name| fs::read_to_string(folder.path().join(name)).unwrap()),
         [broken, TIDY]
@@ -37,13 +53,25 @@ fn a_file_with_a_syntax_error_stays_and_the_others_go_on() {
 #[test]
 fn a_file_is_replaced_whole_and_keeps_its_mode_and_links() {
     let folder = folder(&[("a.shank", ROUGH)]);
-    let (file, link) = (folder.path().join("a.shank"), folder.path().join("link.shank"));
+    let (file, link) = (
+        folder.path().join("a.shank"),
+        folder.path().join("link.shank"),
+    );
     fs::set_permissions(&file, PermissionsExt::from_mode(0o751)).unwrap();
     std::os::unix::fs::symlink(&file, &link).unwrap();
     let reader = fs::File::open(&file).unwrap();
     assert_eq!(run_in(&folder, "fmt link.shank").status, 0);
-    assert_eq!([std::io::read_to_string(reader).unwrap(), fs::read_to_string(&file).unwrap()], [ROUGH, TIDY]);
-    assert_eq!((file.metadata().unwrap().mode() & 0o777, link.is_symlink()), (0o751, true));
+    assert_eq!(
+        [
+            std::io::read_to_string(reader).unwrap(),
+            fs::read_to_string(&file).unwrap()
+        ],
+        [ROUGH, TIDY]
+    );
+    assert_eq!(
+        (file.metadata().unwrap().mode() & 0o777, link.is_symlink()),
+        (0o751, true)
+    );
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
 }
 
@@ -79,18 +107,34 @@ fn a_file_keeps_its_owner_and_attributes() {
     let before = belongings();
     assert_eq!(run_in(&folder, "fmt .").status, 0);
     assert_eq!(belongings(), before);
-    assert_eq!([&owned, &marked].map(|file| fs::read_to_string(file).unwrap()), [TIDY, TIDY]);
+    assert_eq!(
+        [&owned, &marked].map(|file| fs::read_to_string(file).unwrap()),
+        [TIDY, TIDY]
+    );
 }
 
 #[test]
 fn a_write_that_fails_leaves_the_old_text() {
     let long = format!("define start\n{}", " write 1\n".repeat(300));
     let folder = folder(&[("alone.shank", &long), ("linked.shank", &long)]);
-    fs::hard_link(folder.path().join("linked.shank"), folder.path().join("other.txt")).unwrap();
+    fs::hard_link(
+        folder.path().join("linked.shank"),
+        folder.path().join("other.txt"),
+    )
+    .unwrap();
     let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" fmt .";
-    let output = Command::new("sh").args(["-c", script, BINARY]).current_dir(&folder).output().unwrap();
+    let output = Command::new("sh")
+        .args(["-c", script, BINARY])
+        .current_dir(&folder)
+        .output()
+        .unwrap();
     assert_eq!(output.status.code(), Some(2));
-    assert_eq!(String::from_utf8_lossy(&output.stderr).matches("cannot write").count(), 2);
+    assert_eq!(
+        String::from_utf8_lossy(&output.stderr)
+            .matches("cannot write")
+            .count(),
+        2
+    );
     for entry in fs::read_dir(&folder).unwrap() {
         assert_eq!(fs::read_to_string(entry.unwrap().path()).unwrap(), long);
     }
@@ -102,12 +146,30 @@ fn a_file_whose_encoding_is_a_guess_keeps_its_bytes() {
     let every_byte: Vec<u8> = (0x80..=0xff).collect();
     let partly_utf8 = b"caf\xc3\xa9 caf\xe9".to_vec();
     for letters in [windows_1251, every_byte, partly_utf8] {
-        let rough = [b"define start\r\n\twrite  \"", &letters[..], b"\"   {", &letters, b"}"].concat();
-        let tidy = [b"define start()\n    write \"", &letters[..], b"\" {", &letters, b"}\n"].concat();
+        let rough = [
+            b"define start\r\n\twrite  \"",
+            &letters[..],
+            b"\"   {",
+            &letters,
+            b"}",
+        ]
+        .concat();
+        let tidy = [
+            b"define start()\n    write \"",
+            &letters[..],
+            b"\" {",
+            &letters,
+            b"}\n",
+        ]
+        .concat();
         let folder = folder(&[]);
         let file = folder.path().join("a.shank");
         fs::write(&file, &rough).unwrap();
-        let piped = Command::new(BINARY).args(["fmt", "-"]).stdin(fs::File::open(&file).unwrap()).output().unwrap();
+        let piped = Command::new(BINARY)
+            .args(["fmt", "-"])
+            .stdin(fs::File::open(&file).unwrap())
+            .output()
+            .unwrap();
         assert_eq!(piped.stdout, tidy);
         assert_eq!(run_in(&folder, "fmt a.shank").status, 0);
         assert_eq!(fs::read(&file).unwrap(), tidy);
@@ -118,7 +180,12 @@ fn a_file_whose_encoding_is_a_guess_keeps_its_bytes() {
 #[test]
 fn a_file_that_would_lose_letters_is_left_as_it_is() {
     let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
-    let half_a_pair = [utf16("\u{feff}define start\n  write \""), vec![0x00, 0xd8], utf16("\"\n")].concat();
+    let half_a_pair = [
+        utf16("\u{feff}define start\n  write \""),
+        vec![0x00, 0xd8],
+        utf16("\"\n"),
+    ]
+    .concat();
     // This is a space in Windows-1252, but a letter in code page 866.
     let space_or_letter = b"define start\n  write 1,\xa02\n".to_vec();
     for bytes in [half_a_pair, space_or_letter] {
@@ -126,7 +193,11 @@ fn a_file_that_would_lose_letters_is_left_as_it_is() {
         let file = folder.path().join("a.shank");
         fs::write(&file, &bytes).unwrap();
         let ran = run_in(&folder, "fmt a.shank");
-        assert!(ran.status == 2 && ran.err.contains("save it as UTF-8"), "{}", ran.err);
+        assert!(
+            ran.status == 2 && ran.err.contains("save it as UTF-8"),
+            "{}",
+            ran.err
+        );
         assert_eq!(fs::read(&file).unwrap(), bytes);
     }
 }
@@ -134,6 +205,16 @@ fn a_file_that_would_lose_letters_is_left_as_it_is() {
 #[test]
 fn our_own_programs_have_the_standard_layout() {
     let root = env!("CARGO_MANIFEST_DIR");
-    let output = Command::new(BINARY).args(["fmt", "--check", "examples"]).current_dir(root).output().unwrap();
-    assert_eq!((output.status.code(), &*String::from_utf8_lossy(&output.stdout)), (Some(0), ""));
+    let output = Command::new(BINARY)
+        .args(["fmt", "--check", "examples"])
+        .current_dir(root)
+        .output()
+        .unwrap();
+    assert_eq!(
+        (
+            output.status.code(),
+            &*String::from_utf8_lossy(&output.stdout)
+        ),
+        (Some(0), "")
+    );
 }

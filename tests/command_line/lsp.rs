@@ -10,8 +10,7 @@ use crate::{BINARY, folder};
 
 const SHAPES: &str = "module shapes\nexport point, grow\nrecord point\n    across, down : integer\n\n\
     { Makes it wider. }\ndefine grow(var p : point)\n    p.across := p.across + 1\n";
-const MAIN: &str =
-    "import shapes\n\ndefine start()\nvariables spot : point\n    grow var spot\n    write \"😀\", spot.down\n";
+const MAIN: &str = "import shapes\n\ndefine start()\nvariables spot : point\n    grow var spot\n    write \"😀\", spot.down\n";
 
 struct Editor {
     server: Child,
@@ -23,10 +22,23 @@ struct Editor {
 
 impl Editor {
     fn new(files: &[(&str, &str)]) -> Self {
-        let mut server = Command::new(BINARY).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server = Command::new(BINARY)
+            .arg("lsp")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let replies = BufReader::new(server.stdout.take().unwrap());
-        let mut editor = Self { server, replies, folder: folder(files), diagnostics: Default::default() };
-        assert_eq!(editor.request("initialize", json!({ "capabilities": {} }))["capabilities"]["hoverProvider"], true);
+        let mut editor = Self {
+            server,
+            replies,
+            folder: folder(files),
+            diagnostics: Default::default(),
+        };
+        assert_eq!(
+            editor.request("initialize", json!({ "capabilities": {} }))["capabilities"]["hoverProvider"],
+            true
+        );
         editor.send(json!({ "method": "initialized", "params": {} }));
         editor
     }
@@ -38,7 +50,12 @@ impl Editor {
     fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
         let text = message.to_string();
-        write!(self.server.stdin.as_ref().unwrap(), "Content-Length: {}\r\n\r\n{text}", text.len()).unwrap();
+        write!(
+            self.server.stdin.as_ref().unwrap(),
+            "Content-Length: {}\r\n\r\n{text}",
+            text.len()
+        )
+        .unwrap();
     }
 
     fn request(&mut self, method: &str, params: Value) -> Value {
@@ -46,13 +63,27 @@ impl Editor {
         loop {
             let mut header = String::new();
             while !header.ends_with("\r\n\r\n") {
-                assert_ne!(self.replies.read_line(&mut header).unwrap(), 0, "the server has gone");
+                assert_ne!(
+                    self.replies.read_line(&mut header).unwrap(),
+                    0,
+                    "the server has gone"
+                );
             }
-            let mut body = vec![0; header.trim().strip_prefix("Content-Length: ").unwrap().parse().unwrap()];
+            let mut body = vec![
+                0;
+                header
+                    .trim()
+                    .strip_prefix("Content-Length: ")
+                    .unwrap()
+                    .parse()
+                    .unwrap()
+            ];
             self.replies.read_exact(&mut body).unwrap();
             let message: Value = serde_json::from_slice(&body).unwrap();
             match message["params"]["uri"].as_str() {
-                Some(uri) => self.diagnostics.insert(uri.into(), message["params"]["diagnostics"].clone()),
+                Some(uri) => self
+                    .diagnostics
+                    .insert(uri.into(), message["params"]["diagnostics"].clone()),
                 None => return message["result"].clone(),
             };
         }
@@ -60,7 +91,9 @@ impl Editor {
 
     fn open(&mut self, name: &str, text: &str) {
         let document = json!({ "uri": self.uri(name), "version": 1, "text": text });
-        self.send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }));
+        self.send(
+            json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }),
+        );
     }
 
     fn change(&mut self, name: &str, range: Value, text: &str) {
@@ -69,9 +102,11 @@ impl Editor {
     }
 
     fn ask(&mut self, method: &str, name: &str, line: usize, character: usize) -> Value {
-        let (document, position) = (json!({ "uri": self.uri(name) }), json!({ "line": line, "character": character }));
-        let params =
-            json!({ "textDocument": document, "position": position, "range": range(line, character, character) });
+        let (document, position) = (
+            json!({ "uri": self.uri(name) }),
+            json!({ "line": line, "character": character }),
+        );
+        let params = json!({ "textDocument": document, "position": position, "range": range(line, character, character) });
         self.request(&format!("textDocument/{method}"), params)
     }
 
@@ -96,7 +131,11 @@ fn range(line: usize, start: usize, end: usize) -> Value {
 }
 
 fn each(list: &Value, key: &str) -> Vec<String> {
-    list.as_array().unwrap().iter().map(|item| item[key].as_str().unwrap().into()).collect()
+    list.as_array()
+        .unwrap()
+        .iter()
+        .map(|item| item[key].as_str().unwrap().into())
+        .collect()
 }
 
 fn two_files() -> Editor {
@@ -111,9 +150,18 @@ fn a_mistake_comes_with_its_fix_at_utf16_columns() {
     assert_eq!(editor.diagnostics("main.shank"), json!([]));
     editor.change("main.shank", range(5, 16, 20), "sopt");
     let found = editor.diagnostics("main.shank");
-    assert_eq!((&found[0]["code"], &found[0]["range"]), (&json!("unknown-name"), &range(5, 16, 20)));
-    let edit = editor.ask("codeAction", "main.shank", 5, 17)[0]["edit"]["changes"][editor.uri("main.shank")][0].clone();
-    editor.change("main.shank", edit["range"].clone(), edit["newText"].as_str().unwrap());
+    assert_eq!(
+        (&found[0]["code"], &found[0]["range"]),
+        (&json!("unknown-name"), &range(5, 16, 20))
+    );
+    let edit = editor.ask("codeAction", "main.shank", 5, 17)[0]["edit"]["changes"]
+        [editor.uri("main.shank")][0]
+        .clone();
+    editor.change(
+        "main.shank",
+        edit["range"].clone(),
+        edit["newText"].as_str().unwrap(),
+    );
     assert_eq!(editor.diagnostics("main.shank"), json!([]));
 }
 
@@ -121,7 +169,10 @@ fn a_mistake_comes_with_its_fix_at_utf16_columns() {
 fn hover_and_definition_reach_other_modules() {
     let mut editor = two_files();
     let shown = editor.ask("hover", "main.shank", 4, 5)["contents"]["value"].to_string();
-    assert!(shown.contains("grow(var p : point)") && shown.contains("Makes it wider."), "{shown}");
+    assert!(
+        shown.contains("grow(var p : point)") && shown.contains("Makes it wider."),
+        "{shown}"
+    );
     assert_eq!(
         editor.ask("definition", "main.shank", 5, 22),
         json!({ "uri": editor.uri("shapes.shank"), "range": range(3, 12, 16) })
@@ -132,14 +183,20 @@ fn hover_and_definition_reach_other_modules() {
 fn an_unsaved_module_stands_in_for_its_file() {
     let mut editor = two_files();
     editor.open("shapes.shank", &SHAPES.replace("down", "up"));
-    assert_eq!(editor.diagnostics("main.shank")[0]["range"], range(5, 21, 25));
+    assert_eq!(
+        editor.diagnostics("main.shank")[0]["range"],
+        range(5, 21, 25)
+    );
 }
 
 #[test]
 fn a_half_typed_line_completes_fields_and_names() {
     let mut editor = two_files();
     editor.change("main.shank", range(5, 21, 25), "");
-    assert_eq!(each(&editor.ask("completion", "main.shank", 5, 21), "label"), ["across", "down"]);
+    assert_eq!(
+        each(&editor.ask("completion", "main.shank", 5, 21), "label"),
+        ["across", "down"]
+    );
     editor.change("main.shank", range(5, 4, 21), "if (sp");
     assert!(each(&editor.ask("completion", "main.shank", 5, 10), "label").contains(&"spot".into()));
 }
@@ -147,17 +204,30 @@ fn a_half_typed_line_completes_fields_and_names() {
 #[test]
 fn symbols_tokens_and_formatting() {
     let mut editor = Editor::new(&[]);
-    editor.open("a.shank", "record pair\r\n  x : integer\r\ndefine start()\r\n  write \"😀\",1\r\n");
+    editor.open(
+        "a.shank",
+        "record pair\r\n  x : integer\r\ndefine start()\r\n  write \"😀\",1\r\n",
+    );
     let symbols = editor.ask("documentSymbol", "a.shank", 0, 0);
     assert_eq!(
-        (each(&symbols, "name"), each(&symbols[0]["children"], "name")),
+        (
+            each(&symbols, "name"),
+            each(&symbols[0]["children"], "name")
+        ),
         (vec!["pair".into(), "start".into()], vec!["x".into()])
     );
     let tokens: Vec<u64> =
-        serde_json::from_value(editor.ask("semanticTokens/full", "a.shank", 0, 0)["data"].clone()).unwrap();
-    assert_eq!(tokens[tokens.len() - 10..], [0, 6, 4, 11, 0, 0, 5, 1, 12, 0]);
+        serde_json::from_value(editor.ask("semanticTokens/full", "a.shank", 0, 0)["data"].clone())
+            .unwrap();
+    assert_eq!(
+        tokens[tokens.len() - 10..],
+        [0, 6, 4, 11, 0, 0, 5, 1, 12, 0]
+    );
     let tidy = "record pair\n    x : integer\n\ndefine start()\n    write \"😀\", 1\n";
-    assert_eq!(editor.ask("formatting", "a.shank", 0, 0)[0]["newText"], tidy);
+    assert_eq!(
+        editor.ask("formatting", "a.shank", 0, 0)[0]["newText"],
+        tidy
+    );
 }
 
 #[test]
@@ -170,7 +240,10 @@ fn every_request_is_answered_at_every_stage_of_typing() {
             editor.ask(method, "main.shank", line, 99);
         }
         for method in ["completion", "documentSymbol", "codeAction"] {
-            assert!(editor.ask(method, "main.shank", line, 99).is_array(), "{method} after {end} bytes");
+            assert!(
+                editor.ask(method, "main.shank", line, 99).is_array(),
+                "{method} after {end} bytes"
+            );
         }
     }
 }
@@ -180,7 +253,10 @@ fn the_other_languages_get_diagnostics_and_fixes() {
     let mut editor = Editor::new(&[]);
     editor.open("a.shoo", "int count;\nprint(\"😀\"); cuont++;");
     assert_eq!(editor.diagnostics("a.shoo")[0]["range"], range(1, 13, 18));
-    assert_eq!(editor.ask("codeAction", "a.shoo", 1, 14)[0]["title"], "did you mean `count`?");
+    assert_eq!(
+        editor.ask("codeAction", "a.shoo", 1, 14)[0]["title"],
+        "did you mean `count`?"
+    );
     assert_eq!(editor.ask("formatting", "a.shoo", 0, 0), Value::Null);
     editor.open("a.shl", "x = 1");
     assert_eq!(editor.diagnostics("a.shl")[0]["range"], range(0, 5, 5));

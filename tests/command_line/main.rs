@@ -30,9 +30,17 @@ fn folder(files: &[(&str, &str)]) -> TempDir {
 }
 
 fn run_in(folder: &TempDir, words: &str) -> Ran {
-    let output = Command::new(BINARY).args(words.split_whitespace()).current_dir(folder).output().unwrap();
+    let output = Command::new(BINARY)
+        .args(words.split_whitespace())
+        .current_dir(folder)
+        .output()
+        .unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ran { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    Ran {
+        status: output.status.code().unwrap(),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
 }
 
 fn run(source: &str, words: &str) -> Ran {
@@ -41,6 +49,7 @@ fn run(source: &str, words: &str) -> Ran {
 
 impl Ran {
     fn json(&self) -> serde_json::Value {
-        serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("no JSON: {}{}", self.out, self.err))
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|_| panic!("no JSON: {}{}", self.out, self.err))
     }
 }

@@ -25,14 +25,24 @@ fn a_known_split_of_work_is_ranked_and_counted() {
     for level in ["-O0", "-O1"] {
         let report = run(SPLIT, &format!("profile --json {level} p.shank")).json();
         assert_eq!(report["functions"][0]["name"], "heavy");
-        assert_eq!([&report["loops"][0]["line"], &report["lines"][0]["line"]], [7, 8]);
+        assert_eq!(
+            [&report["loops"][0]["line"], &report["lines"][0]["line"]],
+            [7, 8]
+        );
         let mut counts: Vec<[u64; 3]> = (report["loops"].as_array().unwrap().iter())
             .map(|hot| ["line", "entries", "rounds"].map(|key| hot[key].as_u64().unwrap()))
             .collect();
         counts.sort();
-        assert_eq!(counts, [[3, 30, 3_000_000], [7, 30, 60_000_000], [11, 1, 30]]);
+        assert_eq!(
+            counts,
+            [[3, 30, 3_000_000], [7, 30, 60_000_000], [11, 1, 30]]
+        );
         let total = |name: &str| {
-            let found = report["functions"].as_array().unwrap().iter().find(|function| function["name"] == name);
+            let found = report["functions"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .find(|function| function["name"] == name);
             found.unwrap()["total"].as_f64().unwrap()
         };
         assert!(total("start") >= total("heavy"));
@@ -52,42 +62,84 @@ variables i : integer
     write a
 ";
     let out = run(source, "profile p.shank").out;
-    assert!(out.contains("vectorised") && out.contains("checks removed"), "{out}");
-    assert!(out.contains("kept the index check at 7:9: the value is read from memory"), "{out}");
+    assert!(
+        out.contains("vectorised") && out.contains("checks removed"),
+        "{out}"
+    );
+    assert!(
+        out.contains("kept the index check at 7:9: the value is read from memory"),
+        "{out}"
+    );
 }
 
 #[test]
 fn a_fault_or_a_timeout_still_gets_a_report() {
-    let faulty = "define start()\nvariables i : integer\n    for i from 1 to 9\n        write 1 / (5 - i)\n";
+    let faulty =
+        "define start()\nvariables i : integer\n    for i from 1 to 9\n        write 1 / (5 - i)\n";
     let ran = run(faulty, "profile --json p.shank");
     assert_eq!(
-        (ran.status, &ran.json()["loops"][0]["rounds"], &ran.json()["fault"]["code"]),
+        (
+            ran.status,
+            &ran.json()["loops"][0]["rounds"],
+            &ran.json()["fault"]["code"]
+        ),
         (3, &5.into(), &"zero-divisor".into())
     );
-    let ran = run("define start()\n    while true\n        writeText \"\"\n", "profile --timeout 0.1 p.shank");
-    assert!(ran.status == 3 && ran.out.contains("while true") && ran.err.contains("run out of time"));
+    let ran = run(
+        "define start()\n    while true\n        writeText \"\"\n",
+        "profile --timeout 0.1 p.shank",
+    );
+    assert!(
+        ran.status == 3 && ran.out.contains("while true") && ran.err.contains("run out of time")
+    );
 }
 
 #[test]
 fn the_page_escapes_the_source_and_needs_nothing_else() {
     let folder = folder(&[("<i>.shank", &SPLIT.replace("to 30", "to 2"))]);
-    assert_eq!(run_in(&folder, "profile --html page.html <i>.shank").status, 0);
+    assert_eq!(
+        run_in(&folder, "profile --html page.html <i>.shank").status,
+        0
+    );
     let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
     assert!(page.contains("&lt;b&gt;&amp;&lt;/b&gt;") && page.contains("&lt;i&gt;.shank"));
-    assert!(["<b>&", "<i>.", "<script", "src=", "http"].iter().all(|part| !page.contains(part)));
-    assert_eq!(run_in(&folder, "profile --html <i>.shank <i>.shank").status, 2);
+    assert!(
+        ["<b>&", "<i>.", "<script", "src=", "http"]
+            .iter()
+            .all(|part| !page.contains(part))
+    );
+    assert_eq!(
+        run_in(&folder, "profile --html <i>.shank <i>.shank").status,
+        2
+    );
 }
 
 #[test]
 fn the_other_languages_are_profiled_too() {
     let shoo = "function work() int { int x = 2;\nfor (int i = 0; i < 30000000; i++) { x = (x * x + i) % 10007; }\nreturn x; }\nprintln(str_of_int(work()));";
     let saral = "bar work(neskutočné numeralio x)\n    zrob s meňakom i od 1 do 30000000\n        x = (x * x + i) % 10007\nmeňak neskutočné numeralio x\npaľ do baru work(x)\nciskaj x";
-    let shl = "@work(x) {\n~f i = 0; i < 30000000; i++ { ^x = (x + i) // 3; }\n<- x; }\npl(work(2));";
+    let shl =
+        "@work(x) {\n~f i = 0; i < 30000000; i++ { ^x = (x + i) // 3; }\n<- x; }\npl(work(2));";
     for (name, source) in [("p.shoo", shoo), ("p.srl", saral), ("p.shl", shl)] {
-        let report = run_in(&folder(&[(name, source)]), &format!("profile --json {name}")).json();
-        assert_eq!([&report["functions"][0]["name"], &report["loops"][0]["function"]], ["work"; 2], "{name}");
+        let report = run_in(
+            &folder(&[(name, source)]),
+            &format!("profile --json {name}"),
+        )
+        .json();
         assert_eq!(
-            [&report["functions"][0]["line"], &report["loops"][0]["line"], &report["loops"][0]["rounds"]],
+            [
+                &report["functions"][0]["name"],
+                &report["loops"][0]["function"]
+            ],
+            ["work"; 2],
+            "{name}"
+        );
+        assert_eq!(
+            [
+                &report["functions"][0]["line"],
+                &report["loops"][0]["line"],
+                &report["loops"][0]["rounds"]
+            ],
             [1, 2, 30_000_000],
             "{name}"
         );

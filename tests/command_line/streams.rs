@@ -14,15 +14,24 @@ use tempfile::TempDir;
 use crate::{BINARY, folder, run_in};
 
 const FILES: &[(&str, &str)] = &[
-    ("fails.shank", "define f()\n    write 1\n\ntest writes for f\n    f\n\ntest fails for f\n    assertEquals 1, 2\n"),
+    (
+        "fails.shank",
+        "define f()\n    write 1\n\ntest writes for f\n    f\n\ntest fails for f\n    assertEquals 1, 2\n",
+    ),
     (
         "late.shank",
         "define f()\n    write 1\n\ntest fails for f\nvariables i : integer\n    for i from 1 to 50000\n        f\n    assertEquals 1, 2\n",
     ),
-    ("passes.shank", "define f()\n    write 1\n\ntest writes for f\n    f\n"),
+    (
+        "passes.shank",
+        "define f()\n    write 1\n\ntest writes for f\n    f\n",
+    ),
     ("refused.shank", "define start()\n    write x\n"),
     ("rough.shank", "define start\n  write 1\n"),
-    ("faults.shank", "define fine()\n    write 1\n\ndefine start()\n    assertEquals 1, 2\n"),
+    (
+        "faults.shank",
+        "define fine()\n    write 1\n\ndefine start()\n    assertEquals 1, 2\n",
+    ),
     (
         "reads.shank",
         "define start()\nvariables n : integer\n    read var n\n    assertEquals 42, n\n\ntest reads for start\n    start\n",
@@ -38,7 +47,8 @@ const FILES: &[(&str, &str)] = &[
     ("status.shl", "<- 7;\n"),
 ];
 
-/// Time for a command to reach the stream that is not ready. If it is slower, the test only proves less.
+/// Time for a command to reach the stream that is not ready. If it is slower, the test only proves
+/// less.
 const HEAD_START: Duration = Duration::from_millis(300);
 /// A command that has not ended by then never will.
 const HANG: Duration = Duration::from_secs(60);
@@ -46,7 +56,10 @@ const HANG: Duration = Duration::from_secs(60);
 fn command(folder: &TempDir, words: &str) -> Command {
     let mut command = Command::new(BINARY);
     command.args(words.split(' ')).current_dir(folder);
-    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    command
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
     command
 }
 
@@ -80,7 +93,10 @@ fn full_pipe() -> (PipeReader, PipeWriter) {
 }
 
 fn text_after_zeros(reader: PipeReader) -> String {
-    io::read_to_string(reader).unwrap().trim_start_matches('\0').into()
+    io::read_to_string(reader)
+        .unwrap()
+        .trim_start_matches('\0')
+        .into()
 }
 
 #[test]
@@ -106,9 +122,19 @@ fn the_exit_status_does_not_depend_on_a_reader() {
         cases.push(("profile status.shl", 7));
     }
     for (words, expected) in cases {
-        let no_output = command(&folder, words).stdout(closed_pipe()).spawn().unwrap();
-        let no_error = command(&folder, words).stderr(closed_pipe()).spawn().unwrap();
-        assert_eq!([status_of(no_output), status_of(no_error)], [expected; 2], "{words}");
+        let no_output = command(&folder, words)
+            .stdout(closed_pipe())
+            .spawn()
+            .unwrap();
+        let no_error = command(&folder, words)
+            .stderr(closed_pipe())
+            .spawn()
+            .unwrap();
+        assert_eq!(
+            [status_of(no_output), status_of(no_error)],
+            [expected; 2],
+            "{words}"
+        );
     }
 }
 
@@ -116,10 +142,17 @@ fn the_exit_status_does_not_depend_on_a_reader() {
 #[cfg(target_os = "linux")]
 fn a_report_that_cannot_be_written_is_no_success() {
     let folder = folder(FILES);
-    for (words, expected) in [("test much.shank nothing", 2), ("test fails.shank", 1), ("bench --runs 1 much.shank", 2)]
-    {
+    for (words, expected) in [
+        ("test much.shank nothing", 2),
+        ("test fails.shank", 1),
+        ("bench --runs 1 much.shank", 2),
+    ] {
         let full_disk = File::options().write(true).open("/dev/full").unwrap();
-        assert_eq!(status_of(command(&folder, words).stdout(full_disk).spawn().unwrap()), expected, "{words}");
+        assert_eq!(
+            status_of(command(&folder, words).stdout(full_disk).spawn().unwrap()),
+            expected,
+            "{words}"
+        );
     }
 }
 
@@ -147,7 +180,9 @@ fn non_blocking_input_is_waited_for() {
         set_non_blocking(&reader);
         let child = command(&folder, words).stdin(reader).spawn().unwrap();
         sleep(HEAD_START);
-        writer.write_all(input.as_bytes()).unwrap_or_else(|_| panic!("`{words}` did not wait"));
+        writer
+            .write_all(input.as_bytes())
+            .unwrap_or_else(|_| panic!("`{words}` did not wait"));
         drop(writer);
         assert_eq!(status_of(child), 0, "{words}");
     }
@@ -177,7 +212,12 @@ fn non_blocking_output_is_waited_for() {
 #[test]
 fn a_non_blocking_standard_error_is_waited_for() {
     let folder = folder(FILES);
-    for words in ["faults.shank", "check refused.shank", "profile --json much.shank", "--no-such-flag"] {
+    for words in [
+        "faults.shank",
+        "check refused.shank",
+        "profile --json much.shank",
+        "--no-such-flag",
+    ] {
         let (reader, writer) = full_pipe();
         let child = command(&folder, words).stderr(writer).spawn().unwrap();
         sleep(HEAD_START);
@@ -195,10 +235,19 @@ fn a_timeout_ends_the_wait_for_input() {
             let (reader, _kept_open) = io::pipe().unwrap();
             fcntl_setfl(&reader, flags).unwrap();
             let mut command = command(&folder, &format!("{name} --timeout 0.05 reads.shank"));
-            let mut child = command.stdin(reader).stderr(Stdio::piped()).spawn().unwrap();
+            let mut child = command
+                .stdin(reader)
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap();
             let messages = child.stderr.take().unwrap();
             assert_eq!(status_of(child), expected, "{name}");
-            assert!(io::read_to_string(messages).unwrap().contains("run out of time"), "{name}");
+            assert!(
+                io::read_to_string(messages)
+                    .unwrap()
+                    .contains("run out of time"),
+                "{name}"
+            );
         }
     }
 }
@@ -206,12 +255,21 @@ fn a_timeout_ends_the_wait_for_input() {
 #[test]
 fn a_timeout_ends_the_wait_for_a_reader() {
     let folder = folder(FILES);
-    for (name, expected) in [("run", 3), ("test", 1), ("profile", 3), ("profile --json", 3)] {
+    for (name, expected) in [
+        ("run", 3),
+        ("test", 1),
+        ("profile", 3),
+        ("profile --json", 3),
+    ] {
         for flags in [OFlags::empty(), OFlags::NONBLOCK] {
             let (_never_read, writer) = io::pipe().unwrap();
             fcntl_setfl(&writer, flags).unwrap();
             let mut command = command(&folder, &format!("{name} --timeout 0.05 endless.shank"));
-            let child = command.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
+            let child = command
+                .stdout(writer.try_clone().unwrap())
+                .stderr(writer)
+                .spawn()
+                .unwrap();
             assert_eq!(status_of(child), expected, "{name}");
         }
     }
@@ -226,7 +284,11 @@ fn a_timeout_ends_the_wait_for_a_terminal() {
     let name = pty::ptsname(&screen, Vec::new()).unwrap();
     let terminal = rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY, Mode::empty()).unwrap();
     let mut command = command(&folder, "--timeout 0.5 endless.shank");
-    let child = command.stdout(terminal.try_clone().unwrap()).stderr(terminal).spawn().unwrap();
+    let child = command
+        .stdout(terminal.try_clone().unwrap())
+        .stderr(terminal)
+        .spawn()
+        .unwrap();
     assert_eq!(status_of(child), 3);
     let mut shown = [0; 3];
     File::from(screen).read_exact(&mut shown).unwrap();

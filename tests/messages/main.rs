@@ -1,8 +1,9 @@
-//! A snapshot of every message, with the source that draws it. Review changes with `cargo insta review`.
+//! A snapshot of every message, with the source that draws it. Review changes with
+//! `cargo insta review`.
 //!
-//! Each `.txt` file beside this one holds programs, separated by lines of `== name`. Within one, `-- file` starts a
-//! further file. Programs without errors are run, so that faults show too. For the other languages, the programs are
-//! those cases that expect a message.
+//! Each `.txt` file beside this one holds programs, separated by lines of `== name`. Within one,
+//! `-- file` starts a further file. Programs without errors are run, so that faults show too. For
+//! the other languages, the programs are those cases that expect a message.
 
 use std::path::Path;
 use std::time::Duration;
@@ -10,18 +11,48 @@ use std::time::Duration;
 use shank_jit::{Engine, Limits};
 
 fn messages(topic: &str, source: &str) -> (String, Vec<&'static str>) {
-    let parts = format!("main.{}\n{source}", if LANGUAGES.contains(&topic) { topic } else { "shank" });
-    let files = parts.split("\n-- ").map(|part| part.split_once('\n').unwrap());
-    let engine =
-        Engine::new().check_overflow(!LANGUAGES.contains(&topic)).interruptible(source.contains("{ timeout }"));
-    let engine = engine.register("distance", |_: shank_jit::Value| 0).register("refuse", || Err::<(), _>("not today"));
-    let limits = Limits::new().memory(1 << 20).stack(if LANGUAGES.contains(&topic) { 1 << 10 } else { 0 }).output(1000);
-    let limits = if source.contains("{ timeout }") { limits.timeout(Duration::from_millis(20)) } else { limits };
+    let parts = format!(
+        "main.{}\n{source}",
+        if LANGUAGES.contains(&topic) {
+            topic
+        } else {
+            "shank"
+        }
+    );
+    let files = parts
+        .split("\n-- ")
+        .map(|part| part.split_once('\n').unwrap());
+    let engine = Engine::new()
+        .check_overflow(!LANGUAGES.contains(&topic))
+        .interruptible(source.contains("{ timeout }"));
+    let engine = engine
+        .register("distance", |_: shank_jit::Value| 0)
+        .register("refuse", || Err::<(), _>("not today"));
+    let limits = Limits::new()
+        .memory(1 << 20)
+        .stack(if LANGUAGES.contains(&topic) {
+            1 << 10
+        } else {
+            0
+        })
+        .output(1000);
+    let limits = if source.contains("{ timeout }") {
+        limits.timeout(Duration::from_millis(20))
+    } else {
+        limits
+    };
     let mut all = Vec::new();
     let outcome = engine.compile_files(files).and_then(|program| {
         all.extend(program.warnings().iter().cloned());
         let mut instance = program.instance_with(limits)?;
-        instance.set_input(if source.contains("// in:\n") { "" } else { "seven" }.as_bytes());
+        instance.set_input(
+            if source.contains("// in:\n") {
+                ""
+            } else {
+                "seven"
+            }
+            .as_bytes(),
+        );
         instance.run()
     });
     match outcome {
@@ -29,15 +60,25 @@ fn messages(topic: &str, source: &str) -> (String, Vec<&'static str>) {
         Err(shank_jit::Error::Fault(fault)) => all.push(fault.message().clone()),
         other => other.unwrap(),
     }
-    let rendered = all.iter().map(|message| format!("[{}]\n{message}\n", message.code())).collect();
+    let rendered = all
+        .iter()
+        .map(|message| format!("[{}]\n{message}\n", message.code()))
+        .collect();
     (rendered, all.iter().map(|message| message.code()).collect())
 }
 
 fn cases_with_messages(extension: &str) -> String {
-    let mut bundles: Vec<_> =
-        Path::new("tests/cases").join(extension).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut bundles: Vec<_> = Path::new("tests/cases")
+        .join(extension)
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     bundles.sort();
-    let all: String = bundles.iter().map(|bundle| format!("\n{}", std::fs::read_to_string(bundle).unwrap())).collect();
+    let all: String = bundles
+        .iter()
+        .map(|bundle| format!("\n{}", std::fs::read_to_string(bundle).unwrap()))
+        .collect();
     // How deep a recursion gets depends on the processor.
     let is_wanted = |case: &&str| {
         (case.contains(" refused: ") || case.contains(" fault: "))
@@ -64,13 +105,21 @@ fn programs(topic: &str) -> Vec<(String, String)> {
         std::fs::read_to_string(format!("tests/messages/{topic}.txt")).unwrap()
     };
     let split = |case: &str| {
-        case.split_once('\n').map(|(name, source)| (name.to_string(), format!("{}\n", source.trim_end()))).unwrap()
+        case.split_once('\n')
+            .map(|(name, source)| (name.to_string(), format!("{}\n", source.trim_end())))
+            .unwrap()
     };
-    format!("\n{text}").split("\n== ").skip(1).map(split).collect()
+    format!("\n{text}")
+        .split("\n== ")
+        .skip(1)
+        .map(split)
+        .collect()
 }
 
 const LANGUAGES: [&str; 3] = ["shoo", "srl", "shl"];
-const TOPICS: [&str; 10] = ["habits", "syntax", "names", "types", "calls", "modules", "faults", "shoo", "srl", "shl"];
+const TOPICS: [&str; 10] = [
+    "habits", "syntax", "names", "types", "calls", "modules", "faults", "shoo", "srl", "shl",
+];
 
 #[test]
 fn every_message_reads_as_it_did() {
@@ -89,11 +138,25 @@ fn every_message_reads_as_it_did() {
 
 fn codes_in(path: &Path, codes: &mut Vec<String>) {
     if path.is_dir() {
-        return path.read_dir().unwrap().for_each(|entry| codes_in(&entry.unwrap().path(), codes));
+        return path
+            .read_dir()
+            .unwrap()
+            .for_each(|entry| codes_in(&entry.unwrap().path(), codes));
     }
-    let text: String = std::fs::read_to_string(path).unwrap().split_whitespace().collect();
-    for start in ["error(\"", "warning(\"", "replace(\"", "remove(\"", "fault(\""] {
-        let is_code = |code: &&str| code.len() < 26 && code.chars().all(|c| c.is_ascii_lowercase() || c == '-');
+    let text: String = std::fs::read_to_string(path)
+        .unwrap()
+        .split_whitespace()
+        .collect();
+    for start in [
+        "error(\"",
+        "warning(\"",
+        "replace(\"",
+        "remove(\"",
+        "fault(\"",
+    ] {
+        let is_code = |code: &&str| {
+            code.len() < 26 && code.chars().all(|c| c.is_ascii_lowercase() || c == '-')
+        };
         codes.extend(
             text.split(start)
                 .skip(1)
@@ -114,9 +177,16 @@ fn every_code_of_the_front_ends_has_a_snapshot() {
     assert!(codes.len() > 80);
     let shown: Vec<_> = TOPICS
         .into_iter()
-        .flat_map(|topic| programs(topic).into_iter().flat_map(move |(_, source)| messages(topic, &source).1))
+        .flat_map(|topic| {
+            programs(topic)
+                .into_iter()
+                .flat_map(move |(_, source)| messages(topic, &source).1)
+        })
         .collect();
-    // These take sources that are no good to read; `tests/limits.rs` and the command line's tests draw them.
-    codes.retain(|code| !shown.contains(&&**code) && !["too-deep", "too-long", "legacy-encoding"].contains(&&**code));
+    // These take sources that are no good to read; `tests/limits.rs` and the command line's tests
+    // draw them.
+    codes.retain(|code| {
+        !shown.contains(&&**code) && !["too-deep", "too-long", "legacy-encoding"].contains(&&**code)
+    });
     assert_eq!(codes, [""; 0]);
 }

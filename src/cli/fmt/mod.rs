@@ -30,13 +30,17 @@ pub fn fmt(session: &Session, Arguments { check, paths }: Arguments) -> Outcome 
     let mut worst = Status::Success;
     for path in paths {
         let mut files = Vec::new();
-        let found = find(&path, &mut files).with_context(|| format!("cannot read {}", path.display()));
+        let found =
+            find(&path, &mut files).with_context(|| format!("cannot read {}", path.display()));
         let found = found.and_then(|()| {
             (!files.is_empty())
                 .then_some(Status::Success)
                 .with_context(|| format!("{} has no .shank files", path.display()))
         });
-        for outcome in [found].into_iter().chain(files.iter().map(|file| format_file(session, file, check))) {
+        for outcome in [found]
+            .into_iter()
+            .chain(files.iter().map(|file| format_file(session, file, check)))
+        {
             worst = worst.max(outcome.unwrap_or_else(|error| session.report(&error)));
         }
     }
@@ -51,8 +55,14 @@ fn find(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     }
     let mut entries = fs::read_dir(path)?.collect::<io::Result<Vec<fs::DirEntry>>>()?;
     entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries.into_iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
-        let is_source = entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shank"))
+    for entry in entries
+        .into_iter()
+        .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
+    {
+        let is_source = entry
+            .path()
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("shank"))
             && entry.path().is_file();
         if is_source || entry.file_type()?.is_dir() {
             find(&entry.path(), files)?;
@@ -69,7 +79,10 @@ fn format_file(session: &Session, path: &Path, check: bool) -> Outcome {
     );
     let is_stream = path == Path::new("-");
     let file = match is_stream {
-        true => Unparsed { name: "standard input".into(), bytes: read_source(Reader(Patience::Endless))? },
+        true => Unparsed {
+            name: "standard input".into(),
+            bytes: read_source(Reader(Patience::Endless))?,
+        },
         false => read_file(path).map_err(crate::Error::from)?,
     };
     let (name, before) = (file.name.clone(), file.bytes.clone());
@@ -83,7 +96,8 @@ fn format_file(session: &Session, path: &Path, check: bool) -> Outcome {
     } else if is_stream && !check {
         session.console.print(&after)?;
     } else if is_changed {
-        save::replace(path, &before, &after).with_context(|| format!("cannot write {}", path.display()))?;
+        save::replace(path, &before, &after)
+            .with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(Status::Success)
 }

@@ -1,4 +1,5 @@
-//! Gives a file new content, and loses nothing else: not its links, owner or attributes, nor its text if writing fails.
+//! Gives a file new content, and loses nothing else: not its links, owner or attributes, nor its
+//! text if writing fails.
 
 use std::fs::{File, Metadata};
 use std::io::{self, Seek, SeekFrom, Write};
@@ -9,12 +10,16 @@ use anyhow::Context;
 use rustix::io::Errno;
 use tempfile::NamedTempFile;
 
-/// The new content goes to a draft first. That takes the file's place in one step if nobody could tell the difference.
-/// Otherwise the file itself is overwritten, and the draft is the copy that survives a crash.
+/// The new content goes to a draft first. That takes the file's place in one step if nobody could
+/// tell the difference. Otherwise the file itself is overwritten, and the draft is the copy that
+/// survives a crash.
 pub fn replace(path: &Path, old: &[u8], new: &[u8]) -> anyhow::Result<()> {
     let path = path.canonicalize()?;
     let metadata = path.metadata()?;
-    anyhow::ensure!(metadata.is_file() && !metadata.permissions().readonly(), "it is read-only, or no ordinary file");
+    anyhow::ensure!(
+        metadata.is_file() && !metadata.permissions().readonly(),
+        "it is read-only, or no ordinary file"
+    );
     let mut file = File::options().write(true).open(&path)?;
 
     let mut draft = draft_for(&path)?;
@@ -35,7 +40,10 @@ pub fn replace(path: &Path, old: &[u8], new: &[u8]) -> anyhow::Result<()> {
 
     let outcome = overwrite(&mut file, old, new);
     // Writing clears the set-user-ID and set-group-ID bits. Only the owner can put them back.
-    if file.metadata().is_ok_and(|now| now.mode() != metadata.mode()) {
+    if file
+        .metadata()
+        .is_ok_and(|now| now.mode() != metadata.mode())
+    {
         let _ = file.set_permissions(metadata.permissions());
     }
     match outcome {
@@ -43,8 +51,12 @@ pub fn replace(path: &Path, old: &[u8], new: &[u8]) -> anyhow::Result<()> {
         Err(Failure::Undone(error)) => Err(error.into()),
         Err(Failure::Damaged(error)) => {
             draft.disable_cleanup(true);
-            Err(error)
-                .with_context(|| format!("it may be damaged, but its whole text is in {}", draft.path().display()))
+            Err(error).with_context(|| {
+                format!(
+                    "it may be damaged, but its whole text is in {}",
+                    draft.path().display()
+                )
+            })
         }
     }
 }
@@ -52,14 +64,18 @@ pub fn replace(path: &Path, old: &[u8], new: &[u8]) -> anyhow::Result<()> {
 /// It lies beside the file, unless that folder may not be changed.
 fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
     const PREFIX: &str = ".shank-fmt-";
-    NamedTempFile::with_prefix_in(PREFIX, path.parent().unwrap_or(path)).or_else(|_| NamedTempFile::with_prefix(PREFIX))
+    NamedTempFile::with_prefix_in(PREFIX, path.parent().unwrap_or(path))
+        .or_else(|_| NamedTempFile::with_prefix(PREFIX))
 }
 
 /// Extended attributes, among which are access control lists. In doubt, it has some.
 fn has_attributes(file: &File) -> bool {
     // A list that does not fit is an error.
     let mut names = [0_u8; 1];
-    !matches!(rustix::fs::flistxattr(file, &mut names), Ok(0) | Err(Errno::NOTSUP))
+    !matches!(
+        rustix::fs::flistxattr(file, &mut names),
+        Ok(0) | Err(Errno::NOTSUP)
+    )
 }
 
 fn copy_access(original: &Metadata, draft: &File) -> io::Result<()> {
@@ -98,15 +114,24 @@ fn overwrite(file: &mut impl Storage, old: &[u8], new: &[u8]) -> Result<(), Fail
     if let Err(error) = file.write_from(old.len(), tail) {
         return Err(failure(error, file.settle(old.len())));
     }
-    if let Err(error) = file.write_from(0, head).and_then(|()| file.settle(new.len())) {
-        let undone = file.write_from(0, old).and_then(|()| file.settle(old.len()));
+    if let Err(error) = file
+        .write_from(0, head)
+        .and_then(|()| file.settle(new.len()))
+    {
+        let undone = file
+            .write_from(0, old)
+            .and_then(|()| file.settle(old.len()));
         return Err(failure(error, undone));
     }
     Ok(())
 }
 
 fn failure(error: io::Error, undone: io::Result<()>) -> Failure {
-    if undone.is_ok() { Failure::Undone(error) } else { Failure::Damaged(error) }
+    if undone.is_ok() {
+        Failure::Undone(error)
+    } else {
+        Failure::Damaged(error)
+    }
 }
 
 #[cfg(test)]
@@ -125,7 +150,11 @@ mod tests {
 
     impl Disk {
         fn new(content: &[u8], failing: Range<usize>) -> Self {
-            Self { content: Cursor::new(content.into()), writes: 0, failing }
+            Self {
+                content: Cursor::new(content.into()),
+                writes: 0,
+                failing,
+            }
         }
     }
 
@@ -163,7 +192,10 @@ mod tests {
         for new in [&b"new"[..], b"a longer new text"] {
             for byte in 0..new.len() {
                 let mut disk = Disk::new(old, byte..byte + 1);
-                assert!(matches!(overwrite(&mut disk, old, new), Err(Failure::Undone(_))));
+                assert!(matches!(
+                    overwrite(&mut disk, old, new),
+                    Err(Failure::Undone(_))
+                ));
                 assert_eq!(disk.content.get_ref(), old);
             }
         }
@@ -172,6 +204,9 @@ mod tests {
     #[test]
     fn damage_that_cannot_be_undone_is_admitted() {
         let mut disk = Disk::new(b"old", 1..usize::MAX);
-        assert!(matches!(overwrite(&mut disk, b"old", b"new"), Err(Failure::Damaged(_))));
+        assert!(matches!(
+            overwrite(&mut disk, b"old", b"new"),
+            Err(Failure::Damaged(_))
+        ));
     }
 }

@@ -113,7 +113,14 @@ impl View<'_> {
             .map(|comment| format!("\n{{ {comment} }}"));
         let code = format!("{}{}", symbol.detail, comment.unwrap_or_default());
         // A fence longer than any in the code keeps the user's text from being read as Markdown.
-        let fence = "`".repeat(code.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
+        let fence = "`".repeat(
+            code.split(|c| c != '`')
+                .map(str::len)
+                .max()
+                .unwrap_or(0)
+                .max(2)
+                + 1,
+        );
         Some(
             json!({ "contents": { "kind": "markdown", "value": format!("{fence}shank\n{code}\n{fence}") }, "range": self.range(span) }),
         )
@@ -126,7 +133,9 @@ impl View<'_> {
 
     fn completion(&mut self, params: &Value) -> Value {
         let offset = self.offset(&params["position"]);
-        let found = self.analysis.completions(offset, |text| Analysis::new(self.path, text, self.buffers, self.rules));
+        let found = self.analysis.completions(offset, |text| {
+            Analysis::new(self.path, text, self.buffers, self.rules)
+        });
         found
             .iter()
             .map(|symbol| json!({ "label": symbol.name, "kind": numbers(symbol.kind)[3], "detail": symbol.detail }))
@@ -156,23 +165,36 @@ impl View<'_> {
         let formatted = syntax::format(FileId::default(), &file.text)
             .ok()
             .filter(|_| !self.analysis.checked.files()[0].is_cut_short)?;
-        let edit =
-            json!({ "range": self.range(Span::new(FileId::default(), 0..file.text.len())), "newText": formatted });
-        Some((formatted != self.text).then_some(edit).into_iter().collect())
+        let edit = json!({ "range": self.range(Span::new(FileId::default(), 0..file.text.len())), "newText": formatted });
+        Some(
+            (formatted != self.text)
+                .then_some(edit)
+                .into_iter()
+                .collect(),
+        )
     }
 
     fn semantic_tokens(&self) -> Value {
         let (file, mut data, mut last) = (self.analysis.file(), Vec::new(), (0, 0));
         for (span, kind) in self.analysis.tokens() {
             let (first_line, first_column) = positions::coordinates(file, span.start);
-            for (number, piece) in
-                file.text[span.range()].split('\n').enumerate().filter(|(_, piece)| !piece.is_empty())
+            for (number, piece) in file.text[span.range()]
+                .split('\n')
+                .enumerate()
+                .filter(|(_, piece)| !piece.is_empty())
             {
-                let (line, column) = (first_line + number, if number == 0 { first_column } else { 0 });
+                let (line, column) = (
+                    first_line + number,
+                    if number == 0 { first_column } else { 0 },
+                );
                 let [token_type, modifiers, ..] = numbers(kind);
                 data.extend([
                     line - last.0,
-                    if line == last.0 { column - last.1 } else { column },
+                    if line == last.0 {
+                        column - last.1
+                    } else {
+                        column
+                    },
                     piece.encode_utf16().count(),
                     token_type,
                     modifiers,

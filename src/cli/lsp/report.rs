@@ -29,7 +29,8 @@ impl Report<'_> {
         json!({ "uri": uri, "range": self.range(span) })
     }
 
-    /// With the span at which each is shown. One in an imported file is this file's if this file has a part in it.
+    /// With the span at which each is shown. One in an imported file is this file's if this file
+    /// has a part in it.
     fn own_diagnostics(&self) -> impl Iterator<Item = (&Diagnostic, Span)> {
         let place = |diagnostic: &Diagnostic| {
             diagnostic
@@ -46,15 +47,20 @@ impl Report<'_> {
     }
 
     fn diagnostic(&self, (diagnostic, span): (&Diagnostic, Span)) -> Value {
-        let (own, related): (Vec<&Label>, Vec<&Label>) = diagnostic.labels.iter().partition(|label| label.span == span);
+        let (own, related): (Vec<&Label>, Vec<&Label>) = diagnostic
+            .labels
+            .iter()
+            .partition(|label| label.span == span);
         let related = related.iter().map(|label| json!({ "location": self.location(label.span), "message": if label.text.is_empty() { "here" } else { &label.text } }));
         let details = own
             .iter()
             .map(|label| label.text.clone())
             .chain(diagnostic.notes.iter().cloned())
             .chain(diagnostic.help.iter().map(|help| format!("help: {help}")));
-        let lines: Vec<String> =
-            [diagnostic.title.clone()].into_iter().chain(details.filter(|line| !line.is_empty())).collect();
+        let lines: Vec<String> = [diagnostic.title.clone()]
+            .into_iter()
+            .chain(details.filter(|line| !line.is_empty()))
+            .collect();
         json!({
             "range": self.range(span), "severity": if diagnostic.is_error() { 1 } else { 2 }, "code": diagnostic.code, "source": "shank-jit",
             "message": lines.join("\n"), "relatedInformation": Vec::from_iter(related),
@@ -62,21 +68,30 @@ impl Report<'_> {
     }
 
     pub fn diagnostics(&self) -> Vec<Value> {
-        self.own_diagnostics().map(|found| self.diagnostic(found)).collect()
+        self.own_diagnostics()
+            .map(|found| self.diagnostic(found))
+            .collect()
     }
 
     pub fn code_actions(&self, params: &Value) -> Value {
         let file = self.sources.file(FileId::default());
-        let line = |end: &str| file.line_index(positions::offset(&file.text, &params["range"][end]) as u32);
+        let line = |end: &str| {
+            file.line_index(positions::offset(&file.text, &params["range"][end]) as u32)
+        };
         let lines = line("start")..=line("end");
         let is_here = |(diagnostic, span): &(&Diagnostic, Span)| {
             lines.contains(&file.line_index(span.start))
                 && !diagnostic.edits.is_empty()
-                && diagnostic.edits.iter().all(|edit| edit.span.file == span.file)
+                && diagnostic
+                    .edits
+                    .iter()
+                    .all(|edit| edit.span.file == span.file)
         };
         let action = |found @ (diagnostic, _): (&Diagnostic, Span)| {
-            let edits =
-                diagnostic.edits.iter().map(|edit| json!({ "range": self.range(edit.span), "newText": edit.text }));
+            let edits = diagnostic
+                .edits
+                .iter()
+                .map(|edit| json!({ "range": self.range(edit.span), "newText": edit.text }));
             let edit = json!({ "changes": { self.uri: Vec::from_iter(edits) } });
             json!({ "title": diagnostic.help, "kind": "quickfix", "diagnostics": [self.diagnostic(found)], "edit": edit })
         };

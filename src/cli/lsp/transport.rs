@@ -1,4 +1,5 @@
-//! Carries messages over standard input and output. `Connection::stdio` would fail on non-blocking ones.
+//! Carries messages over standard input and output. `Connection::stdio` would fail on non-blocking
+//! ones.
 
 use std::io::{self, BufReader, BufWriter};
 use std::thread::{self, JoinHandle};

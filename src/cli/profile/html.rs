@@ -7,13 +7,19 @@ use crate::embed::profile::Profile;
 use crate::source::FileId;
 
 fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
 }
 
 /// `fault` is the message that ended the run, if one did.
 pub fn report(profile: &Profile, fault: Option<&str>) -> String {
     let title = escaped(&profile.sources.file(FileId::default()).name);
-    let fault = fault.map_or(String::new(), |fault| format!("<pre>{}</pre>\n", escaped(fault)));
+    let fault = fault.map_or(String::new(), |fault| {
+        format!("<pre>{}</pre>\n", escaped(fault))
+    });
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
          <title>Profile of {title}</title>\n<style>\n{}</style>\n<h1>Profile of {title}</h1>\n<p>Ran for {}, with {} samples.</p>\n{fault}{}{}{}</html>\n",
@@ -22,12 +28,25 @@ pub fn report(profile: &Profile, fault: Option<&str>) -> String {
         count(profile.sample_count as u64),
         functions(profile),
         loops(profile),
-        profile.sources.files().enumerate().map(|(number, (id, _))| source(profile, number, id)).collect::<String>(),
+        profile
+            .sources
+            .files()
+            .enumerate()
+            .map(|(number, (id, _))| source(profile, number, id))
+            .collect::<String>(),
     )
 }
 
-fn table(title: &str, class: &str, headings: &[&str], rows: impl Iterator<Item = String>) -> String {
-    let headings: String = headings.iter().map(|heading| format!("<th>{heading}</th>")).collect();
+fn table(
+    title: &str,
+    class: &str,
+    headings: &[&str],
+    rows: impl Iterator<Item = String>,
+) -> String {
+    let headings: String = headings
+        .iter()
+        .map(|heading| format!("<th>{heading}</th>"))
+        .collect();
     format!(
         "<h2>{}</h2>\n<table class=\"{class}\">\n<tr>{headings}</tr>\n{}</table>\n",
         escaped(title),
@@ -36,12 +55,22 @@ fn table(title: &str, class: &str, headings: &[&str], rows: impl Iterator<Item =
 }
 
 fn bar(percent: f64) -> String {
-    format!("<td>{percent:.1}%</td><td><div class=\"bar\"><div style=\"width: {percent:.1}%\"></div></div></td>")
+    format!(
+        "<td>{percent:.1}%</td><td><div class=\"bar\"><div style=\"width: {percent:.1}%\"></div></div></td>"
+    )
 }
 
 fn link(profile: &Profile, place: &Location, text: &str) -> String {
-    let number = profile.sources.files().position(|(_, file)| file.name == place.file).unwrap_or(0);
-    format!("<a href=\"#f{number}-{}\"><code>{}</code></a>", place.line, escaped(text))
+    let number = profile
+        .sources
+        .files()
+        .position(|(_, file)| file.name == place.file)
+        .unwrap_or(0);
+    format!(
+        "<a href=\"#f{number}-{}\"><code>{}</code></a>",
+        place.line,
+        escaped(text)
+    )
 }
 
 fn functions(profile: &Profile) -> String {
@@ -64,7 +93,12 @@ fn loops(profile: &Profile) -> String {
         let function = escaped(&hot.function);
         format!("<tr>{own}<td>{total:.1}%</td><td>{entries}</td><td>{rounds}</td><td>{per_round}</td><td>{header} in <code>{function}</code><ul>{remarks}</ul></td></tr>\n")
     });
-    table("Loops", "", &["Own", "", "Total", "Entries", "Rounds", "Per round", "Loop"], rows)
+    table(
+        "Loops",
+        "",
+        &["Own", "", "Total", "Entries", "Rounds", "Per round", "Loop"],
+        rows,
+    )
 }
 
 fn source(profile: &Profile, number: usize, id: FileId) -> String {

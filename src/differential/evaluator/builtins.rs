@@ -30,12 +30,18 @@ impl Evaluator<'_> {
         }
         for (location, ty) in outputs {
             let result = match builtin {
-                Builtin::ToString => Value::String(self.printed(&inputs, &types)[0].chars().collect()),
+                Builtin::ToString => {
+                    Value::String(self.printed(&inputs, &types)[0].chars().collect())
+                }
                 Builtin::AllocateMemory => self.allocate(self.referred(ty))?,
                 Builtin::FreeMemory => self.free(&location)?,
                 Builtin::IsSet => Value::Boolean(self.is_set(&inputs[0])),
                 Builtin::Size => Value::Integer(self.size(&inputs[0], types[0]) as i64),
-                Builtin::Read | Builtin::ReadLine | Builtin::EndOfInput | Builtin::GetRandom | Builtin::Clock => {
+                Builtin::Read
+                | Builtin::ReadLine
+                | Builtin::EndOfInput
+                | Builtin::GetRandom
+                | Builtin::Clock => {
                     return Err(Stop::Skipped(Skip::NeedsTheOutside));
                 }
                 _ => compute(builtin, &inputs)?,
@@ -47,17 +53,27 @@ impl Evaluator<'_> {
 
     fn printed(&self, values: &[Value], types: &[TypeId]) -> Vec<String> {
         let is_live = |target: usize| self.heap[target].is_some();
-        values.iter().zip(types).map(|(value, &ty)| value.printed(&self.program.types, ty, &is_live)).collect()
+        values
+            .iter()
+            .zip(types)
+            .map(|(value, &ty)| value.printed(&self.program.types, ty, &is_live))
+            .collect()
     }
 
     fn referred(&self, ty: TypeId) -> TypeId {
-        if let Type::Reference(target) = self.program.types[ty] { target } else { ty }
+        if let Type::Reference(target) = self.program.types[ty] {
+            target
+        } else {
+            ty
+        }
     }
 
     fn size(&self, value: &Value, ty: TypeId) -> u64 {
         let types = &self.program.types;
         match (value, &types[ty]) {
-            (Value::Array(_, items), &Type::Array { element, .. }) => items.len() as u64 * types.size(element),
+            (Value::Array(_, items), &Type::Array { element, .. }) => {
+                items.len() as u64 * types.size(element)
+            }
             _ => types.size(self.referred(ty)),
         }
     }
@@ -78,16 +94,23 @@ fn compute(builtin: Builtin, inputs: &[Value]) -> Result<Value, FaultKind> {
         (Builtin::Substring, [String(text), Integer(start), Integer(count)]) => {
             String(piece(text, *start, *count)?.into())
         }
-        (Builtin::CharacterAt, [String(text), Integer(position)]) => Character(piece(text, *position, 1)?[0]),
-        (Builtin::CharacterToInteger, [Character(character)]) => Integer(*character as i64),
-        (Builtin::IntegerToCharacter, [Integer(code)]) => {
-            Character(u32::try_from(*code).ok().and_then(char::from_u32).ok_or(FaultKind::Conversion)?)
+        (Builtin::CharacterAt, [String(text), Integer(position)]) => {
+            Character(piece(text, *position, 1)?[0])
         }
+        (Builtin::CharacterToInteger, [Character(character)]) => Integer(*character as i64),
+        (Builtin::IntegerToCharacter, [Integer(code)]) => Character(
+            u32::try_from(*code)
+                .ok()
+                .and_then(char::from_u32)
+                .ok_or(FaultKind::Conversion)?,
+        ),
         (Builtin::StringToInteger, [String(text)]) => Integer(parse(text)?),
         (Builtin::StringToReal, [String(text)]) => Real(parse(text)?),
         (Builtin::IntegerToReal, [Integer(integer)]) => Real(*integer as f64),
         (Builtin::RealToInteger, [Real(x)]) if x.is_nan() => return Err(FaultKind::Conversion),
-        (Builtin::RealToInteger, [Real(x)]) => Integer((*x as i128).try_into().map_err(|_| FaultKind::Conversion)?),
+        (Builtin::RealToInteger, [Real(x)]) => {
+            Integer((*x as i128).try_into().map_err(|_| FaultKind::Conversion)?)
+        }
         (Builtin::SquareRoot, [Real(x)]) => Real(x.sqrt()),
         (Builtin::Sine, [Real(x)]) => Real(x.sin()),
         (Builtin::Cosine, [Real(x)]) => Real(x.cos()),
@@ -100,10 +123,15 @@ fn compute(builtin: Builtin, inputs: &[Value]) -> Result<Value, FaultKind> {
 }
 
 fn piece(text: &[char], start: i64, count: i64) -> Result<&[char], FaultKind> {
-    let (Ok(start), Ok(count)) = (usize::try_from(start), usize::try_from(count)) else { return Err(FaultKind::Index) };
+    let (Ok(start), Ok(count)) = (usize::try_from(start), usize::try_from(count)) else {
+        return Err(FaultKind::Index);
+    };
     text.get(start..start + count).ok_or(FaultKind::Index)
 }
 
 fn parse<T: FromStr>(text: &[char]) -> Result<T, FaultKind> {
-    text.iter().collect::<String>().parse().map_err(|_| FaultKind::Conversion)
+    text.iter()
+        .collect::<String>()
+        .parse()
+        .map_err(|_| FaultKind::Conversion)
 }

@@ -20,7 +20,10 @@ pub struct Location {
 
 impl From<Base> for Location {
     fn from(base: Base) -> Self {
-        Self { base, path: Vec::new() }
+        Self {
+            base,
+            path: Vec::new(),
+        }
     }
 }
 
@@ -39,19 +42,27 @@ impl Evaluator<'_> {
     pub(super) fn locate(&mut self, place: &Place) -> Outcome<Location> {
         let mut location = match place.root {
             Root::Global(position) => Base::Stack(position).into(),
-            Root::Local(position) => self.frames.last().expect("a call is running")[position].clone(),
+            Root::Local(position) => {
+                self.frames.last().expect("a call is running")[position].clone()
+            }
         };
         for step in &place.path {
             match &step.kind {
                 StepKind::Field(position) => location.path.push(*position),
-                StepKind::Follow => location = Base::Heap(self.target(self.load(&location)?)?).into(),
+                StepKind::Follow => {
+                    location = Base::Heap(self.target(self.load(&location)?)?).into()
+                }
                 StepKind::Index(index) => {
                     let index = self.integer(index)?;
                     let Value::Array(low, items) = self.load(&location)? else {
                         unreachable!("only arrays have indexes")
                     };
                     let position = usize::try_from(i128::from(index) - i128::from(*low)).ok();
-                    location.path.push(position.filter(|&position| position < items.len()).ok_or(FaultKind::Index)?);
+                    location.path.push(
+                        position
+                            .filter(|&position| position < items.len())
+                            .ok_or(FaultKind::Index)?,
+                    );
                 }
             }
         }
@@ -61,9 +72,17 @@ impl Evaluator<'_> {
     pub(super) fn load(&self, location: &Location) -> Outcome<&Value> {
         let whole = match location.base {
             Base::Stack(position) => &self.stack[position],
-            Base::Heap(target) => &self.heap[target].as_ref().ok_or(FaultKind::FreedReference)?.value,
+            Base::Heap(target) => {
+                &self.heap[target]
+                    .as_ref()
+                    .ok_or(FaultKind::FreedReference)?
+                    .value
+            }
         };
-        Ok(location.path.iter().fold(whole, |value, &position| value.part(position)))
+        Ok(location
+            .path
+            .iter()
+            .fold(whole, |value, &position| value.part(position)))
     }
 
     pub(super) fn load_mut(&mut self, location: &Location) -> Outcome<&mut Value> {
@@ -71,11 +90,19 @@ impl Evaluator<'_> {
             Base::Stack(position) => &mut self.stack[position],
             Base::Heap(target) => &mut self.allocation(target)?.value,
         };
-        Ok(location.path.iter().fold(whole, |value, &position| value.part_mut(position)))
+        Ok(location
+            .path
+            .iter()
+            .fold(whole, |value, &position| value.part_mut(position)))
     }
 
     /// Freed memory is noticed before limits are.
-    pub(super) fn store_checked(&mut self, location: &Location, value: Value, ty: TypeId) -> Outcome {
+    pub(super) fn store_checked(
+        &mut self,
+        location: &Location,
+        value: Value,
+        ty: TypeId,
+    ) -> Outcome {
         self.load(location)?;
         self.check_limits(&value, ty)?;
         *self.load_mut(location)? = value;
@@ -83,11 +110,17 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn check_limits(&self, value: &Value, ty: TypeId) -> Outcome {
-        if value.fits(&self.program.types[ty]) { Ok(()) } else { Err(FaultKind::TypeLimit.into()) }
+        if value.fits(&self.program.types[ty]) {
+            Ok(())
+        } else {
+            Err(FaultKind::TypeLimit.into())
+        }
     }
 
     pub(super) fn allocation(&mut self, target: usize) -> Outcome<&mut Allocation> {
-        Ok(self.heap[target].as_mut().ok_or(FaultKind::FreedReference)?)
+        Ok(self.heap[target]
+            .as_mut()
+            .ok_or(FaultKind::FreedReference)?)
     }
 
     pub(super) fn is_set(&self, reference: &Value) -> bool {

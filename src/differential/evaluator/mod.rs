@@ -1,6 +1,7 @@
 //! Runs a checked program in the plainest way, to tell what compiled code should do.
 //!
-//! It shares nothing with lowering, the optimiser or the runtime, so that it cannot share their mistakes.
+//! It shares nothing with lowering, the optimiser or the runtime, so that it cannot share their
+//! mistakes.
 
 mod builtins;
 mod memory;
@@ -15,7 +16,8 @@ use super::Behaviour;
 use crate::FaultKind;
 use crate::shank::Checked;
 use crate::shank::tree::{
-    Argument, Arm, Callee, Expression, ExpressionKind, FunctionId, Program, Statement, StatementKind,
+    Argument, Arm, Callee, Expression, ExpressionKind, FunctionId, Program, Statement,
+    StatementKind,
 };
 use crate::shank::types::TypeId;
 use crate::source::Span;
@@ -64,7 +66,10 @@ pub fn evaluate(checked: &Checked) -> Result<Behaviour, Skip> {
             Some((kind, checked.sources.file(file).position(start).0))
         }
     };
-    Ok(Behaviour { output: evaluator.output, fault })
+    Ok(Behaviour {
+        output: evaluator.output,
+        fault,
+    })
 }
 
 enum Stop {
@@ -84,7 +89,8 @@ struct Evaluator<'a> {
     program: &'a Program,
     /// The globals, and then the variables of each running call.
     stack: Vec<Value>,
-    /// Where each local of each running call lies. A `var` array or record lies in its caller's memory.
+    /// Where each local of each running call lies. A `var` array or record lies in its caller's
+    /// memory.
     frames: Vec<Vec<Location>>,
     /// Freed memory leaves `None` behind.
     heap: Vec<Option<Allocation>>,
@@ -97,7 +103,9 @@ struct Evaluator<'a> {
 impl Evaluator<'_> {
     fn run(&mut self) -> Outcome {
         let program = self.program;
-        let start = program.start.filter(|&start| program.functions[start].parameter_count == 0);
+        let start = program
+            .start
+            .filter(|&start| program.functions[start].parameter_count == 0);
         for global in &program.globals {
             let value = self.starting(global.ty)?;
             self.push(value);
@@ -106,7 +114,10 @@ impl Evaluator<'_> {
     }
 
     fn spend(&mut self, steps: u64) -> Outcome {
-        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Stop::Skipped(Skip::TooManySteps))?;
+        self.steps_left = self
+            .steps_left
+            .checked_sub(steps)
+            .ok_or(Stop::Skipped(Skip::TooManySteps))?;
         Ok(())
     }
 
@@ -116,7 +127,8 @@ impl Evaluator<'_> {
     }
 
     fn block(&mut self, body: &[Statement]) -> Outcome {
-        body.iter().try_for_each(|statement| self.statement(statement))
+        body.iter()
+            .try_for_each(|statement| self.statement(statement))
     }
 
     fn statement(&mut self, statement: &Statement) -> Outcome {
@@ -129,7 +141,9 @@ impl Evaluator<'_> {
                 self.store_checked(&location, value, target.ty)?;
             }
             StatementKind::Call { callee, arguments } => match *callee {
-                Callee::Function(id) => stacker::maybe_grow(256 << 10, 4 << 20, || self.call(id, arguments))?,
+                Callee::Function(id) => {
+                    stacker::maybe_grow(256 << 10, 4 << 20, || self.call(id, arguments))?
+                }
                 Callee::Builtin(builtin) => self.builtin(builtin, arguments)?,
                 Callee::Host(_) | Callee::Unknown => unreachable!("the program has no mistakes"),
             },
@@ -152,7 +166,12 @@ impl Evaluator<'_> {
                     self.block(&arm.body)?;
                 }
             }
-            StatementKind::For { variable, first, last, body } => {
+            StatementKind::For {
+                variable,
+                first,
+                last,
+                body,
+            } => {
                 for count in self.integer(first)?..=self.integer(last)? {
                     self.line = statement.span;
                     let location = self.locate(variable)?;
@@ -189,7 +208,11 @@ impl Evaluator<'_> {
                         self.check_limits(&value, parameter.ty)?;
                     }
                     let copy = self.push(value);
-                    copies.push((copy.clone(), original, (place.ty != parameter.ty).then_some(place.ty)));
+                    copies.push((
+                        copy.clone(),
+                        original,
+                        (place.ty != parameter.ty).then_some(place.ty),
+                    ));
                     copy
                 }
                 Argument::Var(place) => {
@@ -206,11 +229,17 @@ impl Evaluator<'_> {
             frame.push(self.push(value));
         }
 
-        held.iter().try_for_each(|&target| self.allocation(target).map(|allocation| allocation.holders += 1))?;
+        held.iter().try_for_each(|&target| {
+            self.allocation(target)
+                .map(|allocation| allocation.holders += 1)
+        })?;
         self.frames.push(frame);
         self.block(&function.body)?;
         self.frames.pop();
-        held.iter().try_for_each(|&target| self.allocation(target).map(|allocation| allocation.holders -= 1))?;
+        held.iter().try_for_each(|&target| {
+            self.allocation(target)
+                .map(|allocation| allocation.holders -= 1)
+        })?;
 
         self.line = line;
         for (copy, original, other_limits) in copies {
@@ -266,12 +295,16 @@ impl Evaluator<'_> {
     }
 
     fn boolean(&mut self, expression: &Expression) -> Outcome<bool> {
-        let Value::Boolean(boolean) = self.value(expression)? else { unreachable!("the checker wants a boolean") };
+        let Value::Boolean(boolean) = self.value(expression)? else {
+            unreachable!("the checker wants a boolean")
+        };
         Ok(boolean)
     }
 
     fn integer(&mut self, expression: &Expression) -> Outcome<i64> {
-        let Value::Integer(integer) = self.value(expression)? else { unreachable!("the checker wants an integer") };
+        let Value::Integer(integer) = self.value(expression)? else {
+            unreachable!("the checker wants an integer")
+        };
         Ok(integer)
     }
 }

@@ -55,18 +55,28 @@ impl Value {
             Type::String(_) => Self::String(Rc::new([])),
             Type::Enum(_) => Self::Member(0),
             Type::Reference(_) => Self::Reference(None),
-            Type::Array { bounds: Some((low, high)), element } => {
-                Self::Array(low, vec![Self::starting(types, element); (high - low + 1) as usize])
-            }
-            Type::Record { .. } => {
-                Self::Record(types.fields(ty).iter().map(|field| Self::starting(types, field.ty)).collect())
-            }
+            Type::Array {
+                bounds: Some((low, high)),
+                element,
+            } => Self::Array(
+                low,
+                vec![Self::starting(types, element); (high - low + 1) as usize],
+            ),
+            Type::Record { .. } => Self::Record(
+                types
+                    .fields(ty)
+                    .iter()
+                    .map(|field| Self::starting(types, field.ty))
+                    .collect(),
+            ),
             ref other => unreachable!("no variable has the type {other:?}"),
         }
     }
 
     pub fn fits(&self, ty: &Type) -> bool {
-        let Some((low, high)) = ty.limits() else { return true };
+        let Some((low, high)) = ty.limits() else {
+            return true;
+        };
         match self {
             Self::Integer(integer) => (low..=high).contains(integer),
             Self::Character(character) => (low..=high).contains(&(*character as i64)),
@@ -89,12 +99,16 @@ impl Value {
     }
 
     pub fn part(&self, position: usize) -> &Self {
-        let (Self::Array(_, parts) | Self::Record(parts)) = self else { unreachable!("a scalar has no parts") };
+        let (Self::Array(_, parts) | Self::Record(parts)) = self else {
+            unreachable!("a scalar has no parts")
+        };
         &parts[position]
     }
 
     pub fn part_mut(&mut self, position: usize) -> &mut Self {
-        let (Self::Array(_, parts) | Self::Record(parts)) = self else { unreachable!("a scalar has no parts") };
+        let (Self::Array(_, parts) | Self::Record(parts)) = self else {
+            unreachable!("a scalar has no parts")
+        };
         &mut parts[position]
     }
 
@@ -105,12 +119,19 @@ impl Value {
         }
     }
 
-    pub fn apply(&self, operator: Operator, right: &Self, checks_overflow: bool) -> Result<Self, FaultKind> {
+    pub fn apply(
+        &self,
+        operator: Operator,
+        right: &Self,
+        checks_overflow: bool,
+    ) -> Result<Self, FaultKind> {
         if !operator.is_arithmetic() {
             return Ok(Self::Boolean(holds(operator, self.order(right))));
         }
         Ok(match (self, right) {
-            (&Self::Integer(a), &Self::Integer(b)) => Self::Integer(on_integers(operator, a, b, checks_overflow)?),
+            (&Self::Integer(a), &Self::Integer(b)) => {
+                Self::Integer(on_integers(operator, a, b, checks_overflow)?)
+            }
             (&Self::Real(a), &Self::Real(b)) => Self::Real(on_reals(operator, a, b)),
             _ => Self::String([self.characters(), right.characters()].concat().into()),
         })
@@ -141,15 +162,31 @@ impl Value {
             (Self::Real(real), _) => format!("{real:?}"),
             (Self::Boolean(boolean), _) => boolean.to_string(),
             (Self::Character(_) | Self::String(_), _) => self.characters().iter().collect(),
-            (Self::Member(member), Type::Enum(position)) => types.enums[*position].members[*member].to_string(),
-            (Self::Reference(target), _) => if target.is_some_and(is_live) { "<set>" } else { "<unset>" }.into(),
+            (Self::Member(member), Type::Enum(position)) => {
+                types.enums[*position].members[*member].to_string()
+            }
+            (Self::Reference(target), _) => if target.is_some_and(is_live) {
+                "<set>"
+            } else {
+                "<unset>"
+            }
+            .into(),
             (Self::Array(_, items), &Type::Array { element, .. }) => {
-                let items: Vec<String> = items.iter().map(|item| item.printed(types, element, is_live)).collect();
+                let items: Vec<String> = items
+                    .iter()
+                    .map(|item| item.printed(types, element, is_live))
+                    .collect();
                 format!("[{}]", items.join(", "))
             }
             (Self::Record(values), _) => {
                 let fields: Vec<String> = (types.fields(ty).iter().zip(values))
-                    .map(|(field, value)| format!("{}: {}", field.name, value.printed(types, field.ty, is_live)))
+                    .map(|(field, value)| {
+                        format!(
+                            "{}: {}",
+                            field.name,
+                            value.printed(types, field.ty, is_live)
+                        )
+                    })
                     .collect();
                 format!("({})", fields.join(", "))
             }
@@ -170,7 +207,12 @@ fn holds(comparison: Operator, order: Option<Ordering>) -> bool {
     }
 }
 
-fn on_integers(operator: Operator, a: i64, b: i64, checks_overflow: bool) -> Result<i64, FaultKind> {
+fn on_integers(
+    operator: Operator,
+    a: i64,
+    b: i64,
+    checks_overflow: bool,
+) -> Result<i64, FaultKind> {
     let (a, b) = (i128::from(a), i128::from(b));
     let exact = match operator {
         Operator::Add => a + b,
@@ -180,7 +222,11 @@ fn on_integers(operator: Operator, a: i64, b: i64, checks_overflow: bool) -> Res
         Operator::Divide => a / b,
         _ => a % b,
     };
-    if checks_overflow { exact.try_into().map_err(|_| FaultKind::Overflow) } else { Ok(exact as i64) }
+    if checks_overflow {
+        exact.try_into().map_err(|_| FaultKind::Overflow)
+    } else {
+        Ok(exact as i64)
+    }
 }
 
 fn on_reals(operator: Operator, a: f64, b: f64) -> f64 {

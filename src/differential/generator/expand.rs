@@ -10,7 +10,9 @@ impl Generator {
 
     pub(super) fn rule_with(&mut self, name: &str, bindings: &[(&str, &str)]) -> String {
         let outer = self.bindings.len();
-        bindings.iter().for_each(|(name, value)| self.bind(name, value));
+        bindings
+            .iter()
+            .for_each(|(name, value)| self.bind(name, value));
         let text = self.choose(alternatives(name).iter().map(String::as_str).collect());
         self.bindings.truncate(outer);
         text
@@ -21,9 +23,15 @@ impl Generator {
     }
 
     fn choose(&mut self, choices: Vec<&str>) -> String {
-        let is_risky = |choice: &&str| choice.starts_with('!') || self.checks_overflow && choice.starts_with('~');
+        let is_risky = |choice: &&str| {
+            choice.starts_with('!') || self.checks_overflow && choice.starts_with('~')
+        };
         let (risky, safe): (Vec<&str>, Vec<&str>) = choices.into_iter().partition(is_risky);
-        let pool = if !risky.is_empty() && self.random.u32(..100) < self.risk_percent { risky } else { safe };
+        let pool = if !risky.is_empty() && self.random.u32(..100) < self.risk_percent {
+            risky
+        } else {
+            safe
+        };
         let choice = self.pick(&pool);
         self.expand(choice.trim_start_matches(['!', '~']))
     }
@@ -31,7 +39,8 @@ impl Generator {
     fn expand(&mut self, mut template: &str) -> String {
         let mut text = String::new();
         while let Some((before, rest)) = template.split_once('{') {
-            let (form, after) = split_outside_braces(rest, '}').unwrap_or_else(|| panic!("`{rest}` lacks a `}}`"));
+            let (form, after) =
+                split_outside_braces(rest, '}').unwrap_or_else(|| panic!("`{rest}` lacks a `}}`"));
             text.push_str(before);
             let line = text.rsplit('\n').next().unwrap_or_default();
             let line_break = format!("\n{}", &line[..line.len() - line.trim_start().len()]);
@@ -58,7 +67,9 @@ impl Generator {
         } else if let Some(rule) = name.strip_prefix('&') {
             self.outline(rule)
         } else if let Some((low, high)) = name.split_once("..") {
-            self.random.i64(low.parse::<i64>().unwrap()..=high.parse().unwrap()).to_string()
+            self.random
+                .i64(low.parse::<i64>().unwrap()..=high.parse().unwrap())
+                .to_string()
         } else if let Some((_, value)) = self.bindings.iter().rfind(|(bound, _)| *bound == name) {
             value.clone()
         } else {

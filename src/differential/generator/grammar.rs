@@ -1,7 +1,8 @@
 //! Reads the rules in `rules/`, from which programs are put together.
 //!
-//! `== name` begins a rule. Each `| text` is an alternative, which goes on over the lines indented below it, and
-//! `3| text` is one that is three times as likely. `#` begins a comment line. Within an alternative:
+//! `== name` begins a rule. Each `| text` is an alternative, which goes on over the lines indented
+//! below it, and `3| text` is one that is three times as likely. `#` begins a comment line. Within
+//! an alternative:
 //!
 //! | Form | Gives |
 //! |---|---|
@@ -12,8 +13,9 @@
 //! | `{@rule}` | The name of a new function, which the rule defines under the name `{Self}` |
 //! | `{&rule}` | A call of a new function whose body is the rule's statements |
 //!
-//! An alternative or choice that begins with `!` invites a fault, and is taken only where one is wanted. One that
-//! begins with `~` invites an overflow, and counts as `!` in programs that check for that.
+//! An alternative or choice that begins with `!` invites a fault, and is taken only where one is
+//! wanted. One that begins with `~` invites an overflow, and counts as `!` in programs that check
+//! for that.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -34,27 +36,40 @@ static RULES: LazyLock<HashMap<&str, Vec<String>>> = LazyLock::new(|| {
     let mut rules = HashMap::new();
     for rule in FILES.iter().flat_map(|file| file.split("\n== ").skip(1)) {
         let (name, body) = rule.split_once('\n').expect("a rule has alternatives");
-        assert!(rules.insert(name, parse_alternatives(body)).is_none(), "two rules are called `{name}`");
+        assert!(
+            rules.insert(name, parse_alternatives(body)).is_none(),
+            "two rules are called `{name}`"
+        );
     }
     rules
 });
 
 /// Each is listed as often as its weight says.
 pub fn alternatives(rule: &str) -> &'static [String] {
-    RULES.get(rule).unwrap_or_else(|| panic!("no rule or binding is called `{rule}`"))
+    RULES
+        .get(rule)
+        .unwrap_or_else(|| panic!("no rule or binding is called `{rule}`"))
 }
 
 fn parse_alternatives(body: &str) -> Vec<String> {
     let mut weighted: Vec<(String, usize)> = Vec::new();
-    for line in body.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    for line in body
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+    {
         if let (Some(more), Some((text, _))) = (line.strip_prefix("  "), weighted.last_mut()) {
             text.extend(["\n", more]);
         } else {
-            let (weight, text) = line.split_once("| ").unwrap_or_else(|| panic!("`{line}` is not an alternative"));
+            let (weight, text) = line
+                .split_once("| ")
+                .unwrap_or_else(|| panic!("`{line}` is not an alternative"));
             weighted.push((text.into(), weight.parse().unwrap_or(1)));
         }
     }
-    weighted.into_iter().flat_map(|(text, weight)| std::iter::repeat_n(text, weight)).collect()
+    weighted
+        .into_iter()
+        .flat_map(|(text, weight)| std::iter::repeat_n(text, weight))
+        .collect()
 }
 
 /// Splits at the first `separator` that no braces enclose.
@@ -62,7 +77,9 @@ pub fn split_outside_braces(text: &str, separator: char) -> Option<(&str, &str)>
     let mut depth = 0;
     for (position, character) in text.char_indices() {
         match character {
-            _ if character == separator && depth == 0 => return Some((&text[..position], &text[position + 1..])),
+            _ if character == separator && depth == 0 => {
+                return Some((&text[..position], &text[position + 1..]));
+            }
             '{' => depth += 1,
             '}' => depth -= 1,
             _ => {}

@@ -1,7 +1,9 @@
-//! Writes small, well-typed Shank programs that come to an end, in the shapes that the optimiser acts on.
+//! Writes small, well-typed Shank programs that come to an end, in the shapes that the optimiser
+//! acts on.
 //!
-//! A program sets up some variables, and then plays scenes from the rules, printing after each what it used.
-//! This folder needs only `std` and `fastrand`, so that other crates can include it with `#[path]`.
+//! A program sets up some variables, and then plays scenes from the rules, printing after each what
+//! it used. This folder needs only `std` and `fastrand`, so that other crates can include it with
+//! `#[path]`.
 
 mod expand;
 mod functions;
@@ -61,14 +63,23 @@ impl Generator {
         self.risk_percent = 0;
 
         let mut used = variables_in(&scenes);
-        used.extend(self.globals.iter().filter(|global| !used.contains(global)).collect::<Vec<&Variable>>());
+        used.extend(
+            self.globals
+                .iter()
+                .filter(|global| !used.contains(global))
+                .collect::<Vec<&Variable>>(),
+        );
         let body = self.set_up(&used) + &scenes;
         let (globals, prefers_globals) = (self.globals.clone(), self.random.u32(..4) == 0);
         self.add_function("define start()", &indented(&body), |variable| {
             variable.role == Role::Scratch || !prefers_globals && !globals.contains(variable)
         });
 
-        let mut source: String = self.globals.iter().map(|global| global.declaration() + "\n").collect();
+        let mut source: String = self
+            .globals
+            .iter()
+            .map(|global| global.declaration() + "\n")
+            .collect();
         source += &self.functions;
         for (name, declaration) in records {
             if words(&source).any(|word| word == name) {
@@ -80,7 +91,11 @@ impl Generator {
                 source = format!("{declaration}\n{source}");
             }
         }
-        let flags = if self.checks_overflow { format!("{CHECK_OVERFLOW}\n") } else { String::new() };
+        let flags = if self.checks_overflow {
+            format!("{CHECK_OVERFLOW}\n")
+        } else {
+            String::new()
+        };
         format!("{flags}{sizes}\n{window}\n{source}")
     }
 
@@ -89,21 +104,41 @@ impl Generator {
         let scene = self.rule("scene");
         let mut used = variables_in(&scene);
         let in_functions = variables_in(&self.functions[earlier..]).into_iter();
-        used.extend(in_functions.filter(|it| self.globals.contains(it) && !used.contains(it)).collect::<Vec<_>>());
-        let shown = used.iter().filter(|variable| matches!(variable.role, Role::State | Role::Row));
+        used.extend(
+            in_functions
+                .filter(|it| self.globals.contains(it) && !used.contains(it))
+                .collect::<Vec<_>>(),
+        );
+        let shown = used
+            .iter()
+            .filter(|variable| matches!(variable.role, Role::State | Role::Row));
         let show = |variable: &Variable| match variable.kind {
             "holder" => format!("{0}.tally, {0}.at, {0}.items", variable.name),
             _ => variable.name.into(),
         };
-        format!("{scene}\nwrite {}\n", shown.map(show).collect::<Vec<String>>().join(", "))
+        format!(
+            "{scene}\nwrite {}\n",
+            shown.map(show).collect::<Vec<String>>().join(", ")
+        )
     }
 
     /// All rows are filled by one loop, which keeps the program quick to compile.
     fn set_up(&mut self, used: &[Variable]) -> String {
         let (mut statements, mut elements) = (String::new(), String::new());
-        for variable in used.iter().filter(|variable| variable.role != Role::Scratch) {
-            let code = self.rule_with(&format!("set-up-{}", variable.kind), &[("V", variable.name)]);
-            if variable.role == Role::Row { &mut elements } else { &mut statements }.extend([&code, "\n"]);
+        for variable in used
+            .iter()
+            .filter(|variable| variable.role != Role::Scratch)
+        {
+            let code = self.rule_with(
+                &format!("set-up-{}", variable.kind),
+                &[("V", variable.name)],
+            );
+            if variable.role == Role::Row {
+                &mut elements
+            } else {
+                &mut statements
+            }
+            .extend([&code, "\n"]);
         }
         if !elements.is_empty() {
             statements += &self.rule_with("fill-rows", &[("Elements", &elements)]);

@@ -24,11 +24,21 @@ pub struct Variable {
 
 /// Names, kind, type and role.
 const VARIABLES: &[(&[&str], &str, &str, Role)] = &[
-    (&["i", "j", "k", "t", "w", "noise"], "", "integer", Role::Scratch),
+    (
+        &["i", "j", "k", "t", "w", "noise"],
+        "",
+        "integer",
+        Role::Scratch,
+    ),
     (&["z", "total"], "", "real", Role::Scratch),
     (&["piece"], "", "string", Role::Scratch),
     (&["spare"], "", "point", Role::Scratch),
-    (&["buffer"], "", "array from first to last of integer", Role::Scratch),
+    (
+        &["buffer"],
+        "",
+        "array from first to last of integer",
+        Role::Scratch,
+    ),
     (&["few"], "", "array from -1 to 2 of integer", Role::Scratch),
     (&["cursor", "fresh"], "", "refersTo node", Role::Scratch),
     (&["twin"], "", "refersTo holder", Role::Scratch),
@@ -51,9 +61,24 @@ const VARIABLES: &[(&[&str], &str, &str, Role)] = &[
     (&["code"], "code", "string from 1 to 16", Role::State),
     (&["p", "q"], "point", "point", Role::State),
     (&["e", "f"], "entry", "entry", Role::State),
-    (&["ma", "mb", "mc"], "real-matrix", "array from 0 to edge of line real", Role::State),
-    (&["na", "nb", "nc"], "integer-matrix", "array from 0 to edge of line integer", Role::State),
-    (&["slots"], "slots", "array from early to late of integer", Role::State),
+    (
+        &["ma", "mb", "mc"],
+        "real-matrix",
+        "array from 0 to edge of line real",
+        Role::State,
+    ),
+    (
+        &["na", "nb", "nc"],
+        "integer-matrix",
+        "array from 0 to edge of line integer",
+        Role::State,
+    ),
+    (
+        &["slots"],
+        "slots",
+        "array from early to late of integer",
+        Role::State,
+    ),
     (&["head"], "list", "refersTo node", Role::State),
     (&["box", "crate"], "holder", "refersTo holder", Role::State),
     (&["a", "b", "c"], "integers", "integer", Role::Row),
@@ -76,11 +101,26 @@ pub const TYPES: &[(&[&str], &str)] = &[
         &["holder"],
         "record holder\n    tally : integer\n    at : point\n    items : array from first to last of integer",
     ),
-    (&["point"], "record point\n    across, down : integer\n    mass : real"),
-    (&["entry"], "record entry\n    used : boolean\n    name : string\n    key : integer"),
-    (&["node"], "record node\n    key : integer\n    next, other : refersTo node"),
-    (&["line"], "record line generic T\n    cells : array from 0 to edge of T"),
-    (&["colour", "red", "green", "blue"], "enum colour = [red, green, blue]"),
+    (
+        &["point"],
+        "record point\n    across, down : integer\n    mass : real",
+    ),
+    (
+        &["entry"],
+        "record entry\n    used : boolean\n    name : string\n    key : integer",
+    ),
+    (
+        &["node"],
+        "record node\n    key : integer\n    next, other : refersTo node",
+    ),
+    (
+        &["line"],
+        "record line generic T\n    cells : array from 0 to edge of T",
+    ),
+    (
+        &["colour", "red", "green", "blue"],
+        "enum colour = [red, green, blue]",
+    ),
 ];
 
 impl Variable {
@@ -100,7 +140,9 @@ impl Variable {
         code.lines().any(|line| {
             let words: Vec<&str> = words(line).collect();
             line.contains(":=") && words.first() == Some(&self.name)
-                || words.windows(2).any(|pair| matches!(pair[0], "var" | "for") && pair[1] == self.name)
+                || words
+                    .windows(2)
+                    .any(|pair| matches!(pair[0], "var" | "for") && pair[1] == self.name)
         })
     }
 
@@ -120,7 +162,13 @@ pub fn words(code: &str) -> impl Iterator<Item = &str> {
 pub fn variables_in(code: &str) -> Vec<Variable> {
     let words: Vec<&str> = words(code).collect();
     let all = VARIABLES.iter().flat_map(|&(names, kind, element, role)| {
-        names.iter().map(move |&name| Variable { name, kind, element, role })
+        names.iter().map(move |&name| Variable {
+            name,
+            kind,
+            element,
+            role,
+        })
     });
-    all.filter(|variable| words.contains(&variable.name)).collect()
+    all.filter(|variable| words.contains(&variable.name))
+        .collect()
 }

@@ -1,4 +1,5 @@
-//! Chooses what holds throughout a program: the bounds of its arrays, and the fields of its records.
+//! Chooses what holds throughout a program: the bounds of its arrays, and the fields of its
+//! records.
 
 use super::Generator;
 
@@ -28,7 +29,12 @@ impl Generator {
             _ => 0,
         };
         let last = first + (length - 1);
-        for (name, value) in [("First", first), ("Last", last), ("Length", length), ("Room", room)] {
+        for (name, value) in [
+            ("First", first),
+            ("Last", last),
+            ("Length", length),
+            ("Room", room),
+        ] {
             self.bind(name, value);
         }
         self.bind("At", "fixed-index");
@@ -39,7 +45,13 @@ impl Generator {
     /// Fixes a few numbers around an edge of 0, 32 or 64 bits, and gives their declaration.
     pub(super) fn choose_window(&mut self) -> String {
         let origin = match self.random.u32(..8) {
-            0 => self.pick(&[i64::MIN, i64::MIN + MARGIN, i64::MAX - MARGIN, i64::MAX, 1 << 62]),
+            0 => self.pick(&[
+                i64::MIN,
+                i64::MIN + MARGIN,
+                i64::MAX - MARGIN,
+                i64::MAX,
+                1 << 62,
+            ]),
             1..=3 => self.pick(WIDTH_EDGES) - self.pick(&[0, 0, 1]),
             _ => 0,
         };
@@ -50,7 +62,8 @@ impl Generator {
         format!("constants early = {early}, origin = {origin}, late = {late}")
     }
 
-    /// Fixes a record's fields, and gives its declaration. Most records are as small as a single wider value.
+    /// Fixes a record's fields, and gives its declaration. Most records are as small as a single
+    /// wider value.
     pub(super) fn choose_record(&mut self, name: &str) -> String {
         let count = self.pick(&[1, 2, 2, 2, 2, 3, 4, 5]);
         let types: &[&str] = match self.random.bool() {

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use crate::ir::{Args, Binary, Block, Inst, Op, Temp, TempMap, Value};
 
-/// The operation behind each temporary that has one result and no regions. A result of an `If` counts as that `If`
-/// applied to its two yields.
+/// The operation behind each temporary that has one result and no regions. A result of an `If`
+/// counts as that `If` applied to its two yields.
 #[derive(Default)]
 pub struct Definitions(TempMap<(Op, Args)>);
 
@@ -21,7 +21,13 @@ impl Definitions {
             (&[result], []) => _ = self.0.insert(result, (inst.op, inst.args.clone())),
             (results, [then, otherwise]) => {
                 for (position, &result) in results.iter().enumerate() {
-                    self.0.insert(result, (inst.op, [then.yields[position], otherwise.yields[position]].into()));
+                    self.0.insert(
+                        result,
+                        (
+                            inst.op,
+                            [then.yields[position], otherwise.yields[position]].into(),
+                        ),
+                    );
                 }
             }
             _ => {}
@@ -42,19 +48,25 @@ impl Definitions {
 
     /// The operands, if the value is the result of this operation with a constant on the right.
     pub fn with_constant(&self, value: Value, op: Binary) -> Option<(Value, i64)> {
-        self.pair(value, Op::Binary(op)).and_then(|(a, b)| Some((a, b.int()?)))
+        self.pair(value, Op::Binary(op))
+            .and_then(|(a, b)| Some((a, b.int()?)))
     }
 
-    /// Visits the simple tests whose outcome follows from that of `condition`, each with its outcome.
+    /// Visits the simple tests whose outcome follows from that of `condition`, each with its
+    /// outcome.
     pub fn each_implied(&self, condition: Value, truth: bool, visit: &mut impl FnMut(Value, bool)) {
         const MOST_TESTS: usize = 256;
-        let mut waiting: smallvec::SmallVec<[(Value, bool); 4]> = smallvec::smallvec![(condition, truth)];
+        let mut waiting: smallvec::SmallVec<[(Value, bool); 4]> =
+            smallvec::smallvec![(condition, truth)];
         for _ in 0..MOST_TESTS {
-            let Some((condition, truth)) = waiting.pop() else { return };
+            let Some((condition, truth)) = waiting.pop() else {
+                return;
+            };
             visit(condition, truth);
             match (self.get(condition), truth) {
                 (Some((Op::Unary(crate::ir::Unary::Not), &[a])), _) => waiting.push((a, !truth)),
-                (Some((Op::Binary(Binary::And), &[a, b])), true) | (Some((Op::Binary(Binary::Or), &[a, b])), false) => {
+                (Some((Op::Binary(Binary::And), &[a, b])), true)
+                | (Some((Op::Binary(Binary::Or), &[a, b])), false) => {
                     waiting.extend([(b, truth), (a, truth)]);
                 }
                 _ => {}
@@ -70,7 +82,11 @@ impl Inside {
     pub fn of(inst: &Inst) -> Self {
         let mut temps = FxHashSet::default();
         inst.walk(&mut |inst| {
-            temps.extend(inst.results.iter().chain(inst.regions.iter().flat_map(|region| &region.params)))
+            temps.extend(
+                inst.results
+                    .iter()
+                    .chain(inst.regions.iter().flat_map(|region| &region.params)),
+            )
         });
         Self(temps)
     }

@@ -68,7 +68,9 @@ impl Effects {
             Op::Runtime(routine) if !inst.op.is_pure() => {
                 self.uses_runtime = true;
                 self.may_fault |= routine.describe().behaviour == Behaviour::Fallible;
-                for position in (0..inst.args.len()).filter(|&position| inst.args[position].ty() == Type::Address) {
+                for position in (0..inst.args.len())
+                    .filter(|&position| inst.args[position].ty() == Type::Address)
+                {
                     self.reads.add(whole(position));
                     if routine.writes_memory() {
                         self.writes.add(whole(position));
@@ -87,11 +89,22 @@ impl Effects {
             Op::Call(callee) => {
                 let summary = &summaries.0[callee];
                 let here = |touch: &Touch| match touch.object {
-                    Object::Passed { position, .. } => Touch { object: objects.get(inst.args[position]), ..*touch },
+                    Object::Passed { position, .. } => Touch {
+                        object: objects.get(inst.args[position]),
+                        ..*touch
+                    },
                     _ => *touch,
                 };
-                summary.reads.0.iter().for_each(|touch| self.reads.add(here(touch)));
-                summary.writes.0.iter().for_each(|touch| self.writes.add(here(touch)));
+                summary
+                    .reads
+                    .0
+                    .iter()
+                    .for_each(|touch| self.reads.add(here(touch)));
+                summary
+                    .writes
+                    .0
+                    .iter()
+                    .for_each(|touch| self.writes.add(here(touch)));
                 self.may_fault |= summary.may_fault;
                 self.uses_runtime |= summary.uses_runtime;
             }
@@ -122,7 +135,12 @@ impl Effects {
 
     fn anything() -> Self {
         let all = Touches(smallvec::smallvec![Touch::anything()]);
-        Self { reads: all.clone(), writes: all, may_fault: true, uses_runtime: true }
+        Self {
+            reads: all.clone(),
+            writes: all,
+            may_fault: true,
+            uses_runtime: true,
+        }
     }
 }
 
@@ -134,11 +152,21 @@ impl Summaries {
     pub fn of(module: &Module) -> Self {
         let (graph, mut summaries) = (CallGraph::of(module), Self::default());
         for group in meter::until_stopped(&graph.groups) {
-            let mut round = || group.iter().filter(|&&id| summaries.update(module, id)).count();
-            let has_settled =
-                if graph.recursive[group[0]] { (0..MOST_ROUNDS).any(|_| round() == 0) } else { round() <= 1 };
+            let mut round = || {
+                group
+                    .iter()
+                    .filter(|&&id| summaries.update(module, id))
+                    .count()
+            };
+            let has_settled = if graph.recursive[group[0]] {
+                (0..MOST_ROUNDS).any(|_| round() == 0)
+            } else {
+                round() <= 1
+            };
             if !has_settled {
-                group.iter().for_each(|&id| summaries.0[id] = Effects::anything());
+                group
+                    .iter()
+                    .for_each(|&id| summaries.0[id] = Effects::anything());
             }
         }
         summaries
@@ -148,7 +176,9 @@ impl Summaries {
     fn update(&mut self, module: &Module, id: FunctionId) -> bool {
         let function = &module.functions[id];
         let (objects, mut effects) = (Objects::of(function), self.0[id].clone());
-        function.body.walk(&mut |inst| effects.add(inst, &objects, self));
+        function
+            .body
+            .walk(&mut |inst| effects.add(inst, &objects, self));
         for touches in [&mut effects.reads, &mut effects.writes] {
             touches.0.retain(|touch| !touch.object.is_local());
         }

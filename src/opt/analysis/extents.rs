@@ -13,31 +13,46 @@ pub struct Extents {
 impl Extents {
     pub fn of(function: &Function) -> Self {
         let mut temps = TempMap::default();
-        function.promises.iter().for_each(|promise| _ = temps.insert(promise.param, promise.extent));
+        function
+            .promises
+            .iter()
+            .for_each(|promise| _ = temps.insert(promise.param, promise.extent));
         function.body.walk(&mut |inst| {
-            if let (Op::Runtime(Routine::Reserve), Some(&Value::Int(size))) = (inst.op, inst.args.first()) {
+            if let (Op::Runtime(Routine::Reserve), Some(&Value::Int(size))) =
+                (inst.op, inst.args.first())
+            {
                 temps.insert(inst.results[0], size as u64);
             }
         });
-        Self { temps, slots: function.names.slots.values().copied().collect() }
+        Self {
+            temps,
+            slots: function.names.slots.values().copied().collect(),
+        }
     }
 
     /// The size of the object that starts at an address.
     pub fn size_at(&self, address: Value, context: &Context) -> Option<u64> {
         match address {
             Value::Global(offset) => context.global_sizes.get(&offset).copied(),
-            Value::Slot(slot) => self.slots.get(slot.as_u32() as usize).map(|&size| size.into()),
+            Value::Slot(slot) => self
+                .slots
+                .get(slot.as_u32() as usize)
+                .map(|&size| size.into()),
             Value::FreeList(_) => Some(8),
             _ => self.temps.of(address).copied(),
         }
     }
 
-    /// Whether a load or a store has a constant place within its object, so that no check stands guard over it.
+    /// Whether a load or a store has a constant place within its object, so that no check stands
+    /// guard over it.
     pub fn is_in_bounds(&self, inst: &Inst, context: &Context) -> bool {
-        let (Op::Load(access) | Op::Store(access)) = inst.op else { return false };
+        let (Op::Load(access) | Op::Store(access)) = inst.op else {
+            return false;
+        };
         let extent = self.size_at(inst.args[0], context);
-        let end =
-            u64::try_from(access.offset).ok().map(|offset| offset + u64::from(context.classes[access.class].size));
+        let end = u64::try_from(access.offset)
+            .ok()
+            .map(|offset| offset + u64::from(context.classes[access.class].size));
         !inst.moves_vector() && end.zip(extent).is_some_and(|(end, extent)| end <= extent)
     }
 }

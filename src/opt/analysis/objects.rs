@@ -1,4 +1,5 @@
-//! Which object each address lies in. Two accesses can meet only if both their objects and their classes can.
+//! Which object each address lies in. Two accesses can meet only if both their objects and their
+//! classes can.
 
 use cranelift_entity::packed_option::PackedOption;
 
@@ -29,13 +30,33 @@ impl Object {
 
     /// Whether a store into one can show in the other.
     pub fn may_meet(self, other: Self) -> bool {
-        let is_shared =
-            |object: Self| matches!(object, Self::Global(_) | Self::Heap | Self::Passed { is_exclusive: false, .. });
+        let is_shared = |object: Self| {
+            matches!(
+                object,
+                Self::Global(_)
+                    | Self::Heap
+                    | Self::Passed {
+                        is_exclusive: false,
+                        ..
+                    }
+            )
+        };
         match (self, other) {
             (Self::Unknown, _) | (_, Self::Unknown) => true,
-            (Self::Passed { is_exclusive: false, .. }, rest) | (rest, Self::Passed { is_exclusive: false, .. }) => {
-                is_shared(rest)
-            }
+            (
+                Self::Passed {
+                    is_exclusive: false,
+                    ..
+                },
+                rest,
+            )
+            | (
+                rest,
+                Self::Passed {
+                    is_exclusive: false,
+                    ..
+                },
+            ) => is_shared(rest),
             _ => self == other,
         }
     }
@@ -45,7 +66,8 @@ impl Object {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Touch {
     pub object: Object,
-    /// A plain `Option` would leave bytes undefined, whose harmless comparison Valgrind reports to every host.
+    /// A plain `Option` would leave bytes undefined, whose harmless comparison Valgrind reports to
+    /// every host.
     pub class: PackedOption<Class>,
 }
 
@@ -55,7 +77,10 @@ impl Touch {
     }
 
     pub fn whole(object: Object) -> Self {
-        Self { object, class: None.into() }
+        Self {
+            object,
+            class: None.into(),
+        }
     }
 
     pub fn may_meet(self, other: Self) -> bool {
@@ -71,8 +96,17 @@ impl Objects {
     pub fn of(function: &Function) -> Self {
         let mut objects = Self::default();
         for (position, &param) in function.body.params.iter().enumerate() {
-            let is_exclusive = function.promises.iter().any(|promise| promise.param == param && promise.is_exclusive);
-            objects.0.insert(param, Object::Passed { position, is_exclusive });
+            let is_exclusive = function
+                .promises
+                .iter()
+                .any(|promise| promise.param == param && promise.is_exclusive);
+            objects.0.insert(
+                param,
+                Object::Passed {
+                    position,
+                    is_exclusive,
+                },
+            );
         }
         function.body.walk(&mut |inst| objects.add(inst));
         objects
@@ -100,9 +134,14 @@ impl Objects {
     /// What a load or a store touches.
     pub fn touch(&self, inst: &Inst) -> Touch {
         let class = match inst.op {
-            Op::Load(access) | Op::Store(access) | Op::Assert(Claim::Holds(access)) => Some(access.class),
+            Op::Load(access) | Op::Store(access) | Op::Assert(Claim::Holds(access)) => {
+                Some(access.class)
+            }
             _ => None,
         };
-        Touch { object: self.get(inst.args[0]), class: class.into() }
+        Touch {
+            object: self.get(inst.args[0]),
+            class: class.into(),
+        }
     }
 }

@@ -19,14 +19,20 @@ struct Tracker<'a> {
 }
 
 pub fn run(function: &mut Function, context: &Context) {
-    let mut tracker = Tracker { context, extents: Extents::of(function), computed: TempMap::default() };
+    let mut tracker = Tracker {
+        context,
+        extents: Extents::of(function),
+        computed: TempMap::default(),
+    };
     rewrite(function, Order::InnerFirst, |inst, _, code| {
         let args = &inst.args;
         match inst.op {
             Op::Offset => {
                 let start = tracker.position(args[0])?;
                 let bytes = code.add(start.bytes, args[1]);
-                tracker.computed.insert(inst.results[0], Position { bytes, ..start });
+                tracker
+                    .computed
+                    .insert(inst.results[0], Position { bytes, ..start });
             }
             Op::Load(access) | Op::Store(access) => {
                 let lanes = if inst.moves_vector() { 2 } else { 1 };
@@ -50,14 +56,25 @@ impl Tracker<'_> {
             return Some(position);
         }
         // An array without bounds is promised no bytes at all.
-        let size = self.extents.size_at(address, self.context).filter(|&size| size > 0)?;
-        Some(Position { object_size: size as i64, bytes: Value::Int(0) })
+        let size = self
+            .extents
+            .size_at(address, self.context)
+            .filter(|&size| size > 0)?;
+        Some(Position {
+            object_size: size as i64,
+            bytes: Value::Int(0),
+        })
     }
 
     fn assert_inside(&self, address: Value, offset: i64, size: Value, code: &mut Builder) {
-        let Some(position) = self.position(address) else { return };
+        let Some(position) = self.position(address) else {
+            return;
+        };
         let start = code.add(position.bytes, Value::Int(offset));
         let last_start = code.subtract(Value::Int(position.object_size), size);
-        code.effect(Op::Assert(Claim::Between), &[start, Value::Int(0), last_start]);
+        code.effect(
+            Op::Assert(Claim::Between),
+            &[start, Value::Int(0), last_start],
+        );
     }
 }

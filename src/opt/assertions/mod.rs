@@ -1,6 +1,8 @@
-//! For testing the compiler: makes a program check, as it runs, what the optimiser has taken to be true.
+//! For testing the compiler: makes a program check, as it runs, what the optimiser has taken to be
+//! true.
 //!
-//! A wrong proof changes the output only now and then, but it fails its assertion whenever it is reached.
+//! A wrong proof changes the output only now and then, but it fails its assertion whenever it is
+//! reached.
 
 mod bounds;
 mod preconditions;
@@ -15,11 +17,15 @@ pub enum Assertions {
     /// Nothing.
     #[default]
     Off,
-    /// What the finished code relies on. These are added last, so every pass does just what it does without them.
-    #[cfg_attr(not(test), expect(dead_code, reason = "only the differential test asks for it"))]
+    /// What the finished code relies on. These are added last, so every pass does just what it does
+    /// without them.
+    #[cfg_attr(
+        not(test),
+        expect(dead_code, reason = "only the differential test asks for it")
+    )]
     Results,
-    /// Also each step on the way: removed checks, assumptions, ranges, and values kept from memory. These stand in
-    /// the way of the last passes, such as `vectorise`.
+    /// Also each step on the way: removed checks, assumptions, ranges, and values kept from memory.
+    /// These stand in the way of the last passes, such as `vectorise`.
     Proofs,
 }
 
@@ -49,5 +55,10 @@ pub fn lies_in(value: Value, range: Interval, site: Site) -> Inst {
 }
 
 pub fn memory_holds(address: Value, access: Access, value: Value, site: Site) -> Inst {
-    Inst::new(Op::Assert(Claim::Holds(access)), &[address, value], &[], site)
+    Inst::new(
+        Op::Assert(Claim::Holds(access)),
+        &[address, value],
+        &[],
+        site,
+    )
 }

@@ -1,6 +1,8 @@
 //! Asserts what each operation demands of its arguments, right before it.
 
-use crate::ir::{Access, Binary, Builder, Claim, Condition, Function, Inst, Op, Precondition, Type, Unary, Value};
+use crate::ir::{
+    Access, Binary, Builder, Claim, Condition, Function, Inst, Op, Precondition, Type, Unary, Value,
+};
 use crate::opt::Context;
 use crate::opt::rewrite::{Order, rewrite};
 
@@ -20,7 +22,10 @@ pub fn run(function: &mut Function, context: &Context) {
 }
 
 fn assert_between(value: Value, low: i64, high: i64, code: &mut Builder) {
-    code.effect(Op::Assert(Claim::Between), &[value, Value::Int(low), Value::Int(high)]);
+    code.effect(
+        Op::Assert(Claim::Between),
+        &[value, Value::Int(low), Value::Int(high)],
+    );
 }
 
 fn assert_unequal(a: Value, b: Value, code: &mut Builder) {
@@ -76,8 +81,15 @@ fn assert_fits_class(stored: Value, access: Access, context: &Context, code: &mu
 
 /// A counted loop reaches its end exactly, in no more rounds than it says.
 fn assert_rounds(inst: &Inst, step: i64, most_rounds: u32, code: &mut Builder) {
-    let (lowest, highest) = if step > 0 { (inst.args[0], inst.args[1]) } else { (inst.args[1], inst.args[0]) };
-    code.effect(Op::Assert(Claim::Between), &[highest, lowest, Value::Int(i64::MAX)]);
+    let (lowest, highest) = if step > 0 {
+        (inst.args[0], inst.args[1])
+    } else {
+        (inst.args[1], inst.args[0])
+    };
+    code.effect(
+        Op::Assert(Claim::Between),
+        &[highest, lowest, Value::Int(i64::MAX)],
+    );
     let span = code.subtract(highest, lowest);
     let overshoot = code.binary(Binary::Remainder, span, Value::Int(step.abs()));
     assert_between(overshoot, 0, 0, code);

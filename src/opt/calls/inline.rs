@@ -1,10 +1,12 @@
-//! Replaces calls by the bodies that they call: always when those are tiny, and more readily where time is spent.
+//! Replaces calls by the bodies that they call: always when those are tiny, and more readily where
+//! time is spent.
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
 use crate::ir::{
-    Args, Block, Builder, CallGraph, Function, FunctionId, Inlined, Inst, Module, Op, Site, SiteInfo, Value,
+    Args, Block, Builder, CallGraph, Function, FunctionId, Inlined, Inst, Module, Op, Site,
+    SiteInfo, Value,
 };
 use crate::meter;
 use crate::opt::Context;
@@ -17,17 +19,26 @@ const LARGEST_IN_HOT_CODE: usize = 120;
 const LARGEST_CALLED_ONCE: usize = 400;
 const LARGEST_CALLER: usize = 2500;
 const DEEPEST: usize = 48;
-/// Bytes of arrays and records that all callees together may add to the frame of a recursive function.
+/// Bytes of arrays and records that all callees together may add to the frame of a recursive
+/// function.
 const MOST_FRAME_GROWTH: u64 = 256;
 
 pub type Sites = PrimaryMap<Site, SiteInfo>;
 
 /// `function` has been taken out of the module.
-pub fn run(function: &mut Function, id: FunctionId, module: &mut Module, graph: &CallGraph, context: &mut Context) {
+pub fn run(
+    function: &mut Function,
+    id: FunctionId,
+    module: &mut Module,
+    graph: &CallGraph,
+    context: &mut Context,
+) {
     let mut size = function.body.size();
     let mut frame_growth = 0;
     rewrite(function, Order::InnerFirst, |inst, place, code| {
-        let Op::Call(callee_id) = inst.op else { return None };
+        let Op::Call(callee_id) = inst.op else {
+            return None;
+        };
         if meter::must_stop() {
             return None;
         }
@@ -46,14 +57,24 @@ pub fn run(function: &mut Function, id: FunctionId, module: &mut Module, graph: 
                 own_size > largest || inner.op == inst.op
             });
         // A frame that grew could make deep recursion run out of stack.
-        let callee_frame: u64 = callee.names.slots.values().map(|&size| u64::from(size)).sum();
+        let callee_frame: u64 = callee
+            .names
+            .slots
+            .values()
+            .map(|&size| u64::from(size))
+            .sum();
         let grows_frame = graph.recursive[id] && frame_growth + callee_frame > MOST_FRAME_GROWTH;
         // A loop of its own outlasts the call, and has all registers to itself.
         let is_better_alone = || own_size > 4 * TINY && has_nested_loops(&callee.body);
-        if is_unfit || grows_frame || is_better_alone() || !callee.body.insts.is_empty() && place.depth > DEEPEST {
+        if is_unfit
+            || grows_frame
+            || is_better_alone()
+            || !callee.body.insts.is_empty() && place.depth > DEEPEST
+        {
             return None;
         }
-        if own_size > TINY && (size + own_size > LARGEST_CALLER || !context.budget.spend(own_size)) {
+        if own_size > TINY && (size + own_size > LARGEST_CALLER || !context.budget.spend(own_size))
+        {
             return None;
         }
         size += own_size;
@@ -76,7 +97,9 @@ pub fn expand(call: &Inst, callee: &Function, sites: &mut Sites, code: &mut Buil
     let mut copy = code.nested(|code| copier.run(&callee.body, &call.args, code));
     let mut renamed = FxHashMap::default();
     copy.walk_mut(&mut |inst| {
-        inst.site = *renamed.entry(inst.site).or_insert_with(|| within(inst.site, call.site, sites));
+        inst.site = *renamed
+            .entry(inst.site)
+            .or_insert_with(|| within(inst.site, call.site, sites));
     });
     code.insts.append(&mut copy.insts);
     copy.yields.into()
@@ -85,5 +108,8 @@ pub fn expand(call: &Inst, callee: &Function, sites: &mut Sites, code: &mut Buil
 /// A site of the callee, as seen from the call.
 fn within(original: Site, call: Site, sites: &mut Sites) -> Site {
     let place = sites[original].place.clone();
-    sites.push(SiteInfo { place, inlined: Some(Inlined { original, call }) })
+    sites.push(SiteInfo {
+        place,
+        inlined: Some(Inlined { original, call }),
+    })
 }

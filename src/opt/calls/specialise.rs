@@ -1,9 +1,12 @@
-//! Carries what all callers agree on into a function: constant arguments, such as the bounds of an array, and that an
-//! address is the only way to its memory. Then drops the parameters that are not needed.
+//! Carries what all callers agree on into a function: constant arguments, such as the bounds of an
+//! array, and that an address is the only way to its memory. Then drops the parameters that are not
+//! needed.
 
 use cranelift_entity::SecondaryMap;
 
-use crate::ir::{CallGraph, Function, FunctionId, Inst, Module, Op, Promise, Substitution, Type, Value};
+use crate::ir::{
+    CallGraph, Function, FunctionId, Inst, Module, Op, Promise, Substitution, Type, Value,
+};
 use crate::meter;
 use crate::opt::analysis::{Object, Objects};
 use crate::opt::rewrite::keep_marked;
@@ -25,7 +28,9 @@ pub fn run(module: &mut Module, mut tidy: impl FnMut(&mut Function)) {
     let mut agreements = Agreements::new();
     for group in meter::until_stopped(CallGraph::of(module).groups.iter().rev()) {
         if group.len() > 1 {
-            group.iter().for_each(|&id| note_calls(&module.functions[id], &mut agreements));
+            group
+                .iter()
+                .for_each(|&id| note_calls(&module.functions[id], &mut agreements));
         }
         for &id in group {
             let function = &mut module.functions[id];
@@ -38,16 +43,31 @@ pub fn run(module: &mut Module, mut tidy: impl FnMut(&mut Function)) {
 }
 
 fn agreement(call: &Inst, position: usize, objects: &Objects) -> Agreement {
-    let (arg, addresses) = (call.args[position], || call.args.iter().filter(|arg| arg.ty() == Type::Address));
+    let (arg, addresses) = (call.args[position], || {
+        call.args.iter().filter(|arg| arg.ty() == Type::Address)
+    });
     let is_alone = || {
         let own = objects.get(arg);
-        let is_private = own.is_local() || matches!(own, Object::Passed { is_exclusive: true, .. });
+        let is_private = own.is_local()
+            || matches!(
+                own,
+                Object::Passed {
+                    is_exclusive: true,
+                    ..
+                }
+            );
         is_private
             && addresses().nth(MOST_ADDRESSES).is_none()
-            && addresses().filter(|&&other| objects.get(other).may_meet(own)).count() == 1
+            && addresses()
+                .filter(|&&other| objects.get(other).may_meet(own))
+                .count()
+                == 1
     };
     let constant = Some(arg).filter(|arg| !matches!(arg, Value::Temp(_) | Value::Slot(_)));
-    Agreement { constant, is_exclusive: arg.ty() == Type::Address && is_alone() }
+    Agreement {
+        constant,
+        is_exclusive: arg.ty() == Type::Address && is_alone(),
+    }
 }
 
 fn note_calls(function: &Function, agreements: &mut Agreements) {
@@ -69,27 +89,41 @@ fn note_calls(function: &Function, agreements: &mut Agreements) {
 /// What the other callers agree on counts if the function's calls of itself keep to it.
 fn learn(function: &mut Function, id: FunctionId, agreements: &[Agreement]) -> bool {
     let mut own_calls = Vec::new();
-    function.body.walk(&mut |call| own_calls.extend((call.op == Op::Call(id)).then(|| call.clone())));
+    function
+        .body
+        .walk(&mut |call| own_calls.extend((call.op == Op::Call(id)).then(|| call.clone())));
     let (mut constants, promised) = (Substitution::default(), function.promises.clone());
     let mut newly_exclusive = Vec::new();
     for (position, (&param, agreement)) in function.body.params.iter().zip(agreements).enumerate() {
-        let is_kept =
-            |constant: &Value| own_calls.iter().all(|call| [*constant, param.into()].contains(&call.args[position]));
+        let is_kept = |constant: &Value| {
+            own_calls
+                .iter()
+                .all(|call| [*constant, param.into()].contains(&call.args[position]))
+        };
         if let Some(constant) = agreement.constant.filter(is_kept) {
             constants.insert(param, constant);
         } else if agreement.is_exclusive {
             newly_exclusive.push(position);
-            match function.promises.iter_mut().find(|promise| promise.param == param) {
+            match function
+                .promises
+                .iter_mut()
+                .find(|promise| promise.param == param)
+            {
                 Some(promise) => promise.is_exclusive = true,
-                None => function.promises.push(Promise { param, extent: 0, is_exclusive: true }),
+                None => function.promises.push(Promise {
+                    param,
+                    extent: 0,
+                    is_exclusive: true,
+                }),
             }
         }
     }
     let objects = Objects::of(function);
-    if !own_calls
-        .iter()
-        .all(|call| newly_exclusive.iter().all(|&position| agreement(call, position, &objects).is_exclusive))
-    {
+    if !own_calls.iter().all(|call| {
+        newly_exclusive
+            .iter()
+            .all(|&position| agreement(call, position, &objects).is_exclusive)
+    }) {
         function.promises = promised;
     }
     constants.apply_throughout(&mut function.body);
@@ -104,10 +138,20 @@ pub fn drop_unused_parameters(module: &mut Module) {
         let nobody = function.names.temp(Type::Int);
         let liveness = Liveness::of(function, |call, position| match call.op {
             Op::Call(callee) if callee == id => Some(function.body.params[position]),
-            Op::Call(callee) => kept[callee].as_ref().filter(|kept| !kept[position]).map(|_| nobody),
+            Op::Call(callee) => kept[callee]
+                .as_ref()
+                .filter(|kept| !kept[position])
+                .map(|_| nobody),
             _ => None,
         });
-        kept[id] = Some(function.body.params.iter().map(|&param| liveness.is_live(param)).collect());
+        kept[id] = Some(
+            function
+                .body
+                .params
+                .iter()
+                .map(|&param| liveness.is_live(param))
+                .collect(),
+        );
     }
     for id in graph.bottom_up() {
         let body = &mut module.functions[id].body;

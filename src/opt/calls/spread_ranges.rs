@@ -1,7 +1,9 @@
-//! Carries the ranges of integers across functions: into parameters, out of results, and through memory.
+//! Carries the ranges of integers across functions: into parameters, out of results, and through
+//! memory.
 //!
-//! Every function is looked at again and again with ever wider guesses, until none is exceeded. What a class of memory
-//! holds can be told only if the program starts afresh and no host writes to it.
+//! Every function is looked at again and again with ever wider guesses, until none is exceeded.
+//! What a class of memory holds can be told only if the program starts afresh and no host writes to
+//! it.
 
 use crate::ir::{Builder, CallGraph, Class, FunctionId, Module, Op, Type, Value};
 use crate::opt::Context;
@@ -39,11 +41,22 @@ struct Guess {
 impl Surroundings {
     /// Before anything is known of a cell, any guess will do.
     pub fn assume(&mut self, cell: Cell) -> Interval {
-        self.cells.entry(cell).or_insert(Guess { assumed: Interval::exactly(0), seen: None, growths: 0 }).assumed
+        self.cells
+            .entry(cell)
+            .or_insert(Guess {
+                assumed: Interval::exactly(0),
+                seen: None,
+                growths: 0,
+            })
+            .assumed
     }
 
     pub fn observe(&mut self, cell: Cell, range: Interval) {
-        let guess = self.cells.entry(cell).or_insert(Guess { assumed: range, seen: None, growths: 0 });
+        let guess = self.cells.entry(cell).or_insert(Guess {
+            assumed: range,
+            seen: None,
+            growths: 0,
+        });
         guess.seen = Some(guess.seen.unwrap_or(range).union(range));
     }
 
@@ -53,7 +66,10 @@ impl Surroundings {
             if needed != guess.assumed {
                 (self.has_grown, guess.growths) = (true, guess.growths + 1);
                 if guess.growths > SMALL_STEPS && needed.low < guess.assumed.low {
-                    needed.low = [0, -1].into_iter().find(|&leap| leap <= needed.low).unwrap_or(i64::MIN);
+                    needed.low = [0, -1]
+                        .into_iter()
+                        .find(|&leap| leap <= needed.low)
+                        .unwrap_or(i64::MIN);
                 }
                 if guess.growths > SMALL_STEPS && needed.high > guess.assumed.high {
                     needed.high = i64::MAX;
@@ -64,28 +80,44 @@ impl Surroundings {
     }
 
     fn found(&self, cell: Cell) -> Option<Interval> {
-        self.cells.get(&cell)?.seen.filter(|&range| range != Interval::ALL)
+        self.cells
+            .get(&cell)?
+            .seen
+            .filter(|&range| range != Interval::ALL)
     }
 }
 
 pub fn run(module: &mut Module, context: &Context, starts_afresh: bool) {
     let graph = CallGraph::of(module);
-    if graph.bottom_up().map(|id| module.functions[id].body.size()).sum::<usize>() > LARGEST_MODULE {
+    if graph
+        .bottom_up()
+        .map(|id| module.functions[id].body.size())
+        .sum::<usize>()
+        > LARGEST_MODULE
+    {
         return;
     }
     let knows_memory = starts_afresh && module.host_calls.is_empty();
     let mut surroundings = Surroundings::default();
     let mut round = || {
-        surroundings.cells.values_mut().for_each(|guess| guess.seen = None);
+        surroundings
+            .cells
+            .values_mut()
+            .for_each(|guess| guess.seen = None);
         for (class, info) in &module.classes {
             let declared = Interval::new(info.range.0, info.range.1);
-            surroundings
-                .observe(Cell::Memory(class), info.start.filter(|_| knows_memory).map_or(declared, Interval::exactly));
+            surroundings.observe(
+                Cell::Memory(class),
+                info.start
+                    .filter(|_| knows_memory)
+                    .map_or(declared, Interval::exactly),
+            );
         }
         for id in graph.bottom_up().rev() {
             if module.entries.contains(&id) {
-                (0..module.functions[id].body.params.len())
-                    .for_each(|position| surroundings.observe(Cell::Parameter(id, position), Interval::ALL));
+                (0..module.functions[id].body.params.len()).for_each(|position| {
+                    surroundings.observe(Cell::Parameter(id, position), Interval::ALL)
+                });
             }
             ranges::survey(&mut module.functions[id], id, context, &mut surroundings);
         }
@@ -98,13 +130,22 @@ pub fn run(module: &mut Module, context: &Context, starts_afresh: bool) {
 }
 
 fn apply(module: &mut Module, graph: &CallGraph, surroundings: &Surroundings) {
-    for (class, info) in module.classes.iter_mut().filter(|(_, info)| info.ty == Type::Int) {
-        let range = Interval::new(info.range.0, info.range.1)
-            .within(surroundings.found(Cell::Memory(class)).unwrap_or(Interval::ALL));
+    for (class, info) in module
+        .classes
+        .iter_mut()
+        .filter(|(_, info)| info.ty == Type::Int)
+    {
+        let range = Interval::new(info.range.0, info.range.1).within(
+            surroundings
+                .found(Cell::Memory(class))
+                .unwrap_or(Interval::ALL),
+        );
         info.range = (range.low, range.high);
     }
     let assume = |value: Value, cell: Cell, code: &mut Builder| {
-        if let Some(Interval { low, high }) = surroundings.found(cell).filter(|_| value.ty() == Type::Int) {
+        if let Some(Interval { low, high }) =
+            surroundings.found(cell).filter(|_| value.ty() == Type::Int)
+        {
             let is_within = code.within(value, low, high);
             code.effect(Op::Assume, &[is_within]);
         }
@@ -112,12 +153,13 @@ fn apply(module: &mut Module, graph: &CallGraph, surroundings: &Surroundings) {
     for id in graph.bottom_up() {
         let function = &mut module.functions[id];
         rewrite(function, Order::InnerFirst, |inst, _, code| {
-            let Op::Call(callee) = inst.op else { return None };
+            let Op::Call(callee) = inst.op else {
+                return None;
+            };
             let results = code.append(inst.clone());
-            results
-                .iter()
-                .enumerate()
-                .for_each(|(position, &result)| assume(result, Cell::Result(callee, position), code));
+            results.iter().enumerate().for_each(|(position, &result)| {
+                assume(result, Cell::Result(callee, position), code)
+            });
             Some(results)
         });
         let mut code = Builder::new(std::mem::take(&mut function.names));
@@ -126,7 +168,9 @@ fn apply(module: &mut Module, graph: &CallGraph, surroundings: &Surroundings) {
             .params
             .iter()
             .enumerate()
-            .for_each(|(position, &param)| assume(param.into(), Cell::Parameter(id, position), &mut code));
+            .for_each(|(position, &param)| {
+                assume(param.into(), Cell::Parameter(id, position), &mut code)
+            });
         function.body.insts.splice(..0, code.insts);
         function.names = code.names;
     }

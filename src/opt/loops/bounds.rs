@@ -1,9 +1,11 @@
 //! Writes code that computes, before a loop, bounds on a value in all of its rounds.
 //!
-//! This is interval arithmetic at run time: for `i` from `a` to `b`, `2 * i + 1` lies between `2 * a + 1` and
-//! `2 * b + 1`. Two rules keep it right:
-//! - It must not wrap itself, so operands of unknown size come with the condition that they are small.
-//! - It runs outside the loop's own conditions, so it uses only operations that have no precondition.
+//! This is interval arithmetic at run time: for `i` from `a` to `b`, `2 * i + 1` lies between
+//! `2 * a + 1` and `2 * b + 1`. Two rules keep it right:
+//! - It must not wrap itself, so operands of unknown size come with the condition that they are
+//!   small.
+//! - It runs outside the loop's own conditions, so it uses only operations that have no
+//!   precondition.
 
 #![deny(clippy::wildcard_enum_match_arm)]
 
@@ -62,7 +64,11 @@ impl Bounds {
     /// The same bounds, which now also depend on all that `other` depends on.
     pub fn joined(&self, other: &Self) -> Self {
         let both_vary = self.low != self.high && other.low != other.high;
-        let shares_a_counter = both_vary && self.sources.iter().any(|source| other.sources.contains(source));
+        let shares_a_counter = both_vary
+            && self
+                .sources
+                .iter()
+                .any(|source| other.sources.contains(source));
         Self {
             conditions: union(&self.conditions, &other.conditions),
             sources: union(&self.sources, &other.sources),
@@ -73,7 +79,11 @@ impl Bounds {
     }
 
     fn constant(&self) -> Option<i64> {
-        if self.low == self.high { self.low.int() } else { None }
+        if self.low == self.high {
+            self.low.int()
+        } else {
+            None
+        }
     }
 }
 
@@ -105,7 +115,9 @@ impl Bounder<'_> {
         if let Some(bounds) = self.counters.get(&value) {
             return Some(bounds.clone());
         }
-        let Some((Op::Binary(op), &[a, b])) = self.definitions.get(value) else { return None };
+        let Some((Op::Binary(op), &[a, b])) = self.definitions.get(value) else {
+            return None;
+        };
         if depth >= DEEPEST {
             return None;
         }
@@ -119,15 +131,16 @@ impl Bounder<'_> {
         bounds.conditions.push(self.code.at_most(a, b));
     }
 
-    /// Adds the condition that the bounds are small. If the low one lies above the high one, it may not be, but then the
-    /// code that would use them never runs.
+    /// Adds the condition that the bounds are small. If the low one lies above the high one, it may
+    /// not be, but then the code that would use them never runs.
     pub fn small(&mut self, mut bounds: Bounds) -> Option<Bounds> {
         if bounds.magnitude <= SMALL {
             return Some(bounds);
         }
         let Bounds { low, high, .. } = bounds;
         let limit = SMALL as i64;
-        let is_never_small = low.int().is_some_and(|low| low < -limit) || high.int().is_some_and(|high| high > limit);
+        let is_never_small = low.int().is_some_and(|low| low < -limit)
+            || high.int().is_some_and(|high| high > limit);
         if is_never_small {
             return None;
         }
@@ -137,9 +150,12 @@ impl Bounder<'_> {
         Some(bounds)
     }
 
-    /// Bounds the result of a `Wrap` that the walk has reached, on condition that it changes nothing.
+    /// Bounds the result of a `Wrap` that the walk has reached, on condition that it changes
+    /// nothing.
     pub fn note_wrap(&mut self, result: Value, wide: Value) {
-        let Some(mut bounds) = self.of(wide) else { return };
+        let Some(mut bounds) = self.of(wide) else {
+            return;
+        };
         if bounds.wraps.len() >= DEEPEST {
             return;
         }
@@ -164,8 +180,11 @@ impl Bounder<'_> {
             Binary::Add => self.sum(a, b),
             Binary::Subtract => self.difference(a, b),
             Binary::Multiply => self.product(a, b),
-            // Wherever the cheaper divisions are valid they agree with the signed one, which is valid before the loop.
-            Binary::Divide | Binary::DivideUnsigned | Binary::DivideNarrow => self.shrunk(Binary::Divide, a, b),
+            // Wherever the cheaper divisions are valid they agree with the signed one, which is
+            // valid before the loop.
+            Binary::Divide | Binary::DivideUnsigned | Binary::DivideNarrow => {
+                self.shrunk(Binary::Divide, a, b)
+            }
             Binary::ShiftRight => self.shrunk(Binary::ShiftRight, a, b),
             Binary::Remainder
             | Binary::RemainderUnsigned
@@ -192,7 +211,14 @@ impl Bounder<'_> {
     fn product(&mut self, a: Bounds, b: Bounds) -> Option<Bounds> {
         let mut result = self.without_wrapping(&a, &b, u64::saturating_mul)?;
         match b.constant() {
-            Some(..=0) => return Some(self.at_corners(result, Binary::Multiply, (a.high, b.low), (a.low, b.low))),
+            Some(..=0) => {
+                return Some(self.at_corners(
+                    result,
+                    Binary::Multiply,
+                    (a.high, b.low),
+                    (a.low, b.low),
+                ));
+            }
             Some(_) => {}
             None => {
                 self.require_order(&mut result, Value::Int(0), a.low);
@@ -203,7 +229,8 @@ impl Bounder<'_> {
         Some(self.at_corners(result, Binary::Multiply, (a.low, b.low), (a.high, b.high)))
     }
 
-    /// A signed division or shift by a positive constant keeps the order of its left operands, and makes none larger.
+    /// A signed division or shift by a positive constant keeps the order of its left operands, and
+    /// makes none larger.
     fn shrunk(&mut self, op: Binary, a: Bounds, b: Bounds) -> Option<Bounds> {
         let result = self.without_wrapping(&a, &b, |dividend, _| dividend)?;
         if b.constant()? < 1 {
@@ -212,21 +239,48 @@ impl Bounder<'_> {
         Some(self.at_corners(result, op, (a.low, b.low), (a.high, b.high)))
     }
 
-    /// The conditions and the magnitude of a result that must not wrap. `magnitude` gives that from the operands'.
-    fn without_wrapping(&mut self, a: &Bounds, b: &Bounds, magnitude: fn(u64, u64) -> u64) -> Option<Bounds> {
+    /// The conditions and the magnitude of a result that must not wrap. `magnitude` gives that from
+    /// the operands'.
+    fn without_wrapping(
+        &mut self,
+        a: &Bounds,
+        b: &Bounds,
+        magnitude: fn(u64, u64) -> u64,
+    ) -> Option<Bounds> {
         let mut a = a.clone();
         let mut b = b.clone();
         if magnitude(a.magnitude, b.magnitude) > LARGEST {
             a = self.small(a)?;
             b = self.small(b)?;
         }
-        Some(Bounds { magnitude: magnitude(a.magnitude, b.magnitude), ..a.joined(&b) })
+        Some(Bounds {
+            magnitude: magnitude(a.magnitude, b.magnitude),
+            ..a.joined(&b)
+        })
     }
 
-    fn at_corners(&mut self, result: Bounds, op: Binary, lowest: Corner, highest: Corner) -> Bounds {
-        debug_assert_eq!(op.precondition(lowest.1), None, "a guard stands under no condition");
+    fn at_corners(
+        &mut self,
+        result: Bounds,
+        op: Binary,
+        lowest: Corner,
+        highest: Corner,
+    ) -> Bounds {
+        debug_assert_eq!(
+            op.precondition(lowest.1),
+            None,
+            "a guard stands under no condition"
+        );
         let low = self.code.binary(op, lowest.0, lowest.1);
-        let high = if lowest == highest { low } else { self.code.binary(op, highest.0, highest.1) };
-        Bounds { low, high, ..result }
+        let high = if lowest == highest {
+            low
+        } else {
+            self.code.binary(op, highest.0, highest.1)
+        };
+        Bounds {
+            low,
+            high,
+            ..result
+        }
     }
 }

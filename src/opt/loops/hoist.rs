@@ -1,4 +1,5 @@
-//! Moves what is the same in every round out of a loop: arithmetic, loads that no store in it can reach, and checks.
+//! Moves what is the same in every round out of a loop: arithmetic, loads that no store in it can
+//! reach, and checks.
 
 use crate::ir::{Block, Builder, Function, Inst, Op};
 use crate::opt::analysis::{Effects, Extents, Inside, Objects};
@@ -9,8 +10,18 @@ pub fn run(function: &mut Function, context: &mut Context) {
     let (objects, extents) = (Objects::of(function), Extents::of(function));
     rewrite(function, Order::InnerFirst, |inst, _, code| {
         if inst.op.is_loop() {
-            let (inside, effects) = (Inside::of(inst), Effects::of(inst, &objects, context.summaries));
-            let mut hoister = Hoister { context, objects: &objects, extents: &extents, inside, effects, code };
+            let (inside, effects) = (
+                Inside::of(inst),
+                Effects::of(inst, &objects, context.summaries),
+            );
+            let mut hoister = Hoister {
+                context,
+                objects: &objects,
+                extents: &extents,
+                inside,
+                effects,
+                code,
+            };
             hoister.block(&mut inst.regions[0], true);
         }
         None
@@ -88,7 +99,12 @@ impl Hoister<'_, '_> {
                     && !inst.moves_vector()
                 {
                     let loaded = inst.results[0].into();
-                    block.insts.push(assertions::memory_holds(inst.args[0], access, loaded, inst.site));
+                    block.insts.push(assertions::memory_holds(
+                        inst.args[0],
+                        access,
+                        loaded,
+                        inst.site,
+                    ));
                 }
                 self.inside.remove(&inst.results);
                 self.code.insts.push(inst);
@@ -97,14 +113,20 @@ impl Hoister<'_, '_> {
             // An inner loop has given up its own share already.
             if !inst.op.is_loop() {
                 let skipped = usize::from(inst.op == Op::If { rare: true });
-                inst.regions.iter_mut().skip(skipped).for_each(|region| self.block(region, false));
+                inst.regions
+                    .iter_mut()
+                    .skip(skipped)
+                    .for_each(|region| self.block(region, false));
             }
             is_certain = is_certain && always_ends(&inst);
             has_stored = has_stored
                 || is_certain
                     && inst.any(&mut |inner| {
                         !inner.op.is_pure()
-                            && !matches!(inner.op, Op::Load(_) | Op::Assume | Op::Assert(_) | Op::Tally(_))
+                            && !matches!(
+                                inner.op,
+                                Op::Load(_) | Op::Assume | Op::Assert(_) | Op::Tally(_)
+                            )
                     });
             block.insts.push(inst);
         }

@@ -5,8 +5,8 @@
 //!     a[i] := b[i]
 //! ```
 //!
-//! This is safe because the loop has no check left and no other effect, its elements follow each other without gaps,
-//! and both sides of a copy are equally wide, so that the bytes are the values.
+//! This is safe because the loop has no check left and no other effect, its elements follow each
+//! other without gaps, and both sides of a copy are equally wide, so that the bytes are the values.
 
 use crate::ir::{Args, Builder, Function, Inst, Op, Value};
 use crate::opt::Context;
@@ -34,27 +34,47 @@ struct Run {
 
 impl Run {
     fn of(access: &Inst, owner: &Inst, context: &Context) -> Option<Self> {
-        let (Op::Load(place) | Op::Store(place)) = access.op else { return None };
+        let (Op::Load(place) | Op::Store(place)) = access.op else {
+            return None;
+        };
         let body = &owner.regions[0];
         let inside = Inside::of(owner);
         let address = Affine::of_access(access, &Definitions::of(body), &inside)?;
         let stride = address.stride(body.params[0].into(), |value| inside.has(value))?;
         let element_size = i64::from(context.classes[place.class].size);
-        (stride == element_size).then_some(Self { address, element_size })
+        (stride == element_size).then_some(Self {
+            address,
+            element_size,
+        })
     }
 }
 
 fn replace(inst: &Inst, objects: &Objects, context: &Context, code: &mut Builder) -> Option<Args> {
-    let Op::For { step: step @ (1 | -1), most_rounds: FEWEST_ROUNDS.. } = inst.op else { return None };
+    let Op::For {
+        step: step @ (1 | -1),
+        most_rounds: FEWEST_ROUNDS..,
+    } = inst.op
+    else {
+        return None;
+    };
     let body = &inst.regions[0];
-    let effects: Vec<&Inst> = body.insts.iter().filter(|inner| !inner.op.is_pure()).take(3).collect();
+    let effects: Vec<&Inst> = body
+        .insts
+        .iter()
+        .filter(|inner| !inner.op.is_pure())
+        .take(3)
+        .collect();
     let (&store, before_store) = effects.split_last()?;
     if !inst.results.is_empty() || !matches!(store.op, Op::Store(_)) {
         return None;
     }
     let target = Run::of(store, inst, context)?;
     let counter = Value::from(body.params[0]);
-    let (lowest, highest) = if step > 0 { (inst.args[0], inst.args[1]) } else { (inst.args[1], inst.args[0]) };
+    let (lowest, highest) = if step > 0 {
+        (inst.args[0], inst.args[1])
+    } else {
+        (inst.args[1], inst.args[0])
+    };
     let (op, source) = match *before_store {
         [] => (Op::Fill, repeated_byte(store.args[1], target.element_size)?),
         [load] if matches!(load.op, Op::Load(_)) && store.args[1] == load.results[0].into() => {
@@ -62,7 +82,8 @@ fn replace(inst: &Inst, objects: &Objects, context: &Context, code: &mut Builder
             // Within one array, each element must be read before it is overwritten.
             let distance = target.address.distance_to(&source.address);
             let reads_ahead = distance.is_some_and(|distance| distance.signum() == step);
-            let may_read_its_own_stores = !reads_ahead && objects.touch(store).may_meet(objects.touch(load));
+            let may_read_its_own_stores =
+                !reads_ahead && objects.touch(store).may_meet(objects.touch(load));
             if source.element_size != target.element_size || may_read_its_own_stores {
                 return None;
             }

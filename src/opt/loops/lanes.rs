@@ -1,7 +1,7 @@
 //! Copies a loop's body so that it does several rounds side by side, each in a lane of its own.
 //!
-//! An operation becomes vector code if there is any for it, and is otherwise repeated for each lane. No lane's
-//! arithmetic is changed, so results stay the same to the bit.
+//! An operation becomes vector code if there is any for it, and is otherwise repeated for each
+//! lane. No lane's arithmetic is changed, so results stay the same to the bit.
 
 use rustc_hash::FxHashMap;
 
@@ -32,11 +32,19 @@ pub struct Widener<'a> {
 
 impl Widener<'_> {
     pub fn get(&self, value: Value) -> Lanes {
-        value.temp().and_then(|temp| self.lanes.get(&temp)).cloned().unwrap_or(Lanes::Same(value))
+        value
+            .temp()
+            .and_then(|temp| self.lanes.get(&temp))
+            .cloned()
+            .unwrap_or(Lanes::Same(value))
     }
 
     fn same(&self, value: Value) -> Option<Value> {
-        if let Lanes::Same(value) = self.get(value) { Some(value) } else { None }
+        if let Lanes::Same(value) = self.get(value) {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn scalar(&mut self, value: Value, lane: usize) -> Value {
@@ -44,9 +52,12 @@ impl Widener<'_> {
             Lanes::Same(value) => value,
             Lanes::Scalars(values) => values[lane],
             Lanes::Vectors(vectors) => {
-                let word = self.code.value(Op::Lane(lane as u8 % 2), &[vectors[lane / 2]]);
+                let word = self
+                    .code
+                    .value(Op::Lane(lane as u8 % 2), &[vectors[lane / 2]]);
                 if value.ty() == Type::Bool {
-                    self.code.compare(crate::ir::Condition::NotEqual, word, Value::Int(0))
+                    self.code
+                        .compare(crate::ir::Condition::NotEqual, word, Value::Int(0))
                 } else {
                     word
                 }
@@ -61,7 +72,9 @@ impl Widener<'_> {
         let pairs = 0..self.width / 2;
         let pack = |pair: usize| {
             let words = [2 * pair, 2 * pair + 1].map(|lane| match self.scalar(value, lane) {
-                truth if truth.ty() == Type::Bool => self.code.select(truth, Value::Int(-1), Value::Int(0)),
+                truth if truth.ty() == Type::Bool => {
+                    self.code.select(truth, Value::Int(-1), Value::Int(0))
+                }
                 word => word,
             });
             self.code.value(Op::Pack, &words)
@@ -71,7 +84,15 @@ impl Widener<'_> {
 
     fn each_pair(&mut self, op: Op, operands: &[Args]) -> Args {
         (0..self.width / 2)
-            .map(|pair| self.code.value(op, &operands.iter().map(|vectors| vectors[pair]).collect::<Args>()))
+            .map(|pair| {
+                self.code.value(
+                    op,
+                    &operands
+                        .iter()
+                        .map(|vectors| vectors[pair])
+                        .collect::<Args>(),
+                )
+            })
             .collect()
     }
 
@@ -84,15 +105,24 @@ impl Widener<'_> {
             Op::Loop(_) => return self.masked_loop(inst),
             Op::Store(access) => return self.store(inst, access),
             Op::Tally(_) => {
-                let amounts: Args = (0..self.width).map(|lane| self.scalar(inst.args[0], lane)).collect();
-                let sum = amounts.into_iter().reduce(|sum, amount| self.code.add(sum, amount))?;
+                let amounts: Args = (0..self.width)
+                    .map(|lane| self.scalar(inst.args[0], lane))
+                    .collect();
+                let sum = amounts
+                    .into_iter()
+                    .reduce(|sum, amount| self.code.add(sum, amount))?;
                 self.code.effect(inst.op, &[sum]);
                 return Some(());
             }
             Op::Load(access) if self.is_contiguous(inst) => {
                 self.touched.push((inst.args[0], access));
                 let (address, ty) = (self.scalar(inst.args[0], 0), inst.results[0].ty.vector()?);
-                let load = |pair: usize| Some(self.code.typed(Op::Load(of_pair(access, pair)?), &[address], ty));
+                let load = |pair: usize| {
+                    Some(
+                        self.code
+                            .typed(Op::Load(of_pair(access, pair)?), &[address], ty),
+                    )
+                };
                 Lanes::Vectors((0..self.width / 2).map(load).collect::<Option<Args>>()?)
             }
             op if op.is_pure() || matches!(op, Op::Load(_)) => self.operation(inst),
@@ -104,20 +134,36 @@ impl Widener<'_> {
 
     fn operation(&mut self, inst: &Inst) -> Lanes {
         let ty = inst.results[0].ty;
-        if let Some(args) = inst.args.iter().map(|&arg| self.same(arg)).collect::<Option<Args>>() {
+        if let Some(args) = inst
+            .args
+            .iter()
+            .map(|&arg| self.same(arg))
+            .collect::<Option<Args>>()
+        {
             return Lanes::Same(self.code.typed(inst.op, &args, ty));
         }
         let last = inst.args[inst.args.len() - 1];
-        let is_worthwhile =
-            last.ty() == Type::Real || inst.args.iter().any(|&arg| matches!(self.get(arg), Lanes::Vectors(_)));
+        let is_worthwhile = last.ty() == Type::Real
+            || inst
+                .args
+                .iter()
+                .any(|&arg| matches!(self.get(arg), Lanes::Vectors(_)));
         let uniform = |value: Value| Args::from_elem(value, self.width / 2);
         let (op, amount) = match (inst.op, last) {
-            _ if !is_worthwhile || last.ty() != Type::Bool && last.ty().vector().is_none() => (None, None),
-            (Op::Binary(Binary::ShiftRight), _) => (self.same(last).map(|_| inst.op), self.same(last).map(uniform)),
+            _ if !is_worthwhile || last.ty() != Type::Bool && last.ty().vector().is_none() => {
+                (None, None)
+            }
+            (Op::Binary(Binary::ShiftRight), _) => (
+                self.same(last).map(|_| inst.op),
+                self.same(last).map(uniform),
+            ),
             (Op::Binary(op), _) if op.divides() && ty == Type::Int => (None, None),
             (Op::Unary(Unary::BoolToInt), _) => (Some(Op::Unary(Unary::Negate)), None),
             (
-                Op::Binary(_) | Op::Compare(_) | Op::Select | Op::Unary(Unary::Negate | Unary::Not | Unary::SquareRoot),
+                Op::Binary(_)
+                | Op::Compare(_)
+                | Op::Select
+                | Op::Unary(Unary::Negate | Unary::Not | Unary::SquareRoot),
                 _,
             ) => (Some(inst.op), None),
             _ => (None, None),
@@ -125,20 +171,31 @@ impl Widener<'_> {
         let Some(op) = op else {
             let lanes = 0..self.width;
             let one = |lane: usize| {
-                let args: Args = inst.args.iter().map(|&arg| self.scalar(arg, lane)).collect();
+                let args: Args = inst
+                    .args
+                    .iter()
+                    .map(|&arg| self.scalar(arg, lane))
+                    .collect();
                 self.code.typed(inst.op, &args, ty)
             };
             return Lanes::Scalars(lanes.map(one).collect());
         };
         let widened = &inst.args[..inst.args.len() - usize::from(amount.is_some())];
-        let operands: Vec<Args> = widened.iter().map(|&arg| self.vectors(arg)).chain(amount).collect();
+        let operands: Vec<Args> = widened
+            .iter()
+            .map(|&arg| self.vectors(arg))
+            .chain(amount)
+            .collect();
         Lanes::Vectors(self.each_pair(op, &operands))
     }
 
     /// Whether each lane's element directly follows that of the lane before.
     fn is_contiguous(&self, inst: &Inst) -> bool {
-        let (Op::Load(access) | Op::Store(access)) = inst.op else { return false };
-        let stride = |affine: Affine| affine.stride(self.counter, |value| self.same(value).is_none());
+        let (Op::Load(access) | Op::Store(access)) = inst.op else {
+            return false;
+        };
+        let stride =
+            |affine: Affine| affine.stride(self.counter, |value| self.same(value).is_none());
         self.context.classes[access.class].size == 8
             && Affine::of_access(inst, &self.definitions, &self.inside).and_then(stride) == Some(8)
     }
@@ -147,12 +204,16 @@ impl Widener<'_> {
         if self.is_contiguous(inst) && !matches!(self.get(inst.args[1]), Lanes::Scalars(_)) {
             let address = self.scalar(inst.args[0], 0);
             for (pair, vector) in self.vectors(inst.args[1]).into_iter().enumerate() {
-                self.code.effect(Op::Store(of_pair(access, pair)?), &[address, vector]);
+                self.code
+                    .effect(Op::Store(of_pair(access, pair)?), &[address, vector]);
             }
             return Some(());
         }
         for lane in 0..self.width {
-            let args = [self.scalar(inst.args[0], lane), self.scalar(inst.args[1], lane)];
+            let args = [
+                self.scalar(inst.args[0], lane),
+                self.scalar(inst.args[1], lane),
+            ];
             self.code.effect(inst.op, &args);
         }
         Some(())
@@ -160,8 +221,15 @@ impl Widener<'_> {
 
     /// All vectors of these values in a row, as regions take and give them.
     fn flattened(&mut self, values: &[Value]) -> Option<Args> {
-        let has_vectors = values.iter().all(|value| matches!(value.ty(), Type::Int | Type::Real | Type::Bool));
-        has_vectors.then(|| values.iter().flat_map(|&value| self.vectors(value)).collect())
+        let has_vectors = values
+            .iter()
+            .all(|value| matches!(value.ty(), Type::Int | Type::Real | Type::Bool));
+        has_vectors.then(|| {
+            values
+                .iter()
+                .flat_map(|&value| self.vectors(value))
+                .collect()
+        })
     }
 
     fn bind(&mut self, temps: &[Temp], flat: &[Value]) {
@@ -174,7 +242,9 @@ impl Widener<'_> {
     }
 
     fn fresh(&mut self, like: &[Value]) -> Vec<Temp> {
-        like.iter().map(|value| self.code.names.temp(value.ty())).collect()
+        like.iter()
+            .map(|value| self.code.names.temp(value.ty()))
+            .collect()
     }
 
     fn nested(&mut self, build: impl FnOnce(&mut Self) -> Option<Args>) -> Option<Block> {
@@ -182,7 +252,11 @@ impl Widener<'_> {
         let yields = build(self);
         self.touched.truncate(touched);
         self.code.site = site;
-        Some(self.code.close(outer, yields.as_deref().unwrap_or_default())).filter(|_| yields.is_some())
+        Some(
+            self.code
+                .close(outer, yields.as_deref().unwrap_or_default()),
+        )
+        .filter(|_| yields.is_some())
     }
 
     fn whole(&mut self, block: &Block) -> Option<Args> {
@@ -197,8 +271,10 @@ impl Widener<'_> {
             self.code.branch(condition, false, then, otherwise)
         } else {
             let masks = self.vectors(inst.args[0]);
-            let (then, otherwise) =
-                (self.masked(&inst.regions[0], &masks, true)?, self.masked(&inst.regions[1], &masks, false)?);
+            let (then, otherwise) = (
+                self.masked(&inst.regions[0], &masks, true)?,
+                self.masked(&inst.regions[1], &masks, false)?,
+            );
             self.choose(&masks, &then, &otherwise)
         };
         self.bind(&inst.results, &results);
@@ -212,10 +288,16 @@ impl Widener<'_> {
                 Op::Store(access) if self.touched.contains(&(inst.args[0], access)) => {
                     let (address, new) = (self.scalar(inst.args[0], 0), self.vectors(inst.args[1]));
                     for (pair, (&mask, new)) in masks.iter().zip(new).enumerate() {
-                        let old = self.code.typed(Op::Load(of_pair(access, pair)?), &[address], new.ty());
-                        let value =
-                            if taken { self.code.select(mask, new, old) } else { self.code.select(mask, old, new) };
-                        self.code.effect(Op::Store(of_pair(access, pair)?), &[address, value]);
+                        let old =
+                            self.code
+                                .typed(Op::Load(of_pair(access, pair)?), &[address], new.ty());
+                        let value = if taken {
+                            self.code.select(mask, new, old)
+                        } else {
+                            self.code.select(mask, old, new)
+                        };
+                        self.code
+                            .effect(Op::Store(of_pair(access, pair)?), &[address, value]);
                     }
                 }
                 _ => self.speculate(inst)?,
@@ -241,10 +323,14 @@ impl Widener<'_> {
 
     /// An inner loop with the same rounds in every lane.
     fn counted_loop(&mut self, inst: &Inst) -> Option<()> {
-        let (body, ends) = (&inst.regions[0], [self.same(inst.args[0])?, self.same(inst.args[1])?]);
+        let (body, ends) = (
+            &inst.regions[0],
+            [self.same(inst.args[0])?, self.same(inst.args[1])?],
+        );
         let initial = self.flattened(&inst.args[2..])?;
         let params = self.fresh(&[&ends[..1], &initial].concat());
-        self.lanes.insert(body.params[0], Lanes::Same(params[0].into()));
+        self.lanes
+            .insert(body.params[0], Lanes::Same(params[0].into()));
         self.bind(&body.params[1..], &values_of(&params[1..]));
         let rounds = self.nested(|widener| widener.whole(body))?;
         let results = self.code.push(
@@ -257,34 +343,66 @@ impl Widener<'_> {
         Some(())
     }
 
-    /// An inner loop that only computes. It goes on until every lane has ended; those that have keep their results.
+    /// An inner loop that only computes. It goes on until every lane has ended; those that have
+    /// keep their results.
     fn masked_loop(&mut self, inst: &Inst) -> Option<()> {
         let body = &inst.regions[0];
-        let position = body.insts.iter().position(|inner| Some(inner.op) == inst.label().map(Op::Exit))?;
-        let (test, exit, rest) = (&body.insts[..position], &body.insts[position], &body.insts[position + 1..]);
-        if !test.iter().chain(rest).all(|inner| inner.speculated().is_some()) {
+        let position = body
+            .insts
+            .iter()
+            .position(|inner| Some(inner.op) == inst.label().map(Op::Exit))?;
+        let (test, exit, rest) = (
+            &body.insts[..position],
+            &body.insts[position],
+            &body.insts[position + 1..],
+        );
+        if !test
+            .iter()
+            .chain(rest)
+            .all(|inner| inner.speculated().is_some())
+        {
             return None;
         }
         // A count of the rounds is the same in all lanes, and needs no vector.
         let is_count = |position: &usize| {
-            let step = self.definitions.with_constant(body.yields[*position], Binary::Add);
+            let step = self
+                .definitions
+                .with_constant(body.yields[*position], Binary::Add);
             self.same(inst.args[*position]).is_some()
                 && step.is_some_and(|(from, _)| from == body.params[*position].into())
         };
         let (counts, others): (Vec<usize>, Vec<usize>) = (0..body.params.len()).partition(is_count);
         let pick = |values: &[Value], positions: &[usize]| {
-            positions.iter().map(|&position| values[position]).collect::<Args>()
+            positions
+                .iter()
+                .map(|&position| values[position])
+                .collect::<Args>()
         };
         let unfinished = self.vectors(Value::Bool(true));
-        let no_results = self.flattened(&inst.results.iter().map(|result| result.ty.zero()).collect::<Args>())?;
+        let no_results = self.flattened(
+            &inst
+                .results
+                .iter()
+                .map(|result| result.ty.zero())
+                .collect::<Args>(),
+        )?;
         let carried = self.flattened(&pick(&inst.args, &others))?;
-        let starts: Args = pick(&inst.args, &counts).into_iter().map(|start| self.scalar(start, 0)).collect();
+        let starts: Args = pick(&inst.args, &counts)
+            .into_iter()
+            .map(|start| self.scalar(start, 0))
+            .collect();
         let initial = [&unfinished[..], &no_results, &carried, &starts].concat();
         let params = self.fresh(&initial);
         let values = values_of(&params);
         let (active, values) = values.split_at(unfinished.len());
         let (saved, values) = values.split_at(no_results.len());
-        self.bind(&others.iter().map(|&position| body.params[position]).collect::<Vec<Temp>>(), values);
+        self.bind(
+            &others
+                .iter()
+                .map(|&position| body.params[position])
+                .collect::<Vec<Temp>>(),
+            values,
+        );
         self.lanes.extend(
             counts
                 .iter()
@@ -295,28 +413,43 @@ impl Widener<'_> {
         let label = self.code.names.label();
         let rounds = self.nested(|widener| {
             test.iter().try_for_each(|inner| widener.speculate(inner))?;
-            let (latest, ends) = (widener.flattened(&exit.args[1..])?, widener.vectors(exit.args[0]));
+            let (latest, ends) = (
+                widener.flattened(&exit.args[1..])?,
+                widener.vectors(exit.args[0]),
+            );
             let saved = widener.choose(active, &latest, saved);
             let goes_on = widener.each_pair(Op::Unary(Unary::Not), &[ends]);
             let active = widener.each_pair(Op::Binary(Binary::And), &[active.into(), goes_on]);
-            let all = active[1..].iter().fold(active[0], |all, &mask| widener.code.binary(Binary::Or, all, mask));
+            let all = active[1..].iter().fold(active[0], |all, &mask| {
+                widener.code.binary(Binary::Or, all, mask)
+            });
             let is_any_active = widener.code.unary(Unary::AnyLane, all);
             let has_ended = widener.code.not(is_any_active);
             widener.code.exit_if(has_ended, label, &saved);
             rest.iter().try_for_each(|inner| widener.speculate(inner))?;
             let carried = widener.flattened(&pick(&body.yields, &others))?;
-            let counts: Args = pick(&body.yields, &counts).into_iter().map(|count| widener.scalar(count, 0)).collect();
+            let counts: Args = pick(&body.yields, &counts)
+                .into_iter()
+                .map(|count| widener.scalar(count, 0))
+                .collect();
             Some([active, saved, carried, counts].concat().into())
         })?;
-        let results =
-            self.code.push(Op::Loop(label), &initial, &types_of(&no_results), vec![Block { params, ..rounds }]);
+        let results = self.code.push(
+            Op::Loop(label),
+            &initial,
+            &types_of(&no_results),
+            vec![Block { params, ..rounds }],
+        );
         self.bind(&inst.results, &results);
         Some(())
     }
 }
 
 fn of_pair(access: Access, pair: usize) -> Option<Access> {
-    Some(Access { offset: access.offset.checked_add(16 * pair as i32)?, ..access })
+    Some(Access {
+        offset: access.offset.checked_add(16 * pair as i32)?,
+        ..access
+    })
 }
 
 pub fn values_of(temps: &[Temp]) -> Args {

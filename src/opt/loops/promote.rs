@@ -1,6 +1,7 @@
 //! Keeps a global, a field or an element in a register while a loop works on it.
 //!
-//! The stores stay in the loop if a fault, an exit or another access could see the memory before the loop has ended.
+//! The stores stay in the loop if a fault, an exit or another access could see the memory before
+//! the loop has ended.
 
 use super::hoist::always_ends;
 use crate::ir::{Access, Args, Block, Function, Inst, Op, Value, Variable, variables_to_values};
@@ -20,8 +21,13 @@ struct Cell {
 
 impl Cell {
     fn of(inst: &Inst) -> Option<Self> {
-        let (Op::Load(access) | Op::Store(access)) = inst.op else { return None };
-        (!inst.moves_vector()).then(|| Self { address: inst.args[0], access })
+        let (Op::Load(access) | Op::Store(access)) = inst.op else {
+            return None;
+        };
+        (!inst.moves_vector()).then(|| Self {
+            address: inst.args[0],
+            access,
+        })
     }
 }
 
@@ -36,13 +42,29 @@ pub fn run(function: &mut Function, context: &mut Context) {
         let frees = effects.writes.may_meet(Touch::whole(Object::FreeLists));
         // A loop that stands for recursion can also run out of stack.
         let has_check = inst.any(&mut |inner| matches!(inner.op, Op::Check(_)));
-        let must_store = effects.may_fault || has_check || frees || may_leave(inst) || context.may_be_interrupted;
-        let judge = |cell: Cell| Some((cell, keeps_stores(inst, cell, must_store, &objects, context)?));
-        let chosen: Vec<(Cell, bool)> =
-            candidates(inst, &extents, context).into_iter().filter_map(judge).take(MOST_CELLS).collect();
+        let must_store = effects.may_fault
+            || has_check
+            || frees
+            || may_leave(inst)
+            || context.may_be_interrupted;
+        let judge = |cell: Cell| {
+            Some((
+                cell,
+                keeps_stores(inst, cell, must_store, &objects, context)?,
+            ))
+        };
+        let chosen: Vec<(Cell, bool)> = candidates(inst, &extents, context)
+            .into_iter()
+            .filter_map(judge)
+            .take(MOST_CELLS)
+            .collect();
         let mut late_stores = Vec::new();
         for (cell, keeps_stores) in chosen {
-            let initial = code.typed(Op::Load(cell.access), &[cell.address], context.classes[cell.access.class].ty);
+            let initial = code.typed(
+                Op::Load(cell.access),
+                &[cell.address],
+                context.classes[cell.access.class].ty,
+            );
             let variable = code.variable(initial);
             if keeps_stores && context.asserts_proofs {
                 assert_loads(&mut inst.regions[0], cell);
@@ -90,40 +112,64 @@ fn candidates(inst: &Inst, extents: &Extents, context: &Context) -> Vec<Cell> {
 }
 
 /// Nothing if the cell cannot be kept in a register, or would gain nothing.
-fn keeps_stores(inst: &Inst, cell: Cell, must_store: bool, objects: &Objects, context: &Context) -> Option<bool> {
+fn keeps_stores(
+    inst: &Inst,
+    cell: Cell,
+    must_store: bool,
+    objects: &Objects,
+    context: &Context,
+) -> Option<bool> {
     let (mut others, mut is_loaded) = (Effects::default(), false);
     inst.walk(&mut |inner| match Cell::of(inner) {
-        Some(other) if other.address == cell.address => is_loaded |= other == cell && matches!(inner.op, Op::Load(_)),
+        Some(other) if other.address == cell.address => {
+            is_loaded |= other == cell && matches!(inner.op, Op::Load(_))
+        }
         _ => others.add(inner, objects, context.summaries),
     });
-    let touch = Touch { object: objects.get(cell.address), class: cell.access.class.into() };
+    let touch = Touch {
+        object: objects.get(cell.address),
+        class: cell.access.class.into(),
+    };
     let keeps_stores = must_store || others.reads.may_meet(touch);
     (!others.writes.may_meet(touch) && (is_loaded || !keeps_stores)).then_some(keeps_stores)
 }
 
 fn redirect(block: &mut Block, cell: Cell, variable: Variable, keeps_stores: bool) {
     for mut inst in std::mem::take(&mut block.insts) {
-        inst.regions.iter_mut().for_each(|region| redirect(region, cell, variable, keeps_stores));
+        inst.regions
+            .iter_mut()
+            .for_each(|region| redirect(region, cell, variable, keeps_stores));
         match inst.op {
             _ if Cell::of(&inst) != Some(cell) => block.insts.push(inst),
-            Op::Load(_) => block.insts.push(Inst::new(Op::Get(variable), &[], &inst.results, inst.site)),
+            Op::Load(_) => {
+                block
+                    .insts
+                    .push(Inst::new(Op::Get(variable), &[], &inst.results, inst.site))
+            }
             _ => {
-                block.insts.push(Inst::new(Op::Set(variable), &inst.args[1..], &[], inst.site));
+                block.insts.push(Inst::new(
+                    Op::Set(variable),
+                    &inst.args[1..],
+                    &[],
+                    inst.site,
+                ));
                 block.insts.extend(keeps_stores.then_some(inst));
             }
         }
     }
 }
 
-/// Follows each load of the cell with an assertion that memory agrees with what will stand in for the load.
+/// Follows each load of the cell with an assertion that memory agrees with what will stand in for
+/// the load.
 fn assert_loads(block: &mut Block, cell: Cell) {
     for mut inst in std::mem::take(&mut block.insts) {
         for region in &mut inst.regions {
             assert_loads(region, cell);
         }
         let is_load = matches!(inst.op, Op::Load(_)) && Cell::of(&inst) == Some(cell);
-        let assertion =
-            is_load.then(|| assertions::memory_holds(cell.address, cell.access, inst.results[0].into(), inst.site));
+        let assertion = is_load.then(|| {
+            assertions::memory_holds(cell.address, cell.access, inst.results[0].into(), inst.site)
+        });
         block.insts.push(inst);
         block.insts.extend(assertion);
     }

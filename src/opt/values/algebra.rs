@@ -1,7 +1,8 @@
 //! The rules that make one pure operation simpler.
 //!
-//! They also bring operations into the one form that other passes look for: constants on the right, `x + c` rather
-//! than `x - c`, only `Less` and `Equal` between integers, and an address's constant part outermost.
+//! They also bring operations into the one form that other passes look for: constants on the right,
+//! `x + c` rather than `x - c`, only `Less` and `Equal` between integers, and an address's constant
+//! part outermost.
 
 use super::interval::Interval;
 use super::simplify::Simplifier;
@@ -14,7 +15,8 @@ const NOT: Op = Op::Unary(Unary::Not);
 const WRAP: Op = Op::Unary(Unary::Wrap);
 
 impl Simplifier<'_, '_> {
-    /// A value that can stand for the operation, if there is a better one than the operation itself.
+    /// A value that can stand for the operation, if there is a better one than the operation
+    /// itself.
     pub(super) fn reduce(&mut self, op: Op, args: &[Value]) -> Option<Value> {
         match (op, args) {
             (Op::Unary(op), &[a]) => self.unary(op, a),
@@ -27,18 +29,25 @@ impl Simplifier<'_, '_> {
             (Op::Compare(condition), &[Real(a), Real(b)]) => {
                 Some(Bool(condition.holds(f64::from_bits(a), f64::from_bits(b))))
             }
-            (Op::Compare(condition), &[a, b]) if a.ty() == Type::Int => self.comparison(condition, a, b),
-            (Op::Within, &[Int(value), Int(low), Int(high)]) => Some(Bool((low..=high).contains(&value))),
+            (Op::Compare(condition), &[a, b]) if a.ty() == Type::Int => {
+                self.comparison(condition, a, b)
+            }
+            (Op::Within, &[Int(value), Int(low), Int(high)]) => {
+                Some(Bool((low..=high).contains(&value)))
+            }
             (Op::Overflows(op), &[Int(a), Int(b)]) => {
                 let result = Interval::exactly(a).without_wrapping(op, Interval::exactly(b));
                 Some(Bool(result.is_none()))
             }
-            (Op::Select, &[condition, a, b]) if condition.ty() == Type::Bool => self.selection(condition, a, b),
+            (Op::Select, &[condition, a, b]) if condition.ty() == Type::Bool => {
+                self.selection(condition, a, b)
+            }
             (Op::Offset, &[address, bytes]) => self.offset(address, bytes),
             (Op::Overlaps, &[a, _, b, _]) => self.is_apart(a, b).then_some(Bool(false)),
-            (Op::Lane(lane), &[vector]) => {
-                self.definitions.pair(vector, Op::Pack).map(|(a, b)| [a, b][usize::from(lane)])
-            }
+            (Op::Lane(lane), &[vector]) => self
+                .definitions
+                .pair(vector, Op::Pack)
+                .map(|(a, b)| [a, b][usize::from(lane)]),
             _ => None,
         }
     }
@@ -73,9 +82,17 @@ impl Simplifier<'_, '_> {
                 | (Unary::RealToBits, (Op::Unary(Unary::BitsToReal), &[inner])) => inner,
                 (Unary::Wrap, (WRAP, _)) => a,
                 // The upper bits of the operands have no say in the lower bits of the result.
-                (Unary::Wrap, (Op::Binary(inner @ (Binary::Add | Binary::Subtract | Binary::Multiply)), &[x, y])) => {
-                    let [wide_x, wide_y] = [x, y].map(|operand| self.operand_of(WRAP, operand).unwrap_or(operand));
-                    let wide = ((wide_x, wide_y) != (x, y)).then(|| self.binary(inner, wide_x, wide_y))?;
+                (
+                    Unary::Wrap,
+                    (
+                        Op::Binary(inner @ (Binary::Add | Binary::Subtract | Binary::Multiply)),
+                        &[x, y],
+                    ),
+                ) => {
+                    let [wide_x, wide_y] =
+                        [x, y].map(|operand| self.operand_of(WRAP, operand).unwrap_or(operand));
+                    let wide =
+                        ((wide_x, wide_y) != (x, y)).then(|| self.binary(inner, wide_x, wide_y))?;
                     self.emit(WRAP, &[wide])
                 }
                 _ => return None,
@@ -84,7 +101,10 @@ impl Simplifier<'_, '_> {
     }
 
     fn operand_of(&self, wanted: Op, value: Value) -> Option<Value> {
-        self.definitions.get(value).filter(|&(op, _)| op == wanted).map(|(_, args)| args[0])
+        self.definitions
+            .get(value)
+            .filter(|&(op, _)| op == wanted)
+            .map(|(_, args)| args[0])
     }
 
     fn on_booleans(&mut self, op: Binary, a: Value, b: Value) -> Option<Value> {
@@ -101,7 +121,13 @@ impl Simplifier<'_, '_> {
 
     /// Only rules that give the same bits for every operand.
     fn on_reals(&mut self, op: Binary, a: Value, b: Value) -> Option<Value> {
-        let real = |value: Value| if let Real(bits) = value { Some(f64::from_bits(bits)) } else { None };
+        let real = |value: Value| {
+            if let Real(bits) = value {
+                Some(f64::from_bits(bits))
+            } else {
+                None
+            }
+        };
         let is_power_of_two = |x: f64| x.is_normal() && x.to_bits() << 12 == 0;
         Some(match (op, real(a), real(b)) {
             (Binary::Add, Some(a), Some(b)) => Value::real(a + b),
@@ -124,8 +150,12 @@ impl Simplifier<'_, '_> {
         Some(match (op, a, b) {
             (_, Int(a), Int(b)) => Int(evaluate(op, a, b)?),
             (Add | Multiply | And | Or | Xor, Int(_), _) => self.binary(op, b, a),
-            (Add | Multiply | And | Or | Xor, Value::Temp(x), Value::Temp(y)) if x > y => self.binary(op, b, a),
-            (Add | Or | Xor | ShiftRight, _, Int(0)) | (Multiply | Divide, _, Int(1)) | (And, _, Int(-1)) => a,
+            (Add | Multiply | And | Or | Xor, Value::Temp(x), Value::Temp(y)) if x > y => {
+                self.binary(op, b, a)
+            }
+            (Add | Or | Xor | ShiftRight, _, Int(0))
+            | (Multiply | Divide, _, Int(1))
+            | (And, _, Int(-1)) => a,
             (Multiply | And, _, Int(0)) | (Remainder, _, Int(1 | -1)) => Int(0),
             (Subtract, _, Int(constant)) => self.binary(Add, a, Int(constant.wrapping_neg())),
             (Subtract | Xor, ..) if a == b => Int(0),
@@ -135,13 +165,16 @@ impl Simplifier<'_, '_> {
                 self.binary(op, inner, Int(evaluate(op, constant, outer)?))
             }
             (Subtract, ..) => {
-                let ((x, c), (y, d)) =
-                    (with_constant(a, Add).unwrap_or((a, 0)), with_constant(b, Add).unwrap_or((b, 0)));
+                let ((x, c), (y, d)) = (
+                    with_constant(a, Add).unwrap_or((a, 0)),
+                    with_constant(b, Add).unwrap_or((b, 0)),
+                );
                 (x == y).then_some(Int(c.wrapping_sub(d)))?
             }
             (Divide, _, Int(divisor)) if is_power_of_two(divisor) => {
                 let low_bits = self.known(Op::Binary(And), &[a, Int(divisor - 1)])?;
-                let is_exact = self.known(Op::Compare(Condition::Equal), &[low_bits, Int(0)])? == Bool(true);
+                let is_exact =
+                    self.known(Op::Compare(Condition::Equal), &[low_bits, Int(0)])? == Bool(true);
                 is_exact.then(|| self.binary(ShiftRight, a, Int(divisor.ilog2().into())))?
             }
             _ => return None,
@@ -165,8 +198,10 @@ impl Simplifier<'_, '_> {
                 if let Some(truth) = self.operand_of(Op::Unary(Unary::BoolToInt), a) {
                     return Some(self.emit(NOT, &[truth]));
                 }
-                let (dividend, divisor) =
-                    self.definitions.with_constant(a, Binary::Remainder).filter(|&(_, by)| is_power_of_two(by))?;
+                let (dividend, divisor) = self
+                    .definitions
+                    .with_constant(a, Binary::Remainder)
+                    .filter(|&(_, by)| is_power_of_two(by))?;
                 let low_bits = self.binary(Binary::And, dividend, Int(divisor - 1));
                 self.emit(Op::Compare(condition), &[low_bits, b])
             }
@@ -175,17 +210,19 @@ impl Simplifier<'_, '_> {
     }
 
     fn selection(&mut self, condition: Value, a: Value, b: Value) -> Option<Value> {
-        let addend = |sum: Value, to: Value| match self.definitions.pair(sum, Op::Binary(Binary::Add))? {
-            (x, other) | (other, x) if x == to && x.ty() == Type::Int => Some(other),
-            _ => None,
-        };
+        let addend =
+            |sum: Value, to: Value| match self.definitions.pair(sum, Op::Binary(Binary::Add))? {
+                (x, other) | (other, x) if x == to && x.ty() == Type::Int => Some(other),
+                _ => None,
+            };
         Some(match (condition, a, b) {
             (Bool(truth), ..) => [b, a][usize::from(truth)],
             _ if a == b => a,
             (_, Int(1), Int(0)) => self.emit(Op::Unary(Unary::BoolToInt), &[condition]),
             (_, _, Bool(false)) => self.binary(Binary::And, condition, a),
             (_, Bool(true), _) => self.binary(Binary::Or, condition, b),
-            // A conditional sum becomes a plain one, which does not wait for the choice and can be vectorised.
+            // A conditional sum becomes a plain one, which does not wait for the choice and can be
+            // vectorised.
             _ => match (addend(a, b), addend(b, a)) {
                 (Some(added), _) => {
                     let chosen = self.emit(Op::Select, &[condition, added, Int(0)]);
@@ -210,7 +247,10 @@ impl Simplifier<'_, '_> {
                 _ => self.offset_twice(start, bytes, constant),
             });
         }
-        let (index, size) = self.definitions.with_constant(bytes, Binary::Multiply).unwrap_or((bytes, 1));
+        let (index, size) = self
+            .definitions
+            .with_constant(bytes, Binary::Multiply)
+            .unwrap_or((bytes, 1));
         let (variable, constant) = self.definitions.with_constant(index, Binary::Add)?;
         let scaled = self.binary(Binary::Multiply, variable, Int(size));
         Some(self.offset_twice(address, scaled, constant.wrapping_mul(size)))
@@ -237,7 +277,9 @@ pub fn evaluate(op: Binary, a: i64, b: i64) -> Option<i64> {
         Binary::Subtract => a.wrapping_sub(b),
         Binary::Multiply => a.wrapping_mul(b),
         Binary::Divide | Binary::DivideUnsigned | Binary::DivideNarrow => a.wrapping_div(b),
-        Binary::Remainder | Binary::RemainderUnsigned | Binary::RemainderNarrow => a.wrapping_rem(b),
+        Binary::Remainder | Binary::RemainderUnsigned | Binary::RemainderNarrow => {
+            a.wrapping_rem(b)
+        }
         Binary::And => a & b,
         Binary::Or => a | b,
         Binary::Xor => a ^ b,

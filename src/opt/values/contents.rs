@@ -31,9 +31,12 @@ impl Contents {
         self.entries.truncate(length);
     }
 
-    /// Takes note of a load or a store. If memory holds its value already, gives that instead: the access is needless.
+    /// Takes note of a load or a store. If memory holds its value already, gives that instead: the
+    /// access is needless.
     pub fn access(&mut self, inst: &Inst, touch: Touch) -> Option<Value> {
-        let (Op::Load(access) | Op::Store(access)) = inst.op else { return None };
+        let (Op::Load(access) | Op::Store(access)) = inst.op else {
+            return None;
+        };
         let (address, stored) = (inst.args[0], inst.args.get(1).copied());
         let value = stored.unwrap_or_else(|| inst.results[0].into());
         if value.ty().is_vector() {
@@ -41,18 +44,27 @@ impl Contents {
             return None;
         }
         let mut window = self.entries.iter().rev().take(WINDOW);
-        let known = window.find(|entry| entry.holds && entry.address == address && entry.access == access);
-        if let Some(entry) = known.filter(|entry| stored.is_none_or(|stored| stored == entry.value)) {
+        let known =
+            window.find(|entry| entry.holds && entry.address == address && entry.access == access);
+        if let Some(entry) = known.filter(|entry| stored.is_none_or(|stored| stored == entry.value))
+        {
             return Some(entry.value);
         }
         if stored.is_some() {
-            let is_beside = |entry: &Entry| entry.address == address && entry.access.offset != access.offset;
+            let is_beside =
+                |entry: &Entry| entry.address == address && entry.access.offset != access.offset;
             self.forget_entries(|entry| entry.touch.may_meet(touch) && !is_beside(entry));
         }
         if let Some(oldest) = self.entries.len().checked_sub(WINDOW) {
             self.forget_at(oldest);
         }
-        self.entries.push(Entry { address, access, touch, value, holds: true });
+        self.entries.push(Entry {
+            address,
+            access,
+            touch,
+            value,
+            holds: true,
+        });
         None
     }
 
@@ -78,15 +90,20 @@ impl Contents {
         self.forgotten.len()
     }
 
-    /// Undoes the forgetting since a mark, for the other branch of an `If`. Gives what [`Self::forget_again`] takes.
+    /// Undoes the forgetting since a mark, for the other branch of an `If`. Gives what
+    /// [`Self::forget_again`] takes.
     pub fn recall_since(&mut self, mark: usize) -> Vec<usize> {
         let mut recalled = self.forgotten.split_off(mark);
         recalled.retain(|&position| position < self.entries.len());
-        recalled.iter().for_each(|&position| self.entries[position].holds = true);
+        recalled
+            .iter()
+            .for_each(|&position| self.entries[position].holds = true);
         recalled
     }
 
     pub fn forget_again(&mut self, recalled: Vec<usize>) {
-        recalled.into_iter().for_each(|position| self.forget_at(position));
+        recalled
+            .into_iter()
+            .for_each(|position| self.forget_at(position));
     }
 }

@@ -16,7 +16,11 @@ pub fn run(function: &mut Function, _: &mut Context) {
 pub fn run_without_assumptions(function: &mut Function, context: &mut Context) {
     fn strip(block: &mut Block) {
         block.insts.retain(|inst| inst.op != Op::Assume);
-        block.insts.iter_mut().flat_map(|inst| &mut inst.regions).for_each(strip);
+        block
+            .insts
+            .iter_mut()
+            .flat_map(|inst| &mut inst.regions)
+            .for_each(strip);
     }
     if context.asserts_proofs {
         function.body.walk_mut(&mut assertions::assert_assumption);
@@ -34,20 +38,29 @@ pub struct Liveness {
     results: FxHashMap<Label, Results>,
 }
 
-/// For an argument of a call: the temporary on whose liveness it depends, if it is not needed outright.
+/// For an argument of a call: the temporary on whose liveness it depends, if it is not needed
+/// outright.
 type Forwarding<'a> = &'a dyn Fn(&Inst, usize) -> Option<Temp>;
 
 impl Liveness {
     pub fn of(function: &Function, forwarding: impl Fn(&Inst, usize) -> Option<Temp>) -> Self {
         let count = function.names.temp_count as usize;
         let (needs, roots, results) = Default::default();
-        let mut liveness = Self { is_live: vec![false; count], first_need: vec![0; count], needs, roots, results };
+        let mut liveness = Self {
+            is_live: vec![false; count],
+            first_need: vec![0; count],
+            needs,
+            roots,
+            results,
+        };
         liveness.block(&function.body, &forwarding);
         liveness.root(&function.body.yields);
         while let Some(temp) = liveness.roots.pop() {
             if !std::mem::replace(&mut liveness.is_live[temp.index as usize], true) {
                 let mut link = liveness.first_need[temp.index as usize];
-                while let Some(&(needed, next)) = link.checked_sub(1).map(|position| &liveness.needs[position as usize])
+                while let Some(&(needed, next)) = link
+                    .checked_sub(1)
+                    .map(|position| &liveness.needs[position as usize])
                 {
                     liveness.roots.push(needed);
                     link = next;
@@ -62,33 +75,50 @@ impl Liveness {
     }
 
     fn root(&mut self, values: &[Value]) {
-        self.roots.extend(values.iter().filter_map(|value| value.temp()));
+        self.roots
+            .extend(values.iter().filter_map(|value| value.temp()));
     }
 
     fn need(&mut self, user: Temp, values: &[Value]) {
         for needed in values.iter().filter_map(|value| value.temp()) {
-            self.needs.push((needed, self.first_need[user.index as usize]));
+            self.needs
+                .push((needed, self.first_need[user.index as usize]));
             self.first_need[user.index as usize] = self.needs.len() as u32;
         }
     }
 
     fn pairwise(&mut self, users: &[Temp], values: &[Value]) {
-        users.iter().zip(values).for_each(|(&user, &value)| self.need(user, &[value]));
+        users
+            .iter()
+            .zip(values)
+            .for_each(|(&user, &value)| self.need(user, &[value]));
     }
 
     /// Tells whether the block has an effect.
     fn block(&mut self, block: &Block, forwarding: Forwarding) -> bool {
-        block.insts.iter().filter(|inst| self.inst(inst, forwarding)).count() > 0
+        block
+            .insts
+            .iter()
+            .filter(|inst| self.inst(inst, forwarding))
+            .count()
+            > 0
     }
 
     fn inst(&mut self, inst: &Inst, forwarding: Forwarding) -> bool {
         if let Some(label) = inst.label() {
             self.results.insert(label, inst.results.clone());
         }
-        let has_inner_effect = inst.regions.iter().filter(|region| self.block(region, forwarding)).count() > 0;
+        let has_inner_effect = inst
+            .regions
+            .iter()
+            .filter(|region| self.block(region, forwarding))
+            .count()
+            > 0;
         let (has_effect, controls) = match inst.op {
             Op::If { .. } | Op::Scope(_) => {
-                inst.regions.iter().for_each(|region| self.pairwise(&inst.results, &region.yields));
+                inst.regions
+                    .iter()
+                    .for_each(|region| self.pairwise(&inst.results, &region.yields));
                 (has_inner_effect, &inst.args[..])
             }
             Op::Loop(_) => {
@@ -100,7 +130,10 @@ impl Liveness {
                 let carried = &inst.regions[0].params[1..];
                 self.pairwise(carried, &inst.args[2..]);
                 self.pairwise(carried, &inst.regions[0].yields);
-                inst.results.iter().zip(carried).for_each(|(&result, &param)| self.need(result, &[param.into()]));
+                inst.results
+                    .iter()
+                    .zip(carried)
+                    .for_each(|(&result, &param)| self.need(result, &[param.into()]));
                 (has_inner_effect, &inst.args[..2])
             }
             Op::Exit(label) => {
@@ -121,7 +154,9 @@ impl Liveness {
         if has_effect {
             self.root(controls);
         } else {
-            inst.results.iter().for_each(|&result| self.need(result, controls));
+            inst.results
+                .iter()
+                .for_each(|&result| self.need(result, controls));
         }
         has_effect
     }
@@ -138,7 +173,9 @@ impl Liveness {
             if inst.regions.is_empty() {
                 return !is_removable(inst.op) || self.is_live(inst.results[0]);
             }
-            inst.regions.iter_mut().for_each(|region| self.sweep(region));
+            inst.regions
+                .iter_mut()
+                .for_each(|region| self.sweep(region));
             let mut marks = self.marks(&inst.results);
             if inst.op.is_loop() {
                 let counters = usize::from(inst.label().is_none());
@@ -149,15 +186,21 @@ impl Liveness {
                 inst.args = keep_marked(&inst.args, 2 * counters, &carried);
                 marks = if counters == 1 { carried } else { marks };
             } else {
-                inst.regions.iter_mut().for_each(|region| region.yields = keep_marked(&region.yields, 0, &marks));
+                inst.regions
+                    .iter_mut()
+                    .for_each(|region| region.yields = keep_marked(&region.yields, 0, &marks));
             }
             inst.results = keep_marked(&inst.results, 0, &marks);
             let is_idle = |inner: &Inst| {
-                is_removable(inner.op) || matches!((inner.op, inst.op), (Op::Exit(a), Op::Scope(b)) if a == b)
+                is_removable(inner.op)
+                    || matches!((inner.op, inst.op), (Op::Exit(a), Op::Scope(b)) if a == b)
             };
             matches!(inst.op, Op::Loop(_))
                 || !inst.results.is_empty()
-                || inst.regions.iter().any(|region| !region.insts.iter().all(is_idle))
+                || inst
+                    .regions
+                    .iter()
+                    .any(|region| !region.insts.iter().all(is_idle))
         });
     }
 }

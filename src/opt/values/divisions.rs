@@ -9,7 +9,12 @@ use crate::opt::rewrite::{Order, rewrite};
 pub fn run(function: &mut Function, _: &mut Context) {
     let mut quotients: FxHashMap<Args, Binary> = FxHashMap::default();
     function.body.walk(&mut |inst| match inst.op {
-        Op::Binary(op) if op.is_quotient() && inst.args[1].temp().is_some_and(|divisor| divisor.ty == Type::Int) => {
+        Op::Binary(op)
+            if op.is_quotient()
+                && inst.args[1]
+                    .temp()
+                    .is_some_and(|divisor| divisor.ty == Type::Int) =>
+        {
             _ = quotients.insert(inst.args.clone(), op)
         }
         _ => {}
@@ -25,8 +30,8 @@ pub fn run(function: &mut Function, _: &mut Context) {
             Op::Binary(Binary::RemainderNarrow) => Binary::DivideNarrow,
             _ => return None,
         };
-        let quotient =
-            (quotients.get(&inst.args) == Some(&own)).then(|| code.binary(own, inst.args[0], inst.args[1]))?;
+        let quotient = (quotients.get(&inst.args) == Some(&own))
+            .then(|| code.binary(own, inst.args[0], inst.args[1]))?;
         let whole = code.multiply(quotient, inst.args[1]);
         Some(smallvec::smallvec![code.subtract(inst.args[0], whole)])
     });

@@ -41,7 +41,11 @@ impl Interval {
 
     /// If the two contradict each other, the code cannot be reached, and any answer will do.
     pub fn within(self, other: Self) -> Self {
-        if self.meets(other) { Self::new(self.low.max(other.low), self.high.min(other.high)) } else { self }
+        if self.meets(other) {
+            Self::new(self.low.max(other.low), self.high.min(other.high))
+        } else {
+            self
+        }
     }
 
     /// All results of the operation, where its precondition holds.
@@ -52,13 +56,23 @@ impl Interval {
     /// The same, or nothing if one of them may wrap or nothing is known.
     pub fn without_wrapping(self, op: Binary, other: Self) -> Option<Self> {
         match op {
-            Binary::Add => Some(Self::new(self.low.checked_add(other.low)?, self.high.checked_add(other.high)?)),
-            Binary::Subtract => Some(Self::new(self.low.checked_sub(other.high)?, self.high.checked_sub(other.low)?)),
+            Binary::Add => Some(Self::new(
+                self.low.checked_add(other.low)?,
+                self.high.checked_add(other.high)?,
+            )),
+            Binary::Subtract => Some(Self::new(
+                self.low.checked_sub(other.high)?,
+                self.high.checked_sub(other.low)?,
+            )),
             Binary::Multiply => self.at_corners(other, i64::checked_mul),
             Binary::Divide | Binary::DivideUnsigned | Binary::DivideNarrow => self.quotient(other),
-            Binary::Remainder | Binary::RemainderUnsigned | Binary::RemainderNarrow => Some(self.remainder(other)),
+            Binary::Remainder | Binary::RemainderUnsigned | Binary::RemainderNarrow => {
+                Some(self.remainder(other))
+            }
             Binary::And => self.masked(other),
-            Binary::Or | Binary::Xor => (self.low >= 0 && other.low >= 0).then_some(Self::new(0, i64::MAX)),
+            Binary::Or | Binary::Xor => {
+                (self.low >= 0 && other.low >= 0).then_some(Self::new(0, i64::MAX))
+            }
             Binary::ShiftRight => self.shifted_right(other),
         }
     }
@@ -66,7 +80,11 @@ impl Interval {
     /// For an operation that only rises or only falls with each operand while the other stays.
     fn at_corners(self, other: Self, operate: fn(i64, i64) -> Option<i64>) -> Option<Self> {
         let mut range = Self::exactly(operate(self.low, other.low)?);
-        for (a, b) in [(self.low, other.high), (self.high, other.low), (self.high, other.high)] {
+        for (a, b) in [
+            (self.low, other.high),
+            (self.high, other.low),
+            (self.high, other.high),
+        ] {
             range = range.union(Self::exactly(operate(a, b)?));
         }
         Some(range)
@@ -87,7 +105,11 @@ impl Interval {
         let largest = largest_divisor.saturating_sub(1) as i64;
         let low = if self.low >= 0 { 0 } else { -largest };
         // A constant divisor gives its whole range at once, which lets loops settle sooner.
-        let high = if divisor.single().is_some() { largest } else { largest.min(self.high.max(0)) };
+        let high = if divisor.single().is_some() {
+            largest
+        } else {
+            largest.min(self.high.max(0))
+        };
         Self::new(low, high)
     }
 

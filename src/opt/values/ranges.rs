@@ -1,15 +1,17 @@
-//! Finds the range of every integer from constants, limits, loop bounds and the conditions that lead to it. With that
-//! it decides tests, which removes checks, and makes divisions of values that are not negative cheaper.
+//! Finds the range of every integer from constants, limits, loop bounds and the conditions that
+//! lead to it. With that it decides tests, which removes checks, and makes divisions of values that
+//! are not negative cheaper.
 //!
-//! The function is walked again and again, each time with a wider guess for the values that go round loops, until no
-//! guess is exceeded. The last walk rewrites.
+//! The function is walked again and again, each time with a wider guess for the values that go
+//! round loops, until no guess is exceeded. The last walk rewrites.
 
 use rustc_hash::FxHashMap;
 
 use super::algebra::is_power_of_two;
 use super::interval::Interval;
 use crate::ir::{
-    Args, Binary, Block, Class, Condition, Function, FunctionId, Inst, Label, Op, Temp, TempMap, Type, Unary, Value,
+    Args, Binary, Block, Class, Condition, Function, FunctionId, Inst, Label, Op, Temp, TempMap,
+    Type, Unary, Value,
 };
 use crate::opt::analysis::Definitions;
 use crate::opt::calls::spread_ranges::{Cell, Surroundings};
@@ -22,7 +24,8 @@ const PATIENCE: usize = 8;
 const MOST_WALKS: usize = 14;
 /// A guess grows just enough this many times, and then in leaps.
 const SMALL_STEPS: u8 = 2;
-/// How far back a value's definition is looked at again, since a condition may have narrowed its operands.
+/// How far back a value's definition is looked at again, since a condition may have narrowed its
+/// operands.
 const LOOK_BACK: usize = 2;
 
 pub fn run(function: &mut Function, context: &mut Context) {
@@ -30,11 +33,20 @@ pub fn run(function: &mut Function, context: &mut Context) {
 }
 
 /// Changes nothing, but tells the surroundings what the function passes, stores and gives back.
-pub fn survey(function: &mut Function, id: FunctionId, context: &Context, surroundings: &mut Surroundings) {
+pub fn survey(
+    function: &mut Function,
+    id: FunctionId,
+    context: &Context,
+    surroundings: &mut Surroundings,
+) {
     walk(function, context, Some((id, surroundings)));
 }
 
-fn walk(function: &mut Function, context: &Context, surveyed: Option<(FunctionId, &mut Surroundings)>) {
+fn walk(
+    function: &mut Function,
+    context: &Context,
+    surveyed: Option<(FunctionId, &mut Surroundings)>,
+) {
     let (ranges, undo, guesses, exits) = Default::default();
     let (definitions, (id, surroundings)) = (&Definitions::of(&function.body), surveyed.unzip());
     let mut walker = Walker {
@@ -51,7 +63,9 @@ fn walk(function: &mut Function, context: &Context, surveyed: Option<(FunctionId
     };
     if let (Some(id), Some(surroundings)) = (id, &mut walker.surroundings) {
         for (position, &param) in function.body.params.iter().enumerate() {
-            walker.ranges.insert(param, surroundings.assume(Cell::Parameter(id, position)));
+            walker
+                .ranges
+                .insert(param, surroundings.assume(Cell::Parameter(id, position)));
         }
     }
     let has_loops = crate::opt::rewrite::has_loop(&function.body);
@@ -60,9 +74,11 @@ fn walk(function: &mut Function, context: &Context, surveyed: Option<(FunctionId
         walker.walks += 1;
     }
     walker.is_last = true;
-    if let (Some(results), Some(id), Some(surroundings)) =
-        (walker.region(&mut function.body, None), id, walker.surroundings)
-    {
+    if let (Some(results), Some(id), Some(surroundings)) = (
+        walker.region(&mut function.body, None),
+        id,
+        walker.surroundings,
+    ) {
         results
             .into_iter()
             .enumerate()
@@ -74,7 +90,8 @@ fn walk(function: &mut Function, context: &Context, surveyed: Option<(FunctionId
 #[derive(Clone, Copy)]
 struct Guess {
     assumed: Interval,
-    /// What came round in the latest walk. Once no guess is exceeded this holds too, and may be narrower.
+    /// What came round in the latest walk. Once no guess is exceeded this holds too, and may be
+    /// narrower.
     seen: Interval,
     growths: u8,
 }
@@ -95,7 +112,10 @@ struct Walker<'a, 'b> {
 
 fn merge(all: &mut Option<Vec<Interval>>, more: Option<Vec<Interval>>) {
     match (all.as_mut(), more) {
-        (Some(all), Some(more)) => all.iter_mut().zip(more).for_each(|(all, more)| *all = all.union(more)),
+        (Some(all), Some(more)) => all
+            .iter_mut()
+            .zip(more)
+            .for_each(|(all, more)| *all = all.union(more)),
         (None, more) => *all = more,
         _ => {}
     }
@@ -107,11 +127,16 @@ impl Walker<'_, '_> {
     }
 
     fn range_from(&self, value: Value, depth: usize) -> Interval {
-        let noted = value.int().map(Interval::exactly).or(self.ranges.of(value).copied()).unwrap_or(Interval::ALL);
+        let noted = value
+            .int()
+            .map(Interval::exactly)
+            .or(self.ranges.of(value).copied())
+            .unwrap_or(Interval::ALL);
         match self.definitions.get(value) {
-            Some((Op::Binary(op), &[a, b])) if depth > 0 && a.ty() == Type::Int => {
-                noted.within(self.range_from(a, depth - 1).apply(op, self.range_from(b, depth - 1)))
-            }
+            Some((Op::Binary(op), &[a, b])) if depth > 0 && a.ty() == Type::Int => noted.within(
+                self.range_from(a, depth - 1)
+                    .apply(op, self.range_from(b, depth - 1)),
+            ),
             _ => noted,
         }
     }
@@ -122,11 +147,17 @@ impl Walker<'_, '_> {
 
     fn narrow(&mut self, mut value: Value, mut to: Interval) {
         for _ in 0..=LOOK_BACK {
-            let (Some(temp), narrower) = (value.temp(), self.range(value).within(to)) else { return };
+            let (Some(temp), narrower) = (value.temp(), self.range(value).within(to)) else {
+                return;
+            };
             let before = self.ranges.insert(temp, narrower);
             self.undo.push((temp, before.unwrap_or(Interval::ALL)));
-            let Some((inner, constant)) = self.definitions.with_constant(value, Binary::Add) else { return };
-            let Some(shifted) = narrower.without_wrapping(Binary::Subtract, Interval::exactly(constant)) else {
+            let Some((inner, constant)) = self.definitions.with_constant(value, Binary::Add) else {
+                return;
+            };
+            let Some(shifted) =
+                narrower.without_wrapping(Binary::Subtract, Interval::exactly(constant))
+            else {
                 return;
             };
             (value, to) = (inner, shifted);
@@ -135,7 +166,10 @@ impl Walker<'_, '_> {
 
     fn learn(&mut self, condition: Value, truth: bool) {
         let definitions = self.definitions;
-        definitions.each_implied(condition, truth, &mut |test, truth| match (definitions.get(test), truth) {
+        definitions.each_implied(condition, truth, &mut |test, truth| match (
+            definitions.get(test),
+            truth,
+        ) {
             (Some((Op::Compare(_), &[a, _])), _) if a.ty() != Type::Int => {}
             (Some((Op::Compare(Condition::Less), &[a, b])), true) => self.learn_order(a, b, 1),
             (Some((Op::Compare(Condition::Less), &[a, b])), false) => self.learn_order(b, a, 0),
@@ -146,7 +180,13 @@ impl Walker<'_, '_> {
             (Some((Op::Compare(Condition::Equal), &[a, Value::Int(excluded)])), false) => {
                 let Interval { low, high } = self.range(a);
                 if low < high {
-                    self.narrow(a, Interval::new(low + i64::from(low == excluded), high - i64::from(high == excluded)));
+                    self.narrow(
+                        a,
+                        Interval::new(
+                            low + i64::from(low == excluded),
+                            high - i64::from(high == excluded),
+                        ),
+                    );
                 }
             }
             (Some((Op::Within, &[value, low, high])), true) => {
@@ -170,7 +210,8 @@ impl Walker<'_, '_> {
 
     fn assuming<T>(&mut self, fact: Option<(Value, bool)>, work: impl FnOnce(&mut Self) -> T) -> T {
         let learnt = self.undo.len();
-        fact.into_iter().for_each(|(condition, truth)| self.learn(condition, truth));
+        fact.into_iter()
+            .for_each(|(condition, truth)| self.learn(condition, truth));
         let result = work(self);
         for (temp, range) in self.undo.drain(learnt..).rev() {
             self.ranges.insert(temp, range);
@@ -211,7 +252,9 @@ impl Walker<'_, '_> {
         match inst.op {
             Op::Check(_) | Op::Assume => self.learn(condition, true),
             Op::Exit(label) => {
-                let given = self.assuming(Some((condition, true)), |walker| walker.ranges_of(&inst.args[1..]));
+                let given = self.assuming(Some((condition, true)), |walker| {
+                    walker.ranges_of(&inst.args[1..])
+                });
                 merge(self.exits.entry(label).or_default(), Some(given));
                 self.learn(condition, false);
             }
@@ -228,7 +271,9 @@ impl Walker<'_, '_> {
             Op::For { .. } => results = self.repetition(inst),
             Op::Call(callee) => {
                 let given = |known: &mut &mut Surroundings| {
-                    (0..inst.results.len()).map(|position| known.assume(Cell::Result(callee, position))).collect()
+                    (0..inst.results.len())
+                        .map(|position| known.assume(Cell::Result(callee, position)))
+                        .collect()
                 };
                 results = self.surroundings.as_mut().map(given);
             }
@@ -240,9 +285,17 @@ impl Walker<'_, '_> {
                 }
             }
         }
-        merge(&mut results, inst.label().and_then(|label| self.exits.remove(&label)?));
+        merge(
+            &mut results,
+            inst.label().and_then(|label| self.exits.remove(&label)?),
+        );
         for (position, &result) in inst.results.iter().enumerate() {
-            self.ranges.insert(result, results.as_ref().map_or(Interval::ALL, |ranges| ranges[position]));
+            self.ranges.insert(
+                result,
+                results
+                    .as_ref()
+                    .map_or(Interval::ALL, |ranges| ranges[position]),
+            );
         }
     }
 
@@ -256,7 +309,8 @@ impl Walker<'_, '_> {
             Op::Load(access) => self.loaded(access.class),
             Op::Select => {
                 let if_true = self.assuming(Some((args[0], true)), |walker| walker.range(args[1]));
-                let if_false = self.assuming(Some((args[0], false)), |walker| walker.range(args[2]));
+                let if_false =
+                    self.assuming(Some((args[0], false)), |walker| walker.range(args[2]));
                 if_true.union(if_false)
             }
             Op::TextAt => Interval::new(0, char::MAX as i64),
@@ -294,7 +348,11 @@ impl Walker<'_, '_> {
             Unary::BoolToInt => Interval::new(0, 1),
             Unary::Wrap => {
                 let wide = self.range(operand);
-                if wide.is_narrow() { wide } else { Interval::NARROW }
+                if wide.is_narrow() {
+                    wide
+                } else {
+                    Interval::NARROW
+                }
             }
             Unary::TextLength | Unary::Length => Interval::new(0, 1 << Text::LENGTH_BITS),
             Unary::Negate
@@ -325,8 +383,13 @@ impl Walker<'_, '_> {
         let body = &mut inst.regions[0];
         if let Op::For { step, most_rounds } = &mut inst.op {
             let (first, last) = (initial.remove(0), initial.remove(0));
-            let (low, high) = if *step > 0 { (first.low, last.high) } else { (last.low, first.high) };
-            self.ranges.insert(body.params[0], Interval::new(low, high.max(low)));
+            let (low, high) = if *step > 0 {
+                (first.low, last.high)
+            } else {
+                (last.low, first.high)
+            };
+            self.ranges
+                .insert(body.params[0], Interval::new(low, high.max(low)));
             if self.is_last && self.surroundings.is_none() {
                 let rounds = (high.abs_diff(low) / step.unsigned_abs()).saturating_add(1);
                 *most_rounds = rounds.min((*most_rounds).into()) as u32;
@@ -334,21 +397,44 @@ impl Walker<'_, '_> {
         }
         let carried = body.params[body.params.len() - initial.len()..].to_vec();
         for (&param, initial) in carried.iter().zip(&mut initial) {
-            let guess = self.guesses.get(param).map(|guess| if self.is_last { guess.seen } else { guess.assumed });
-            *initial = if self.walks >= MOST_WALKS { Interval::ALL } else { initial.union(guess.unwrap_or(*initial)) };
+            let guess = self.guesses.get(param).map(|guess| {
+                if self.is_last {
+                    guess.seen
+                } else {
+                    guess.assumed
+                }
+            });
+            *initial = if self.walks >= MOST_WALKS {
+                Interval::ALL
+            } else {
+                initial.union(guess.unwrap_or(*initial))
+            };
             self.ranges.insert(param, *initial);
         }
         let next = self.region(body, None)?;
-        for (position, &param) in carried.iter().enumerate().filter(|(_, param)| param.ty == Type::Int) {
-            let is_counter = self.definitions.with_constant(body.yields[position], Binary::Add).is_some();
+        for (position, &param) in carried
+            .iter()
+            .enumerate()
+            .filter(|(_, param)| param.ty == Type::Int)
+        {
+            let is_counter = self
+                .definitions
+                .with_constant(body.yields[position], Binary::Add)
+                .is_some();
             self.revise_guess(param, initial[position], next[position], is_counter);
         }
         Some(next)
     }
 
     fn revise_guess(&mut self, param: Temp, at_start: Interval, seen: Interval, is_counter: bool) {
-        let mut guess =
-            Guess { seen, ..self.guesses.get(param).copied().unwrap_or(Guess { assumed: seen, seen, growths: 0 }) };
+        let mut guess = Guess {
+            seen,
+            ..self.guesses.get(param).copied().unwrap_or(Guess {
+                assumed: seen,
+                seen,
+                growths: 0,
+            })
+        };
         let needed = at_start.union(seen);
         if needed != at_start {
             self.has_grown = true;
@@ -358,7 +444,10 @@ impl Walker<'_, '_> {
                 guess.assumed = Interval::ALL;
             } else if is_counter || guess.growths > SMALL_STEPS {
                 if needed.low < at_start.low {
-                    guess.assumed.low = [0, -1].into_iter().find(|&leap| leap <= needed.low).unwrap_or(i64::MIN);
+                    guess.assumed.low = [0, -1]
+                        .into_iter()
+                        .find(|&leap| leap <= needed.low)
+                        .unwrap_or(i64::MIN);
                 }
                 if needed.high > at_start.high {
                     guess.assumed.high = i64::MAX;
@@ -371,11 +460,17 @@ impl Walker<'_, '_> {
     fn report(&mut self, inst: &Inst) {
         let ranges = self.ranges_of(&inst.args);
         match (inst.op, &mut self.surroundings) {
-            (Op::Store(access), Some(known)) => known.observe(Cell::Memory(access.class), ranges[1]),
-            (Op::Call(callee), Some(known)) => ranges
-                .into_iter()
-                .enumerate()
-                .for_each(|(position, range)| known.observe(Cell::Parameter(callee, position), range)),
+            (Op::Store(access), Some(known)) => {
+                known.observe(Cell::Memory(access.class), ranges[1])
+            }
+            (Op::Call(callee), Some(known)) => {
+                ranges
+                    .into_iter()
+                    .enumerate()
+                    .for_each(|(position, range)| {
+                        known.observe(Cell::Parameter(callee, position), range)
+                    })
+            }
             _ => {}
         }
     }
@@ -397,9 +492,17 @@ impl Walker<'_, '_> {
             if let Value::Bool(truth) = new {
                 reasons.push(assertions::is(old, truth, inst.site));
             }
-            for operand in self.tested_by(old).iter().filter(|operand| operand.ty() == Type::Int) {
+            for operand in self
+                .tested_by(old)
+                .iter()
+                .filter(|operand| operand.ty() == Type::Int)
+            {
                 if operand.temp().is_some() {
-                    reasons.push(assertions::lies_in(*operand, self.range(*operand), inst.site));
+                    reasons.push(assertions::lies_in(
+                        *operand,
+                        self.range(*operand),
+                        inst.site,
+                    ));
                 }
             }
         }
@@ -416,7 +519,8 @@ impl Walker<'_, '_> {
     }
 
     fn rewrite(&self, inst: &mut Inst) {
-        // A constant would hide that a value goes round a loop unchanged, or is the one that a check has tested.
+        // A constant would hide that a value goes round a loop unchanged, or is the one that a
+        // check has tested.
         if !matches!(inst.op, Op::Loop(_) | Op::Exit(_)) {
             for arg in inst.args.iter_mut().filter(|arg| arg.temp().is_some()) {
                 let known = match arg.ty() {
@@ -426,7 +530,10 @@ impl Walker<'_, '_> {
                 };
                 *arg = known.unwrap_or(*arg);
             }
-        } else if let (Op::Exit(_), Some(truth)) = (inst.op, inst.args.first().and_then(|&test| self.decide(test, 0))) {
+        } else if let (Op::Exit(_), Some(truth)) = (
+            inst.op,
+            inst.args.first().and_then(|&test| self.decide(test, 0)),
+        ) {
             inst.args[0] = Value::Bool(truth);
         }
         if inst.op == Op::Unary(Unary::Wrap) && self.range(inst.args[0]).is_narrow() {
@@ -440,7 +547,11 @@ impl Walker<'_, '_> {
             let (quotient, remainder) = match b.int().filter(|&divisor| is_power_of_two(divisor)) {
                 _ if dividend.low < 0 || divisor.low < 0 => return,
                 Some(divisor) => {
-                    inst.args[1] = Value::Int(if op.is_quotient() { divisor.ilog2().into() } else { divisor - 1 });
+                    inst.args[1] = Value::Int(if op.is_quotient() {
+                        divisor.ilog2().into()
+                    } else {
+                        divisor - 1
+                    });
                     (Binary::ShiftRight, Binary::And)
                 }
                 None if dividend.high.max(divisor.high) <= u32::MAX.into() => {
@@ -448,7 +559,11 @@ impl Walker<'_, '_> {
                 }
                 None => (Binary::DivideUnsigned, Binary::RemainderUnsigned),
             };
-            inst.op = Op::Binary(if op.is_quotient() { quotient } else { remainder });
+            inst.op = Op::Binary(if op.is_quotient() {
+                quotient
+            } else {
+                remainder
+            });
         }
     }
 
@@ -469,9 +584,15 @@ impl Walker<'_, '_> {
             }
             (Op::Within, &[value, low, high]) => {
                 let (value, low, high) = (self.range(value), self.range(low), self.range(high));
-                certain(value.low >= low.high && value.high <= high.low, value.high < low.low || value.low > high.high)
+                certain(
+                    value.low >= low.high && value.high <= high.low,
+                    value.high < low.low || value.low > high.high,
+                )
             }
-            (Op::Overflows(op), &[a, b]) => self.range(a).without_wrapping(op, self.range(b)).map(|_| false),
+            (Op::Overflows(op), &[a, b]) => self
+                .range(a)
+                .without_wrapping(op, self.range(b))
+                .map(|_| false),
             _ => None,
         }
     }

@@ -1,10 +1,13 @@
-//! One forward walk that folds constants, reuses values, loads and pure calls, drops repeated checks, and tidies
-//! regions. The rules for single operations are in `algebra`.
+//! One forward walk that folds constants, reuses values, loads and pure calls, drops repeated
+//! checks, and tidies regions. The rules for single operations are in `algebra`.
 
 use rustc_hash::FxHashMap;
 
 use super::contents::Contents;
-use crate::ir::{Args, Block, Builder, Claim, Function, Inst, Label, Op, Substitution, Temp, TempMap, Unary, Value};
+use crate::ir::{
+    Args, Block, Builder, Claim, Function, Inst, Label, Op, Substitution, Temp, TempMap, Unary,
+    Value,
+};
 use crate::opt::analysis::{Definitions, Effects, Objects};
 use crate::opt::{Context, assertions};
 
@@ -63,7 +66,10 @@ impl Arrivals {
         if self.count == 0 {
             self.common = values.iter().copied().map(Some).collect();
         }
-        self.common.iter_mut().zip(values).for_each(|(common, &value)| *common = common.filter(|&same| same == value));
+        self.common
+            .iter_mut()
+            .zip(values)
+            .for_each(|(common, &value)| *common = common.filter(|&same| same == value));
         self.count += 1;
     }
 }
@@ -74,29 +80,43 @@ type GoesOn = bool;
 impl Simplifier<'_, '_> {
     fn resolve(&self, value: Value) -> Value {
         let value = self.substitution.resolve(value);
-        self.truths.of(value).map_or(value, |&truth| Value::Bool(truth))
+        self.truths
+            .of(value)
+            .map_or(value, |&truth| Value::Bool(truth))
     }
 
     fn resolve_all(&self, values: &mut [Value]) {
-        values.iter_mut().for_each(|value| *value = self.resolve(*value));
+        values
+            .iter_mut()
+            .for_each(|value| *value = self.resolve(*value));
     }
 
     /// The value of a pure operation, computed only if it is not to be had otherwise.
     pub fn emit(&mut self, op: Op, args: &[Value]) -> Value {
-        self.reduce(op, args).or_else(|| self.known(op, args)).unwrap_or_else(|| {
-            let result = self.code.names.temp(op.result_type(args).expect("a pure operation has one result"));
-            self.keep_available(Inst::new(op, args, &[result], self.code.site));
-            result.into()
-        })
+        self.reduce(op, args)
+            .or_else(|| self.known(op, args))
+            .unwrap_or_else(|| {
+                let result = self.code.names.temp(
+                    op.result_type(args)
+                        .expect("a pure operation has one result"),
+                );
+                self.keep_available(Inst::new(op, args, &[result], self.code.site));
+                result.into()
+            })
     }
 
     pub fn known(&self, op: Op, args: &[Value]) -> Option<Value> {
-        self.available.get(&(op, args.into())).map(|results| self.resolve(results[0]))
+        self.available
+            .get(&(op, args.into()))
+            .map(|results| self.resolve(results[0]))
     }
 
     fn keep_available(&mut self, inst: Inst) {
         let key = (inst.op, inst.args.clone());
-        self.available.insert(key.clone(), inst.results.iter().map(|&temp| temp.into()).collect());
+        self.available.insert(
+            key.clone(),
+            inst.results.iter().map(|&temp| temp.into()).collect(),
+        );
         self.undo.push(Learnt::Available(key));
         if inst.op.is_pure() {
             self.definitions.add(&inst);
@@ -112,16 +132,19 @@ impl Simplifier<'_, '_> {
 
     fn note_births(&mut self, temps: &[Temp]) {
         self.clock += 1;
-        temps.iter().for_each(|&temp| _ = self.birth.insert(temp, self.clock));
+        temps
+            .iter()
+            .for_each(|&temp| _ = self.birth.insert(temp, self.clock));
     }
 
     fn learn(&mut self, condition: Value, truth: bool) {
-        self.definitions.each_implied(condition, truth, &mut |test, truth| {
-            if let Some(temp) = test.temp().filter(|&temp| self.truths.get(temp).is_none()) {
-                self.truths.insert(temp, truth);
-                self.undo.push(Learnt::Truth(temp));
-            }
-        });
+        self.definitions
+            .each_implied(condition, truth, &mut |test, truth| {
+                if let Some(temp) = test.temp().filter(|&temp| self.truths.get(temp).is_none()) {
+                    self.truths.insert(temp, truth);
+                    self.undo.push(Learnt::Truth(temp));
+                }
+            });
     }
 
     /// Simplifies a nested block, in which a condition may be known.
@@ -129,12 +152,16 @@ impl Simplifier<'_, '_> {
         let outer = std::mem::replace(&mut self.code.insts, Vec::with_capacity(block.insts.len()));
         let (learnt, stored) = (self.undo.len(), self.contents.len());
         self.note_births(&block.params);
-        fact.into_iter().for_each(|(condition, truth)| self.learn(condition, truth));
+        fact.into_iter()
+            .for_each(|(condition, truth)| self.learn(condition, truth));
         let goes_on = self.insts(std::mem::take(&mut block.insts));
-        block
-            .yields
-            .iter_mut()
-            .for_each(|value| *value = if goes_on { self.resolve(*value) } else { value.ty().zero() });
+        block.yields.iter_mut().for_each(|value| {
+            *value = if goes_on {
+                self.resolve(*value)
+            } else {
+                value.ty().zero()
+            }
+        });
         for learnt in self.undo.drain(learnt..) {
             match learnt {
                 Learnt::Available(key) => _ = self.available.remove(&key),
@@ -193,15 +220,22 @@ impl Simplifier<'_, '_> {
 
     fn operation(&mut self, mut inst: Inst) {
         if let Op::Load(access) | Op::Store(access) = &mut inst.op
-            && let Some((address, Value::Int(bytes))) = self.definitions.pair(inst.args[0], Op::Offset)
-            && let Some(offset) = i32::try_from(bytes).ok().and_then(|bytes| bytes.checked_add(access.offset))
+            && let Some((address, Value::Int(bytes))) =
+                self.definitions.pair(inst.args[0], Op::Offset)
+            && let Some(offset) = i32::try_from(bytes)
+                .ok()
+                .and_then(|bytes| bytes.checked_add(access.offset))
         {
             (inst.args[0], access.offset) = (address, offset);
         }
-        let is_pure_call =
-            |summary: &Effects| summary.reads.is_empty() && summary.writes.is_empty() && !summary.uses_runtime;
+        let is_pure_call = |summary: &Effects| {
+            summary.reads.is_empty() && summary.writes.is_empty() && !summary.uses_runtime
+        };
         match inst.op {
-            op if op.is_pure() => match self.reduce(op, &inst.args).or_else(|| self.known(op, &inst.args)) {
+            op if op.is_pure() => match self
+                .reduce(op, &inst.args)
+                .or_else(|| self.known(op, &inst.args))
+            {
                 Some(value) => self.substitution.bind(&inst.results, &[value]),
                 None => self.keep_available(inst),
             },
@@ -213,16 +247,27 @@ impl Simplifier<'_, '_> {
             }
             Op::Assert(Claim::Is(truth)) if inst.args[0] == Value::Bool(truth) => {}
             Op::Retain | Op::Release if inst.args[0].temp().is_none() => {}
-            Op::Load(access) | Op::Store(access) if self.context.classes[access.class].is_overlaid => self.keep(inst),
-            Op::Load(access) | Op::Store(access) => match self.contents.access(&inst, self.objects.touch(&inst)) {
-                Some(value) => {
-                    self.substitution.bind(&inst.results, &[value]);
-                    if self.context.asserts_proofs {
-                        self.keep(assertions::memory_holds(inst.args[0], access, value, inst.site));
+            Op::Load(access) | Op::Store(access)
+                if self.context.classes[access.class].is_overlaid =>
+            {
+                self.keep(inst)
+            }
+            Op::Load(access) | Op::Store(access) => {
+                match self.contents.access(&inst, self.objects.touch(&inst)) {
+                    Some(value) => {
+                        self.substitution.bind(&inst.results, &[value]);
+                        if self.context.asserts_proofs {
+                            self.keep(assertions::memory_holds(
+                                inst.args[0],
+                                access,
+                                value,
+                                inst.site,
+                            ));
+                        }
                     }
+                    None => self.keep(inst),
                 }
-                None => self.keep(inst),
-            },
+            }
             _ => {
                 self.forget_what_changes(&inst);
                 self.keep(inst);
@@ -257,19 +302,29 @@ impl Simplifier<'_, '_> {
         let otherwise_goes_on = self.region(&mut otherwise, Some((condition, false)));
         self.contents.forget_again(changed);
         if !otherwise_goes_on {
-            let (then, results) =
-                (std::mem::replace(&mut inst.regions[0], otherwise), std::mem::take(&mut inst.results));
-            (inst.op, inst.args[0]) = (Op::If { rare: false }, self.emit(Op::Unary(Unary::Not), &[condition]));
+            let (then, results) = (
+                std::mem::replace(&mut inst.regions[0], otherwise),
+                std::mem::take(&mut inst.results),
+            );
+            (inst.op, inst.args[0]) = (
+                Op::If { rare: false },
+                self.emit(Op::Unary(Unary::Not), &[condition]),
+            );
             self.keep_dead_end(inst);
             self.adopt(then, &results);
             return true;
         }
-        for (&result, (&a, &b)) in inst.results.iter().zip(inst.regions[0].yields.iter().zip(&otherwise.yields)) {
+        for (&result, (&a, &b)) in inst
+            .results
+            .iter()
+            .zip(inst.regions[0].yields.iter().zip(&otherwise.yields))
+        {
             let same = match (a, b) {
                 (Value::Bool(true), Value::Bool(false)) => Some(condition),
                 _ => Some(a).filter(|_| a == b && self.is_older(a, began)),
             };
-            same.into_iter().for_each(|value| _ = self.substitution.insert(result, value));
+            same.into_iter()
+                .for_each(|value| _ = self.substitution.insert(result, value));
         }
         inst.regions[1] = otherwise;
         self.keep(inst);
@@ -281,9 +336,14 @@ impl Simplifier<'_, '_> {
         let condition = inst.args[0];
         inst.regions[0].yields.clear();
         match inst.regions[0].insts.split_last_mut() {
-            Some((Inst { op: Op::Exit(_), args, .. }, rest))
-                if rest.len() <= 4 && rest.iter().all(Inst::can_speculate) =>
-            {
+            Some((
+                Inst {
+                    op: Op::Exit(_),
+                    args,
+                    ..
+                },
+                rest,
+            )) if rest.len() <= 4 && rest.iter().all(Inst::can_speculate) => {
                 args[0] = condition;
                 self.code.insts.append(&mut inst.regions[0].insts);
             }
@@ -305,14 +365,22 @@ impl Simplifier<'_, '_> {
     fn scope(&mut self, mut inst: Inst, label: Label) -> GoesOn {
         let began = self.clock;
         let mut goes_on = self.region(&mut inst.regions[0], None);
-        let (body, mut arrivals) = (&mut inst.regions[0], self.exits.remove(&label).unwrap_or_default());
+        let (body, mut arrivals) = (
+            &mut inst.regions[0],
+            self.exits.remove(&label).unwrap_or_default(),
+        );
         let mut exit_count = arrivals.count;
         if goes_on {
             arrivals.add(&body.yields);
         } else if let Some(last) = body.insts.pop_if(|last| last.op == Op::Exit(label)) {
             (body.yields, goes_on, exit_count) = (last.args[1..].to_vec(), true, exit_count - 1);
         }
-        match (exit_count, body.insts.iter().position(|inner| inner.op == Op::Exit(label))) {
+        match (
+            exit_count,
+            body.insts
+                .iter()
+                .position(|inner| inner.op == Op::Exit(label)),
+        ) {
             (0, _) => {
                 self.adopt(std::mem::take(body), &inst.results);
                 return goes_on;
@@ -349,12 +417,22 @@ impl Simplifier<'_, '_> {
         let (began, label) = (self.clock, inst.label());
         let body = &mut inst.regions[0];
         if let Some(label) = label.filter(|_| body.diverges()) {
-            self.substitution.bind(&std::mem::take(&mut body.params), &std::mem::take(&mut inst.args));
-            (inst.op, body.yields) = (Op::Scope(label), inst.results.iter().map(|result| result.ty.zero()).collect());
+            self.substitution.bind(
+                &std::mem::take(&mut body.params),
+                &std::mem::take(&mut inst.args),
+            );
+            (inst.op, body.yields) = (
+                Op::Scope(label),
+                inst.results.iter().map(|result| result.ty.zero()).collect(),
+            );
             return self.scope(inst, label);
         }
-        for ((&param, &next), &initial) in
-            body.params.iter().rev().zip(body.yields.iter().rev()).zip(inst.args.iter().rev())
+        for ((&param, &next), &initial) in body
+            .params
+            .iter()
+            .rev()
+            .zip(body.yields.iter().rev())
+            .zip(inst.args.iter().rev())
         {
             if next == param.into() || self.resolve(next) == initial {
                 self.substitution.insert(param, initial);
@@ -363,9 +441,17 @@ impl Simplifier<'_, '_> {
         self.forget_what_changes(&inst);
         let body = &mut inst.regions[0];
         let goes_on = self.region(body, None);
-        let mut arrivals = label.and_then(|label| self.exits.remove(&label)).unwrap_or_default();
+        let mut arrivals = label
+            .and_then(|label| self.exits.remove(&label))
+            .unwrap_or_default();
         if label.is_none() && goes_on {
-            let at_end = |&value: &Value| if value == body.params[0].into() { inst.args[1] } else { value };
+            let at_end = |&value: &Value| {
+                if value == body.params[0].into() {
+                    inst.args[1]
+                } else {
+                    value
+                }
+            };
             arrivals.add(&body.yields.iter().map(at_end).collect::<Args>());
         }
         self.keep_with_results(inst, arrivals, began)

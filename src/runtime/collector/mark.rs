@@ -8,7 +8,8 @@ use crate::runtime::Signal;
 use crate::runtime::fault::Outcome;
 use crate::runtime::text::Texts;
 
-/// A long object is searched this many bytes at a time, so that not all that it leads to must wait at once.
+/// A long object is searched this many bytes at a time, so that not all that it leads to must wait
+/// at once.
 const STRETCH: usize = 4096;
 
 /// A block of objects, or an area of string buffers.
@@ -37,16 +38,38 @@ pub unsafe fn from_roots(
     registers: &Registers,
     roots: [Range<usize>; 2],
 ) -> Outcome<()> {
-    let objects = blocks.iter().enumerate().map(|(index, Block { area, cell_size, marks, .. })| Region {
-        addresses: area.start() as usize..area.start() as usize + marks.len() * cell_size,
-        cell_size: *cell_size,
-        block: Some(index),
+    let objects = blocks.iter().enumerate().map(
+        |(
+            index,
+            Block {
+                area,
+                cell_size,
+                marks,
+                ..
+            },
+        )| Region {
+            addresses: area.start() as usize..area.start() as usize + marks.len() * cell_size,
+            cell_size: *cell_size,
+            block: Some(index),
+        },
+    );
+    let buffers = texts.areas().map(|(addresses, cell_size)| Region {
+        addresses,
+        cell_size,
+        block: None,
     });
-    let buffers = texts.areas().map(|(addresses, cell_size)| Region { addresses, cell_size, block: None });
-    let mut regions: Vec<Region> = objects.chain(buffers).take_while(|_| !signal.is_raised()).collect();
+    let mut regions: Vec<Region> = objects
+        .chain(buffers)
+        .take_while(|_| !signal.is_raised())
+        .collect();
     signal.heed()?;
     regions.sort_unstable_by_key(|region| region.addresses.start);
-    let mut marker = Marker { blocks, regions, latest: Region::default(), waiting: roots.into() };
+    let mut marker = Marker {
+        blocks,
+        regions,
+        latest: Region::default(),
+        waiting: roots.into(),
+    };
     registers.iter().for_each(|&word| marker.visit(word));
     while let Some(mut words) = marker.waiting.pop() {
         signal.heed()?;
@@ -55,8 +78,8 @@ pub unsafe fn from_roots(
             words.end = words.start + STRETCH;
         }
         for position in 0..words.len() / 8 {
-            // SAFETY: the word lies on the stack, in the globals or in an object. It may never have been written,
-            // which a volatile read does not let the compiler make anything of.
+            // SAFETY: the word lies on the stack, in the globals or in an object. It may never have
+            // been written, which a volatile read does not let the compiler make anything of.
             marker.visit(unsafe { (words.start as *const usize).add(position).read_volatile() });
         }
     }
@@ -67,16 +90,27 @@ impl Marker<'_> {
     #[inline]
     fn visit(&mut self, word: usize) {
         if !self.latest.addresses.contains(&word) {
-            if self.regions.first().is_none_or(|lowest| word < lowest.addresses.start) {
+            if self
+                .regions
+                .first()
+                .is_none_or(|lowest| word < lowest.addresses.start)
+            {
                 return;
             }
-            let region = &self.regions[self.regions.partition_point(|region| region.addresses.start <= word) - 1];
+            let region = &self.regions[self
+                .regions
+                .partition_point(|region| region.addresses.start <= word)
+                - 1];
             if word >= region.addresses.end {
                 return;
             }
             self.latest = region.clone();
         }
-        let Region { ref addresses, cell_size, block } = self.latest;
+        let Region {
+            ref addresses,
+            cell_size,
+            block,
+        } = self.latest;
         let cell = (word - addresses.start) / cell_size;
         let start = addresses.start + cell * cell_size;
         match block.map(|index| &mut self.blocks[index]) {
@@ -93,8 +127,8 @@ impl Marker<'_> {
 
 pub type Registers = [usize; 18];
 
-/// Notes the registers that outlive a call, and gives the stack pointer. A register that a caller relies on either
-/// still has its value, or has been pushed above the stack pointer.
+/// Notes the registers that outlive a call, and gives the stack pointer. A register that a caller
+/// relies on either still has its value, or has been pushed above the stack pointer.
 #[inline(always)]
 pub fn note_registers(words: &mut Registers) -> usize {
     let stack_pointer: usize;

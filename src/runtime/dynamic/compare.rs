@@ -45,7 +45,12 @@ pub fn order(a: Dynamic, b: Dynamic) -> Option<Ordering> {
 
 /// Nothing if it takes a look inside two containers.
 #[inline(always)]
-unsafe fn plainly_equal(context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<Option<bool>> {
+unsafe fn plainly_equal(
+    context: &Context,
+    a: Dynamic,
+    b: Dynamic,
+    sameness: Sameness,
+) -> Outcome<Option<bool>> {
     let by_order = || order(a, b) == Some(Ordering::Equal);
     Ok(Some(match (a.kind(), b.kind()) {
         (Integer, Integer) => a.bits == b.bits,
@@ -60,13 +65,21 @@ unsafe fn plainly_equal(context: &Context, a: Dynamic, b: Dynamic, sameness: Sam
 }
 
 #[inline(always)]
-pub unsafe fn equal(context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<bool> {
+pub unsafe fn equal(
+    context: &Context,
+    a: Dynamic,
+    b: Dynamic,
+    sameness: Sameness,
+) -> Outcome<bool> {
     // SAFETY: see the module's contract.
-    unsafe { plainly_equal(context, a, b, sameness)?.map_or_else(|| containers_equal(context, a, b, sameness), Ok) }
+    unsafe {
+        plainly_equal(context, a, b, sameness)?
+            .map_or_else(|| containers_equal(context, a, b, sameness), Ok)
+    }
 }
 
-/// The pairs of containers that a comparison has come to. One that has been met before counts as equal: any difference
-/// in it is found from that first meeting.
+/// The pairs of containers that a comparison has come to. One that has been met before counts as
+/// equal: any difference in it is found from that first meeting.
 struct Pairs {
     met: SpreadMap<(u64, u64), ()>,
     waiting: Vec<(Dynamic, Dynamic)>,
@@ -76,34 +89,69 @@ struct Pairs {
 impl Drop for Pairs {
     fn drop(&mut self) {
         let bytes = self.met.bytes();
-        memory::discard((std::mem::take(&mut self.met), std::mem::take(&mut self.waiting)), bytes);
+        memory::discard(
+            (
+                std::mem::take(&mut self.met),
+                std::mem::take(&mut self.waiting),
+            ),
+            bytes,
+        );
     }
 }
 
 impl Pairs {
     fn nesting(&self) -> Nesting {
         let bytes = self.met.bytes() + self.waiting.capacity() * size_of::<(Dynamic, Dynamic)>();
-        Nesting { depth: self.outer.depth + 1, bytes: self.outer.bytes + bytes }
+        Nesting {
+            depth: self.outer.depth + 1,
+            bytes: self.outer.bytes + bytes,
+        }
     }
 
-    unsafe fn may_be_equal(&mut self, context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<bool> {
+    unsafe fn may_be_equal(
+        &mut self,
+        context: &Context,
+        a: Dynamic,
+        b: Dynamic,
+        sameness: Sameness,
+    ) -> Outcome<bool> {
         context.signal.heed()?;
         // SAFETY: see the module's contract.
         if let Some(is_equal) = unsafe { plainly_equal(context, a, b, sameness)? } {
             return Ok(is_equal);
         }
-        self.waiting.extend(self.met.add((a.bits, b.bits), ()).then_some((a, b)));
+        self.waiting
+            .extend(self.met.add((a.bits, b.bits), ()).then_some((a, b)));
         context.budget.ensure(self.nesting().bytes).map(|()| true)
     }
 }
 
 #[inline(never)]
-unsafe fn containers_equal(context: &Context, a: Dynamic, b: Dynamic, sameness: Sameness) -> Outcome<bool> {
-    let outer = if let Sameness::Key(outer) = sameness { outer } else { Nesting::default() };
+unsafe fn containers_equal(
+    context: &Context,
+    a: Dynamic,
+    b: Dynamic,
+    sameness: Sameness,
+) -> Outcome<bool> {
+    let outer = if let Sameness::Key(outer) = sameness {
+        outer
+    } else {
+        Nesting::default()
+    };
     if outer.depth > DEEPEST_KEYS {
-        return Err(Fault::new(FaultKind::StackOverflow, "hashes that serve as keys are nested too deeply"));
+        return Err(Fault::new(
+            FaultKind::StackOverflow,
+            "hashes that serve as keys are nested too deeply",
+        ));
     }
-    let (mut pairs, mut next) = (Pairs { met: SpreadMap::default(), waiting: Vec::new(), outer }, Some((a, b)));
+    let (mut pairs, mut next) = (
+        Pairs {
+            met: SpreadMap::default(),
+            waiting: Vec::new(),
+            outer,
+        },
+        Some((a, b)),
+    );
     while let Some((a, b)) = next.take().or_else(|| pairs.waiting.pop()) {
         context.signal.heed()?;
         // SAFETY: see the module's contract.
@@ -124,7 +172,9 @@ unsafe fn containers_equal(context: &Context, a: Dynamic, b: Dynamic, sameness: 
             }
             for entry in a.table().entries() {
                 let other = hash::get_within(context, b, entry.key(), pairs.nesting())?;
-                if !other.map_or(Ok(false), |other| pairs.may_be_equal(context, entry.value, other, sameness))? {
+                if !other.map_or(Ok(false), |other| {
+                    pairs.may_be_equal(context, entry.value, other, sameness)
+                })? {
                     return Ok(false);
                 }
             }

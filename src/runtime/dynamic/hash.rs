@@ -1,4 +1,5 @@
-//! Hashes: entries in the order of their insertion, and an open table of their positions. None is ever removed.
+//! Hashes: entries in the order of their insertion, and an open table of their positions. None is
+//! ever removed.
 
 use super::compare::{Nesting, Sameness, equal};
 use super::{Dynamic, Tag};
@@ -7,7 +8,8 @@ use crate::runtime::fault::Outcome;
 use crate::runtime::memory::refused;
 
 const FIRST_CAPACITY: usize = 4;
-/// Only this many items of an array go into its code, which bounds the time even if it holds itself.
+/// Only this many items of an array go into its code, which bounds the time even if it holds
+/// itself.
 const MOST_ITEMS: usize = 256;
 
 #[repr(C)]
@@ -16,7 +18,8 @@ pub struct Table {
     /// Of the entries. There are twice as many slots.
     capacity: usize,
     entries: *mut Entry,
-    /// An empty one is 0. Otherwise its low bits are an entry's position from 1, and the others those of its key's code.
+    /// An empty one is 0. Otherwise its low bits are an entry's position from 1, and the others
+    /// those of its key's code.
     slots: *mut u32,
 }
 
@@ -30,14 +33,21 @@ pub struct Entry {
 
 impl Entry {
     pub fn key(&self) -> Dynamic {
-        Dynamic { tag: self.key_tag.into(), bits: self.key_bits }
+        Dynamic {
+            tag: self.key_tag.into(),
+            bits: self.key_bits,
+        }
     }
 }
 
 impl Table {
     pub unsafe fn entries(&self) -> &[Entry] {
         // SAFETY: see the module's contract.
-        if self.count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(self.entries, self.count) } }
+        if self.count == 0 {
+            &[]
+        } else {
+            unsafe { std::slice::from_raw_parts(self.entries, self.count) }
+        }
     }
 
     fn mask(&self) -> u32 {
@@ -50,13 +60,23 @@ impl Table {
     }
 
     #[inline(always)]
-    unsafe fn find(&self, context: &Context, key: Dynamic, code: u32, outer: Nesting) -> Outcome<Option<*mut Entry>> {
+    unsafe fn find(
+        &self,
+        context: &Context,
+        key: Dynamic,
+        code: u32,
+        outer: Nesting,
+    ) -> Outcome<Option<*mut Entry>> {
         if self.count == 0 {
             return Ok(None);
         }
         // SAFETY: see the module's contract; a slot that is in use names an entry.
         unsafe {
-            for slot in self.probe(code).map(|slot| *slot).take_while(|&slot| slot != 0) {
+            for slot in self
+                .probe(code)
+                .map(|slot| *slot)
+                .take_while(|&slot| slot != 0)
+            {
                 if (slot ^ code) & !self.mask() != 0 {
                     context.signal.heed()?;
                     continue;
@@ -78,7 +98,8 @@ impl Table {
             self.entries.add(self.count).write(entry);
             self.count += 1;
             let free = self.probe(entry.code).find(|&slot| *slot == 0);
-            free.into_iter().for_each(|slot| *slot = entry.code & !self.mask() | self.count as u32);
+            free.into_iter()
+                .for_each(|slot| *slot = entry.code & !self.mask() | self.count as u32);
         }
     }
 
@@ -86,8 +107,16 @@ impl Table {
     unsafe fn enlarged(&self, context: &mut Context) -> Outcome<Self> {
         let capacity = (2 * self.capacity).max(FIRST_CAPACITY);
         i32::try_from(capacity).map_err(|_| refused(capacity * size_of::<Entry>()))?;
-        let (entries, slots) = (context.allocate(capacity, true)?, context.allocate(2 * capacity, false)?);
-        let mut larger = Self { count: 0, capacity, entries, slots };
+        let (entries, slots) = (
+            context.allocate(capacity, true)?,
+            context.allocate(2 * capacity, false)?,
+        );
+        let mut larger = Self {
+            count: 0,
+            capacity,
+            entries,
+            slots,
+        };
         // SAFETY: see the module's contract.
         for &entry in unsafe { self.entries() } {
             // Codes can be chosen to collide, which makes each entry pass all the others.
@@ -129,7 +158,9 @@ unsafe fn digest(context: &Context, value: Dynamic, allowance: &mut usize) -> Ou
                 let mut state = 0;
                 value.text().pieces(|piece| {
                     state = piece.bytes().fold(state, |state: u64, byte| {
-                        (state ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3).rotate_left(5)
+                        (state ^ u64::from(byte))
+                            .wrapping_mul(0x100_0000_01b3)
+                            .rotate_left(5)
                     });
                     context.signal.heed()
                 })?;
@@ -138,15 +169,21 @@ unsafe fn digest(context: &Context, value: Dynamic, allowance: &mut usize) -> Ou
             Tag::Array => {
                 let items = &value.items()[..value.items().len().min(*allowance)];
                 *allowance -= items.len();
-                let add = |state: u64, &item: &Dynamic| digest(context, item, allowance).map(|code| mix(state, code));
+                let add = |state: u64, &item: &Dynamic| {
+                    digest(context, item, allowance).map(|code| mix(state, code))
+                };
                 items.iter().try_fold(value.items().len() as u64, add)?
             }
-            // The order of entries must not matter, so containers among them count only by their size.
+            // The order of entries must not matter, so containers among them count only by their
+            // size.
             Tag::Hash if *allowance == MOST_ITEMS => {
                 let mut sum: u64 = 0;
                 for entry in value.table().entries() {
                     let key = digest(context, entry.key(), &mut 0)?;
-                    sum = sum.wrapping_add(mix(key.rotate_left(1), digest(context, entry.value, &mut 0)?));
+                    sum = sum.wrapping_add(mix(
+                        key.rotate_left(1),
+                        digest(context, entry.value, &mut 0)?,
+                    ));
                 }
                 sum
             }
@@ -164,13 +201,29 @@ pub unsafe fn get(context: &Context, hash: Dynamic, key: Dynamic) -> Outcome<Opt
 }
 
 #[inline]
-pub unsafe fn get_within(context: &Context, hash: Dynamic, key: Dynamic, outer: Nesting) -> Outcome<Option<Dynamic>> {
+pub unsafe fn get_within(
+    context: &Context,
+    hash: Dynamic,
+    key: Dynamic,
+    outer: Nesting,
+) -> Outcome<Option<Dynamic>> {
     // SAFETY: see the module's contract.
-    unsafe { Ok(hash.table().find(context, key, code_of(context, key)?, outer)?.map(|entry| (*entry).value)) }
+    unsafe {
+        Ok(hash
+            .table()
+            .find(context, key, code_of(context, key)?, outer)?
+            .map(|entry| (*entry).value))
+    }
 }
 
-pub unsafe fn insert(context: &mut Context, hash: Dynamic, key: Dynamic, value: Dynamic) -> Outcome<()> {
-    // SAFETY: see the module's contract; there is room for the entry once the table has been enlarged.
+pub unsafe fn insert(
+    context: &mut Context,
+    hash: Dynamic,
+    key: Dynamic,
+    value: Dynamic,
+) -> Outcome<()> {
+    // SAFETY: see the module's contract; there is room for the entry once the table has been
+    // enlarged.
     unsafe {
         let (table, code) = (hash.bits as *mut Table, code_of(context, key)?);
         if let Some(entry) = (*table).find(context, key, code, Nesting::default())? {
@@ -179,14 +232,21 @@ pub unsafe fn insert(context: &mut Context, hash: Dynamic, key: Dynamic, value: 
         }
         // The program can still change its string, so the hash takes a copy.
         let key = if key.kind() == Tag::String {
-            context.new_string(key.text()).inspect(|_| key.text().retain())?
+            context
+                .new_string(key.text())
+                .inspect(|_| key.text().retain())?
         } else {
             key
         };
         if (*table).count == (*table).capacity {
             *table = (*table).enlarged(context)?;
         }
-        (*table).push(Entry { code, key_tag: key.tag as u32, key_bits: key.bits, value });
+        (*table).push(Entry {
+            code,
+            key_tag: key.tag as u32,
+            key_bits: key.bits,
+            value,
+        });
     }
     Ok(())
 }

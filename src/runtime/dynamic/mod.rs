@@ -1,7 +1,9 @@
-//! Values that carry their type with them, and the operations that generated code does not do by itself.
+//! Values that carry their type with them, and the operations that generated code does not do by
+//! itself.
 //!
-//! A value is a tag and a word. Strings, arrays, hashes and instances are objects on the collected heap. Everything
-//! unsafe here shares one contract: the word is what the tag says, and no collection happens meanwhile.
+//! A value is a tag and a word. Strings, arrays, hashes and instances are objects on the collected
+//! heap. Everything unsafe here shares one contract: the word is what the tag says, and no
+//! collection happens meanwhile.
 #![allow(clippy::missing_safety_doc, reason = "stated once, above")]
 
 mod arithmetic;
@@ -69,7 +71,10 @@ impl Dynamic {
     const NIL: Self = Self::new(Tag::Nil, 0);
 
     const fn new(tag: Tag, bits: u64) -> Self {
-        Self { tag: tag as u64, bits }
+        Self {
+            tag: tag as u64,
+            bits,
+        }
     }
 
     fn boolean(truth: bool) -> Self {
@@ -92,7 +97,11 @@ impl Dynamic {
 
     /// Of an Integer or a Float.
     fn number(self) -> f64 {
-        if self.kind() == Tag::Float { f64::from_bits(self.bits) } else { self.bits as i64 as f64 }
+        if self.kind() == Tag::Float {
+            f64::from_bits(self.bits)
+        } else {
+            self.bits as i64 as f64
+        }
     }
 
     unsafe fn text(self) -> Text {
@@ -105,7 +114,11 @@ impl Dynamic {
         // SAFETY: see the module's contract.
         unsafe {
             let List { length, items, .. } = (self.bits as *const List).read();
-            if length == 0 { &[] } else { std::slice::from_raw_parts(items, length) }
+            if length == 0 {
+                &[]
+            } else {
+                std::slice::from_raw_parts(items, length)
+            }
         }
     }
 
@@ -119,7 +132,9 @@ impl Context {
     /// Room for `count` zeroed values.
     fn allocate<T>(&mut self, count: usize, holds_references: bool) -> Outcome<*mut T> {
         let size = count.saturating_mul(size_of::<T>());
-        self.collector.allocate(&mut self.budget, size, holds_references).map(<*mut u8>::cast)
+        self.collector
+            .allocate(&mut self.budget, size, holds_references)
+            .map(<*mut u8>::cast)
     }
 
     fn new_string(&mut self, text: Text) -> Outcome<Dynamic> {
@@ -134,7 +149,9 @@ impl Context {
         match value.kind() {
             Tag::Unset | Tag::Nil => "nil".into(),
             Tag::Instance => {
-                let class = self.class_names.get((value.tag - Tag::Instance as u64) as usize);
+                let class = self
+                    .class_names
+                    .get((value.tag - Tag::Instance as u64) as usize);
                 format!("an instance of {}", class.map_or("a class", String::as_str))
             }
             kind @ (Tag::Integer | Tag::Array) => format!("an {kind:?}"),

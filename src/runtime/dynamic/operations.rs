@@ -1,4 +1,5 @@
-//! The routines for dynamic values: they choose by the operands' types, and name those types when nothing fits.
+//! The routines for dynamic values: they choose by the operands' types, and name those types when
+//! nothing fits.
 
 use super::Tag::{Array, Boolean, Float, Hash, Integer, Nil, String, Unset};
 use super::compare::{Sameness, equal, order};
@@ -41,7 +42,8 @@ pub enum Operation {
     LacksMember,
 }
 
-/// Gives the result's word, and keeps its tag for [`last_tag`]. An operation with one operand ignores the second.
+/// Gives the result's word, and keeps its tag for [`last_tag`]. An operation with one operand
+/// ignores the second.
 #[inline]
 pub unsafe fn examine(
     context: &mut Context,
@@ -52,8 +54,17 @@ pub unsafe fn examine(
     other_bits: u64,
 ) -> Outcome<u64> {
     // SAFETY: see the module's contract.
-    let result =
-        unsafe { operate(context, operation, Dynamic { tag, bits }, Dynamic { tag: other_tag, bits: other_bits })? };
+    let result = unsafe {
+        operate(
+            context,
+            operation,
+            Dynamic { tag, bits },
+            Dynamic {
+                tag: other_tag,
+                bits: other_bits,
+            },
+        )?
+    };
     context.last_tag = result.tag;
     Ok(result.bits)
 }
@@ -68,30 +79,61 @@ pub fn last_tag(context: &mut Context) -> u64 {
 /// Gives the next class its name for messages.
 pub unsafe fn name_class(context: &mut Context, name: Text) {
     // SAFETY: see the module's contract.
-    context.class_names.push(unsafe { name.excerpt(LONGEST_IN_MESSAGE) });
+    context
+        .class_names
+        .push(unsafe { name.excerpt(LONGEST_IN_MESSAGE) });
 }
 
-/// Stores an element. The container's tag lies in the upper half of `tags`, and the key's in the lower.
-pub unsafe fn store(context: &mut Context, tags: u64, container: u64, key: u64, tag: u64, bits: u64) -> Outcome<()> {
-    let (container, key) =
-        (Dynamic { tag: tags >> 32, bits: container }, Dynamic { tag: tags & 0xffff_ffff, bits: key });
+/// Stores an element. The container's tag lies in the upper half of `tags`, and the key's in the
+/// lower.
+pub unsafe fn store(
+    context: &mut Context,
+    tags: u64,
+    container: u64,
+    key: u64,
+    tag: u64,
+    bits: u64,
+) -> Outcome<()> {
+    let (container, key) = (
+        Dynamic {
+            tag: tags >> 32,
+            bits: container,
+        },
+        Dynamic {
+            tag: tags & 0xffff_ffff,
+            bits: key,
+        },
+    );
     let value = Dynamic { tag, bits };
     // SAFETY: see the module's contract.
     unsafe {
         match (container.kind(), key.kind(), value.kind()) {
             (Hash, ..) => hash::insert(context, container, key, value),
-            (Array, Integer, _) => sequences::store_item(context, container, key.bits as i64, value),
-            (String, Integer, String) => sequences::store_character(context, container, key.bits as i64, value.text()),
-            (String, Integer, _) => {
-                Err(Fault::new(FaultKind::Type, format!("{} cannot be stored into a String", context.type_name(value))))
+            (Array, Integer, _) => {
+                sequences::store_item(context, container, key.bits as i64, value)
             }
+            (String, Integer, String) => {
+                sequences::store_character(context, container, key.bits as i64, value.text())
+            }
+            (String, Integer, _) => Err(Fault::new(
+                FaultKind::Type,
+                format!(
+                    "{} cannot be stored into a String",
+                    context.type_name(value)
+                ),
+            )),
             _ => Err(mismatch(context, Operation::Index, container, key)),
         }
     }
 }
 
 #[inline]
-unsafe fn operate(context: &mut Context, operation: Operation, a: Dynamic, b: Dynamic) -> Outcome<Dynamic> {
+unsafe fn operate(
+    context: &mut Context,
+    operation: Operation,
+    a: Dynamic,
+    b: Dynamic,
+) -> Outcome<Dynamic> {
     use Operation as O;
     let count = b.bits as i64;
     // SAFETY: see the module's contract.
@@ -105,7 +147,11 @@ unsafe fn operate(context: &mut Context, operation: Operation, a: Dynamic, b: Dy
             }
             (O::Index, String, Integer) => sequences::character(context, a.text(), count)?,
             (O::Equal, ..) => Dynamic::boolean(equal(context, a, b, Sameness::Value)?),
-            (O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual, Integer | Float, Integer | Float)
+            (
+                O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual,
+                Integer | Float,
+                Integer | Float,
+            )
             | (O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual, String, String) => {
                 let order = match a.kind() {
                     String => Some(a.text().compare_or_stop(b.text(), &context.signal)?),
@@ -132,17 +178,27 @@ unsafe fn operate(context: &mut Context, operation: Operation, a: Dynamic, b: Dy
                 sequences::repeat(context, a.text(), sequences::repetitions(count)?)?
             }
             (O::Includes, Array, _) => Dynamic::boolean(sequences::includes(context, a, b)?),
-            (O::Append, Array, _) => sequences::store_item(context, a, a.items().len() as i64, b).map(|()| a)?,
+            (O::Append, Array, _) => {
+                sequences::store_item(context, a, a.items().len() as i64, b).map(|()| a)?
+            }
             (O::ToInteger, Nil, _) => Dynamic::integer(0),
-            (O::ToInteger, String, _) => arithmetic::leading_integer(&a.text().numeral(&context.signal)?)?,
+            (O::ToInteger, String, _) => {
+                arithmetic::leading_integer(&a.text().numeral(&context.signal)?)?
+            }
             (O::ToFloat, Nil, _) => Dynamic::float(0.0),
-            (O::ToFloat, String, _) => arithmetic::leading_float(&a.text().numeral(&context.signal)?),
+            (O::ToFloat, String, _) => {
+                arithmetic::leading_float(&a.text().numeral(&context.signal)?)
+            }
             (O::ToString, String, _) => a,
             (O::ToString, ..) => show::to_string(context, a)?,
             (O::Print, ..) => show::print(context, a).map(|()| Dynamic::NIL)?,
             (O::PrintLine, ..) => show::print_lines(context, a).map(|()| Dynamic::NIL)?,
             (O::LacksMember, _, String) => {
-                let message = format!("{} has no {}", context.type_name(a), b.text().excerpt(LONGEST_IN_MESSAGE));
+                let message = format!(
+                    "{} has no {}",
+                    context.type_name(a),
+                    b.text().excerpt(LONGEST_IN_MESSAGE)
+                );
                 return Err(Fault::new(FaultKind::Name, message));
             }
             _ => return Err(mismatch(context, operation, a, b)),
@@ -162,7 +218,9 @@ fn mismatch(context: &Context, operation: Operation, left: Dynamic, right: Dynam
         O::Divide => between("/"),
         O::FloorDivide => between("//"),
         O::Power => between("**"),
-        O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual => format!("{a} and {b} have no order"),
+        O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual => {
+            format!("{a} and {b} have no order")
+        }
         O::Negate => format!("`-` needs a number, but this is {a}"),
         O::Step => format!("`++` and `--` need a number, but this is {a}"),
         O::Index if matches!(left.kind(), Array | String) => {
@@ -178,7 +236,8 @@ fn mismatch(context: &Context, operation: Operation, left: Dynamic, right: Dynam
     };
     let fault = Fault::new(FaultKind::Type, message);
     match (operation, left.kind(), right.kind()) {
-        (O::Add, String, Integer | Float | Boolean) | (O::Add, Integer | Float | Boolean, String) => {
+        (O::Add, String, Integer | Float | Boolean)
+        | (O::Add, Integer | Float | Boolean, String) => {
             fault.help("convert one side first, with `->:s` or `->:i`")
         }
         _ => fault,

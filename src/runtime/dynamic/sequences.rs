@@ -7,17 +7,39 @@ use crate::runtime::{Context, Text};
 
 /// A negative index counts from the end.
 pub fn position(index: i64, length: usize) -> Option<usize> {
-    usize::try_from(if index < 0 { index + length as i64 } else { index }).ok().filter(|&position| position < length)
+    usize::try_from(if index < 0 {
+        index + length as i64
+    } else {
+        index
+    })
+    .ok()
+    .filter(|&position| position < length)
 }
 
 pub fn repetitions(count: i64) -> Outcome<usize> {
-    usize::try_from(count).map_err(|_| Fault::new(FaultKind::Index, format!("nothing can be repeated {count} times")))
+    usize::try_from(count).map_err(|_| {
+        Fault::new(
+            FaultKind::Index,
+            format!("nothing can be repeated {count} times"),
+        )
+    })
 }
 
 /// The parts in a row, this many times over.
-pub unsafe fn array_of(context: &mut Context, parts: &[&[Dynamic]], times: usize) -> Outcome<Dynamic> {
-    let length = parts.iter().map(|part| part.len()).sum::<usize>().saturating_mul(times);
-    let (items, list) = (context.allocate::<Dynamic>(length, true)?, context.allocate::<List>(1, true)?);
+pub unsafe fn array_of(
+    context: &mut Context,
+    parts: &[&[Dynamic]],
+    times: usize,
+) -> Outcome<Dynamic> {
+    let length = parts
+        .iter()
+        .map(|part| part.len())
+        .sum::<usize>()
+        .saturating_mul(times);
+    let (items, list) = (
+        context.allocate::<Dynamic>(length, true)?,
+        context.allocate::<List>(1, true)?,
+    );
     // SAFETY: both objects are new, and have room for this.
     unsafe {
         let mut all = parts.iter().copied().flatten().cycle();
@@ -26,7 +48,11 @@ pub unsafe fn array_of(context: &mut Context, parts: &[&[Dynamic]], times: usize
                 items.add(position).write(item);
             }
         })?;
-        list.write(List { length, capacity: length, items });
+        list.write(List {
+            length,
+            capacity: length,
+            items,
+        });
     }
     Ok(Dynamic::new(Tag::Array, list as u64))
 }
@@ -44,7 +70,11 @@ pub unsafe fn includes(context: &Context, array: Dynamic, wanted: Dynamic) -> Ou
     Ok(false)
 }
 
-pub unsafe fn without(context: &mut Context, array: Dynamic, unwanted: Dynamic) -> Outcome<Dynamic> {
+pub unsafe fn without(
+    context: &mut Context,
+    array: Dynamic,
+    unwanted: Dynamic,
+) -> Outcome<Dynamic> {
     // SAFETY: see the module's contract.
     unsafe {
         let rest = array_of(context, &[], 0)?;
@@ -59,26 +89,41 @@ pub unsafe fn without(context: &mut Context, array: Dynamic, unwanted: Dynamic) 
 }
 
 /// Beyond the end, the array is padded with nil.
-pub unsafe fn store_item(context: &mut Context, array: Dynamic, index: i64, value: Dynamic) -> Outcome<()> {
+pub unsafe fn store_item(
+    context: &mut Context,
+    array: Dynamic,
+    index: i64,
+    value: Dynamic,
+) -> Outcome<()> {
     // SAFETY: see the module's contract; the position lies within the capacity once that has grown.
     unsafe {
         let (list, old) = (array.bits as *mut List, array.items());
         let length = old.len();
         let outside = || {
-            Fault::new(FaultKind::Index, format!("index {index} lies before the start of an array of length {length}"))
+            Fault::new(
+                FaultKind::Index,
+                format!("index {index} lies before the start of an array of length {length}"),
+            )
         };
-        let position = usize::try_from(index).ok().or(position(index, length)).ok_or_else(outside)?;
+        let position = usize::try_from(index)
+            .ok()
+            .or(position(index, length))
+            .ok_or_else(outside)?;
         if position >= (*list).capacity {
             let capacity = (position + 1).max(2 * length).max(4);
             let items = context.allocate::<Dynamic>(capacity, true)?;
             context.signal.in_steps(length, |step| {
-                items.add(step.start).copy_from_nonoverlapping(old.as_ptr().add(step.start), step.len());
+                items
+                    .add(step.start)
+                    .copy_from_nonoverlapping(old.as_ptr().add(step.start), step.len());
             })?;
             ((*list).items, (*list).capacity) = (items, capacity);
         }
         if position > length {
             let gap = std::slice::from_raw_parts_mut((*list).items.add(length), position - length);
-            context.signal.in_steps(gap.len(), |step| gap[step].fill(Dynamic::NIL))?;
+            context
+                .signal
+                .in_steps(gap.len(), |step| gap[step].fill(Dynamic::NIL))?;
         }
         (*list).items.add(position).write(value);
         (*list).length = length.max(position + 1);
@@ -106,20 +151,40 @@ pub unsafe fn repeat(context: &mut Context, text: Text, times: usize) -> Outcome
 }
 
 pub unsafe fn character(context: &mut Context, text: Text, index: i64) -> Outcome<Dynamic> {
-    let Some(position) = position(index, text.length()) else { return Ok(Dynamic::NIL) };
+    let Some(position) = position(index, text.length()) else {
+        return Ok(Dynamic::NIL);
+    };
     // SAFETY: see the module's contract; the position lies in the string.
-    let piece = unsafe { context.texts.slice(&mut context.budget, text, position, 1)? };
+    let piece = unsafe {
+        context
+            .texts
+            .slice(&mut context.budget, text, position, 1)?
+    };
     context.new_string(piece)
 }
 
-pub unsafe fn store_character(context: &mut Context, string: Dynamic, index: i64, piece: Text) -> Outcome<()> {
+pub unsafe fn store_character(
+    context: &mut Context,
+    string: Dynamic,
+    index: i64,
+    piece: Text,
+) -> Outcome<()> {
     // SAFETY: see the module's contract; the position lies in the string.
     unsafe {
         let (text, length) = (string.text(), string.text().length());
-        let outside =
-            || Fault::new(FaultKind::Index, format!("position {index} is outside a string of length {length}"));
+        let outside = || {
+            Fault::new(
+                FaultKind::Index,
+                format!("position {index} is outside a string of length {length}"),
+            )
+        };
         let position = position(index, length).ok_or_else(outside)?;
-        (string.bits as *mut Text).write(context.texts.splice(&mut context.budget, text, position, piece)?);
+        (string.bits as *mut Text).write(context.texts.splice(
+            &mut context.budget,
+            text,
+            position,
+            piece,
+        )?);
     }
     Ok(())
 }

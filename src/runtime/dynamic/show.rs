@@ -1,4 +1,5 @@
-//! The text forms of dynamic values. Nothing here recurses, and a container within itself shows as `[...]` or `{...}`.
+//! The text forms of dynamic values. Nothing here recurses, and a container within itself shows as
+//! `[...]` or `{...}`.
 
 use super::{Dynamic, Tag};
 use crate::runtime::fault::{Fault, FaultKind, Outcome};
@@ -13,7 +14,11 @@ unsafe fn part_of(container: Dynamic, position: usize) -> Option<Dynamic> {
     unsafe {
         match container.kind() {
             Tag::Array => container.items().get(position).copied(),
-            _ => container.table().entries().get(position / 2).map(|entry| [entry.key(), entry.value][position % 2]),
+            _ => container
+                .table()
+                .entries()
+                .get(position / 2)
+                .map(|entry| [entry.key(), entry.value][position % 2]),
         }
     }
 }
@@ -45,30 +50,41 @@ unsafe fn scalar(value: Dynamic, is_inside: bool, sink: &mut impl Sink) -> Outco
                 sink.put("\"")
             }
             Tag::String => value.text().pieces(|piece| sink.put(piece)),
-            Tag::Instance => {
-                Err(Fault::new(FaultKind::Type, "an instance has no text form").help("print its members instead"))
-            }
+            Tag::Instance => Err(Fault::new(FaultKind::Type, "an instance has no text form")
+                .help("print its members instead")),
             _ => sink.put(if is_inside { "nil" } else { "" }),
         }
     }
 }
 
 unsafe fn show(whole: Dynamic, sink: &mut impl Sink) -> Outcome<()> {
-    let brackets = |container: Dynamic| if container.kind() == Tag::Array { ["[", "]"] } else { ["{", "}"] };
+    let brackets = |container: Dynamic| {
+        if container.kind() == Tag::Array {
+            ["[", "]"]
+        } else {
+            ["{", "}"]
+        }
+    };
     // The containers that have been begun, each with its next position.
     let (mut path, mut open, mut next) = (Vec::new(), SpreadMap::default(), Some(whole));
     loop {
         match next {
-            Some(value) if matches!(value.kind(), Tag::Array | Tag::Hash) && open.add(value.bits, ()) => {
+            Some(value)
+                if matches!(value.kind(), Tag::Array | Tag::Hash) && open.add(value.bits, ()) =>
+            {
                 path.push((value, 0));
                 sink.put(brackets(value)[0])?;
             }
-            Some(value) if matches!(value.kind(), Tag::Array | Tag::Hash) => sink.put(&brackets(value).join("..."))?,
+            Some(value) if matches!(value.kind(), Tag::Array | Tag::Hash) => {
+                sink.put(&brackets(value).join("..."))?
+            }
             // SAFETY: see the module's contract.
             Some(value) => unsafe { scalar(value, !path.is_empty(), sink)? },
             None => {}
         }
-        let Some(&mut (container, ref mut position)) = path.last_mut() else { return Ok(()) };
+        let Some(&mut (container, ref mut position)) = path.last_mut() else {
+            return Ok(());
+        };
         // SAFETY: see the module's contract.
         next = unsafe { part_of(container, *position) };
         if next.is_none() {
@@ -76,7 +92,11 @@ unsafe fn show(whole: Dynamic, sink: &mut impl Sink) -> Outcome<()> {
             open.remove(&container.bits);
             path.pop();
         } else if std::mem::replace(position, *position + 1) > 0 {
-            sink.put(if container.kind() == Tag::Hash && *position % 2 == 0 { "=>" } else { ", " })?;
+            sink.put(if container.kind() == Tag::Hash && *position % 2 == 0 {
+                "=>"
+            } else {
+                ", "
+            })?;
         }
     }
 }
@@ -121,7 +141,9 @@ pub unsafe fn print_lines(context: &mut Context, whole: Dynamic) -> Outcome<()> 
                 }
                 None => _ = path.pop().map(|(array, _)| open.remove(&array)),
             }
-            let Some((_, items)) = path.last_mut() else { return Ok(()) };
+            let Some((_, items)) = path.last_mut() else {
+                return Ok(());
+            };
             next = items.next().copied();
         }
     }

@@ -1,4 +1,5 @@
-//! Printing, reading, and the command line's arguments. An `ending` is the byte that follows the value, or 0.
+//! Printing, reading, and the command line's arguments. An `ending` is the byte that follows the
+//! value, or 0.
 
 use super::strings::format_stored;
 use crate::runtime::fault::{Fault, FaultKind, Outcome};
@@ -9,7 +10,11 @@ use crate::runtime::{Context, Shape, Text};
 /// A function would borrow the whole context, the input with it.
 macro_rules! surroundings {
     ($context:ident) => {
-        &mut Surroundings { output: &mut $context.output, budget: &$context.budget, signal: &$context.signal }
+        &mut Surroundings {
+            output: &mut $context.output,
+            budget: &$context.budget,
+            signal: &$context.signal,
+        }
     };
 }
 
@@ -24,7 +29,12 @@ pub unsafe fn write_text(context: &mut Context, text: Text, ending: u64) -> Outc
     context.output.end_value(ending as u8)
 }
 
-pub unsafe fn write_scalar(context: &mut Context, bits: u64, shape: &Shape, ending: u64) -> Outcome<()> {
+pub unsafe fn write_scalar(
+    context: &mut Context,
+    bits: u64,
+    shape: &Shape,
+    ending: u64,
+) -> Outcome<()> {
     // SAFETY: see the module's contract.
     unsafe { format::value(shape, bits, &mut context.output)? };
     context.output.end_value(ending as u8)
@@ -49,7 +59,9 @@ pub unsafe fn write_bytes(context: &mut Context, text: Text, ending: u64) -> Out
         if piece.is_ascii() {
             output.put(piece)
         } else {
-            piece.chars().try_for_each(|byte| output.put_byte(byte as u8))
+            piece
+                .chars()
+                .try_for_each(|byte| output.put_byte(byte as u8))
         }
     };
     // SAFETY: see the module's contract.
@@ -79,7 +91,8 @@ pub fn flush(context: &mut Context) -> Outcome<()> {
     context.output.flush()
 }
 
-/// Like C's `fgets` with a buffer of this size, but without the newline. Each character stands for one byte.
+/// Like C's `fgets` with a buffer of this size, but without the newline. Each character stands for
+/// one byte.
 pub fn read_bytes(context: &mut Context, room: i64) -> Outcome<Text> {
     if room < 1 {
         return Err(Fault::new(
@@ -87,8 +100,12 @@ pub fn read_bytes(context: &mut Context, room: i64) -> Outcome<Text> {
             format!("a line cannot be read with the size {room}, which must be at least 1"),
         ));
     }
-    let bytes = context.input.bytes(room as usize - 1, surroundings!(context))?;
-    context.texts.make(&mut context.budget, &encoding_rs::mem::decode_latin1(bytes))
+    let bytes = context
+        .input
+        .bytes(room as usize - 1, surroundings!(context))?;
+    context
+        .texts
+        .make(&mut context.budget, &encoding_rs::mem::decode_latin1(bytes))
 }
 
 pub fn skip_space(context: &mut Context) -> Outcome<()> {
@@ -96,24 +113,37 @@ pub fn skip_space(context: &mut Context) -> Outcome<()> {
 }
 
 pub fn read_character(context: &mut Context) -> Outcome<u64> {
-    context.input.character(surroundings!(context))?.map(u64::from).ok_or_else(|| ended("a character"))
+    context
+        .input
+        .character(surroundings!(context))?
+        .map(u64::from)
+        .ok_or_else(|| ended("a character"))
 }
 
 pub fn read_scalar(context: &mut Context, shape: &Shape) -> Outcome<u64> {
     // An enum can have any number of members to search.
     context.signal.heed()?;
     let word = context.input.word(surroundings!(context))?;
-    format::parse(shape, &word.ok_or_else(|| ended(&format::expectation(shape)))?, FaultKind::Input, "the input")
+    format::parse(
+        shape,
+        &word.ok_or_else(|| ended(&format::expectation(shape)))?,
+        FaultKind::Input,
+        "the input",
+    )
 }
 
 pub fn read_word(context: &mut Context) -> Outcome<Text> {
     let word = context.input.word(surroundings!(context))?;
-    context.texts.make(&mut context.budget, &word.ok_or_else(|| ended("a word"))?)
+    context
+        .texts
+        .make(&mut context.budget, &word.ok_or_else(|| ended("a word"))?)
 }
 
 pub fn read_line(context: &mut Context) -> Outcome<Text> {
     let line = context.input.line(surroundings!(context))?;
-    context.texts.make(&mut context.budget, &line.ok_or_else(|| ended("a line"))?)
+    context
+        .texts
+        .make(&mut context.budget, &line.ok_or_else(|| ended("a line"))?)
 }
 
 pub fn input_has_ended(context: &mut Context) -> Outcome<u64> {
@@ -121,7 +151,10 @@ pub fn input_has_ended(context: &mut Context) -> Outcome<u64> {
 }
 
 fn ended(wanted: &str) -> Box<Fault> {
-    Fault::new(FaultKind::Input, format!("the input has ended, but the program wants to read {wanted}"))
+    Fault::new(
+        FaultKind::Input,
+        format!("the input has ended, but the program wants to read {wanted}"),
+    )
 }
 
 pub fn argument_count(context: &mut Context) -> usize {
@@ -129,9 +162,17 @@ pub fn argument_count(context: &mut Context) -> usize {
 }
 
 pub fn argument_text(context: &mut Context, index: usize) -> Outcome<Text> {
-    context.texts.make(&mut context.budget, context.arguments.get(index).map_or("", String::as_str))
+    context.texts.make(
+        &mut context.budget,
+        context.arguments.get(index).map_or("", String::as_str),
+    )
 }
 
 pub fn argument_scalar(context: &mut Context, index: usize, shape: &Shape) -> Outcome<u64> {
-    format::parse(shape, context.arguments.get(index).map_or("", String::as_str), FaultKind::Input, "the argument")
+    format::parse(
+        shape,
+        context.arguments.get(index).map_or("", String::as_str),
+        FaultKind::Input,
+        "the argument",
+    )
 }

@@ -1,7 +1,8 @@
 //! The bodies of the routines.
 //!
-//! The unsafe ones share one contract, which generated code keeps: strings are alive, and an address or a word is a
-//! value of the shape that comes with it. A `count` of -1 means one value; any other, an array of that many.
+//! The unsafe ones share one contract, which generated code keeps: strings are alive, and an
+//! address or a word is a value of the shape that comes with it. A `count` of -1 means one value;
+//! any other, an array of that many.
 #![allow(clippy::missing_safety_doc, reason = "stated once, above")]
 
 mod io;
@@ -32,7 +33,12 @@ pub fn fail(context: &mut Context, check: Check) -> Outcome<()> {
 }
 
 /// Reports two unequal values of one shape, both already turned into text.
-pub unsafe fn fail_assertion(_: &mut Context, expected: Text, actual: Text, shape: &Shape) -> Outcome<()> {
+pub unsafe fn fail_assertion(
+    _: &mut Context,
+    expected: Text,
+    actual: Text,
+    shape: &Shape,
+) -> Outcome<()> {
     let [expected, actual] = [expected, actual].map(|text| {
         // SAFETY: see the module's contract.
         let text = unsafe { text.excerpt(LONGEST_IN_MESSAGE) };
@@ -42,5 +48,8 @@ pub unsafe fn fail_assertion(_: &mut Context, expected: Text, actual: Text, shap
             _ => text,
         }
     });
-    Err(Fault::new(FaultKind::Assertion, format!("assertion failed: expected {expected}, actual {actual}")))
+    Err(Fault::new(
+        FaultKind::Assertion,
+        format!("assertion failed: expected {expected}, actual {actual}"),
+    ))
 }

@@ -48,5 +48,9 @@ pub fn random(context: &mut Context) -> i64 {
 
 /// Seconds since the first look at the clock.
 pub fn clock(context: &mut Context) -> f64 {
-    context.started.get_or_insert_with(Instant::now).elapsed().as_secs_f64()
+    context
+        .started
+        .get_or_insert_with(Instant::now)
+        .elapsed()
+        .as_secs_f64()
 }

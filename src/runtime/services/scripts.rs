@@ -1,4 +1,5 @@
-//! For programs whose statements run from the top of their file: starting, stopping, and the collected heap.
+//! For programs whose statements run from the top of their file: starting, stopping, and the
+//! collected heap.
 
 use crate::runtime::fault::{Fault, FaultKind, LONGEST_IN_MESSAGE, Outcome};
 use crate::runtime::text::Texts;
@@ -9,7 +10,14 @@ pub const ARRAY_HEADER: usize = 8;
 
 /// Forgets all that an earlier run has left.
 pub unsafe fn begin_script(context: &mut Context, globals: *mut u8, size: usize) -> Outcome<()> {
-    let Context { collector, budget, texts, dictionary, signal, .. } = context;
+    let Context {
+        collector,
+        budget,
+        texts,
+        dictionary,
+        signal,
+        ..
+    } = context;
     let clear = async {
         dictionary.clear(budget).await;
         // SAFETY: the globals have this size, and once they are cleared no string is left.
@@ -34,7 +42,9 @@ pub fn exit(context: &mut Context, status: i64) -> Outcome<()> {
 /// Ends the run with a fault that the front end has worded.
 pub unsafe fn raise(_: &mut Context, kind: FaultKind, message: Text) -> Outcome<()> {
     // SAFETY: see the module's contract.
-    Err(Fault::new(kind, unsafe { message.excerpt(LONGEST_IN_MESSAGE) }))
+    Err(Fault::new(kind, unsafe {
+        message.excerpt(LONGEST_IN_MESSAGE)
+    }))
 }
 
 unsafe fn make_room(context: &mut Context, size: usize) -> Outcome<()> {
@@ -47,7 +57,11 @@ unsafe fn make_room(context: &mut Context, size: usize) -> Outcome<()> {
         unsafe { Texts::mark_text(text) };
     }
     // SAFETY: generated code has called the routine, which holds nothing yet.
-    unsafe { context.collector.collect(&mut context.budget, &mut context.texts, &context.signal) }
+    unsafe {
+        context
+            .collector
+            .collect(&mut context.budget, &mut context.texts, &context.signal)
+    }
 }
 
 /// Collects if that is due.
@@ -60,7 +74,9 @@ pub unsafe fn collect_garbage(context: &mut Context) -> Outcome<()> {
 pub unsafe fn new_object(context: &mut Context, size: usize) -> Outcome<u64> {
     // SAFETY: see the module's contract.
     unsafe { make_room(context, size)? };
-    Ok(context.collector.allocate(&mut context.budget, size, true)? as u64)
+    Ok(context
+        .collector
+        .allocate(&mut context.budget, size, true)? as u64)
 }
 
 /// An array of zeroed elements.
@@ -70,18 +86,33 @@ pub unsafe fn new_array(
     element_size: usize,
     holds_references: u64,
 ) -> Outcome<u64> {
-    let refusal = |_| Fault::new(FaultKind::Index, format!("an array cannot have the negative size {length}"));
-    let size = usize::try_from(length).map_err(refusal)?.saturating_mul(element_size).saturating_add(ARRAY_HEADER);
+    let refusal = |_| {
+        Fault::new(
+            FaultKind::Index,
+            format!("an array cannot have the negative size {length}"),
+        )
+    };
+    let size = usize::try_from(length)
+        .map_err(refusal)?
+        .saturating_mul(element_size)
+        .saturating_add(ARRAY_HEADER);
     // SAFETY: see the module's contract; the object has room for its length.
     unsafe {
         make_room(context, size)?;
-        let array = context.collector.allocate(&mut context.budget, size, holds_references != 0)?;
+        let array = context
+            .collector
+            .allocate(&mut context.budget, size, holds_references != 0)?;
         array.cast::<i64>().write(length);
         Ok(array as u64)
     }
 }
 
-/// Starts the random numbers anew: from the user's seed if there is one, and otherwise the same every time or not.
+/// Starts the random numbers anew: from the user's seed if there is one, and otherwise the same
+/// every time or not.
 pub fn reseed(context: &mut Context, by_chance: u64) {
-    context.random.seed(context.seed.unwrap_or_else(|| if by_chance == 0 { 0 } else { fastrand::u64(..) }));
+    context.random.seed(
+        context
+            .seed
+            .unwrap_or_else(|| if by_chance == 0 { 0 } else { fastrand::u64(..) }),
+    );
 }

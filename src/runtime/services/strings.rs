@@ -38,13 +38,21 @@ pub unsafe fn append(context: &mut Context, left: Text, right: Text) -> Outcome<
 
 /// The caller has checked that the piece lies within the string.
 #[inline]
-pub unsafe fn slice(context: &mut Context, text: Text, start: usize, count: usize) -> Outcome<Text> {
+pub unsafe fn slice(
+    context: &mut Context,
+    text: Text,
+    start: usize,
+    count: usize,
+) -> Outcome<Text> {
     // SAFETY: see the module's contract.
     unsafe { context.texts.slice(&mut context.budget, text, start, count) }
 }
 
 pub fn character_to_text(context: &mut Context, code: u64) -> Outcome<Text> {
-    context.texts.make(&mut context.budget, format::character(code as u32).encode_utf8(&mut [0; 4]))
+    context.texts.make(
+        &mut context.budget,
+        format::character(code as u32).encode_utf8(&mut [0; 4]),
+    )
 }
 
 pub unsafe fn scalar_to_text(context: &mut Context, bits: u64, shape: &Shape) -> Outcome<Text> {
@@ -52,12 +60,24 @@ pub unsafe fn scalar_to_text(context: &mut Context, bits: u64, shape: &Shape) ->
     gather(context, |sink| unsafe { format::value(shape, bits, sink) })
 }
 
-pub unsafe fn stored_to_text(context: &mut Context, start: *mut u8, shape: &Shape, count: i64) -> Outcome<Text> {
+pub unsafe fn stored_to_text(
+    context: &mut Context,
+    start: *mut u8,
+    shape: &Shape,
+    count: i64,
+) -> Outcome<Text> {
     // SAFETY: see the module's contract.
-    gather(context, |sink| unsafe { format_stored(start, shape, count, sink) })
+    gather(context, |sink| unsafe {
+        format_stored(start, shape, count, sink)
+    })
 }
 
-pub(super) unsafe fn format_stored(start: *mut u8, shape: &Shape, count: i64, sink: &mut impl Sink) -> Outcome<()> {
+pub(super) unsafe fn format_stored(
+    start: *mut u8,
+    shape: &Shape,
+    count: i64,
+    sink: &mut impl Sink,
+) -> Outcome<()> {
     // SAFETY: see the module's contract.
     unsafe {
         match usize::try_from(count) {
@@ -69,22 +89,33 @@ pub(super) unsafe fn format_stored(start: *mut u8, shape: &Shape, count: i64, si
 
 pub unsafe fn parse_text(context: &mut Context, text: Text, shape: &Shape) -> Outcome<u64> {
     // SAFETY: see the module's contract.
-    format::parse(shape, &unsafe { text.numeral(&context.signal)? }, FaultKind::Conversion, "the string")
+    format::parse(
+        shape,
+        &unsafe { text.numeral(&context.signal)? },
+        FaultKind::Conversion,
+        "the string",
+    )
 }
 
 pub fn integer_to_text(context: &mut Context, value: i64) -> Outcome<Text> {
-    context.texts.make(&mut context.budget, itoa::Buffer::new().format(value))
+    context
+        .texts
+        .make(&mut context.budget, itoa::Buffer::new().format(value))
 }
 
 pub fn real_to_text(context: &mut Context, value: f64, notation: Notation) -> Outcome<Text> {
-    context.texts.make(&mut context.budget, &notation.show(value))
+    context
+        .texts
+        .make(&mut context.budget, &notation.show(value))
 }
 
 pub fn cut_off(context: &mut Context, value: f64, decimals: i64) -> Outcome<Text> {
     let decimals = decimals.max(0) as usize;
     context.budget.ensure(decimals.saturating_mul(3))?;
     if decimals <= MOST_DECIMALS || !value.is_finite() {
-        return context.texts.make(&mut context.budget, &notation::cut_off(value, decimals));
+        return context
+            .texts
+            .make(&mut context.budget, &notation::cut_off(value, decimals));
     }
     gather(context, |sink| {
         sink.put(&notation::cut_off(value, MOST_DECIMALS))?;
@@ -92,10 +123,20 @@ pub fn cut_off(context: &mut Context, value: f64, decimals: i64) -> Outcome<Text
     })
 }
 
-/// Replaces one character, at a position that the caller has checked. A string with a count of 1 may be changed in place.
-pub unsafe fn splice(context: &mut Context, text: Text, position: usize, piece: Text) -> Outcome<Text> {
+/// Replaces one character, at a position that the caller has checked. A string with a count of 1
+/// may be changed in place.
+pub unsafe fn splice(
+    context: &mut Context,
+    text: Text,
+    position: usize,
+    piece: Text,
+) -> Outcome<Text> {
     // SAFETY: see the module's contract.
-    unsafe { context.texts.splice(&mut context.budget, text, position, piece) }
+    unsafe {
+        context
+            .texts
+            .splice(&mut context.budget, text, position, piece)
+    }
 }
 
 /// An integer of 32 bits, or -1 unless the string is only digits after an optional minus.
@@ -106,13 +147,23 @@ pub unsafe fn parse_digits(context: &mut Context, text: Text) -> Outcome<i64> {
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Ok(-1);
     }
-    let too_large =
-        |_| Fault::new(FaultKind::Conversion, format!("{} does not fit in an integer of 32 bits", quoted(&text)));
+    let too_large = |_| {
+        Fault::new(
+            FaultKind::Conversion,
+            format!("{} does not fit in an integer of 32 bits", quoted(&text)),
+        )
+    };
     text.parse::<i32>().map(i64::from).map_err(too_large)
 }
 
-pub fn gather(context: &mut Context, produce: impl FnOnce(&mut Gathering) -> Outcome<()>) -> Outcome<Text> {
-    let mut gathering = Gathering { text: String::new(), budget: &context.budget };
+pub fn gather(
+    context: &mut Context,
+    produce: impl FnOnce(&mut Gathering) -> Outcome<()>,
+) -> Outcome<Text> {
+    let mut gathering = Gathering {
+        text: String::new(),
+        budget: &context.budget,
+    };
     let produced = produce(&mut gathering);
     let text = gathering.text;
     let made = produced.and_then(|()| context.texts.make(&mut context.budget, &text));
@@ -130,7 +181,9 @@ impl Sink for Gathering<'_> {
     fn put(&mut self, piece: &str) -> Outcome<()> {
         let size = self.text.len() + piece.len();
         self.budget.ensure(size)?;
-        self.text.try_reserve(piece.len()).map_err(|_| memory::refused(size))?;
+        self.text
+            .try_reserve(piece.len())
+            .map_err(|_| memory::refused(size))?;
         self.text.push_str(piece);
         Ok(())
     }

@@ -11,12 +11,14 @@ use crate::runtime::memory::{Area, Budget};
 #[repr(C)]
 pub struct Header {
     pub count: usize,
-    /// Bytes that some string may be looking at. In a free buffer, the address of the next free one.
+    /// Bytes that some string may be looking at. In a free buffer, the address of the next free
+    /// one.
     pub used: usize,
     pub capacity: usize,
 }
 
-/// Follows a buffer's capacity, so that a short string can be appended or cut out with one access of 16 bytes.
+/// Follows a buffer's capacity, so that a short string can be appended or cut out with one access
+/// of 16 bytes.
 const SLACK: usize = 16;
 const OVERHEAD: usize = size_of::<Header>() + SLACK;
 /// Buffers whose whole size is one of the powers of two from here on are cut from chunks.
@@ -35,7 +37,8 @@ pub struct Texts {
     chunks: Vec<Area>,
     /// By the address of their header.
     large: FxHashMap<usize, Area>,
-    /// The old and the new address of a buffer that a stopped run has moved, without telling its one user.
+    /// The old and the new address of a buffer that a stopped run has moved, without telling its
+    /// one user.
     moved: Option<(u64, u64)>,
 }
 
@@ -62,9 +65,15 @@ fn class_of(size: usize) -> usize {
 }
 
 impl Texts {
-    /// A buffer with a count of one and room for at least `capacity` bytes, of which the caller will fill `used`.
+    /// A buffer with a count of one and room for at least `capacity` bytes, of which the caller
+    /// will fill `used`.
     #[inline]
-    pub(super) fn allocate(&mut self, budget: &mut Budget, used: usize, capacity: usize) -> Outcome<*mut u8> {
+    pub(super) fn allocate(
+        &mut self,
+        budget: &mut Budget,
+        used: usize,
+        capacity: usize,
+    ) -> Outcome<*mut u8> {
         let size = capacity + OVERHEAD;
         let class = class_of(size);
         let header = match self.free_lists.get(class) {
@@ -89,7 +98,13 @@ impl Texts {
         for offset in (0..CHUNK_SIZE).step_by(size).rev() {
             let header = chunk.start().wrapping_add(offset).cast::<Header>();
             // SAFETY: the buffer lies within the new chunk.
-            unsafe { header.write(Header { count: 0, used: next, capacity: size - OVERHEAD }) };
+            unsafe {
+                header.write(Header {
+                    count: 0,
+                    used: next,
+                    capacity: size - OVERHEAD,
+                })
+            };
             next = header as usize;
         }
         self.chunks.push(chunk);
@@ -97,13 +112,19 @@ impl Texts {
     }
 
     #[inline(never)]
-    fn allocate_large(&mut self, budget: &mut Budget, used: usize, capacity: usize) -> Outcome<*mut u8> {
+    fn allocate_large(
+        &mut self,
+        budget: &mut Budget,
+        used: usize,
+        capacity: usize,
+    ) -> Outcome<*mut u8> {
         let area = budget.allocate_zeroed(affordable(used, capacity, budget.room()))?;
         // SAFETY: the area is new, and larger than a header.
         Ok(unsafe { self.adopt(area, used) })
     }
 
-    /// Enlarges the buffer of a string that is its only user, if it is a large one. The buffer may move.
+    /// Enlarges the buffer of a string that is its only user, if it is a large one. The buffer may
+    /// move.
     ///
     /// # Safety
     /// See [`Text::view`].
@@ -115,16 +136,30 @@ impl Texts {
         capacity: usize,
     ) -> Outcome<Option<*mut u8>> {
         let key = text.header() as usize;
-        let Some(area) = self.large.get_mut(&key) else { return Ok(None) };
-        budget.grow(area, affordable(used, capacity, budget.room().saturating_add(area.size())))?;
+        let Some(area) = self.large.get_mut(&key) else {
+            return Ok(None);
+        };
+        budget.grow(
+            area,
+            affordable(used, capacity, budget.room().saturating_add(area.size())),
+        )?;
         // SAFETY: the area has grown, and its one user is about to get the new address.
-        Ok(self.large.remove(&key).map(|area| unsafe { self.adopt(area, used) }))
+        Ok(self
+            .large
+            .remove(&key)
+            .map(|area| unsafe { self.adopt(area, used) }))
     }
 
     unsafe fn adopt(&mut self, area: Area, used: usize) -> *mut u8 {
         let header = area.start().cast::<Header>();
         // SAFETY: callers give an area of more than `OVERHEAD` bytes.
-        unsafe { header.write(Header { count: 1, used, capacity: area.size() - OVERHEAD }) };
+        unsafe {
+            header.write(Header {
+                count: 1,
+                used,
+                capacity: area.size() - OVERHEAD,
+            })
+        };
         self.large.insert(header as usize, area);
         header.wrapping_add(1).cast()
     }
@@ -145,7 +180,10 @@ impl Texts {
             if (*header).count > 0 {
                 return;
             }
-            match self.free_lists.get_mut(class_of((*header).capacity + OVERHEAD)) {
+            match self
+                .free_lists
+                .get_mut(class_of((*header).capacity + OVERHEAD))
+            {
                 Some(free) => (*header).used = std::mem::replace(free, header as usize),
                 None => self.free_large(budget, header),
             }
@@ -195,7 +233,10 @@ impl Texts {
         // SAFETY: every buffer starts with a header.
         let is_used = |header: *mut Header| unsafe { (*header).count > 0 };
         self.moved = None;
-        for (_, area) in self.large.extract_if(|_, area| !is_used(area.start().cast())) {
+        for (_, area) in self
+            .large
+            .extract_if(|_, area| !is_used(area.start().cast()))
+        {
             budget.free(area);
             pause().await;
         }
@@ -216,7 +257,12 @@ impl Texts {
 
     /// For the collector: where buffers lie, and the size of each there.
     pub fn areas(&self) -> impl Iterator<Item = (std::ops::Range<usize>, usize)> {
-        let describe = |area: &Area| (area.start() as usize..area.start() as usize + area.size(), buffer_size(area));
+        let describe = |area: &Area| {
+            (
+                area.start() as usize..area.start() as usize + area.size(),
+                buffer_size(area),
+            )
+        };
         self.chunks.iter().chain(self.large.values()).map(describe)
     }
 
@@ -264,7 +310,9 @@ impl Texts {
 
 /// The buffers of a chunk, or the one of a large area.
 fn headers(area: &Area) -> impl Iterator<Item = *mut Header> {
-    (0..area.size()).step_by(buffer_size(area)).map(|offset| area.start().wrapping_add(offset).cast())
+    (0..area.size())
+        .step_by(buffer_size(area))
+        .map(|offset| area.start().wrapping_add(offset).cast())
 }
 
 fn buffer_size(area: &Area) -> usize {
@@ -274,7 +322,10 @@ fn buffer_size(area: &Area) -> usize {
 
 /// The size of a large buffer: spare capacity is given up before the memory limit is.
 fn affordable(used: usize, capacity: usize, room: usize) -> usize {
-    (capacity + OVERHEAD).min(room).max(used + OVERHEAD).max(LARGEST_CLASS + 1)
+    (capacity + OVERHEAD)
+        .min(room)
+        .max(used + OVERHEAD)
+        .max(LARGEST_CLASS + 1)
 }
 
 /// A string in the program's text. It has no count, so all threads can share it.
@@ -287,12 +338,21 @@ pub struct Literal {
 impl Literal {
     pub fn new(text: &str) -> Self {
         if let Some(text) = Text::short_from(text) {
-            return Self { text, _buffer: Vec::new() };
+            return Self {
+                text,
+                _buffer: Vec::new(),
+            };
         }
-        // Cutting a piece reads up to 16 bytes before it, so a literal too has a header's worth of padding.
+        // Cutting a piece reads up to 16 bytes before it, so a literal too has a header's worth of
+        // padding.
         let padding = size_of::<Header>() / 4;
         let mut buffer = vec![0; padding];
-        let pack = |bytes: &[u8]| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
+        let pack = |bytes: &[u8]| {
+            bytes
+                .iter()
+                .rev()
+                .fold(0, |word, &byte| word << 8 | u32::from(byte))
+        };
         let flags = if text.is_ascii() {
             buffer.extend(text.as_bytes().chunks(4).map(pack));
             Text::IN_BUFFER
@@ -301,9 +361,14 @@ impl Literal {
             Text::IN_BUFFER | Text::WIDE
         };
         buffer.extend([0; SLACK / 4]);
-        let text =
-            Text { low: buffer.as_ptr().wrapping_add(padding) as u64, high: flags | text.chars().count() as u64 };
-        Self { text, _buffer: buffer }
+        let text = Text {
+            low: buffer.as_ptr().wrapping_add(padding) as u64,
+            high: flags | text.chars().count() as u64,
+        };
+        Self {
+            text,
+            _buffer: buffer,
+        }
     }
 
     pub fn text(&self) -> Text {

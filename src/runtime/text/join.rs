@@ -1,4 +1,5 @@
-//! Making strings: from Rust's, by joining and by cutting. Every result comes with one count for the caller.
+//! Making strings: from Rust's, by joining and by cutting. Every result comes with one count for
+//! the caller.
 
 use super::{Text, Texts, View};
 use crate::runtime::fault::Outcome;
@@ -9,14 +10,22 @@ impl Text {
     pub(super) fn short_from(text: &str) -> Option<Self> {
         (text.len() <= Self::SHORT && text.is_ascii()).then(|| {
             // Copying the bytes to memory first would stall the load of the words.
-            Self::short(text.bytes().rev().fold(0, |all, byte| all << 8 | u128::from(byte)), text.len())
+            Self::short(
+                text.bytes()
+                    .rev()
+                    .fold(0, |all, byte| all << 8 | u128::from(byte)),
+                text.len(),
+            )
         })
     }
 
     #[inline]
     fn counted(characters: *mut u8, length: usize, wide: bool) -> Self {
         let flags = Self::COUNTED | Self::IN_BUFFER | if wide { Self::WIDE } else { 0 };
-        Self { low: characters as u64, high: flags | length as u64 }
+        Self {
+            low: characters as u64,
+            high: flags | length as u64,
+        }
     }
 
     /// Like [`Self::copy_to`], unless the run is to stop.
@@ -35,16 +44,22 @@ impl Text {
     /// Writes the characters at the given width. Up to 16 bytes beyond them may be overwritten.
     #[inline(always)]
     unsafe fn copy_to(self, target: *mut u8, wide: bool) {
-        // SAFETY: the caller gives room for the characters and the slack, and asks for no narrowing.
+        // SAFETY: the caller gives room for the characters and the slack, and asks for no
+        // narrowing.
         unsafe {
             if self.is_short() && !wide {
                 return target.cast::<u128>().write_unaligned(self.packed());
             }
             match self.view() {
-                View::Wide(codes) => target.cast::<u32>().copy_from_nonoverlapping(codes.as_ptr(), codes.len()),
+                View::Wide(codes) => target
+                    .cast::<u32>()
+                    .copy_from_nonoverlapping(codes.as_ptr(), codes.len()),
                 View::Ascii(bytes) if !wide => copy_long(bytes, target),
                 View::Ascii(bytes) => {
-                    bytes.iter().enumerate().for_each(|(at, &byte)| target.cast::<u32>().add(at).write(byte.into()));
+                    bytes
+                        .iter()
+                        .enumerate()
+                        .for_each(|(at, &byte)| target.cast::<u32>().add(at).write(byte.into()));
                 }
             }
         }
@@ -53,13 +68,23 @@ impl Text {
 
 /// Writes `length` characters at the given width, which must be enough for each.
 #[inline(never)]
-unsafe fn copy_in_steps(view: View, length: usize, target: *mut u8, wide: bool, signal: &Signal) -> Outcome<()> {
+unsafe fn copy_in_steps(
+    view: View,
+    length: usize,
+    target: *mut u8,
+    wide: bool,
+    signal: &Signal,
+) -> Outcome<()> {
     // SAFETY: the caller gives room that the characters do not overlap.
     signal.in_steps(length, |step| unsafe {
         let target = target.add(bytes_for(step.start, wide));
         match view.part(step) {
-            View::Ascii(bytes) if !wide => target.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()),
-            View::Wide(codes) if wide => target.cast::<u32>().copy_from_nonoverlapping(codes.as_ptr(), codes.len()),
+            View::Ascii(bytes) if !wide => {
+                target.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len())
+            }
+            View::Wide(codes) if wide => target
+                .cast::<u32>()
+                .copy_from_nonoverlapping(codes.as_ptr(), codes.len()),
             View::Ascii(bytes) => {
                 for (at, &byte) in bytes.iter().enumerate() {
                     target.cast::<u32>().add(at).write(byte.into());
@@ -83,7 +108,9 @@ unsafe fn copy_long(bytes: &[u8], target: *mut u8) {
             return target.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
         }
         for offset in [0, bytes.len() - 16] {
-            target.add(offset).copy_from_nonoverlapping(bytes.as_ptr().add(offset), 16);
+            target
+                .add(offset)
+                .copy_from_nonoverlapping(bytes.as_ptr().add(offset), 16);
         }
     }
 }
@@ -99,9 +126,13 @@ impl Texts {
             return Ok(short);
         }
         let mut length = 0;
-        budget
-            .signal()
-            .in_pieces(text, |piece| length += if piece.is_ascii() { piece.len() } else { piece.chars().count() })?;
+        budget.signal().in_pieces(text, |piece| {
+            length += if piece.is_ascii() {
+                piece.len()
+            } else {
+                piece.chars().count()
+            }
+        })?;
         let wide = length != text.len();
         let size = bytes_for(length, wide);
         let target = self.allocate(budget, size, size)?;
@@ -121,8 +152,8 @@ impl Texts {
         Ok(Text::counted(target, length, wide))
     }
 
-    /// The commonest joins, which need no memory: two short strings, or a short one onto the end of a buffer.
-    /// The result takes over the count of `left`.
+    /// The commonest joins, which need no memory: two short strings, or a short one onto the end of
+    /// a buffer. The result takes over the count of `left`.
     ///
     /// # Safety
     /// See [`Text::view`].
@@ -148,7 +179,10 @@ impl Texts {
             header.used = length;
             right.copy_to((left.low as *mut u8).add(before), false);
         }
-        Some(Text { low: left.low, high: left.high + right.length() as u64 })
+        Some(Text {
+            low: left.low,
+            high: left.high + right.length() as u64,
+        })
     }
 
     /// Joins two strings. On success the result has taken over the caller's count of `left`.
@@ -160,7 +194,8 @@ impl Texts {
         let wide = left.is_wide() || right.is_wide();
         let length = left.length() + right.length();
         let (before, size) = (bytes_for(left.length(), wide), bytes_for(length, wide));
-        // SAFETY: as the caller promises; every target below has room for `size` bytes and the slack.
+        // SAFETY: as the caller promises; every target below has room for `size` bytes and the
+        // slack.
         unsafe {
             if let Some(joined) = Self::append_quickly(left, right) {
                 return Ok(joined);
@@ -181,7 +216,9 @@ impl Texts {
                         None
                     };
                     if let Some(target) = target {
-                        if let Err(fault) = right.copy_or_stop(target.add(before), wide, budget.signal()) {
+                        if let Err(fault) =
+                            right.copy_or_stop(target.add(before), wide, budget.signal())
+                        {
                             self.note_move(left, target);
                             return Err(fault);
                         }
@@ -210,15 +247,30 @@ impl Texts {
             text.packed() << 8 << (8 * (Text::SHORT - start - count))
         } else {
             // SAFETY: these 16 bytes end within the string, and start at worst in its header.
-            unsafe { (text.low as *const u8).add(start + count).sub(16).cast::<u128>().read_unaligned() }
+            unsafe {
+                (text.low as *const u8)
+                    .add(start + count)
+                    .sub(16)
+                    .cast::<u128>()
+                    .read_unaligned()
+            }
         };
-        Some(Text::short(ending_with_piece >> 8 >> (8 * (Text::SHORT - count)), count))
+        Some(Text::short(
+            ending_with_piece >> 8 >> (8 * (Text::SHORT - count)),
+            count,
+        ))
     }
 
     /// # Safety
     /// See [`Text::view`]. The piece must lie within the string.
     #[inline]
-    pub unsafe fn slice(&mut self, budget: &mut Budget, text: Text, start: usize, count: usize) -> Outcome<Text> {
+    pub unsafe fn slice(
+        &mut self,
+        budget: &mut Budget,
+        text: Text,
+        start: usize,
+        count: usize,
+    ) -> Outcome<Text> {
         // SAFETY: as the caller promises; each target has room for the piece.
         unsafe {
             if let Some(piece) = Self::slice_quickly(text, start, count) {
@@ -240,14 +292,26 @@ impl Texts {
         }
     }
 
-    /// Puts a piece in place of one character. If the string has only the caller's count, it may be changed itself.
+    /// Puts a piece in place of one character. If the string has only the caller's count, it may be
+    /// changed itself.
     ///
     /// # Safety
     /// See [`Text::view`]. The position must lie within the string.
-    pub unsafe fn splice(&mut self, budget: &mut Budget, text: Text, position: usize, piece: Text) -> Outcome<Text> {
-        // SAFETY: as the caller promises. A wide string that is short enough could turn into one that needs no buffer.
+    pub unsafe fn splice(
+        &mut self,
+        budget: &mut Budget,
+        text: Text,
+        position: usize,
+        piece: Text,
+    ) -> Outcome<Text> {
+        // SAFETY: as the caller promises. A wide string that is short enough could turn into one
+        // that needs no buffer.
         unsafe {
-            let fits = if text.is_wide() { text.length() > Text::SHORT } else { !piece.is_wide() };
+            let fits = if text.is_wide() {
+                text.length() > Text::SHORT
+            } else {
+                !piece.is_wide()
+            };
             if text.is_counted() && (*text.header()).count == 1 && fits && piece.length() == 1 {
                 let code = piece.last().unwrap_or_default();
                 match text.is_wide() {
@@ -259,21 +323,38 @@ impl Texts {
             let before = self.slice(budget, text, 0, position)?;
             let after = self.slice(budget, text, position + 1, text.length() - position - 1)?;
             let start = self.append(budget, before, piece)?;
-            self.append(budget, start, after).inspect(|_| self.release(budget, after))
+            self.append(budget, start, after)
+                .inspect(|_| self.release(budget, after))
         }
     }
 
     #[inline(never)]
     fn make_from_codes(&mut self, budget: &mut Budget, codes: &[u32]) -> Outcome<Text> {
         let mut wide = false;
-        budget.signal().in_steps(codes.len(), |step| wide = wide || codes[step].iter().any(|&code| code > 0x7f))?;
+        budget.signal().in_steps(codes.len(), |step| {
+            wide = wide || codes[step].iter().any(|&code| code > 0x7f)
+        })?;
         if !wide && codes.len() <= Text::SHORT {
-            return Ok(Text::short(codes.iter().rev().fold(0, |all, &code| all << 8 | u128::from(code)), codes.len()));
+            return Ok(Text::short(
+                codes
+                    .iter()
+                    .rev()
+                    .fold(0, |all, &code| all << 8 | u128::from(code)),
+                codes.len(),
+            ));
         }
         let size = bytes_for(codes.len(), wide);
         let target = self.allocate(budget, size, size)?;
         // SAFETY: the new buffer has room for these characters at this width.
-        unsafe { copy_in_steps(View::Wide(codes), codes.len(), target, wide, budget.signal())? };
+        unsafe {
+            copy_in_steps(
+                View::Wide(codes),
+                codes.len(),
+                target,
+                wide,
+                budget.signal(),
+            )?
+        };
         Ok(Text::counted(target, codes.len(), wide))
     }
 }

@@ -1,11 +1,12 @@
 //! Strings as values of two words.
 //!
-//! Up to 15 ASCII characters are held in the words themselves, with their count in the last byte. Any other string is
-//! the address of a buffer and a length with flags. A buffer has one byte per character, or four once any is not ASCII,
-//! so every position is found at once. Each string has exactly one of these forms, and all zeros is the empty string.
+//! Up to 15 ASCII characters are held in the words themselves, with their count in the last byte.
+//! Any other string is the address of a buffer and a length with flags. A buffer has one byte per
+//! character, or four once any is not ASCII, so every position is found at once. Each string has
+//! exactly one of these forms, and all zeros is the empty string.
 //!
-//! Strings that share a buffer differ only in length. Whichever reaches to the end of the used part may append in
-//! place, shared or not, since the others never look that far.
+//! Strings that share a buffer differ only in length. Whichever reaches to the end of the used part
+//! may append in place, shared or not, since the others never look that far.
 
 mod buffers;
 mod join;
@@ -21,7 +22,8 @@ use super::format::character;
 use super::signal::{STEP, steps};
 use super::{BRIEF, Signal, memory};
 
-/// No parser of numbers can be stopped, so in a run that may have to stop they get at most this many characters.
+/// No parser of numbers can be stopped, so in a run that may have to stop they get at most this
+/// many characters.
 const LONGEST_NUMERAL: usize = 1 << 22;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -62,14 +64,19 @@ impl<'a> View<'a> {
                 _ => a.cmp(b),
             },
             (Self::Wide(a), Self::Wide(b)) => a.cmp(b),
-            (Self::Ascii(a), Self::Wide(b)) => a.iter().map(|&byte| u32::from(byte)).cmp(b.iter().copied()),
-            (Self::Wide(a), Self::Ascii(b)) => a.iter().copied().cmp(b.iter().map(|&byte| u32::from(byte))),
+            (Self::Ascii(a), Self::Wide(b)) => {
+                a.iter().map(|&byte| u32::from(byte)).cmp(b.iter().copied())
+            }
+            (Self::Wide(a), Self::Ascii(b)) => {
+                a.iter().copied().cmp(b.iter().map(|&byte| u32::from(byte)))
+            }
         }
     }
 }
 
 impl Text {
-    /// The buffer belongs to an instance and has a count. Being the sign bit, this is quick to test.
+    /// The buffer belongs to an instance and has a count. Being the sign bit, this is quick to
+    /// test.
     pub const COUNTED: u64 = 1 << 63;
     pub const IN_BUFFER: u64 = 1 << 62;
     pub const WIDE: u64 = 1 << 61;
@@ -77,13 +84,18 @@ impl Text {
     pub const LENGTH_BITS: u32 = 56;
     /// The count of a buffer, relative to its characters; likewise its used and its allotted bytes.
     pub const COUNT_OFFSET: i32 = -(size_of::<buffers::Header>() as i32);
-    pub const USED_OFFSET: i32 = Self::COUNT_OFFSET + std::mem::offset_of!(buffers::Header, used) as i32;
-    pub const CAPACITY_OFFSET: i32 = Self::COUNT_OFFSET + std::mem::offset_of!(buffers::Header, capacity) as i32;
+    pub const USED_OFFSET: i32 =
+        Self::COUNT_OFFSET + std::mem::offset_of!(buffers::Header, used) as i32;
+    pub const CAPACITY_OFFSET: i32 =
+        Self::COUNT_OFFSET + std::mem::offset_of!(buffers::Header, capacity) as i32;
     pub const SHORT: usize = 15;
 
     #[inline]
     fn short(characters: u128, length: usize) -> Self {
-        Self { low: characters as u64, high: (characters >> 64) as u64 | (length as u64) << Self::LENGTH_BITS }
+        Self {
+            low: characters as u64,
+            high: (characters >> 64) as u64 | (length as u64) << Self::LENGTH_BITS,
+        }
     }
 
     /// The characters of a short string, the first in the lowest byte.
@@ -109,15 +121,24 @@ impl Text {
 
     #[inline]
     pub fn length(self) -> usize {
-        (if self.is_short() { self.high >> Self::LENGTH_BITS } else { self.high << 8 >> 8 }) as usize
+        (if self.is_short() {
+            self.high >> Self::LENGTH_BITS
+        } else {
+            self.high << 8 >> 8
+        }) as usize
     }
 
     /// # Safety
     /// Here and in every unsafe method of strings: a string's buffer must not have been freed.
     #[inline]
     unsafe fn view(&self) -> View<'_> {
-        let start = if self.is_short() { std::ptr::from_ref(self).cast() } else { self.low as *const u8 };
-        // SAFETY: that many characters of that width lie there, in the value itself or in its buffer.
+        let start = if self.is_short() {
+            std::ptr::from_ref(self).cast()
+        } else {
+            self.low as *const u8
+        };
+        // SAFETY: that many characters of that width lie there, in the value itself or in its
+        // buffer.
         unsafe {
             match self.is_wide() {
                 true => View::Wide(std::slice::from_raw_parts(start.cast(), self.length())),
@@ -145,9 +166,15 @@ impl Text {
         // SAFETY: as the caller promises.
         match unsafe { self.view() } {
             // SAFETY: ASCII is valid UTF-8.
-            View::Ascii(bytes) if bytes.len() <= STEP => take(unsafe { str::from_utf8_unchecked(bytes) }),
-            View::Ascii(bytes) => bytes.chunks(STEP).try_for_each(|piece| take(&View::Ascii(piece).decoded())),
-            View::Wide(codes) => codes.iter().try_for_each(|&code| take(character(code).encode_utf8(&mut [0; 4]))),
+            View::Ascii(bytes) if bytes.len() <= STEP => {
+                take(unsafe { str::from_utf8_unchecked(bytes) })
+            }
+            View::Ascii(bytes) => bytes
+                .chunks(STEP)
+                .try_for_each(|piece| take(&View::Ascii(piece).decoded())),
+            View::Wide(codes) => codes
+                .iter()
+                .try_for_each(|&code| take(character(code).encode_utf8(&mut [0; 4]))),
         }
     }
 
@@ -157,8 +184,14 @@ impl Text {
     /// See [`Self::view`].
     pub unsafe fn excerpt(self, most: usize) -> String {
         // SAFETY: as the caller promises.
-        let start = unsafe { self.view() }.part(0..self.length().min(most)).decoded();
-        if self.length() > most { format!("{start}…") } else { start.into_owned() }
+        let start = unsafe { self.view() }
+            .part(0..self.length().min(most))
+            .decoded();
+        if self.length() > most {
+            format!("{start}…")
+        } else {
+            start.into_owned()
+        }
     }
 
     /// Enough of the string to tell which number it is or starts with, if any.
@@ -167,13 +200,23 @@ impl Text {
     /// See [`Self::view`].
     pub unsafe fn numeral(&self, signal: &Signal) -> Outcome<Cow<'_, str>> {
         signal.heed()?;
-        let longest = if signal.is_watched() { LONGEST_NUMERAL } else { usize::MAX };
+        let longest = if signal.is_watched() {
+            LONGEST_NUMERAL
+        } else {
+            usize::MAX
+        };
         // SAFETY: as the caller promises.
-        let start = unsafe { self.view() }.part(0..self.length().min(longest)).decoded();
-        let may_go_on = |byte: u8| byte.is_ascii_digit() || byte.is_ascii_whitespace() || b"+-.eE".contains(&byte);
+        let start = unsafe { self.view() }
+            .part(0..self.length().min(longest))
+            .decoded();
+        let may_go_on = |byte: u8| {
+            byte.is_ascii_digit() || byte.is_ascii_whitespace() || b"+-.eE".contains(&byte)
+        };
         if self.length() > longest && start.bytes().all(may_go_on) {
-            let message =
-                format!("{} is too long for a number: it may have {LONGEST_NUMERAL} characters", quoted(&start));
+            let message = format!(
+                "{} is too long for a number: it may have {LONGEST_NUMERAL} characters",
+                quoted(&start)
+            );
             return Err(Fault::new(FaultKind::Conversion, message));
         }
         Ok(start)
@@ -185,10 +228,15 @@ impl Text {
     /// See [`Self::view`].
     pub unsafe fn utf8_size(self, signal: &Signal) -> Outcome<usize> {
         // SAFETY: as the caller promises.
-        let View::Wide(codes) = (unsafe { self.view() }) else { return Ok(self.length()) };
+        let View::Wide(codes) = (unsafe { self.view() }) else {
+            return Ok(self.length());
+        };
         let mut size = 0;
         signal.in_steps(codes.len(), |step| {
-            size += codes[step].iter().map(|&code| character(code).len_utf8()).sum::<usize>();
+            size += codes[step]
+                .iter()
+                .map(|&code| character(code).len_utf8())
+                .sum::<usize>();
         })?;
         Ok(size)
     }
@@ -199,10 +247,13 @@ impl Text {
     /// See [`Self::view`].
     pub unsafe fn copy_out(self, size: usize, signal: &Signal) -> Outcome<String> {
         let mut copy = String::new();
-        copy.try_reserve_exact(size).map_err(|_| memory::refused(size))?;
+        copy.try_reserve_exact(size)
+            .map_err(|_| memory::refused(size))?;
         // SAFETY: as the caller promises.
         let view = unsafe { self.view() };
-        match signal.in_steps(self.length(), |step| copy.push_str(&view.part(step).decoded())) {
+        match signal.in_steps(self.length(), |step| {
+            copy.push_str(&view.part(step).decoded())
+        }) {
             Ok(()) => Ok(copy),
             Err(fault) => {
                 memory::discard(copy, size);
@@ -231,7 +282,11 @@ impl Text {
         for step in steps(self.length().min(other.length())) {
             signal.heed()?;
             // SAFETY: as the caller promises.
-            let order = unsafe { self.view().part(step.clone()).compare(other.view().part(step)) };
+            let order = unsafe {
+                self.view()
+                    .part(step.clone())
+                    .compare(other.view().part(step))
+            };
             if order.is_ne() {
                 return Ok(order);
             }
@@ -244,7 +299,8 @@ impl Text {
     #[inline]
     pub unsafe fn compare(self, other: Self) -> Ordering {
         if self.is_short() && other.is_short() {
-            // With the bytes turned round the first character weighs most, and the length decides a tie.
+            // With the bytes turned round the first character weighs most, and the length decides a
+            // tie.
             let key = |text: Self| (text.low.swap_bytes(), text.high.swap_bytes());
             return key(self).cmp(&key(other));
         }

@@ -15,10 +15,16 @@ impl Checker<'_> {
     pub(super) fn expect(&mut self, expression: &mut Expression, wanted: Type) {
         let found = self.expression(expression);
         if found != wanted
-            && !matches!((found, wanted), (Type::Unknown, _) | (_, Type::Unknown) | (Type::Integer, Type::Real))
+            && !matches!(
+                (found, wanted),
+                (Type::Unknown, _) | (_, Type::Unknown) | (Type::Integer, Type::Real)
+            )
         {
-            let error = Diagnostic::error("type-mismatch", format!("expected a `{wanted}`, but this is a `{found}`"))
-                .at(expression.span);
+            let error = Diagnostic::error(
+                "type-mismatch",
+                format!("expected a `{wanted}`, but this is a `{found}`"),
+            )
+            .at(expression.span);
             self.report(error.help(match wanted {
                 Type::String => "join it to a string, as in `\"\" + x`",
                 Type::Logic => "compare it with something, as in `x <> 0`",
@@ -37,7 +43,9 @@ impl Checker<'_> {
             Kind::Invalid | Kind::Whole(_) | Kind::Real(_) | Kind::String(_) => *ty,
             Kind::Place(place) => self.scalar(place),
             Kind::Call(call) => self.call(call).unwrap_or_else(|| {
-                let error = Diagnostic::error("void-value", format!("`{}` has no result", call.name)).at(call.span);
+                let error =
+                    Diagnostic::error("void-value", format!("`{}` has no result", call.name))
+                        .at(call.span);
                 self.report(error.help("call it with `paľ do baru`, or give it a result type"))
             }),
             Kind::Negate(operand) => match self.expression(operand) {
@@ -78,17 +86,28 @@ impl Checker<'_> {
             _ => None,
         };
         let (result, takes) = match symbol {
-            "a" | "abo" => ((left == Logic && right == Logic).then_some(Logic), "two values of `logický`"),
-            "==" | "<>" => {
-                ((left == right || number.is_some()).then_some(Logic), "two numbers, or two values of one type")
+            "a" | "abo" => (
+                (left == Logic && right == Logic).then_some(Logic),
+                "two values of `logický`",
+            ),
+            "==" | "<>" => (
+                (left == right || number.is_some()).then_some(Logic),
+                "two numbers, or two values of one type",
+            ),
+            _ if Condition::of_symbol(symbol).is_some() => {
+                (number.map(|_| Logic), "numbers and characters")
             }
-            _ if Condition::of_symbol(symbol).is_some() => (number.map(|_| Logic), "numbers and characters"),
             "+" if left == String || right == String => (Some(String), ""),
-            _ => (number, "numbers, or a `písmeno` with an integer or another `písmeno`"),
+            _ => (
+                number,
+                "numbers, or a `písmeno` with an integer or another `písmeno`",
+            ),
         };
         result.unwrap_or_else(|| {
-            let error =
-                Diagnostic::error("operand-type", format!("`{symbol}` cannot be used on a `{left}` and a `{right}`"));
+            let error = Diagnostic::error(
+                "operand-type",
+                format!("`{symbol}` cannot be used on a `{left}` and a `{right}`"),
+            );
             self.report(
                 error
                     .label(left_span, format!("`{left}`"))
@@ -99,26 +118,51 @@ impl Checker<'_> {
     }
 
     /// Its type, and whether it is a whole array.
-    fn place(&mut self, Place { name, index, variable, span }: &mut Place) -> (Type, bool) {
-        index.iter_mut().for_each(|index| self.expect(index, Type::Integer));
+    fn place(
+        &mut self,
+        Place {
+            name,
+            index,
+            variable,
+            span,
+        }: &mut Place,
+    ) -> (Type, bool) {
+        index
+            .iter_mut()
+            .for_each(|index| self.expect(index, Type::Integer));
         let Some(found) = self.visible(&name.text) else {
             let help = match self.variables.meanings(&name.text).next() {
-                Some(_) => "a bar cannot see the variables of the bar or block around it; pass it as an argument",
+                Some(_) => {
+                    "a bar cannot see the variables of the bar or block around it; pass it as an argument"
+                }
                 None => "declare it with `meňak` before this line",
             };
-            let error = self.variables.unknown("unknown-name", "variable", name, &[], help);
+            let error = self
+                .variables
+                .unknown("unknown-name", "variable", name, &[], help);
             return (self.report(error), false);
         };
         *variable = found;
-        let Variable { ty, is_array, bar, is_shared, .. } = &mut self.program.variables[found];
+        let Variable {
+            ty,
+            is_array,
+            bar,
+            is_shared,
+            ..
+        } = &mut self.program.variables[found];
         *is_shared |= *bar != self.current;
         match (index.is_some(), *is_array, *ty) {
             (false, is_array, ty) => (ty, is_array),
             (true, true, ty) => (ty, false),
             (true, false, Type::String) => (Type::Character, false),
             (true, false, ty) => {
-                let error = Diagnostic::error("not-an-array", format!("a `{ty}` cannot be indexed")).at(*span);
-                (self.report(error.help("only a `funduš` or a `slovo` can")), false)
+                let error =
+                    Diagnostic::error("not-an-array", format!("a `{ty}` cannot be indexed"))
+                        .at(*span);
+                (
+                    self.report(error.help("only a `funduš` or a `slovo` can")),
+                    false,
+                )
             }
         }
     }
@@ -128,9 +172,14 @@ impl Checker<'_> {
         if !is_array {
             return ty;
         }
-        let error = Diagnostic::error("whole-array", format!("`{}` is a whole {}", place.name, describe(ty, true)))
-            .at(place.span);
-        self.report(error.help("take one element at a time; a whole array can only be passed to a bar"))
+        let error = Diagnostic::error(
+            "whole-array",
+            format!("`{}` is a whole {}", place.name, describe(ty, true)),
+        )
+        .at(place.span);
+        self.report(
+            error.help("take one element at a time; a whole array can only be passed to a bar"),
+        )
     }
 
     /// Of a place that is about to be written.
@@ -145,17 +194,26 @@ impl Checker<'_> {
             self.changes[self.current] |= passing::bit_of(variable.ty);
         }
         if variable.is_constant && place.index.is_none() {
-            let error =
-                Diagnostic::error("constant-assigned", format!("`{}` is a `furt`, and cannot be changed", place.name))
-                    .at(place.span);
-            self.diagnostics.push(error.label(variable.name.span, "declared here").help("declare it with `meňak`"));
+            let error = Diagnostic::error(
+                "constant-assigned",
+                format!("`{}` is a `furt`, and cannot be changed", place.name),
+            )
+            .at(place.span);
+            self.diagnostics.push(
+                error
+                    .label(variable.name.span, "declared here")
+                    .help("declare it with `meňak`"),
+            );
         }
         ty
     }
 
     pub(super) fn refuse_as_place(&mut self, expression: &Expression, what: &str) -> Type {
-        let error = Diagnostic::error("not-a-variable", format!("only a variable or an element can be {what}"))
-            .at(expression.span);
+        let error = Diagnostic::error(
+            "not-a-variable",
+            format!("only a variable or an element can be {what}"),
+        )
+        .at(expression.span);
         self.report(error.help("keep this in a `meňak` or a `furt` first"))
     }
 
@@ -202,7 +260,9 @@ impl Checker<'_> {
             );
             return bar.result;
         }
-        for ((parameter, (ty, is_array)), argument) in bar.parameters.iter().zip(&given).zip(&call.arguments) {
+        for ((parameter, (ty, is_array)), argument) in
+            bar.parameters.iter().zip(&given).zip(&call.arguments)
+        {
             if *ty != Type::Unknown && (*ty, *is_array) != (parameter.ty, parameter.is_array) {
                 let title = format!(
                     "expected a {}, but this is a {}",
@@ -212,17 +272,25 @@ impl Checker<'_> {
                 let error = Diagnostic::error("argument-type", title)
                     .at(argument.span)
                     .label(parameter.name.span, "for this parameter");
-                self.diagnostics.push(error.help("arguments go by reference, so the types must be the very same"));
+                self.diagnostics.push(
+                    error.help("arguments go by reference, so the types must be the very same"),
+                );
             }
         }
         call.bar = found;
-        if self.diagnostics.len() == errors_before && given.iter().all(|&(ty, _)| ty != Type::Unknown) {
+        if self.diagnostics.len() == errors_before
+            && given.iter().all(|&(ty, _)| ty != Type::Unknown)
+        {
             let arguments = call
                 .arguments
                 .iter()
                 .filter_map(Expression::place)
                 .map(|place| (place.variable, place.index.is_some()));
-            self.calls.push(passing::Call { caller: self.current, callee: found, arguments: arguments.collect() });
+            self.calls.push(passing::Call {
+                caller: self.current,
+                callee: found,
+                arguments: arguments.collect(),
+            });
         }
         bar.result
     }

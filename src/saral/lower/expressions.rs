@@ -20,7 +20,9 @@ impl<'a> Lowerer<'a> {
                 let value = self.fetch(place, index);
                 self.copy(value)
             }
-            Kind::Call(call) => self.call(call).expect("the checker has seen that the bar has a result"),
+            Kind::Call(call) => self
+                .call(call)
+                .expect("the checker has seen that the bar has a result"),
             Kind::Negate(operand) => {
                 let value = self.value(operand);
                 self.out.at(*span);
@@ -50,16 +52,26 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The new value for `s = s + x`, which can take over the variable's count unless `x` might change `s`.
-    pub fn extended(&mut self, target: &Place, Expression { kind, ty, .. }: &'a Expression) -> Option<Value> {
-        let Kind::Chain(first, links) = kind else { return None };
-        let is_target = first.place().is_some_and(|place| place.variable == target.variable && place.index.is_none());
+    /// The new value for `s = s + x`, which can take over the variable's count unless `x` might
+    /// change `s`.
+    pub fn extended(
+        &mut self,
+        target: &Place,
+        Expression { kind, ty, .. }: &'a Expression,
+    ) -> Option<Value> {
+        let Kind::Chain(first, links) = kind else {
+            return None;
+        };
+        let is_target = first
+            .place()
+            .is_some_and(|place| place.variable == target.variable && place.index.is_none());
         let [link] = &links[..] else { return None };
-        (*ty == Type::String && is_target && target.index.is_none() && !link.operand.has_call()).then(|| {
-            let (added, text) = (self.value(&link.operand), self.fetch(target, None));
-            self.out.at(link.span);
-            self.operate(link.symbol, (text, Type::String), (added, link.operand.ty))
-        })
+        (*ty == Type::String && is_target && target.index.is_none() && !link.operand.has_call())
+            .then(|| {
+                let (added, text) = (self.value(&link.operand), self.fetch(target, None));
+                self.out.at(link.span);
+                self.operate(link.symbol, (text, Type::String), (added, link.operand.ty))
+            })
     }
 
     pub fn copy(&mut self, value: Value) -> Value {
@@ -72,19 +84,35 @@ impl<'a> Lowerer<'a> {
     /// The value as a variable of this type holds it.
     pub fn stored(&mut self, expression: &'a Expression, ty: Type) -> Value {
         let value = self.value(expression);
-        if ty == Type::Real { self.as_real(value) } else { self.as_number(value) }
+        if ty == Type::Real {
+            self.as_real(value)
+        } else {
+            self.as_number(value)
+        }
     }
 
     fn as_real(&mut self, value: Value) -> Value {
-        if value.ty() == ir::Type::Int { self.out.unary(Unary::IntToReal, value) } else { value }
+        if value.ty() == ir::Type::Int {
+            self.out.unary(Unary::IntToReal, value)
+        } else {
+            value
+        }
     }
 
     pub fn as_number(&mut self, value: Value) -> Value {
-        if value.ty() == ir::Type::Bool { self.out.select(value, TRUE, Value::Int(0)) } else { value }
+        if value.ty() == ir::Type::Bool {
+            self.out.select(value, TRUE, Value::Int(0))
+        } else {
+            value
+        }
     }
 
     pub fn as_boolean(&mut self, value: Value) -> Value {
-        if value.ty() == ir::Type::Bool { value } else { self.out.compare(Condition::Equal, value, TRUE) }
+        if value.ty() == ir::Type::Bool {
+            value
+        } else {
+            self.out.compare(Condition::Equal, value, TRUE)
+        }
     }
 
     pub fn truth(&mut self, condition: &'a Expression) -> Value {
@@ -92,7 +120,12 @@ impl<'a> Lowerer<'a> {
         self.as_boolean(value)
     }
 
-    fn operate(&mut self, symbol: &str, (a, left): (Value, Type), (b, right): (Value, Type)) -> Value {
+    fn operate(
+        &mut self,
+        symbol: &str,
+        (a, left): (Value, Type),
+        (b, right): (Value, Type),
+    ) -> Value {
         match (symbol, a.ty(), b.ty()) {
             ("+", ir::Type::Text, _) | ("+", _, ir::Type::Text) => {
                 let (start, end) = (self.text_of(a, left), self.text_of(b, right));
@@ -102,8 +135,15 @@ impl<'a> Lowerer<'a> {
             ("abo", ir::Type::Bool, ir::Type::Bool) => self.out.binary(Binary::Or, a, b),
             ("a" | "abo", ..) => {
                 let (a, b) = (self.as_number(a), self.as_number(b));
-                let takes_first =
-                    self.out.compare(if symbol == "a" { Condition::Less } else { Condition::Greater }, a, b);
+                let takes_first = self.out.compare(
+                    if symbol == "a" {
+                        Condition::Less
+                    } else {
+                        Condition::Greater
+                    },
+                    a,
+                    b,
+                );
                 self.out.select(takes_first, a, b)
             }
             _ => {
@@ -115,15 +155,31 @@ impl<'a> Lowerer<'a> {
 
     /// Also compares two strings.
     pub fn on_numbers(&mut self, symbol: &str, a: Value, b: Value) -> Value {
-        let (a, b) = if a.ty() == b.ty() { (a, b) } else { (self.as_real(a), self.as_real(b)) };
+        let (a, b) = if a.ty() == b.ty() {
+            (a, b)
+        } else {
+            (self.as_real(a), self.as_real(b))
+        };
         let Some(op) = Binary::of_symbol(symbol) else {
-            return self.out.comparison(Condition::of_symbol(symbol).expect("every other operator compares"), a, b);
+            return self.out.comparison(
+                Condition::of_symbol(symbol).expect("every other operator compares"),
+                a,
+                b,
+            );
         };
         match (op, a.ty()) {
-            (Binary::Remainder, ir::Type::Real) => return self.out.runtime(Routine::Remainder, &[a, b]),
-            (_, ir::Type::Int) => {
-                self.out.guard_arithmetic(op, a, b, symbol.chars().next().filter(|_| self.program.checks_overflow))
+            (Binary::Remainder, ir::Type::Real) => {
+                return self.out.runtime(Routine::Remainder, &[a, b]);
             }
+            (_, ir::Type::Int) => self.out.guard_arithmetic(
+                op,
+                a,
+                b,
+                symbol
+                    .chars()
+                    .next()
+                    .filter(|_| self.program.checks_overflow),
+            ),
             _ => {}
         }
         self.out.binary(op, a, b)

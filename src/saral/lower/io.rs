@@ -14,11 +14,19 @@ impl<'a> Lowerer<'a> {
         match ty {
             Type::String | Type::Unknown => value,
             Type::Integer => self.out.allocating(Routine::IntegerToText, &[value]),
-            Type::Real => self.out.allocating(Routine::RealToText, &[value, Value::Int(Notation::Java as i64)]),
+            Type::Real => self.out.allocating(
+                Routine::RealToText,
+                &[value, Value::Int(Notation::Java as i64)],
+            ),
             Type::Logic => {
-                let (number, [no, perhaps, yes]) = (self.as_number(value), TRUTHS.map(|word| self.out.text(word)));
-                let (is_false, is_true) =
-                    (self.out.compare(Condition::Equal, number, Value::Int(0)), self.as_boolean(number));
+                let (number, [no, perhaps, yes]) = (
+                    self.as_number(value),
+                    TRUTHS.map(|word| self.out.text(word)),
+                );
+                let (is_false, is_true) = (
+                    self.out.compare(Condition::Equal, number, Value::Int(0)),
+                    self.as_boolean(number),
+                );
                 let unless_false = self.out.select(is_true, yes, perhaps);
                 self.out.select(is_false, no, unless_false)
             }
@@ -28,8 +36,10 @@ impl<'a> Lowerer<'a> {
                     lowerer.out.check_code_point(value);
                     [lowerer.out.allocating(Routine::CharacterToText, &[value])]
                 });
-                let (is_wide, short) =
-                    (self.out.not(is_ascii), self.nested(|lowerer| [lowerer.out.unary(Unary::AsciiToText, value)]));
+                let (is_wide, short) = (
+                    self.out.not(is_ascii),
+                    self.nested(|lowerer| [lowerer.out.unary(Unary::AsciiToText, value)]),
+                );
                 self.out.branch(is_wide, true, wide, short)[0]
             }
         }
@@ -42,7 +52,9 @@ impl<'a> Lowerer<'a> {
             return self.out.run(Routine::WriteInteger, &[value, NEWLINE]);
         }
         let mut text = self.text_of(value, ty);
-        if let (Some(Storage::Cell(element, Type::String)), Some(_)) = (self.locate(place, index), index) {
+        if let (Some(Storage::Cell(element, Type::String)), Some(_)) =
+            (self.locate(place, index), index)
+        {
             let flag = self.is_assigned(element);
             let (is_assigned, null) = (self.out.load(flag), self.out.text("null"));
             text = self.out.select(is_assigned, text, null);
@@ -59,14 +71,13 @@ impl<'a> Lowerer<'a> {
             Type::String => self.out.allocating(Routine::ReadLine, &[]),
             Type::Logic => {
                 let word = self.out.allocating(Routine::ReadWord, &[]);
-                [(TRUTHS[0], Value::Int(0)), (TRUTHS[2], TRUE)].into_iter().fold(
-                    Value::Int(1),
-                    |otherwise, (name, number)| {
+                [(TRUTHS[0], Value::Int(0)), (TRUTHS[2], TRUE)]
+                    .into_iter()
+                    .fold(Value::Int(1), |otherwise, (name, number)| {
                         let name = self.out.text(name);
                         let is_named = self.out.compare(Condition::Equal, word, name);
                         self.out.select(is_named, number, otherwise)
-                    },
-                )
+                    })
             }
             _ => {
                 let shape = self.out.shape(form_of(ty));
@@ -81,7 +92,10 @@ impl<'a> Lowerer<'a> {
 pub fn form_of(ty: Type) -> Form {
     match ty {
         Type::Real => Form::Real { start: 0 },
-        Type::Logic => Form::Enum { name: ty.to_string(), members: TRUTHS.map(String::from).into() },
+        Type::Logic => Form::Enum {
+            name: ty.to_string(),
+            members: TRUTHS.map(String::from).into(),
+        },
         Type::Character => Form::Character { start: 0 },
         Type::String => Form::Text,
         Type::Integer | Type::Unknown => Form::Integer { start: 0 },

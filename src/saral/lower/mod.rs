@@ -1,7 +1,8 @@
 //! Turns the checked program into the IR. This file has bars and statements.
 //!
-//! Arrays and long strings live on the collected heap. A string gains a count whenever it is copied, and keeps it
-//! when the copy goes away. So it can be changed in place while the count is 1.
+//! Arrays and long strings live on the collected heap. A string gains a count whenever it is
+//! copied, and keeps it when the copy goes away. So it can be changed in place while the count is
+//! 1.
 
 mod calls;
 mod expressions;
@@ -17,20 +18,40 @@ use crate::meter;
 use crate::source::{Sources, Span};
 
 pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module, String> {
-    let (out, top) = (Emitter::new(sources, goal, program.bars.len()), &program.bars[0]);
-    let mut lowerer = Lowerer { program, out, storage: vec![None; program.variables.len()] };
-    lowerer.out.begin_function(&top.name.text, Some(top.name.span));
+    let (out, top) = (
+        Emitter::new(sources, goal, program.bars.len()),
+        &program.bars[0],
+    );
+    let mut lowerer = Lowerer {
+        program,
+        out,
+        storage: vec![None; program.variables.len()],
+    };
+    lowerer
+        .out
+        .begin_function(&top.name.text, Some(top.name.span));
     for statement in meter::until_stopped(&top.body) {
         lowerer.statement(statement);
     }
     if meter::must_stop() {
         return Ok(lowerer.out.abandon());
     }
-    if let Goal::Time { function, arguments } = goal {
+    if let Goal::Time {
+        function,
+        arguments,
+    } = goal
+    {
         lowerer.timed_call(function, arguments.len())?;
     }
-    lowerer.out.finish_function(FunctionId::default(), Vec::new(), &[]);
-    for (id, bar) in (0..).map(FunctionId::from_u32).zip(&program.bars).skip(1).filter(|(_, bar)| !bar.is_external) {
+    lowerer
+        .out
+        .finish_function(FunctionId::default(), Vec::new(), &[]);
+    for (id, bar) in (0..)
+        .map(FunctionId::from_u32)
+        .zip(&program.bars)
+        .skip(1)
+        .filter(|(_, bar)| !bar.is_external)
+    {
         lowerer.bar(id, bar);
         if meter::must_stop() {
             return Ok(lowerer.out.abandon());
@@ -70,7 +91,10 @@ impl<'a> Lowerer<'a> {
     /// Its results are its own, and then the values of the parameters that it hands back.
     fn bar(&mut self, id: FunctionId, bar: &'a Bar) {
         self.out.begin_function(&bar.name.text, Some(bar.name.span));
-        let params: Vec<Temp> = self.parameters(bar).map(|variable| self.receive(variable)).collect();
+        let params: Vec<Temp> = self
+            .parameters(bar)
+            .map(|variable| self.receive(variable))
+            .collect();
         let mut yields = Vec::new();
         for statement in meter::until_stopped(&bar.body) {
             self.statement(statement);
@@ -78,7 +102,11 @@ impl<'a> Lowerer<'a> {
                 yields.push(self.stored(value, ty));
             }
         }
-        yields.extend(self.handed_back(bar).into_iter().map(|variable| self.load(self.storage_of(variable))));
+        yields.extend(
+            self.handed_back(bar)
+                .into_iter()
+                .map(|variable| self.load(self.storage_of(variable))),
+        );
         self.out.finish_function(id, params, &yields);
     }
 
@@ -103,16 +131,31 @@ impl<'a> Lowerer<'a> {
             }
             StatementKind::Assign(place, value) => {
                 let (index, ty) = (self.index_of(place), self.type_of(place));
-                let value = self.extended(place, value).unwrap_or_else(|| self.stored(value, ty));
+                let value = self
+                    .extended(place, value)
+                    .unwrap_or_else(|| self.stored(value, ty));
                 self.assign(place, index, value);
             }
-            StatementKind::Print(printed) => printed.place().into_iter().for_each(|place| self.print(place)),
-            StatementKind::Read(target) => target.place().into_iter().for_each(|place| self.read(place)),
-            StatementKind::If(arms, otherwise) => self.arms(arms, otherwise.as_ref(), Self::truth, Self::block),
-            StatementKind::While(condition, body) => {
-                self.repeat(*span, *extent, |lowerer| lowerer.truth(condition), |lowerer, _| lowerer.block(body))
+            StatementKind::Print(printed) => printed
+                .place()
+                .into_iter()
+                .for_each(|place| self.print(place)),
+            StatementKind::Read(target) => target
+                .place()
+                .into_iter()
+                .for_each(|place| self.read(place)),
+            StatementKind::If(arms, otherwise) => {
+                self.arms(arms, otherwise.as_ref(), Self::truth, Self::block)
             }
-            StatementKind::Count(count) if count.declares => self.count_inclusively(count, *span, *extent),
+            StatementKind::While(condition, body) => self.repeat(
+                *span,
+                *extent,
+                |lowerer| lowerer.truth(condition),
+                |lowerer, _| lowerer.block(body),
+            ),
+            StatementKind::Count(count) if count.declares => {
+                self.count_inclusively(count, *span, *extent)
+            }
             StatementKind::Count(count) => self.count_up(count, *span, *extent),
             StatementKind::Call(call) => _ = self.call(call),
             StatementKind::Block(block) => self.block(block),
@@ -120,8 +163,21 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn count_up(&mut self, Count { counter, ends: [first, end], body, .. }: &'a Count, header: Span, extent: Span) {
-        let (storage, start) = (self.storage_of(counter.variable), self.stored(first, self.type_of(counter)));
+    fn count_up(
+        &mut self,
+        Count {
+            counter,
+            ends: [first, end],
+            body,
+            ..
+        }: &'a Count,
+        header: Span,
+        extent: Span,
+    ) {
+        let (storage, start) = (
+            self.storage_of(counter.variable),
+            self.stored(first, self.type_of(counter)),
+        );
         self.store(storage, start);
         let test = |lowerer: &mut Self| {
             let (count, end) = (lowerer.load(storage), lowerer.value(end));
@@ -139,7 +195,12 @@ impl<'a> Lowerer<'a> {
     /// The test comes before the step, so that the loop can end at the largest integer.
     fn count_inclusively(
         &mut self,
-        Count { counter, ends: [first, last], body, .. }: &'a Count,
+        Count {
+            counter,
+            ends: [first, last],
+            body,
+            ..
+        }: &'a Count,
         header: Span,
         extent: Span,
     ) {
@@ -155,9 +216,14 @@ impl<'a> Lowerer<'a> {
             |lowerer, label| {
                 lowerer.block(body);
                 let (end, count) = (lowerer.value(last), lowerer.load(storage));
-                let (lower, upper) = (lowerer.out.select(goes_up, count, end), lowerer.out.select(goes_up, end, count));
-                let (is_done, next) =
-                    (lowerer.out.compare(Condition::GreaterOrEqual, lower, upper), lowerer.out.add(count, step));
+                let (lower, upper) = (
+                    lowerer.out.select(goes_up, count, end),
+                    lowerer.out.select(goes_up, end, count),
+                );
+                let (is_done, next) = (
+                    lowerer.out.compare(Condition::GreaterOrEqual, lower, upper),
+                    lowerer.out.add(count, step),
+                );
                 lowerer.out.exit_if(is_done, label, &[]);
                 lowerer.store(storage, next);
             },

@@ -10,13 +10,22 @@ use crate::front::{Files, Name, Unparsed, limits};
 use crate::meter;
 use crate::source::FileId;
 
-const BUNDLED: [(&str, &str); 2] =
-    [("slova.srl", include_str!("../library/slova.srl")), ("storage.srl", include_str!("../library/storage.srl"))];
-/// What including counts as beside the file's text, so that tiny files cannot be included without end.
+const BUNDLED: [(&str, &str); 2] = [
+    ("slova.srl", include_str!("../library/slova.srl")),
+    ("storage.srl", include_str!("../library/storage.srl")),
+];
+/// What including counts as beside the file's text, so that tiny files cannot be included without
+/// end.
 const LEAST_SIZE: usize = 256;
 
 pub fn lines_with_includes(file: FileId, files: &mut Files) -> Vec<Line> {
-    let mut includer = Includer { files, known: FxHashMap::default(), open: Vec::new(), size: 0, lines: Vec::new() };
+    let mut includer = Includer {
+        files,
+        known: FxHashMap::default(),
+        open: Vec::new(),
+        size: 0,
+        lines: Vec::new(),
+    };
     includer.add(file, 0);
     includer.lines
 }
@@ -33,7 +42,10 @@ struct Includer<'a, 'b> {
 impl Includer<'_, '_> {
     /// After an error, nothing more is included: it would come again with each `falda` of its file.
     fn add(&mut self, file: FileId, width: usize) -> Option<()> {
-        let (text, before) = (&self.files.sources.file(file).text, self.files.diagnostics.len());
+        let (text, before) = (
+            &self.files.sources.file(file).text,
+            self.files.diagnostics.len(),
+        );
         self.size += text.len() + LEAST_SIZE;
         self.open.push(file);
         let lines = lines::parse(file, text, &mut self.files.diagnostics);
@@ -42,7 +54,10 @@ impl Includer<'_, '_> {
         }
         for line in lines {
             let Content::Include(name) = &line.content else {
-                self.lines.push(Line { width: width + line.width, ..line });
+                self.lines.push(Line {
+                    width: width + line.width,
+                    ..line
+                });
                 continue;
             };
             let (found, before) = (self.find(name)?, self.files.diagnostics.len());
@@ -53,11 +68,15 @@ impl Includer<'_, '_> {
             if self.add(found, width + line.width).is_none() {
                 let errors: Vec<Diagnostic> = self.files.diagnostics.drain(before..).collect();
                 let is_outermost = file == FileId::default();
-                self.files.diagnostics.extend(
-                    errors
-                        .into_iter()
-                        .map(|error| if is_outermost { error.label(name.span, "included here") } else { error }),
-                );
+                self.files
+                    .diagnostics
+                    .extend(errors.into_iter().map(|error| {
+                        if is_outermost {
+                            error.label(name.span, "included here")
+                        } else {
+                            error
+                        }
+                    }));
                 return None;
             }
         }
@@ -65,8 +84,17 @@ impl Includer<'_, '_> {
     }
 
     fn find(&mut self, name: &Name) -> Option<FileId> {
-        let wanted = if name.text.ends_with(".srl") { name.to_string() } else { format!("{name}.srl") };
-        let Files { sources, diagnostics, code_page, find } = self.files;
+        let wanted = if name.text.ends_with(".srl") {
+            name.to_string()
+        } else {
+            format!("{name}.srl")
+        };
+        let Files {
+            sources,
+            diagnostics,
+            code_page,
+            find,
+        } = self.files;
         let path = Path::new(&sources.file(name.span.file).name)
             .parent()
             .unwrap_or("".as_ref())
@@ -75,13 +103,19 @@ impl Includer<'_, '_> {
             return Some(known);
         }
         let bundled = BUNDLED.iter().find(|(other, _)| *other == wanted);
-        let file = find(&path)
-            .or(bundled
-                .map(|(name, text)| Unparsed { name: format!("(built in) {name}"), bytes: text.as_bytes().into() }));
+        let file = find(&path).or(bundled.map(|(name, text)| Unparsed {
+            name: format!("(built in) {name}"),
+            bytes: text.as_bytes().into(),
+        }));
         let Some(file) = file else {
-            let missing =
-                Diagnostic::error("unknown-module", format!("there is no file {wanted} to include")).at(name.span);
-            diagnostics.push(missing.help("put it beside this file; only `slova` and `storage` are built in"));
+            let missing = Diagnostic::error(
+                "unknown-module",
+                format!("there is no file {wanted} to include"),
+            )
+            .at(name.span);
+            diagnostics.push(
+                missing.help("put it beside this file; only `slova` and `storage` are built in"),
+            );
             return None;
         };
         let (Ok(id) | Err(id)) = file.add_to(code_page, sources, diagnostics);
@@ -91,7 +125,11 @@ impl Includer<'_, '_> {
 
     fn refusal(&self, file: FileId, name: &Name) -> Option<Diagnostic> {
         let (sources, span) = (&self.files.sources, name.span);
-        if self.open.iter().any(|&open| sources.file(open).name == sources.file(file).name) {
+        if self
+            .open
+            .iter()
+            .any(|&open| sources.file(open).name == sources.file(file).name)
+        {
             Some(
                 Diagnostic::error("include-cycle", format!("`{name}` comes to include itself"))
                     .at(span)
@@ -100,7 +138,11 @@ impl Includer<'_, '_> {
         } else if self.open.len() >= limits::NESTING {
             Some(limits::too_deep("includes are", span))
         } else if self.size + sources.file(file).text.len() > limits::SOURCE_SIZE {
-            Some(limits::too_long("bytes of included text", limits::SOURCE_SIZE, span))
+            Some(limits::too_long(
+                "bytes of included text",
+                limits::SOURCE_SIZE,
+                span,
+            ))
         } else {
             None
         }

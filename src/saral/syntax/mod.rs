@@ -31,7 +31,11 @@ enum Content {
 pub fn parse(file: FileId, files: &mut Files) -> Block {
     let lines = includes::lines_with_includes(file, files);
     // Without a line that could not be read, the indentation of the others would seem wrong.
-    if files.diagnostics.iter().any(|diagnostic| diagnostic.is_error()) {
+    if files
+        .diagnostics
+        .iter()
+        .any(|diagnostic| diagnostic.is_error())
+    {
         Vec::new()
     } else {
         nest::nest(lines, &mut files.diagnostics)
@@ -42,12 +46,21 @@ pub fn parse(file: FileId, files: &mut Files) -> Block {
 fn parts(pair: Pair) -> impl DoubleEndedIterator<Item = Pair> {
     use Rule::*;
     pair.into_inner().filter(|part| {
-        let is_word =
-            matches!(part.as_rule(), for_words | call_words | result_words | bar_word | then | repeat | from | to);
+        let is_word = matches!(
+            part.as_rule(),
+            for_words | call_words | result_words | bar_word | then | repeat | from | to
+        );
         !is_word
             && !matches!(
                 part.as_rule(),
-                comma | equals | open_round | close_round | open_square | close_square | line_end | EOI
+                comma
+                    | equals
+                    | open_round
+                    | close_round
+                    | open_square
+                    | close_square
+                    | line_end
+                    | EOI
             )
     })
 }

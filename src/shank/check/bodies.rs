@@ -13,7 +13,9 @@ use crate::source::Span;
 impl Checked {
     pub(super) fn check_body(&mut self, Unchecked { id, scope }: Unchecked) {
         self.scope = scope;
-        let Some(syntax) = self.scope.function.clone() else { return };
+        let Some(syntax) = self.scope.function.clone() else {
+            return;
+        };
         let first_constant = self.constants.len();
         self.declare_locals(&syntax.locals, first_constant);
         let body = self.block(&syntax.body);
@@ -21,7 +23,9 @@ impl Checked {
 
         let locals = std::mem::take(&mut self.scope.locals);
         for (position, local) in locals.iter().enumerate() {
-            let is_declared_here = self.binding(&local.name.text).is_some_and(|(_, span)| span == local.name.span);
+            let is_declared_here = self
+                .binding(&local.name.text)
+                .is_some_and(|(_, span)| span == local.name.span);
             if !self.scope.is_used[position]
                 && local.ty != TypeId::UNKNOWN
                 && is_declared_here
@@ -30,7 +34,9 @@ impl Checked {
                 self.warn_of_unused(&local.name);
             }
         }
-        let may_be_set = locals.iter().map(|local| local.mode != Mode::Plain || syntax.lost.contains(&local.name.text));
+        let may_be_set = locals
+            .iter()
+            .map(|local| local.mode != Mode::Plain || syntax.lost.contains(&local.name.text));
         for (local, span) in unset::find(&body, may_be_set.collect()) {
             self.report(unset::error(&locals[local].name, span));
         }
@@ -38,7 +44,9 @@ impl Checked {
         for (parameter, checked) in function.locals.iter_mut().zip(&locals) {
             parameter.mode = checked.mode;
         }
-        function.locals.extend(locals.into_iter().skip(function.parameter_count));
+        function
+            .locals
+            .extend(locals.into_iter().skip(function.parameter_count));
         function.body = body;
     }
 
@@ -48,7 +56,10 @@ impl Checked {
             self.scope.add_local(name, TypeId::UNKNOWN, Mode::Plain);
         }
         for position in 0..self.scope.locals.len() {
-            self.declare_local(&self.scope.locals[position].name.clone(), Binding::Variable(Root::Local(position)));
+            self.declare_local(
+                &self.scope.locals[position].name.clone(),
+                Binding::Variable(Root::Local(position)),
+            );
         }
         for constant in &declarations.constants {
             let binding = self.add_constant(constant, true);
@@ -60,7 +71,10 @@ impl Checked {
         let mut locals = parameter_count..;
         for group in &declarations.variables {
             let ty = self.resolve(&group.ty, Position::Stored);
-            locals.by_ref().take(group.names.len()).for_each(|local| self.scope.locals[local].ty = ty);
+            locals
+                .by_ref()
+                .take(group.names.len())
+                .for_each(|local| self.scope.locals[local].ty = ty);
         }
     }
 
@@ -74,8 +88,15 @@ impl Checked {
         // A misspelt use may be the cause.
         let is_explained = self.misspelt.contains(&name.span);
         if !self.may_be_lost(&name.text) && !is_explained {
-            let warning = Diagnostic::warning("unused-variable", format!("the variable `{name}` is never used"));
-            self.report(warning.at(name.span).help("remove it, or check that another name was not used in its place"));
+            let warning = Diagnostic::warning(
+                "unused-variable",
+                format!("the variable `{name}` is never used"),
+            );
+            self.report(
+                warning
+                    .at(name.span)
+                    .help("remove it, or check that another name was not used in its place"),
+            );
         }
     }
 }

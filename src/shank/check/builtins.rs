@@ -33,44 +33,113 @@ const TABLE: &[(&str, Builtin, Parameters)] = {
         ("write", B::Write, &[("value", Any)]),
         ("writeText", B::WriteText, &[("value", Any)]),
         ("read", B::Read, &[("var value", Any)]),
-        ("toString", B::ToString, &[("value", Any), ("var text", String)]),
+        (
+            "toString",
+            B::ToString,
+            &[("value", Any), ("var text", String)],
+        ),
         ("readLine", B::ReadLine, &[("var line", String)]),
         ("endOfInput", B::EndOfInput, &[("var ended", Boolean)]),
-        ("length", B::Length, &[("text", String), ("var count", Integer)]),
-        ("length", B::Length, &[("items", Array), ("var count", Integer)]),
+        (
+            "length",
+            B::Length,
+            &[("text", String), ("var count", Integer)],
+        ),
+        (
+            "length",
+            B::Length,
+            &[("items", Array), ("var count", Integer)],
+        ),
         ("left", B::Left, PIECE),
         ("right", B::Right, PIECE),
         (
             "substring",
             B::Substring,
-            &[("text", String), ("position", Integer), ("count", Integer), ("var piece", String)],
+            &[
+                ("text", String),
+                ("position", Integer),
+                ("count", Integer),
+                ("var piece", String),
+            ],
         ),
-        ("characterAt", B::CharacterAt, &[("text", String), ("position", Integer), ("var result", Character)]),
-        ("characterToInteger", B::CharacterToInteger, &[("value", Character), ("var code", Integer)]),
-        ("integerToCharacter", B::IntegerToCharacter, &[("code", Integer), ("var result", Character)]),
-        ("stringToInteger", B::StringToInteger, &[("text", String), ("var result", Integer)]),
-        ("stringToReal", B::StringToReal, &[("text", String), ("var result", Real)]),
-        ("integerToReal", B::IntegerToReal, &[("value", Integer), ("var result", Real)]),
-        ("realToInteger", B::RealToInteger, &[("value", Real), ("var result", Integer)]),
+        (
+            "characterAt",
+            B::CharacterAt,
+            &[
+                ("text", String),
+                ("position", Integer),
+                ("var result", Character),
+            ],
+        ),
+        (
+            "characterToInteger",
+            B::CharacterToInteger,
+            &[("value", Character), ("var code", Integer)],
+        ),
+        (
+            "integerToCharacter",
+            B::IntegerToCharacter,
+            &[("code", Integer), ("var result", Character)],
+        ),
+        (
+            "stringToInteger",
+            B::StringToInteger,
+            &[("text", String), ("var result", Integer)],
+        ),
+        (
+            "stringToReal",
+            B::StringToReal,
+            &[("text", String), ("var result", Real)],
+        ),
+        (
+            "integerToReal",
+            B::IntegerToReal,
+            &[("value", Integer), ("var result", Real)],
+        ),
+        (
+            "realToInteger",
+            B::RealToInteger,
+            &[("value", Real), ("var result", Integer)],
+        ),
         ("squareRoot", B::SquareRoot, MATHEMATICAL),
         ("sine", B::Sine, MATHEMATICAL),
         ("cosine", B::Cosine, MATHEMATICAL),
         ("arcTangent", B::ArcTangent, MATHEMATICAL),
         ("exponential", B::Exponential, MATHEMATICAL),
         ("logarithm", B::Logarithm, MATHEMATICAL),
-        ("power", B::Power, &[("x", Real), ("y", Real), ("var result", Real)]),
+        (
+            "power",
+            B::Power,
+            &[("x", Real), ("y", Real), ("var result", Real)],
+        ),
         ("getRandom", B::GetRandom, &[("var result", Integer)]),
         ("clock", B::Clock, &[("var seconds", Real)]),
         ("start", B::Low, BOUND),
         ("low", B::Low, BOUND),
         ("end", B::High, BOUND),
         ("high", B::High, BOUND),
-        ("allocateMemory", B::AllocateMemory, &[("var reference", Reference)]),
+        (
+            "allocateMemory",
+            B::AllocateMemory,
+            &[("var reference", Reference)],
+        ),
         ("freeMemory", B::FreeMemory, &[("var reference", Reference)]),
-        ("isSet", B::IsSet, &[("reference", Reference), ("var result", Boolean)]),
+        (
+            "isSet",
+            B::IsSet,
+            &[("reference", Reference), ("var result", Boolean)],
+        ),
         ("size", B::Size, &[("value", Any), ("var bytes", Integer)]),
-        ("assertEquals", B::AssertEquals, &[("expected", Any), ("actual", Any)]),
-        ("assertIsEqual", B::AssertEquals, &[("expected", Any), ("actual", Any)]),
+        (
+            "assertEquals",
+            B::AssertEquals,
+            &[("expected", Any), ("actual", Any)],
+        ),
+        (
+            "assertIsEqual",
+            B::AssertEquals,
+            &[("expected", Any), ("actual", Any)],
+        ),
     ]
 };
 
@@ -83,18 +152,37 @@ pub fn exists(wanted: &str) -> bool {
 }
 
 impl Checked {
-    /// The built-ins of a name. Those that take any number of arguments get a signature for `count`.
+    /// The built-ins of a name. Those that take any number of arguments get a signature for
+    /// `count`.
     pub(super) fn builtins(&mut self, wanted: &str, count: usize) -> Vec<Arc<Signature>> {
         let signature = |&(name, builtin, listed): &(&str, Builtin, Parameters)| {
             let (parameters, generic_count) = match builtin {
-                Builtin::Write | Builtin::WriteText | Builtin::Read => {
-                    ((0..count).map(|position| self.builtin_parameter(listed[0], position)).collect(), count)
-                }
-                _ => (listed.iter().map(|&parameter| self.builtin_parameter(parameter, 0)).collect(), 1),
+                Builtin::Write | Builtin::WriteText | Builtin::Read => (
+                    (0..count)
+                        .map(|position| self.builtin_parameter(listed[0], position))
+                        .collect(),
+                    count,
+                ),
+                _ => (
+                    listed
+                        .iter()
+                        .map(|&parameter| self.builtin_parameter(parameter, 0))
+                        .collect(),
+                    1,
+                ),
             };
-            Arc::new(Signature { name: name.into(), parameters, generic_count, origin: Origin::Builtin(builtin) })
+            Arc::new(Signature {
+                name: name.into(),
+                parameters,
+                generic_count,
+                origin: Origin::Builtin(builtin),
+            })
         };
-        TABLE.iter().filter(|(name, ..)| name.eq_ignore_ascii_case(wanted)).map(signature).collect()
+        TABLE
+            .iter()
+            .filter(|(name, ..)| name.eq_ignore_ascii_case(wanted))
+            .map(signature)
+            .collect()
     }
 
     fn builtin_parameter(&mut self, (name, kind): (&str, Kind), generic: usize) -> Parameter {
@@ -107,7 +195,10 @@ impl Checked {
             Kind::Character => TypeId::CHARACTER,
             Kind::String => TypeId::STRING,
             Kind::Any => any,
-            Kind::Array => types.intern(Type::Array { bounds: None, element: any }),
+            Kind::Array => types.intern(Type::Array {
+                bounds: None,
+                element: any,
+            }),
             Kind::Reference => types.intern(Type::Reference(any)),
         };
         Parameter {
@@ -127,7 +218,11 @@ impl Checked {
                 "`read` cannot fill",
                 "read numbers, strings, characters, booleans or enums, one by one",
             ),
-            Builtin::AssertEquals => (1, "an assertion cannot compare", "compare the elements or fields one by one"),
+            Builtin::AssertEquals => (
+                1,
+                "an assertion cannot compare",
+                "compare the elements or fields one by one",
+            ),
             _ => return,
         };
         for argument in arguments.iter().take(count) {
@@ -137,7 +232,11 @@ impl Checked {
             };
             if !self.program.types.is_simple(ty) {
                 let title = format!("{title} {}", self.program.types.describe(ty));
-                self.report(Diagnostic::error("argument-type", title).at(span).help(help));
+                self.report(
+                    Diagnostic::error("argument-type", title)
+                        .at(span)
+                        .help(help),
+                );
             }
         }
     }

@@ -23,7 +23,9 @@ pub enum Operand {
 impl Operand {
     pub fn span(&self) -> Span {
         match self {
-            Self::Typed(Expression { span, .. }) | Self::Literal(_, span) | Self::Member(Name { span, .. }, _) => *span,
+            Self::Typed(Expression { span, .. })
+            | Self::Literal(_, span)
+            | Self::Member(Name { span, .. }, _) => *span,
         }
     }
 
@@ -42,18 +44,28 @@ impl Operand {
             Self::Literal(value, span) if ty == TypeId::REAL => {
                 Self::Typed(constant(Constant::Real(value as f64), ty, span))
             }
-            Self::Member(name, _) if ty == TypeId::UNKNOWN => Self::Typed(Expression::invalid(name.span)),
-            Self::Member(name, meanings) => match meanings.iter().find(|&&(owner, _)| owner == ty) {
-                Some(&(_, position)) => Self::Typed(constant(Constant::Member(position), ty, name.span)),
-                None => Self::Member(name, meanings),
-            },
+            Self::Member(name, _) if ty == TypeId::UNKNOWN => {
+                Self::Typed(Expression::invalid(name.span))
+            }
+            Self::Member(name, meanings) => {
+                match meanings.iter().find(|&&(owner, _)| owner == ty) {
+                    Some(&(_, position)) => {
+                        Self::Typed(constant(Constant::Member(position), ty, name.span))
+                    }
+                    None => Self::Member(name, meanings),
+                }
+            }
             other => other,
         }
     }
 }
 
 pub fn constant(value: Constant, ty: TypeId, span: Span) -> Expression {
-    Expression { kind: ExpressionKind::Constant(value), ty, span }
+    Expression {
+        kind: ExpressionKind::Constant(value),
+        ty,
+        span,
+    }
 }
 
 impl Checked {
@@ -67,13 +79,22 @@ impl Checked {
             Written::Place(place) => return self.place_operand(place),
             Written::Real(value) => constant(Constant::Real(*value), TypeId::REAL, span),
             Written::Boolean(value) => constant(Constant::Boolean(*value), TypeId::BOOLEAN, span),
-            Written::Character(value) => constant(Constant::Character(*value), TypeId::CHARACTER, span),
+            Written::Character(value) => {
+                constant(Constant::Character(*value), TypeId::CHARACTER, span)
+            }
             Written::String(value) => {
                 meter::charge(value.len());
-                constant(Constant::String(Arc::new(value.to_string())), TypeId::STRING, span)
+                constant(
+                    Constant::String(Arc::new(value.to_string())),
+                    TypeId::STRING,
+                    span,
+                )
             }
             Written::Prefix(prefix, operand) => self.prefixed(*prefix, operand, span),
-            Written::Chain(first, links) => Expression { span, ..self.chain(first, links) },
+            Written::Chain(first, links) => Expression {
+                span,
+                ..self.chain(first, links)
+            },
             Written::Invalid => Expression::invalid(span),
         })
     }
@@ -82,33 +103,53 @@ impl Checked {
     pub(super) fn settle(&mut self, operand: Operand) -> Expression {
         match operand {
             Operand::Typed(expression) => expression,
-            Operand::Literal(value, span) => constant(Constant::Integer(value), TypeId::INTEGER, span),
+            Operand::Literal(value, span) => {
+                constant(Constant::Integer(value), TypeId::INTEGER, span)
+            }
             Operand::Member(name, meanings) => {
                 let types = &self.program.types;
+                let error = Diagnostic::error(
+                    "ambiguous-member",
+                    format!("`{name}` is a member of more than one enum"),
+                )
+                .label(name.span, "nothing here tells which is meant")
+                .help("assign it to a variable of the enum you mean, and use that variable");
                 let error =
-                    Diagnostic::error("ambiguous-member", format!("`{name}` is a member of more than one enum"))
-                        .label(name.span, "nothing here tells which is meant")
-                        .help("assign it to a variable of the enum you mean, and use that variable");
-                let error = meanings.iter().take(4).fold(error, |error, &(ty, position)| match types[ty] {
-                    Type::Enum(at) => {
-                        error.label(types.enums[at].members[position].span, format!("in `{}`", types.show(ty)))
-                    }
-                    _ => error,
-                });
+                    meanings
+                        .iter()
+                        .take(4)
+                        .fold(error, |error, &(ty, position)| match types[ty] {
+                            Type::Enum(at) => error.label(
+                                types.enums[at].members[position].span,
+                                format!("in `{}`", types.show(ty)),
+                            ),
+                            _ => error,
+                        });
                 self.report(error);
                 Expression::invalid(name.span)
             }
         }
     }
 
-    /// The operand as a value to store in `ty`. `what` names it for the message, as in "a condition".
-    pub(super) fn convert(&mut self, operand: Operand, ty: TypeId, what: &str, declared: Option<Span>) -> Expression {
+    /// The operand as a value to store in `ty`. `what` names it for the message, as in "a
+    /// condition".
+    pub(super) fn convert(
+        &mut self,
+        operand: Operand,
+        ty: TypeId,
+        what: &str,
+        declared: Option<Span>,
+    ) -> Expression {
         let operand = operand.leaning_to(self.program.types.unlimited(ty));
         let (types, found, span) = (&self.program.types, operand.ty(), operand.span());
         if !types.agree(found, ty) {
             let title = format!("{what} must be {}", types.describe(types.unlimited(ty)));
             let error = self.mismatch(title, found, ty, span);
-            self.report(declared.into_iter().fold(error, |error, span| error.label(span, "declared here")));
+            self.report(
+                declared
+                    .into_iter()
+                    .fold(error, |error, span| error.label(span, "declared here")),
+            );
             return Expression::invalid(span);
         }
         let value = self.settle(operand);
@@ -117,16 +158,28 @@ impl Checked {
     }
 
     /// The error for a value of the wrong type, with the way from the one type to the other.
-    pub(super) fn mismatch(&self, title: String, found: TypeId, wanted: TypeId, span: Span) -> Diagnostic {
+    pub(super) fn mismatch(
+        &self,
+        title: String,
+        found: TypeId,
+        wanted: TypeId,
+        span: Span,
+    ) -> Diagnostic {
         let types = &self.program.types;
-        let (found, wanted, text) = (types.unlimited(found), types.unlimited(wanted), self.quote(span));
+        let (found, wanted, text) = (
+            types.unlimited(found),
+            types.unlimited(wanted),
+            self.quote(span),
+        );
         let convert = |function: &str, into: &str| {
             format!(
                 "convert it first, with `{function} {text}, var {into}`, where `{into}` is {}",
                 types.describe(wanted)
             )
         };
-        let is_literal = |quote: char| text.starts_with(quote) && text.ends_with(quote) && text.chars().count() == 3;
+        let is_literal = |quote: char| {
+            text.starts_with(quote) && text.ends_with(quote) && text.chars().count() == 3
+        };
         let help = match (&types[found], &types[wanted]) {
             (Type::Integer(_), Type::Real(_)) if !text.contains(char::is_alphabetic) => {
                 "write the numbers as reals, as in `1.0 / 2.0`: only a lone literal can stand for a real".into()
@@ -164,7 +217,13 @@ impl Checked {
             _ => format!("use {} here", types.describe(wanted)),
         };
         let is_numeric = |ty: TypeId| ty == TypeId::INTEGER || ty == TypeId::REAL;
-        let code = if is_numeric(found) && is_numeric(wanted) { "integer-and-real" } else { "type-mismatch" };
-        Diagnostic::error(code, title).label(span, format!("this is {}", types.describe(found))).help(help)
+        let code = if is_numeric(found) && is_numeric(wanted) {
+            "integer-and-real"
+        } else {
+            "type-mismatch"
+        };
+        Diagnostic::error(code, title)
+            .label(span, format!("this is {}", types.describe(found)))
+            .help(help)
     }
 }

@@ -1,4 +1,5 @@
-//! The signatures of functions, and their versions: one for a plain function, one per set of types for a generic.
+//! The signatures of functions, and their versions: one for a plain function, one per set of types
+//! for a generic.
 
 use std::sync::Arc;
 
@@ -25,7 +26,11 @@ pub struct Signature {
 }
 
 pub enum Origin {
-    Declared { position: usize, file: usize, syntax: Arc<ast::Function> },
+    Declared {
+        position: usize,
+        file: usize,
+        syntax: Arc<ast::Function>,
+    },
     Host(usize),
     Builtin(Builtin),
 }
@@ -55,7 +60,11 @@ pub struct Spent {
 
 impl Signature {
     pub fn span(&self) -> Option<Span> {
-        if let Origin::Declared { syntax, .. } = &self.origin { Some(syntax.header.name.span) } else { None }
+        if let Origin::Declared { syntax, .. } = &self.origin {
+            Some(syntax.header.name.span)
+        } else {
+            None
+        }
     }
 }
 
@@ -75,11 +84,18 @@ impl Checked {
                 let is_comparable = function.header.subject.is_none()
                     && !name.text.is_empty()
                     && key.iter().all(|&(ty, _)| !table[ty].has_unknown);
-                if let Some(first) = is_comparable.then(|| seen.insert((name.text.clone(), key), name.span)).flatten() {
+                if let Some(first) = is_comparable
+                    .then(|| seen.insert((name.text.clone(), key), name.span))
+                    .flatten()
+                {
                     self.report(defined_twice(name, first));
                 }
                 self.signatures.push(signature.clone());
-                let id = self.version(&signature, vec![TypeId::UNKNOWN; signature.generic_count], None);
+                let id = self.version(
+                    &signature,
+                    vec![TypeId::UNKNOWN; signature.generic_count],
+                    None,
+                );
                 if let Some(subject) = &function.header.subject {
                     self.program.tests.extend(id);
                     if !self.file_scope().functions.contains_key(&subject.text)
@@ -89,35 +105,68 @@ impl Checked {
                     }
                 }
             }
-            let tests = file.functions.iter().filter(|function| function.header.subject.is_some());
+            let tests = file
+                .functions
+                .iter()
+                .filter(|function| function.header.subject.is_some());
             self.report_repeats(tests.map(|test| &test.header.name));
         }
     }
 
     fn signature(&mut self, function: &Arc<ast::Function>, file: usize) -> Arc<Signature> {
-        let ast::Header { name, parameters: groups, generics, .. } = &function.header;
-        let placeholder =
-            |(position, name): (usize, &Name)| self.program.types.intern(Type::Parameter(position, name.text.clone()));
+        let ast::Header {
+            name,
+            parameters: groups,
+            generics,
+            ..
+        } = &function.header;
+        let placeholder = |(position, name): (usize, &Name)| {
+            self.program
+                .types
+                .intern(Type::Parameter(position, name.text.clone()))
+        };
         let placeholders: Vec<TypeId> = generics.iter().enumerate().map(placeholder).collect();
         self.scope = Scope::generic(file, generics, &placeholders, None);
         self.check_generics(generics, groups.iter().map(|group| &group.ty), "parameter");
         let mut parameters: Vec<Parameter> = Vec::new();
         for group in groups {
             let ty = self.resolve(&group.ty, Position::Parameter);
-            let default = group.default.as_ref().map(|default| self.default_value(default, ty, group.ty.span));
+            let default = group
+                .default
+                .as_ref()
+                .map(|default| self.default_value(default, ty, group.ty.span));
             for (name, is_var) in &group.names {
                 let (declared, default) = (Some(name.span), default.clone());
-                let parameter = Parameter { name: name.text.clone(), declared, ty, is_var: *is_var, default };
+                let parameter = Parameter {
+                    name: name.text.clone(),
+                    declared,
+                    ty,
+                    is_var: *is_var,
+                    default,
+                };
                 self.check_default(&parameter, name.span, parameters.last());
                 parameters.push(parameter);
             }
         }
         if parameters.len() > limits::PARAMETERS {
-            self.report(limits::too_long("parameters", limits::PARAMETERS, name.span));
+            self.report(limits::too_long(
+                "parameters",
+                limits::PARAMETERS,
+                name.span,
+            ));
         }
         meter::charge(size_of::<Signature>() + parameters.capacity() * size_of::<Parameter>());
-        let origin = Origin::Declared { position: self.signatures.len(), file, syntax: function.clone() };
-        Arc::new(Signature { name: name.text.clone(), parameters, generic_count: generics.len(), origin })
+        let origin = Origin::Declared {
+            position: self.signatures.len(),
+            file,
+            syntax: function.clone(),
+        };
+        Arc::new(Signature {
+            name: name.text.clone(),
+            parameters,
+            generic_count: generics.len(),
+            origin,
+        })
     }
 
     fn default_value(&mut self, written: &ast::Expression, ty: TypeId, declared: Span) -> Operand {
@@ -130,20 +179,34 @@ impl Checked {
 
     fn check_default(&mut self, parameter: &Parameter, span: Span, previous: Option<&Parameter>) {
         if parameter.is_var && parameter.default.is_some() {
-            let error = Diagnostic::error("default-for-var", "a `var` parameter cannot have a default")
-                .label(span, "the call must give a variable for this");
-            self.report(error.help("remove the default, or add an overload without this parameter"));
-        } else if let (None, Some(Parameter { default: Some(_), declared: Some(earlier), is_var: false, .. })) =
-            (&parameter.default, previous)
+            let error =
+                Diagnostic::error("default-for-var", "a `var` parameter cannot have a default")
+                    .label(span, "the call must give a variable for this");
+            self.report(
+                error.help("remove the default, or add an overload without this parameter"),
+            );
+        } else if let (
+            None,
+            Some(Parameter {
+                default: Some(_),
+                declared: Some(earlier),
+                is_var: false,
+                ..
+            }),
+        ) = (&parameter.default, previous)
         {
-            let error = Diagnostic::error("default-not-last", "parameters with defaults must come last")
-                .label(span, "this has no default")
-                .label(*earlier, "but follows one that has");
+            let error = Diagnostic::error(
+                "default-not-last",
+                "parameters with defaults must come last",
+            )
+            .label(span, "this has no default")
+            .label(*earlier, "but follows one that has");
             self.report(error.help("move it to the front, or give it a default too"));
         }
     }
 
-    /// `users` are the types of a function's parameters or of a record's fields, and `noun` says which.
+    /// `users` are the types of a function's parameters or of a record's fields, and `noun` says
+    /// which.
     pub(super) fn check_generics<'a>(
         &mut self,
         generics: &[Name],
@@ -152,12 +215,23 @@ impl Checked {
     ) {
         self.report_repeats(generics);
         if generics.len() > limits::TYPE_PARAMETERS {
-            return self.report(limits::too_long("type parameters", limits::TYPE_PARAMETERS, generics[0].span));
+            return self.report(limits::too_long(
+                "type parameters",
+                limits::TYPE_PARAMETERS,
+                generics[0].span,
+            ));
         }
-        for name in generics.iter().filter(|name| !users.clone().any(|ty| mentions(ty, &name.text))) {
-            let error =
-                Diagnostic::error("unused-type-parameter", format!("no {noun} uses the type parameter `{name}`"));
-            self.report(error.at(name.span).help(format!("use `{name}` in the type of a {noun}, or remove it")));
+        for name in generics
+            .iter()
+            .filter(|name| !users.clone().any(|ty| mentions(ty, &name.text)))
+        {
+            let error = Diagnostic::error(
+                "unused-type-parameter",
+                format!("no {noun} uses the type parameter `{name}`"),
+            );
+            self.report(error.at(name.span).help(format!(
+                "use `{name}` in the type of a {noun}, or remove it"
+            )));
         }
     }
 
@@ -168,7 +242,14 @@ impl Checked {
         types: Vec<TypeId>,
         call: Option<Span>,
     ) -> Option<FunctionId> {
-        let Origin::Declared { position, file, syntax } = &signature.origin else { return None };
+        let Origin::Declared {
+            position,
+            file,
+            syntax,
+        } = &signature.origin
+        else {
+            return None;
+        };
         let key = (*position, types);
         if let Some(&id) = self.versions.get(&key) {
             return Some(id);
@@ -181,22 +262,34 @@ impl Checked {
             for group in &syntax.header.parameters {
                 let ty = checker.resolve(&group.ty, Position::Parameter);
                 for (name, is_var) in &group.names {
-                    checker.scope.add_local(name, ty, if *is_var { Mode::Var } else { Mode::In });
+                    checker
+                        .scope
+                        .add_local(name, ty, if *is_var { Mode::Var } else { Mode::In });
                 }
             }
             std::mem::take(&mut checker.scope)
         });
         scope.function = Some(syntax.clone());
         let (name, locals) = (syntax.header.name.clone(), scope.locals.clone());
-        let id =
-            self.program.functions.push(Function { name, parameter_count: locals.len(), locals, body: Vec::new() });
-        meter::charge(size_of::<Function>() + size_of::<Unchecked>() + size_of_val(&key) + size_of_val(&key.1[..]));
+        let id = self.program.functions.push(Function {
+            name,
+            parameter_count: locals.len(),
+            locals,
+            body: Vec::new(),
+        });
+        meter::charge(
+            size_of::<Function>()
+                + size_of::<Unchecked>()
+                + size_of_val(&key)
+                + size_of_val(&key.1[..]),
+        );
         self.versions.insert(key, id);
         self.unchecked.push_back(Unchecked { id, scope });
         Some(id)
     }
 
-    /// Counts one more version of `length` bytes of generic source, and tells whether that is allowed.
+    /// Counts one more version of `length` bytes of generic source, and tells whether that is
+    /// allowed.
     pub(super) fn spend_on_generic(&mut self, length: usize, span: Span) -> bool {
         let spent = &mut self.generics_spent;
         spent.versions += 1;
@@ -214,7 +307,11 @@ impl Checked {
     /// After this, no generic gets another version.
     pub(super) fn endless_generic(&mut self, span: Span) -> Diagnostic {
         self.generics_spent.is_exhausted = true;
-        let (versions, depth, source) = (limits::INSTANCES, limits::NESTING, limits::INSTANTIATED_SOURCE >> 20);
+        let (versions, depth, source) = (
+            limits::INSTANCES,
+            limits::NESTING,
+            limits::INSTANTIATED_SOURCE >> 20,
+        );
         Diagnostic::error("endless-generic", "this generic needs ever more versions")
             .label(span, "each set of types needs a version of its own")
             .note(format!(

@@ -9,14 +9,17 @@ use crate::runtime::{HostFunction, Type as HostType};
 use crate::shank::syntax::ast::Name;
 use crate::shank::types::{Type, TypeId};
 
-/// How many parts of a type are spelt out for a host. Records can share parts, so the whole may be vast.
+/// How many parts of a type are spelt out for a host. Records can share parts, so the whole may be
+/// vast.
 const MOST_PARTS: usize = 10_000;
 /// Dropping a type recurses on the host's stack, which may be small.
 const DEEPEST: usize = 64;
-/// Roughly what all the types of one answer may take. Any number of parameters can have the same vast type.
+/// Roughly what all the types of one answer may take. Any number of parameters can have the same
+/// vast type.
 const MOST_BYTES: usize = 4 << 20;
 
-/// What has been spelt out for a host so far. Beyond the limits, a record or an enum is given by its name alone.
+/// What has been spelt out for a host so far. Beyond the limits, a record or an enum is given by
+/// its name alone.
 #[derive(Default)]
 pub(super) struct Spelt {
     /// Of the current type.
@@ -30,7 +33,9 @@ impl Spelt {
         if self.bytes > MOST_BYTES {
             return false;
         }
-        self.bytes += names.map(|name| size_of::<(String, HostType)>() + name.text.len()).sum::<usize>();
+        self.bytes += names
+            .map(|name| size_of::<(String, HostType)>() + name.text.len())
+            .sum::<usize>();
         true
     }
 }
@@ -43,16 +48,24 @@ impl Checked {
             (HostType::Generic(_), _) | (HostType::Boolean, Type::Boolean) => true,
             (HostType::Integer, Type::Integer(_)) | (HostType::Real, Type::Real(_)) => true,
             (HostType::Character, Type::Character(_)) | (HostType::String, Type::String(_)) => true,
-            (HostType::Array(host), Type::Array { element, .. }) => self.corresponds(host, *element),
+            (HostType::Array(host), Type::Array { element, .. }) => {
+                self.corresponds(host, *element)
+            }
             // A type without a name was guessed from one value.
             (HostType::Enum(name, members), Type::Enum(position)) => {
                 let own = &types.enums[*position];
-                let is_whole = name.is_empty() || **name == *own.name.text && members.len() == own.members.len();
-                is_whole && members.iter().all(|member| own.members.iter().any(|own| *own.text == **member))
+                let is_whole = name.is_empty()
+                    || **name == *own.name.text && members.len() == own.members.len();
+                is_whole
+                    && members
+                        .iter()
+                        .all(|member| own.members.iter().any(|own| *own.text == **member))
             }
             (HostType::Record(name, fields), Type::Record { name: own, .. }) => {
                 let has = |field: &crate::shank::types::Field| {
-                    fields.iter().any(|(name, host)| **name == *field.name.text && self.corresponds(host, field.ty))
+                    fields.iter().any(|(name, host)| {
+                        **name == *field.name.text && self.corresponds(host, field.ty)
+                    })
                 };
                 let own_fields = types.fields(ty);
                 (name.is_empty() || **name == **own)
@@ -69,9 +82,13 @@ impl Checked {
         match host {
             HostType::Generic(_) => None,
             HostType::Array(element) => {
-                let element =
-                    self.counterpart(element).filter(|&element| !self.program.types.is_open_array(element))?;
-                Some(self.program.types.intern(Type::Array { bounds: None, element }))
+                let element = self
+                    .counterpart(element)
+                    .filter(|&element| !self.program.types.is_open_array(element))?;
+                Some(self.program.types.intern(Type::Array {
+                    bounds: None,
+                    element,
+                }))
             }
             _ => self
                 .program
@@ -98,9 +115,18 @@ impl Checked {
             Type::String(_) => HostType::String,
             Type::Reference(_) => HostType::Reference,
             _ if depth >= DEEPEST => HostType::Generic(types.show(ty)),
-            Type::Array { element, .. } => HostType::Array(Box::new(self.host_part(*element, depth + 1, spelt))),
+            Type::Array { element, .. } => {
+                HostType::Array(Box::new(self.host_part(*element, depth + 1, spelt)))
+            }
             Type::Enum(position) if spelt.admits(types.enums[*position].members.iter()) => {
-                HostType::Enum(types.show(ty), types.enums[*position].members.iter().map(ToString::to_string).collect())
+                HostType::Enum(
+                    types.show(ty),
+                    types.enums[*position]
+                        .members
+                        .iter()
+                        .map(ToString::to_string)
+                        .collect(),
+                )
             }
             Type::Record { name, .. }
                 if spelt.parts < MOST_PARTS
@@ -109,7 +135,12 @@ impl Checked {
             {
                 spelt.bytes += name.len();
                 let fields = types.fields(ty).iter();
-                let fields = fields.map(|field| (field.name.to_string(), self.host_part(field.ty, depth + 1, spelt)));
+                let fields = fields.map(|field| {
+                    (
+                        field.name.to_string(),
+                        self.host_part(field.ty, depth + 1, spelt),
+                    )
+                });
                 HostType::Record(name.to_string(), fields.collect())
             }
             _ => HostType::Generic(types.show(ty)),
@@ -117,11 +148,22 @@ impl Checked {
     }
 
     pub(super) fn host_functions(&mut self, name: &Name) -> Vec<Arc<Signature>> {
-        let hosts = self.rules.hosts.iter().enumerate().filter(|(_, host)| host.name == name.text);
-        let hosts: Vec<(usize, Arc<HostFunction>)> = hosts.map(|(position, host)| (position, host.clone())).collect();
+        let hosts = self
+            .rules
+            .hosts
+            .iter()
+            .enumerate()
+            .filter(|(_, host)| host.name == name.text);
+        let hosts: Vec<(usize, Arc<HostFunction>)> = hosts
+            .map(|(position, host)| (position, host.clone()))
+            .collect();
         let mut signatures = Vec::new();
         for (position, host) in hosts {
-            let all = host.parameters.iter().map(|ty| (ty, false)).chain(host.results.iter().map(|ty| (ty, true)));
+            let all = host
+                .parameters
+                .iter()
+                .map(|ty| (ty, false))
+                .chain(host.results.iter().map(|ty| (ty, true)));
             let parameter = |(number, (host_type, is_var)): (usize, (&HostType, bool))| {
                 let ty = self.counterpart(host_type).unwrap_or_else(|| {
                     let error = Diagnostic::error(
@@ -131,8 +173,15 @@ impl Checked {
                     self.report(error.at(name.span).help(format!("declare `{host_type}`")));
                     TypeId::UNKNOWN
                 });
-                let name = format!("{}{}", if is_var { "result" } else { "value" }, number + 1).into();
-                Parameter { name, declared: None, ty, is_var, default: None }
+                let name =
+                    format!("{}{}", if is_var { "result" } else { "value" }, number + 1).into();
+                Parameter {
+                    name,
+                    declared: None,
+                    ty,
+                    is_var,
+                    default: None,
+                }
             };
             let parameters = all.enumerate().map(parameter).collect();
             signatures.push(Arc::new(Signature {

@@ -21,7 +21,9 @@ pub struct Index {
 
 impl Checked {
     pub(super) fn note_use(&mut self, name: Span, declared: Span) {
-        self.index.iter_mut().for_each(|index| index.uses.push((name, declared)));
+        self.index
+            .iter_mut()
+            .for_each(|index| index.uses.push((name, declared)));
     }
 
     pub(super) fn note_call(&mut self, name: Span, signature: &Signature) {
@@ -46,7 +48,10 @@ impl Checked {
         }
     }
 
-    pub(super) fn declaration_of_member(&self, (ty, member): (crate::shank::types::TypeId, usize)) -> Option<Span> {
+    pub(super) fn declaration_of_member(
+        &self,
+        (ty, member): (crate::shank::types::TypeId, usize),
+    ) -> Option<Span> {
         if let Type::Enum(position) = self.program.types[ty] {
             Some(self.program.types.enums[position].members[member].span)
         } else {
@@ -63,7 +68,11 @@ impl Checked {
 
     /// The name of the function whose text holds a span.
     pub fn function_around(&self, span: Span) -> Span {
-        let functions = self.files.iter().filter(|file| file.id == span.file).flat_map(|file| &file.functions);
+        let functions = self
+            .files
+            .iter()
+            .filter(|file| file.id == span.file)
+            .flat_map(|file| &file.functions);
         functions
             .into_iter()
             .find(|function| function.span.contains(span))
@@ -72,14 +81,37 @@ impl Checked {
 
     /// The declarations that can be named anywhere in a file, imported ones too.
     pub fn declarations_in(&self, id: crate::source::FileId) -> Vec<Span> {
-        let Some(scope) = self.files.iter().position(|file| file.id == id).map(|position| &self.file_scopes[position])
+        let Some(scope) = self
+            .files
+            .iter()
+            .position(|file| file.id == id)
+            .map(|position| &self.file_scopes[position])
         else {
             return Vec::new();
         };
-        let functions = scope.functions.values().flatten().filter_map(|&position| self.signatures[position].span());
-        let types = scope.types.values().chain(scope.imported_types.values().flatten()).map(|&(_, span)| span);
-        let members = scope.members.values().flatten().filter_map(|&member| self.declaration_of_member(member));
-        scope.values.values().map(|&(_, span)| span).chain(functions).chain(types).chain(members).collect()
+        let functions = scope
+            .functions
+            .values()
+            .flatten()
+            .filter_map(|&position| self.signatures[position].span());
+        let types = scope
+            .types
+            .values()
+            .chain(scope.imported_types.values().flatten())
+            .map(|&(_, span)| span);
+        let members = scope
+            .members
+            .values()
+            .flatten()
+            .filter_map(|&member| self.declaration_of_member(member));
+        scope
+            .values
+            .values()
+            .map(|&(_, span)| span)
+            .chain(functions)
+            .chain(types)
+            .chain(members)
+            .collect()
     }
 
     /// Each with its signature.

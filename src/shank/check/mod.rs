@@ -1,8 +1,9 @@
 //! Resolves names and types, and finds every mistake that can be found without running.
 //!
-//! Declarations are collected first, so that their order plays no part. Bodies are then checked from a queue, to which
-//! each call of a generic function adds a version for its types. After a mistake the checker goes on with the unknown
-//! type, which fits everywhere, so one mistake gives one message.
+//! Declarations are collected first, so that their order plays no part. Bodies are then checked
+//! from a queue, to which each call of a generic function adds a version for its types. After a
+//! mistake the checker goes on with the unknown type, which fits everywhere, so one mistake gives
+//! one message.
 
 mod bodies;
 mod builtins;
@@ -40,7 +41,8 @@ use crate::front::Rules;
 use crate::meter;
 use crate::source::{Sources, Span};
 
-/// A checked program. It keeps its declarations, so that a host can ask for more versions of generic functions.
+/// A checked program. It keeps its declarations, so that a host can ask for more versions of
+/// generic functions.
 #[derive(Default)]
 pub struct Checked {
     pub sources: Arc<Sources>,
@@ -71,19 +73,43 @@ pub struct Checked {
 }
 
 impl Checked {
-    pub fn new(Parsed { sources, files, root_count, diagnostics }: Parsed, rules: Rules) -> Self {
-        Self { sources: Arc::new(sources), files: Arc::new(files), root_count, diagnostics, rules, ..Self::default() }
-            .check()
+    pub fn new(
+        Parsed {
+            sources,
+            files,
+            root_count,
+            diagnostics,
+        }: Parsed,
+        rules: Rules,
+    ) -> Self {
+        Self {
+            sources: Arc::new(sources),
+            files: Arc::new(files),
+            root_count,
+            diagnostics,
+            rules,
+            ..Self::default()
+        }
+        .check()
     }
 
     /// The same program, checked afresh.
     fn again(&self) -> Self {
-        let (sources, files, rules) = (self.sources.clone(), self.files.clone(), self.rules.clone());
-        Self { sources, files, rules, root_count: self.root_count, ..Self::default() }.check()
+        let (sources, files, rules) =
+            (self.sources.clone(), self.files.clone(), self.rules.clone());
+        Self {
+            sources,
+            files,
+            rules,
+            root_count: self.root_count,
+            ..Self::default()
+        }
+        .check()
     }
 
     fn check(mut self) -> Self {
-        (self.program.checks_overflow, self.program.hosts) = (self.rules.check_overflow, self.rules.hosts.clone());
+        (self.program.checks_overflow, self.program.hosts) =
+            (self.rules.check_overflow, self.rules.hosts.clone());
         self.index = self.rules.keeps_index.then(Default::default);
         let stages: [fn(&mut Self); 7] = [
             Self::declare_files,
@@ -115,13 +141,20 @@ impl Checked {
         }
     }
 
-    /// A generic body is checked once for each set of types, but a mistake in it is reported only once.
+    /// A generic body is checked once for each set of types, but a mistake in it is reported only
+    /// once.
     fn report(&mut self, mut diagnostic: Diagnostic) {
         if !self.reported.insert((diagnostic.code, diagnostic.span())) {
             return;
         }
-        if let Some(span) = self.scope.chosen_at.filter(|&span| diagnostic.span() != Some(span)) {
-            let choice = |(name, ty): &(Arc<str>, TypeId)| format!("`{name}` as `{}`", self.program.types.show(*ty));
+        if let Some(span) = self
+            .scope
+            .chosen_at
+            .filter(|&span| diagnostic.span() != Some(span))
+        {
+            let choice = |(name, ty): &(Arc<str>, TypeId)| {
+                format!("`{name}` as `{}`", self.program.types.show(*ty))
+            };
             let choices: Vec<String> = self.scope.generics.iter().take(8).map(choice).collect();
             diagnostic = diagnostic.label(span, format!("this chose {}", choices.join(" and ")));
         }
@@ -131,15 +164,24 @@ impl Checked {
     /// Reports a classroom habit: an error, or under `--lenient` a warning.
     fn report_habit(&mut self, diagnostic: Diagnostic, meaning: &str) {
         self.report(match self.rules.lenient {
-            true => Diagnostic { severity: crate::diagnostic::Severity::Warning, ..diagnostic },
-            false => diagnostic.note(format!("with `--lenient` this is only a warning, and {meaning}")),
+            true => Diagnostic {
+                severity: crate::diagnostic::Severity::Warning,
+                ..diagnostic
+            },
+            false => diagnostic.note(format!(
+                "with `--lenient` this is only a warning, and {meaning}"
+            )),
         });
     }
 
     /// The user's own words for a message, cut short when long.
     fn quote(&self, span: Span) -> String {
         let text = self.sources.text(span);
-        match text.char_indices().enumerate().find(|&(count, (_, c))| count == 40 || c == '\n') {
+        match text
+            .char_indices()
+            .enumerate()
+            .find(|&(count, (_, c))| count == 40 || c == '\n')
+        {
             Some((_, (end, _))) => format!("{}…", &text[..end]),
             None => text.into(),
         }

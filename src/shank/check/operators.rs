@@ -13,7 +13,12 @@ use crate::shank::types::{Type, TypeId};
 use crate::source::Span;
 
 impl Checked {
-    pub(super) fn prefixed(&mut self, prefix: Prefix, written: &ast::Expression, span: Span) -> Expression {
+    pub(super) fn prefixed(
+        &mut self,
+        prefix: Prefix,
+        written: &ast::Expression,
+        span: Span,
+    ) -> Expression {
         let operand = self.operand(written);
         let value = match prefix {
             Prefix::Not => self.convert(operand, TypeId::BOOLEAN, "what follows `not`", None),
@@ -29,7 +34,9 @@ impl Checked {
                 ExpressionKind::Place(place) => (TypeId::BOOLEAN, ExpressionKind::IsSet(place)),
                 _ => (TypeId::BOOLEAN, ExpressionKind::Invalid),
             },
-            (Prefix::Minus, _, Some(&Constant::Real(real))) => (ty, ExpressionKind::Constant(Constant::Real(-real))),
+            (Prefix::Minus, _, Some(&Constant::Real(real))) => {
+                (ty, ExpressionKind::Constant(Constant::Real(-real)))
+            }
             (Prefix::Minus, _, Some(&Constant::Integer(integer))) => {
                 match self.on_integers(Operator::Subtract, 0, integer, span) {
                     Some(result) => (ty, ExpressionKind::Constant(result)),
@@ -46,13 +53,21 @@ impl Checked {
             }
             _ => {
                 let (title, help) = match prefix {
-                    Prefix::IsSet => {
-                        ("`isSet` tests a reference", "only a variable declared with `refersTo` can be unset")
-                    }
-                    _ => ("only a number can have a sign", "remove the sign; the opposite of a boolean is `not`"),
+                    Prefix::IsSet => (
+                        "`isSet` tests a reference",
+                        "only a variable declared with `refersTo` can be unset",
+                    ),
+                    _ => (
+                        "only a number can have a sign",
+                        "remove the sign; the opposite of a boolean is `not`",
+                    ),
                 };
                 let found = format!("this is {}", self.program.types.describe(ty));
-                self.report(Diagnostic::error("operand-type", title).label(value.span, found).help(help));
+                self.report(
+                    Diagnostic::error("operand-type", title)
+                        .label(value.span, found)
+                        .help(help),
+                );
                 (TypeId::UNKNOWN, ExpressionKind::Invalid)
             }
         };
@@ -73,24 +88,49 @@ impl Checked {
 
     fn logical(&mut self, left: Operand, operator: Operator, right: Operand) -> Expression {
         let (span, is_and) = (left.span().to(right.span()), operator == Operator::And);
-        let what = if is_and { "each side of `and`" } else { "each side of `or`" };
-        let [left, right] = [left, right].map(|operand| self.convert(operand, TypeId::BOOLEAN, what, None));
+        let what = if is_and {
+            "each side of `and`"
+        } else {
+            "each side of `or`"
+        };
+        let [left, right] =
+            [left, right].map(|operand| self.convert(operand, TypeId::BOOLEAN, what, None));
         let mut operands = match (left.kind, right.constant(), is_and) {
             (ExpressionKind::Constant(Constant::Boolean(a)), Some(&Constant::Boolean(b)), _) => {
-                return constant(Constant::Boolean(if is_and { a && b } else { a || b }), TypeId::BOOLEAN, span);
+                return constant(
+                    Constant::Boolean(if is_and { a && b } else { a || b }),
+                    TypeId::BOOLEAN,
+                    span,
+                );
             }
-            (ExpressionKind::All(operands), _, true) | (ExpressionKind::Any(operands), _, false) => operands,
+            (ExpressionKind::All(operands), _, true)
+            | (ExpressionKind::Any(operands), _, false) => operands,
             (kind, ..) => vec![Expression { kind, ..left }],
         };
         operands.push(right);
-        let kind = if is_and { ExpressionKind::All(operands) } else { ExpressionKind::Any(operands) };
-        Expression { kind, ty: TypeId::BOOLEAN, span }
+        let kind = if is_and {
+            ExpressionKind::All(operands)
+        } else {
+            ExpressionKind::Any(operands)
+        };
+        Expression {
+            kind,
+            ty: TypeId::BOOLEAN,
+            span,
+        }
     }
 
     fn binary(&mut self, left: Operand, link: &Link, right: Operand) -> Expression {
-        let (types, operator, span) = (&self.program.types, link.operator, left.span().to(right.span()));
-        let left =
-            if matches!(right, Operand::Member(..)) { left } else { left.leaning_to(types.unlimited(right.ty())) };
+        let (types, operator, span) = (
+            &self.program.types,
+            link.operator,
+            left.span().to(right.span()),
+        );
+        let left = if matches!(right, Operand::Member(..)) {
+            left
+        } else {
+            left.leaning_to(types.unlimited(right.ty()))
+        };
         let left = self.settle(left);
         let right = self.settle(right.leaning_to(self.program.types.unlimited(left.ty)));
         let Some(ty) = self.result_type(left.ty, operator, right.ty) else {
@@ -98,13 +138,20 @@ impl Checked {
             return Expression::invalid(span);
         };
         let kind = match (left.kind, right.constant()) {
-            (ExpressionKind::Constant(mut a), Some(b)) => match self.fold(&mut a, operator, b, span) {
-                Some(result) => return constant(result, ty, span),
-                None => ExpressionKind::Constant(a),
-            },
+            (ExpressionKind::Constant(mut a), Some(b)) => {
+                match self.fold(&mut a, operator, b, span) {
+                    Some(result) => return constant(result, ty, span),
+                    None => ExpressionKind::Constant(a),
+                }
+            }
             (kind, divisor) => {
-                if matches!((operator, divisor), (Operator::Divide | Operator::Modulo, Some(Constant::Integer(0))))
-                    && ty == TypeId::INTEGER
+                if matches!(
+                    (operator, divisor),
+                    (
+                        Operator::Divide | Operator::Modulo,
+                        Some(Constant::Integer(0))
+                    )
+                ) && ty == TypeId::INTEGER
                 {
                     self.report_zero_divisor(span);
                 }
@@ -116,21 +163,30 @@ impl Checked {
             kind => (Box::new(Expression { kind, ..left }), Vec::new()),
         };
         links.push((operator, right));
-        Expression { kind: ExpressionKind::Chain(first, links), ty, span }
+        Expression {
+            kind: ExpressionKind::Chain(first, links),
+            ty,
+            span,
+        }
     }
 
     fn result_type(&self, left: TypeId, operator: Operator, right: TypeId) -> Option<TypeId> {
         let types = &self.program.types;
         let (left, right) = (types.unlimited(left), types.unlimited(right));
         if !operator.is_arithmetic() {
-            let is_ordered = left != TypeId::BOOLEAN || matches!(operator, Operator::Equal | Operator::NotEqual);
-            let is_allowed = types.agree(left, right) && types.is_simple(left) && types.is_simple(right) && is_ordered;
+            let is_ordered =
+                left != TypeId::BOOLEAN || matches!(operator, Operator::Equal | Operator::NotEqual);
+            let is_allowed = types.agree(left, right)
+                && types.is_simple(left)
+                && types.is_simple(right)
+                && is_ordered;
             return is_allowed.then_some(TypeId::BOOLEAN);
         }
         match (left, right) {
             (TypeId::UNKNOWN, _) | (_, TypeId::UNKNOWN) => Some(TypeId::UNKNOWN),
             (TypeId::INTEGER, TypeId::INTEGER) | (TypeId::REAL, TypeId::REAL) => Some(left),
-            (TypeId::STRING, TypeId::STRING | TypeId::CHARACTER) | (TypeId::CHARACTER, TypeId::STRING) => {
+            (TypeId::STRING, TypeId::STRING | TypeId::CHARACTER)
+            | (TypeId::CHARACTER, TypeId::STRING) => {
                 (operator == Operator::Add).then_some(TypeId::STRING)
             }
             _ => None,
@@ -142,13 +198,20 @@ impl Checked {
         let (a, b) = (types.unlimited(left.ty), types.unlimited(right.ty));
         let side_of = |ty: TypeId| self.quote(if a == ty { left.span } else { right.span });
         let both = |one: TypeId, other: TypeId| (a, b) == (one, other) || (b, a) == (one, other);
-        let verb = if operator.is_arithmetic() { "combine" } else { "compare" };
+        let verb = if operator.is_arithmetic() {
+            "combine"
+        } else {
+            "compare"
+        };
         let pair = if a == b {
             format!("two values of type `{}`", types.show(a))
         } else {
             format!("{} with {}", types.describe(a), types.describe(b))
         };
-        let (mut code, mut title) = ("operand-type", format!("`{}` cannot {verb} {pair}", operator.spelling()));
+        let (mut code, mut title) = (
+            "operand-type",
+            format!("`{}` cannot {verb} {pair}", operator.spelling()),
+        );
         let help = match (&types[a], operator) {
             _ if both(TypeId::INTEGER, TypeId::REAL) => {
                 (code, title) = ("integer-and-real", "integers and reals do not mix".into());
@@ -170,8 +233,12 @@ impl Checked {
             _ if both(TypeId::STRING, TypeId::CHARACTER) => {
                 "`'a'` is a character and `\"a\"` a string; use the same on both sides".into()
             }
-            (Type::Reference(_), _) => "test a reference with `isSet`, or compare the fields behind it".into(),
-            (Type::Array { .. } | Type::Record { .. }, _) => "compare the elements or fields one by one".into(),
+            (Type::Reference(_), _) => {
+                "test a reference with `isSet`, or compare the fields behind it".into()
+            }
+            (Type::Array { .. } | Type::Record { .. }, _) => {
+                "compare the elements or fields one by one".into()
+            }
             (Type::Boolean, _) if a != b && matches!(left.kind, ExpressionKind::Chain(..)) => {
                 "comparisons do not chain; write `a < b and b < c`".into()
             }
@@ -186,7 +253,13 @@ impl Checked {
     }
 
     /// Nothing if the operation must be left to run time. A join may empty `left`.
-    fn fold(&mut self, left: &mut Constant, operator: Operator, right: &Constant, span: Span) -> Option<Constant> {
+    fn fold(
+        &mut self,
+        left: &mut Constant,
+        operator: Operator,
+        right: &Constant,
+        span: Span,
+    ) -> Option<Constant> {
         Some(match (operator, &*left, right) {
             (Operator::Equal, ..) => Constant::Boolean(*left == *right),
             (Operator::NotEqual, ..) => Constant::Boolean(*left != *right),
@@ -194,7 +267,9 @@ impl Checked {
             (Operator::LessOrEqual, ..) => Constant::Boolean(*left <= *right),
             (Operator::Greater, ..) => Constant::Boolean(*left > *right),
             (Operator::GreaterOrEqual, ..) => Constant::Boolean(*left >= *right),
-            (_, &Constant::Integer(a), &Constant::Integer(b)) => self.on_integers(operator, a, b, span)?,
+            (_, &Constant::Integer(a), &Constant::Integer(b)) => {
+                self.on_integers(operator, a, b, span)?
+            }
             (_, &Constant::Real(a), &Constant::Real(b)) => Constant::Real(match operator {
                 Operator::Add => a + b,
                 Operator::Subtract => a - b,
@@ -220,14 +295,24 @@ impl Checked {
         };
         if overflows && self.rules.check_overflow {
             let title = format!("{a} {} {b} does not fit in 64 bits", operator.spelling());
-            self.report_certain_fault("constant-overflow", title, span, "use reals for numbers this large");
+            self.report_certain_fault(
+                "constant-overflow",
+                title,
+                span,
+                "use reals for numbers this large",
+            );
             return None;
         }
         Some(Constant::Integer(result))
     }
 
     fn report_zero_divisor(&mut self, span: Span) {
-        self.report_certain_fault("zero-divisor", "division by zero".into(), span, "divide by something other than 0");
+        self.report_certain_fault(
+            "zero-divisor",
+            "division by zero".into(),
+            span,
+            "divide by something other than 0",
+        );
     }
 
     /// Appends in place where it can, so that a long chain of literals takes linear time.
@@ -242,7 +327,11 @@ impl Checked {
         let cost = addition.len() + if is_shared { text.len() } else { 0 };
         if self.joined_text + cost > limits::JOINED_TEXT {
             if self.scope.needs_constant.is_some() {
-                self.report(limits::too_long("bytes of joined constant strings", limits::JOINED_TEXT, span));
+                self.report(limits::too_long(
+                    "bytes of joined constant strings",
+                    limits::JOINED_TEXT,
+                    span,
+                ));
             }
             return None;
         }

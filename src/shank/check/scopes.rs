@@ -1,4 +1,5 @@
-//! What names mean, in a file and in a function. Functions, types and variables have separate name spaces.
+//! What names mean, in a file and in a function. Functions, types and variables have separate name
+//! spaces.
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
@@ -60,18 +61,35 @@ pub struct Scope {
 
 impl Scope {
     pub fn of_file(file: usize) -> Self {
-        Self { file, ..Self::default() }
+        Self {
+            file,
+            ..Self::default()
+        }
     }
 
     pub fn generic(file: usize, names: &[Name], types: &[TypeId], chosen_at: Option<Span>) -> Self {
-        let generics = names.iter().zip(types).map(|(name, &ty)| (name.text.clone(), ty)).collect();
-        Self { file, generics, chosen_at, ..Self::default() }
+        let generics = names
+            .iter()
+            .zip(types)
+            .map(|(name, &ty)| (name.text.clone(), ty))
+            .collect();
+        Self {
+            file,
+            generics,
+            chosen_at,
+            ..Self::default()
+        }
     }
 
     pub fn add_local(&mut self, name: &Name, ty: TypeId, mode: Mode) -> Root {
         // The scope has one copy, and the function gets another.
         meter::charge_for::<Variable>(2);
-        self.locals.push(Variable { name: name.clone(), ty, mode, default: None });
+        self.locals.push(Variable {
+            name: name.clone(),
+            ty,
+            mode,
+            default: None,
+        });
         self.is_used.push(mode != Mode::Plain);
         Root::Local(self.locals.len() - 1)
     }
@@ -110,7 +128,11 @@ impl Checked {
     }
 
     pub(super) fn binding(&self, name: &str) -> Option<(Binding, Span)> {
-        self.scope.values.get(name).or_else(|| self.file_scope().values.get(name)).copied()
+        self.scope
+            .values
+            .get(name)
+            .or_else(|| self.file_scope().values.get(name))
+            .copied()
     }
 
     pub(super) fn variable(&self, root: Root) -> &Variable {
@@ -123,18 +145,32 @@ impl Checked {
     pub(super) fn report_repeats<'a>(&mut self, names: impl IntoIterator<Item = &'a Name>) {
         let mut seen = Names::default();
         for name in names {
-            declare(&mut seen, name, ()).into_iter().for_each(|error| self.report(error));
+            declare(&mut seen, name, ())
+                .into_iter()
+                .for_each(|error| self.report(error));
         }
     }
 
     /// Whether a line that could not be read, or a failed import, may have declared the name.
     pub(super) fn may_be_lost(&self, name: &str) -> bool {
         let file = &self.files[self.scope.file];
-        let in_function = self.scope.function.as_ref().is_some_and(|function| function.locals.lost.contains(name));
-        in_function || file.is_cut_short || file.globals.lost.contains(name) || self.file_scope().is_incomplete
+        let in_function = self
+            .scope
+            .function
+            .as_ref()
+            .is_some_and(|function| function.locals.lost.contains(name));
+        in_function
+            || file.is_cut_short
+            || file.globals.lost.contains(name)
+            || self.file_scope().is_incomplete
     }
 
-    pub(super) fn nearest<'a>(&self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-        (self.diagnostics.len() < MOST_SUGGESTIONS).then(|| crate::diagnostic::nearest(name, candidates))?
+    pub(super) fn nearest<'a>(
+        &self,
+        name: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Option<&'a str> {
+        (self.diagnostics.len() < MOST_SUGGESTIONS)
+            .then(|| crate::diagnostic::nearest(name, candidates))?
     }
 }

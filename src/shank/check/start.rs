@@ -22,8 +22,10 @@ impl Checked {
             _ => false,
         };
         let named: Vec<Arc<Signature>> = self.signatures.iter().filter(is_start).cloned().collect();
-        let usable: Vec<&Arc<Signature>> =
-            named.iter().filter(|signature| self.unusable_parameter(signature).is_none()).collect();
+        let usable: Vec<&Arc<Signature>> = named
+            .iter()
+            .filter(|signature| self.unusable_parameter(signature).is_none())
+            .collect();
         let span = |signature: &Signature| signature.span().unwrap_or_default();
         let error = match (named.iter().find(|signature| signature.generic_count > 0), &usable[..], named.first()) {
             (Some(generic), ..) => Diagnostic::error("generic-start", "`start` cannot be generic")
@@ -50,19 +52,28 @@ impl Checked {
             [only]
                 if matches!(
                     types[only.ty],
-                    Type::Array { bounds: None, element: TypeId::STRING | TypeId::UNKNOWN }
+                    Type::Array {
+                        bounds: None,
+                        element: TypeId::STRING | TypeId::UNKNOWN
+                    }
                 ) =>
             {
                 None
             }
-            parameters => parameters.iter().find(|parameter| !types.is_simple(parameter.ty)),
+            parameters => parameters
+                .iter()
+                .find(|parameter| !types.is_simple(parameter.ty)),
         }
     }
 
     /// Gets a function ready to be run with the command line's arguments.
     pub(super) fn runnable(&mut self, start: &Signature) -> Option<FunctionId> {
         let id = self.version(start, Vec::new(), None)?;
-        for (local, parameter) in self.program.functions[id].locals.iter_mut().zip(&start.parameters) {
+        for (local, parameter) in self.program.functions[id]
+            .locals
+            .iter_mut()
+            .zip(&start.parameters)
+        {
             if let Some(Operand::Typed(default)) = &parameter.default {
                 local.default = default.constant().cloned();
             }
@@ -72,14 +83,22 @@ impl Checked {
 
     fn may_have_lost_start(&self, root_count: usize) -> bool {
         self.files[..root_count].iter().any(|file| {
-            let mut lost = file.functions.iter().map(|function| &function.locals.lost).chain([&file.globals.lost]);
+            let mut lost = file
+                .functions
+                .iter()
+                .map(|function| &function.locals.lost)
+                .chain([&file.globals.lost]);
             let has_only_strays = file.functions.is_empty() && !file.globals.lost.is_empty();
-            file.is_cut_short || has_only_strays || lost.any(|words| words.contains("start") || words.contains("main"))
+            file.is_cut_short
+                || has_only_strays
+                || lost.any(|words| words.contains("start") || words.contains("main"))
         })
     }
 
     pub fn no_start(&self) -> Diagnostic {
-        let Some(file) = self.files.first() else { return Diagnostic::error("no-start", "the program has no files") };
+        let Some(file) = self.files.first() else {
+            return Diagnostic::error("no-start", "the program has no files");
+        };
         let source = self.sources.file(file.id);
         if self.files.len() == 1 && source.text.trim().is_empty() {
             return Diagnostic::error(
@@ -89,15 +108,16 @@ impl Checked {
         }
         let error = Diagnostic::error("no-start", "the program has no `start`");
         let mut names = file.functions.iter().map(|function| &function.header.name);
-        match names.find(|name| name.text.eq_ignore_ascii_case("main") || self.nearest(&name.text, ["start"]).is_some())
-        {
+        match names.find(|name| {
+            name.text.eq_ignore_ascii_case("main") || self.nearest(&name.text, ["start"]).is_some()
+        }) {
             Some(name) => error
                 .label(name.span, "this is not where it begins")
                 .help("name this function `start`")
                 .edit(name.span, "start"),
-            None if !self.program.tests.is_empty() => {
-                error.at(Span::new(file.id, 0..0)).help("add `define start()`, or run the tests with `shank-jit test`")
-            }
+            None if !self.program.tests.is_empty() => error
+                .at(Span::new(file.id, 0..0))
+                .help("add `define start()`, or run the tests with `shank-jit test`"),
             None => error
                 .at(Span::new(file.id, 0..0))
                 .help("add `define start()`, with the first statements to run indented below it"),

@@ -16,14 +16,23 @@ impl Checked {
         for ast::Statement { kind, span } in meter::until_stopped(statements) {
             let kind = match kind {
                 ast::StatementKind::Assign { target, value } => self.assignment(target, value),
-                ast::StatementKind::Call { name, arguments } => Some(self.call(name, arguments, *span)),
+                ast::StatementKind::Call { name, arguments } => {
+                    Some(self.call(name, arguments, *span))
+                }
                 ast::StatementKind::If { arms, otherwise } => {
                     let arms = arms.iter().map(|arm| self.arm(arm)).collect();
-                    Some(StatementKind::If { arms, otherwise: self.block(otherwise) })
+                    Some(StatementKind::If {
+                        arms,
+                        otherwise: self.block(otherwise),
+                    })
                 }
                 ast::StatementKind::While(arm) => Some(StatementKind::While(self.arm(arm))),
                 ast::StatementKind::Repeat(arm) => Some(StatementKind::Repeat(self.arm(arm))),
-                ast::StatementKind::For { variable, range, body } => Some(self.counting_loop(variable, range, body)),
+                ast::StatementKind::For {
+                    variable,
+                    range,
+                    body,
+                } => Some(self.counting_loop(variable, range, body)),
             };
             checked.extend(kind.map(|kind| Statement { kind, span: *span }));
         }
@@ -39,15 +48,23 @@ impl Checked {
         }
     }
 
-    fn assignment(&mut self, target: &ast::Place, value: &ast::Expression) -> Option<StatementKind> {
+    fn assignment(
+        &mut self,
+        target: &ast::Place,
+        value: &ast::Expression,
+    ) -> Option<StatementKind> {
         let place = self.place_operand(target);
         let (target, value) = (self.changeable(place, Purpose::Assign), self.operand(value));
         let target = target?;
         if self.program.types.is_open_array(target.ty) {
-            let error =
-                Diagnostic::error("assigning-open-array", "an array without bounds cannot be assigned as a whole")
-                    .label(target.span, "its size is the caller's choice");
-            self.report(error.help("copy the elements in a `for` loop; `low` and `high` give the bounds"));
+            let error = Diagnostic::error(
+                "assigning-open-array",
+                "an array without bounds cannot be assigned as a whole",
+            )
+            .label(target.span, "its size is the caller's choice");
+            self.report(
+                error.help("copy the elements in a `for` loop; `low` and `high` give the bounds"),
+            );
             return None;
         }
         let what = format!("the value for `{}`", self.quote(target.span));
@@ -55,23 +72,38 @@ impl Checked {
         Some(StatementKind::Assign { target, value })
     }
 
-    fn counting_loop(&mut self, name: &Name, range: &ast::Range, body: &[ast::Statement]) -> StatementKind {
+    fn counting_loop(
+        &mut self,
+        name: &Name,
+        range: &ast::Range,
+        body: &[ast::Statement],
+    ) -> StatementKind {
         let [first, last] = [&range.low, &range.high].map(|end| {
             let operand = self.operand(end);
             self.convert(operand, TypeId::INTEGER, "each end of a `for`", None)
         });
-        if let (Some(Constant::Integer(from)), Some(Constant::Integer(to))) = (first.constant(), last.constant())
+        if let (Some(Constant::Integer(from)), Some(Constant::Integer(to))) =
+            (first.constant(), last.constant())
             && from > to
         {
-            let warning = Diagnostic::warning("for-never-runs", "this loop never runs")
-                .label(first.span.to(last.span), format!("`for` only counts up, and {from} is above {to}"));
+            let warning = Diagnostic::warning("for-never-runs", "this loop never runs").label(
+                first.span.to(last.span),
+                format!("`for` only counts up, and {from} is above {to}"),
+            );
             self.report(warning.help("to count down, use `while` and subtract 1 in each round"));
         }
         match (self.loop_variable(name), self.block(body)) {
-            (Some(variable), body) => StatementKind::For { variable, first, last, body },
-            (None, body) => {
-                StatementKind::While(Arm { condition: Expression::invalid(name.span), body, span: name.span })
-            }
+            (Some(variable), body) => StatementKind::For {
+                variable,
+                first,
+                last,
+                body,
+            },
+            (None, body) => StatementKind::While(Arm {
+                condition: Expression::invalid(name.span),
+                body,
+                span: name.span,
+            }),
         }
     }
 
@@ -83,20 +115,34 @@ impl Checked {
                     format!("the loop's variable `{name}` is not declared"),
                 )
                 .label(name.span, "`for` does not declare it")
-                .help(format!("add `variables {name} : integer` below the `define` line"));
-                let header = self.scope.function.as_ref().map(|function| function.header.span.after());
-                let error =
-                    header.into_iter().fold(error, |error, at| error.edit(at, format!("\nvariables {name} : integer")));
+                .help(format!(
+                    "add `variables {name} : integer` below the `define` line"
+                ));
+                let header = self
+                    .scope
+                    .function
+                    .as_ref()
+                    .map(|function| function.header.span.after());
+                let error = header.into_iter().fold(error, |error, at| {
+                    error.edit(at, format!("\nvariables {name} : integer"))
+                });
                 self.report_habit(error, "the variable is an integer");
             }
             let root = self.scope.add_local(name, TypeId::INTEGER, Mode::Plain);
             self.declare_local(name, Binding::Variable(root));
         }
-        let operand = self.place_operand(&ast::Place { name: name.clone(), selectors: Vec::new(), span: name.span });
+        let operand = self.place_operand(&ast::Place {
+            name: name.clone(),
+            selectors: Vec::new(),
+            span: name.span,
+        });
         let place = self.changeable(operand, Purpose::Assign)?;
         if !self.program.types.agree(place.ty, TypeId::INTEGER) {
             let error = Diagnostic::error("for-variable-type", "`for` counts with an integer")
-                .label(name.span, format!("this is {}", self.program.types.describe(place.ty)))
+                .label(
+                    name.span,
+                    format!("this is {}", self.program.types.describe(place.ty)),
+                )
                 .label(self.declaration_of(&place), "declared here");
             self.report(error.help("count with an integer variable, or use `while`"));
         }

@@ -31,19 +31,32 @@ impl Checked {
         let span = written.span;
         let ty = match &written.kind {
             TypeKind::Invalid => TypeId::UNKNOWN,
-            TypeKind::Array { bounds, element } => self.array_type(bounds.as_deref(), element, span),
+            TypeKind::Array { bounds, element } => {
+                self.array_type(bounds.as_deref(), element, span)
+            }
             TypeKind::Reference(target) => self.reference_type(target, span),
-            TypeKind::Named { name, limits, arguments } => {
-                let arguments = arguments.iter().map(|argument| self.resolve(argument, Position::Stored)).collect();
+            TypeKind::Named {
+                name,
+                limits,
+                arguments,
+            } => {
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| self.resolve(argument, Position::Stored))
+                    .collect();
                 let ty = self.named_type(name, arguments, span);
-                limits.as_ref().map_or(ty, |limits| self.limited(ty, limits, span))
+                limits
+                    .as_ref()
+                    .map_or(ty, |limits| self.limited(ty, limits, span))
             }
         };
         if position == Position::Stored && self.program.types.is_open_array(ty) {
             let error = Diagnostic::error("array-without-bounds", "this array needs bounds")
                 .label(span, "only a parameter can take arrays of any size")
                 .help("say where its indexes start and end, as in `array from 1 to 10 of integer`");
-            let has_limits = self.program.types[self.program.types.target_of(ty)].limits().is_some();
+            let has_limits = self.program.types[self.program.types.target_of(ty)]
+                .limits()
+                .is_some();
             let error = if has_limits {
                 error.note("after the element's type, `from … to …` limits the elements instead")
             } else {
@@ -76,36 +89,67 @@ impl Checked {
         id
     }
 
-    fn array_type(&mut self, bounds: Option<&ast::Range>, element: &ast::Type, span: Span) -> TypeId {
+    fn array_type(
+        &mut self,
+        bounds: Option<&ast::Range>,
+        element: &ast::Type,
+        span: Span,
+    ) -> TypeId {
         let resolved = self.resolve(element, Position::Parameter);
         let bounds = bounds.map(|range| self.range(range, TypeId::INTEGER, "an array's bound"));
         if matches!(self.program.types[resolved], Type::Array { .. }) {
-            let error = Diagnostic::error("array-of-arrays", "an array's elements cannot be arrays")
-                .label(element.span, "this is an array")
-                .help("put the inner array in a record, and make an array of those: `grid[y].cells[x]`");
+            let error = Diagnostic::error(
+                "array-of-arrays",
+                "an array's elements cannot be arrays",
+            )
+            .label(element.span, "this is an array")
+            .help(
+                "put the inner array in a record, and make an array of those: `grid[y].cells[x]`",
+            );
             return self.refuse(error);
         }
         match bounds {
             Some(None) => TypeId::UNKNOWN,
-            bounds => self.compose(Type::Array { bounds: bounds.flatten(), element: resolved }, span),
+            bounds => self.compose(
+                Type::Array {
+                    bounds: bounds.flatten(),
+                    element: resolved,
+                },
+                span,
+            ),
         }
     }
 
     fn reference_type(&mut self, target: &ast::Type, span: Span) -> TypeId {
         let resolved = self.resolve(target, Position::Stored);
         let types = &self.program.types;
-        if types.is_scalar(resolved) && !matches!(types[resolved], Type::Unknown | Type::Parameter(..)) {
-            let error = Diagnostic::error("reference-to-scalar", "a reference must refer to a record or an array")
-                .label(target.span, format!("this is {}", types.describe(resolved)))
-                .help("make a record with this as its one field");
+        if types.is_scalar(resolved)
+            && !matches!(types[resolved], Type::Unknown | Type::Parameter(..))
+        {
+            let error = Diagnostic::error(
+                "reference-to-scalar",
+                "a reference must refer to a record or an array",
+            )
+            .label(target.span, format!("this is {}", types.describe(resolved)))
+            .help("make a record with this as its one field");
             return self.refuse(error);
         }
         self.compose(Type::Reference(resolved), span)
     }
 
     fn named_type(&mut self, name: &Name, arguments: Vec<TypeId>, span: Span) -> TypeId {
-        let generic = self.scope.generics.iter().find(|(generic, _)| *generic == name.text).map(|&(_, ty)| ty);
-        let built_in = || BUILT_IN.iter().find(|(word, _)| word.eq_ignore_ascii_case(&name.text)).map(|&(_, ty)| ty);
+        let generic = self
+            .scope
+            .generics
+            .iter()
+            .find(|(generic, _)| *generic == name.text)
+            .map(|&(_, ty)| ty);
+        let built_in = || {
+            BUILT_IN
+                .iter()
+                .find(|(word, _)| word.eq_ignore_ascii_case(&name.text))
+                .map(|&(_, ty)| ty)
+        };
         let declared = self.declared_type(name).filter(|_| generic.is_none());
         declared
             .and_then(|ty| self.declaration_of_type(ty))
@@ -113,7 +157,9 @@ impl Checked {
             .for_each(|declared| self.note_use(name.span, declared));
         let plain = match (generic, declared) {
             (Some(ty), _) | (None, Some(NamedType::Enum(ty))) => ty,
-            (None, Some(NamedType::Record(definition))) => return self.record_type(definition, arguments, span),
+            (None, Some(NamedType::Record(definition))) => {
+                return self.record_type(definition, arguments, span);
+            }
             (None, None) => match built_in() {
                 Some(ty) => ty,
                 None if self.may_be_lost(&name.text) => return TypeId::UNKNOWN,
@@ -123,8 +169,16 @@ impl Checked {
         if arguments.is_empty() {
             return plain;
         }
-        let error = Diagnostic::error("type-arguments", format!("`{name}` is not generic, so no type can follow it"));
-        self.refuse(error.at(span).help(format!("write just `{name}`")).edit(span, &*name.text))
+        let error = Diagnostic::error(
+            "type-arguments",
+            format!("`{name}` is not generic, so no type can follow it"),
+        );
+        self.refuse(
+            error
+                .at(span)
+                .help(format!("write just `{name}`"))
+                .edit(span, &*name.text),
+        )
     }
 
     fn declared_type(&mut self, name: &Name) -> Option<NamedType> {
@@ -135,11 +189,14 @@ impl Checked {
         let offers = scope.imported_types.get(&name.text)?;
         let (first, first_span) = offers[0];
         if let Some(&(_, second_span)) = offers.get(1) {
-            let error = Diagnostic::error("ambiguous-type", format!("two imported modules have a type `{name}`"))
-                .at(name.span)
-                .label(first_span, "one is here")
-                .label(second_span, "the other is here")
-                .help("import only one of them, with a list such as `import shapes [circle]`");
+            let error = Diagnostic::error(
+                "ambiguous-type",
+                format!("two imported modules have a type `{name}`"),
+            )
+            .at(name.span)
+            .label(first_span, "one is here")
+            .label(second_span, "the other is here")
+            .help("import only one of them, with a list such as `import shapes [circle]`");
             self.report(error);
         }
         Some(first)
@@ -149,14 +206,27 @@ impl Checked {
         let ast::Record { name, generics, .. } = &*self.records[definition].syntax;
         if generics.len() != arguments.len() {
             let example = vec!["integer"; generics.len().min(8)].join(", ");
-            let title = format!("`{name}` takes {} after its name", counted(generics.len(), "type"));
+            let title = format!(
+                "`{name}` takes {} after its name",
+                counted(generics.len(), "type")
+            );
             let error = Diagnostic::error("type-arguments", title)
                 .label(span, format!("this gives {}", arguments.len()))
                 .label(name.span, "declared here")
-                .help(format!("write it like `{}`", format!("{name} {example}").trim_end()));
+                .help(format!(
+                    "write it like `{}`",
+                    format!("{name} {example}").trim_end()
+                ));
             return self.refuse(error);
         }
-        self.compose(Type::Record { definition, name: name.text.clone(), arguments }, span)
+        self.compose(
+            Type::Record {
+                definition,
+                name: name.text.clone(),
+                arguments,
+            },
+            span,
+        )
     }
 
     pub(super) fn is_type_name(&self, name: &str) -> bool {
@@ -172,11 +242,15 @@ impl Checked {
         }
         let scope = self.file_scope();
         let declared = scope.types.keys().chain(scope.imported_types.keys());
-        let known = declared.chain(self.scope.generics.iter().map(|(name, _)| name)).map(|name| &**name);
+        let known = declared
+            .chain(self.scope.generics.iter().map(|(name, _)| name))
+            .map(|name| &**name);
         let nearest = self.nearest(&name.text, known.chain(BUILT_IN.map(|(word, _)| word)));
         let help = "use `integer`, `real`, `boolean`, `character` or `string`, or declare a `record` or an `enum`";
-        let error = Diagnostic::error("unknown-type", format!("there is no type `{name}`")).at(name.span);
-        self.hidden_elsewhere(name).unwrap_or_else(|| error.suggest(name.span, nearest, help))
+        let error =
+            Diagnostic::error("unknown-type", format!("there is no type `{name}`")).at(name.span);
+        self.hidden_elsewhere(name)
+            .unwrap_or_else(|| error.suggest(name.span, nearest, help))
     }
 
     fn limited(&mut self, ty: TypeId, range: &ast::Range, span: Span) -> TypeId {
@@ -189,7 +263,11 @@ impl Checked {
             _ => {
                 let title = format!("{} cannot have limits", self.program.types.describe(ty));
                 let help = "leave out `from … to …`; it is for integers, reals, characters and a string's length";
-                self.report(Diagnostic::error("needless-limits", title).at(span).help(help));
+                self.report(
+                    Diagnostic::error("needless-limits", title)
+                        .at(span)
+                        .help(help),
+                );
                 return ty;
             }
         };
@@ -205,7 +283,9 @@ impl Checked {
             let error = Diagnostic::error("empty-range", "this range is empty")
                 .label(range.high.span, "this is below the other end")
                 .label(range.low.span, "the range starts here");
-            self.report(error.help("put the smaller value after `from`, and the larger after `to`"));
+            self.report(
+                error.help("put the smaller value after `from`, and the larger after `to`"),
+            );
             return None;
         }
         let bits = |end: Constant| match end {
@@ -233,9 +313,9 @@ fn our_word_for(name: &str) -> Option<&'static str> {
 /// Whether a written type has a name anywhere in it.
 pub fn mentions(written: &ast::Type, wanted: &str) -> bool {
     match &written.kind {
-        TypeKind::Named { name, arguments, .. } => {
-            *name.text == *wanted || arguments.iter().any(|ty| mentions(ty, wanted))
-        }
+        TypeKind::Named {
+            name, arguments, ..
+        } => *name.text == *wanted || arguments.iter().any(|ty| mentions(ty, wanted)),
         TypeKind::Array { element: part, .. } | TypeKind::Reference(part) => mentions(part, wanted),
         TypeKind::Invalid => true,
     }

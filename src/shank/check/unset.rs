@@ -8,16 +8,27 @@ use crate::source::Span;
 /// The first such use of each local.
 pub fn find(body: &[Statement], may_be_set: Vec<bool>) -> Vec<(usize, Span)> {
     let is_reported = vec![false; may_be_set.len()];
-    let mut finder = Finder { may_be_set, is_reported, newly_set: Vec::new(), in_loop: false, found: Vec::new() };
+    let mut finder = Finder {
+        may_be_set,
+        is_reported,
+        newly_set: Vec::new(),
+        in_loop: false,
+        found: Vec::new(),
+    };
     finder.block(body);
     finder.found
 }
 
 pub fn error(name: &Name, span: Span) -> Diagnostic {
-    Diagnostic::error("reference-never-set", format!("the reference `{name}` is used before it is set"))
-        .label(span, "it refers to nothing here")
-        .label(name.span, "a reference starts out unset")
-        .help(format!("give it memory first with `allocateMemory var {name}`, or assign another reference to it"))
+    Diagnostic::error(
+        "reference-never-set",
+        format!("the reference `{name}` is used before it is set"),
+    )
+    .label(span, "it refers to nothing here")
+    .label(name.span, "a reference starts out unset")
+    .help(format!(
+        "give it memory first with `allocateMemory var {name}`, or assign another reference to it"
+    ))
 }
 
 struct Finder {
@@ -38,11 +49,17 @@ impl Finder {
                     self.expression(value);
                 }
                 StatementKind::Call { arguments, .. } => {
-                    arguments.iter().for_each(|argument| argument.each_place(&mut |place| self.place(place)));
+                    arguments
+                        .iter()
+                        .for_each(|argument| argument.each_place(&mut |place| self.place(place)));
                 }
                 StatementKind::If { arms, otherwise } => self.branches(arms, otherwise),
-                StatementKind::While(arm) | StatementKind::Repeat(arm) => self.rounds(Some(&arm.condition), &arm.body),
-                StatementKind::For { first, last, body, .. } => {
+                StatementKind::While(arm) | StatementKind::Repeat(arm) => {
+                    self.rounds(Some(&arm.condition), &arm.body)
+                }
+                StatementKind::For {
+                    first, last, body, ..
+                } => {
                     self.expression(first);
                     self.expression(last);
                     self.rounds(None, body);
@@ -57,7 +74,9 @@ impl Finder {
         let (before, mut in_any) = (self.newly_set.len(), Vec::new());
         for body in arms.iter().map(|arm| &arm.body[..]).chain([otherwise]) {
             self.block(body);
-            self.newly_set[before..].iter().for_each(|&local| self.may_be_set[local] = false);
+            self.newly_set[before..]
+                .iter()
+                .for_each(|&local| self.may_be_set[local] = false);
             in_any.extend(self.newly_set.drain(before..));
         }
         in_any.into_iter().for_each(|local| self.set(local));
@@ -67,15 +86,21 @@ impl Finder {
     fn rounds(&mut self, condition: Option<&Expression>, body: &[Statement]) {
         let was_in_loop = std::mem::replace(&mut self.in_loop, true);
         if !was_in_loop {
-            body.iter().for_each(|statement| statement.walk(&mut |inner| self.note_targets(inner)));
+            body.iter()
+                .for_each(|statement| statement.walk(&mut |inner| self.note_targets(inner)));
         }
-        condition.into_iter().for_each(|condition| self.expression(condition));
+        condition
+            .into_iter()
+            .for_each(|condition| self.expression(condition));
         self.block(body);
         self.in_loop = was_in_loop;
     }
 
     fn note_targets(&mut self, statement: &Statement) {
-        statement.targets().filter_map(Place::whole_local).for_each(|local| self.set(local));
+        statement
+            .targets()
+            .filter_map(Place::whole_local)
+            .for_each(|local| self.set(local));
     }
 
     fn set(&mut self, local: usize) {
@@ -89,7 +114,17 @@ impl Finder {
     }
 
     fn place(&mut self, place: &Place) {
-        if let (Root::Local(local), [Step { kind: StepKind::Follow, span, .. }, ..]) = (place.root, &place.path[..])
+        if let (
+            Root::Local(local),
+            [
+                Step {
+                    kind: StepKind::Follow,
+                    span,
+                    ..
+                },
+                ..,
+            ],
+        ) = (place.root, &place.path[..])
             && !self.may_be_set[local]
             && !std::mem::replace(&mut self.is_reported[local], true)
         {

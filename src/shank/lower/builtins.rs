@@ -25,7 +25,9 @@ impl Lowerer<'_> {
                 Argument::Value(value) if self.types.is_scalar(value.ty) => {
                     inputs.push(Input::Scalar(self.value(value), value.ty))
                 }
-                Argument::Value(value) => inputs.push(Input::Stored(self.locate_aggregate(value), value.ty)),
+                Argument::Value(value) => {
+                    inputs.push(Input::Stored(self.locate_aggregate(value), value.ty))
+                }
                 Argument::Var(place) => outputs.push((place, self.locate(place))),
             }
         }
@@ -48,8 +50,20 @@ impl Lowerer<'_> {
     }
 
     /// What a built-in stores into a `var` argument.
-    fn result(&mut self, builtin: Builtin, inputs: &[Input], place: &Place, location: Location) -> Value {
-        let scalar = |input: &Input| if let Input::Scalar(held, _) = input { Some(held.value) } else { None };
+    fn result(
+        &mut self,
+        builtin: Builtin,
+        inputs: &[Input],
+        place: &Place,
+        location: Location,
+    ) -> Value {
+        let scalar = |input: &Input| {
+            if let Input::Scalar(held, _) = input {
+                Some(held.value)
+            } else {
+                None
+            }
+        };
         let values: Vec<Value> = inputs.iter().filter_map(scalar).collect();
         let routine = match (builtin, inputs, &values[..]) {
             (Builtin::ToString, &[input], _) => return self.text_of(input),
@@ -62,16 +76,24 @@ impl Lowerer<'_> {
             }
             (Builtin::IsSet, &[Input::Scalar(held, ty)], _) => return self.is_set(held.value, ty),
             (Builtin::AllocateMemory, ..) => return self.allocate(self.types.target_of(place.ty)),
-            (Builtin::FreeMemory, ..) => return self.free_at(location, self.types.target_of(place.ty)),
+            (Builtin::FreeMemory, ..) => {
+                return self.free_at(location, self.types.target_of(place.ty));
+            }
             (Builtin::Length, _, &[text]) => return self.code.unary(Unary::TextLength, text),
             (Builtin::Left | Builtin::Right, _, &[text, count]) => {
                 return self.end_of(text, count, builtin == Builtin::Left);
             }
-            (Builtin::Substring, _, &[text, start, count]) => return self.substring(text, start, count),
-            (Builtin::CharacterAt, _, &[text, position]) => return self.character_at(text, position),
+            (Builtin::Substring, _, &[text, start, count]) => {
+                return self.substring(text, start, count);
+            }
+            (Builtin::CharacterAt, _, &[text, position]) => {
+                return self.character_at(text, position);
+            }
             (Builtin::CharacterToInteger, _, &[code]) => return code,
             (Builtin::IntegerToCharacter, _, &[code]) => return self.checked_character(code),
-            (Builtin::IntegerToReal, _, &[integer]) => return self.code.unary(Unary::IntToReal, integer),
+            (Builtin::IntegerToReal, _, &[integer]) => {
+                return self.code.unary(Unary::IntToReal, integer);
+            }
             (Builtin::RealToInteger, _, &[real]) => return self.code.truncate(real),
             (Builtin::SquareRoot, _, &[real]) => return self.code.unary(Unary::SquareRoot, real),
             (Builtin::StringToInteger | Builtin::StringToReal, ..) => {
@@ -111,16 +133,29 @@ impl Lowerer<'_> {
     }
 
     fn write(&mut self, inputs: &[Input], as_line: bool) {
-        let nothing = [Input::Scalar(Held::borrowed(ir::Type::Text.zero()), TypeId::STRING)];
+        let nothing = [Input::Scalar(
+            Held::borrowed(ir::Type::Text.zero()),
+            TypeId::STRING,
+        )];
         let inputs = if inputs.is_empty() { &nothing } else { inputs };
         for (position, &input) in inputs.iter().enumerate() {
-            let ending = if position + 1 == inputs.len() { b'\n' } else { b' ' };
+            let ending = if position + 1 == inputs.len() {
+                b'\n'
+            } else {
+                b' '
+            };
             let (routine, mut args) = match input {
-                Input::Stored(memory, ty) => (Routine::WriteStored, self.described(memory, ty, -1).to_vec()),
+                Input::Stored(memory, ty) => (
+                    Routine::WriteStored,
+                    self.described(memory, ty, -1).to_vec(),
+                ),
                 Input::Scalar(Held { value, .. }, ty) => match self.types[ty] {
                     Type::Integer(_) => (Routine::WriteInteger, vec![value]),
                     Type::String(_) => (Routine::WriteText, vec![value]),
-                    _ => (Routine::WriteScalar, vec![self.code.bits_of(value), self.shape(ty)]),
+                    _ => (
+                        Routine::WriteScalar,
+                        vec![self.code.bits_of(value), self.shape(ty)],
+                    ),
                 },
             };
             args.push(Value::Int(if as_line { ending.into() } else { 0 }));
@@ -133,10 +168,14 @@ impl Lowerer<'_> {
             Input::Scalar(Held { value, .. }, _) if value.ty() == ir::Type::Text => {
                 return self.own(Held::borrowed(value));
             }
-            Input::Scalar(Held { value, .. }, ty) => {
-                (Routine::ScalarToText, vec![self.code.bits_of(value), self.shape(ty)])
-            }
-            Input::Stored(memory, ty) => (Routine::StoredToText, self.described(memory, ty, -1).to_vec()),
+            Input::Scalar(Held { value, .. }, ty) => (
+                Routine::ScalarToText,
+                vec![self.code.bits_of(value), self.shape(ty)],
+            ),
+            Input::Stored(memory, ty) => (
+                Routine::StoredToText,
+                self.described(memory, ty, -1).to_vec(),
+            ),
         };
         self.code.runtime(routine, &args)
     }
@@ -147,7 +186,11 @@ impl Lowerer<'_> {
         };
         let differs = self.code.comparison(Condition::NotEqual, a.value, b.value);
         self.when(differs, true, |lowerer| {
-            let args = [lowerer.text_of(expected), lowerer.text_of(actual), lowerer.shape(ty)];
+            let args = [
+                lowerer.text_of(expected),
+                lowerer.text_of(actual),
+                lowerer.shape(ty),
+            ];
             lowerer.code.run(Routine::FailAssertion, &args);
         });
     }
@@ -163,7 +206,10 @@ impl Lowerer<'_> {
         let reference = self.load(location);
         self.free(reference, ty);
         // The place may lie in the very memory that has just been freed.
-        if let Location::Memory(Memory { holder: Some((holder, holder_type)), .. }) = location
+        if let Location::Memory(Memory {
+            holder: Some((holder, holder_type)),
+            ..
+        }) = location
             && holder_type == ty
         {
             self.check_alive(holder, ty);
@@ -179,17 +225,23 @@ impl Lowerer<'_> {
         let length = self.code.unary(Unary::TextLength, text);
         let fits = self.is_up_to(count, length);
         self.code.check(Check::Count, fits, &[count, length]);
-        let start = if is_left { Value::Int(0) } else { self.code.subtract(length, count) };
+        let start = if is_left {
+            Value::Int(0)
+        } else {
+            self.code.subtract(length, count)
+        };
         self.code.runtime(Routine::Slice, &[text, start, count])
     }
 
     fn substring(&mut self, text: Value, start: Value, count: Value) -> Value {
         let length = self.code.unary(Unary::TextLength, text);
         let starts_within = self.is_up_to(start, length);
-        self.code.check(Check::Slice, starts_within, &[start, count, length]);
+        self.code
+            .check(Check::Slice, starts_within, &[start, count, length]);
         let rest = self.code.subtract(length, start);
         let ends_within = self.is_up_to(count, rest);
-        self.code.check(Check::Slice, ends_within, &[start, count, length]);
+        self.code
+            .check(Check::Slice, ends_within, &[start, count, length]);
         self.code.runtime(Routine::Slice, &[text, start, count])
     }
 
@@ -197,7 +249,8 @@ impl Lowerer<'_> {
         let length = self.code.unary(Unary::TextLength, text);
         let last = self.code.subtract(length, Value::Int(1));
         let is_within = self.is_up_to(position, last);
-        self.code.check(Check::Position, is_within, &[position, length]);
+        self.code
+            .check(Check::Position, is_within, &[position, length]);
         self.code.value(Op::TextAt, &[text, position])
     }
 

@@ -1,4 +1,5 @@
-//! Calls of the program's own functions: passing in, protecting read-only arguments, and copying back.
+//! Calls of the program's own functions: passing in, protecting read-only arguments, and copying
+//! back.
 
 use super::Lowerer;
 use super::effects::var_root;
@@ -29,21 +30,33 @@ enum Passed<'a> {
 
 /// What must be undone after the call.
 enum Precaution {
-    Copy { memory: Memory, ty: TypeId, condition: Value },
+    Copy {
+        memory: Memory,
+        ty: TypeId,
+        condition: Value,
+    },
     Hold(Value),
 }
 
 impl Lowerer<'_> {
     pub fn call(&mut self, callee: FunctionId, arguments: &[Argument]) {
         let parameters = self.program.functions[callee].parameters();
-        let evaluate = |(argument, parameter): (_, &Variable)| self.evaluate(argument, parameter.ty, callee, arguments);
+        let evaluate = |(argument, parameter): (_, &Variable)| {
+            self.evaluate(argument, parameter.ty, callee, arguments)
+        };
         let passed: Vec<Passed> = arguments.iter().zip(parameters).map(evaluate).collect();
         self.at(self.line);
         let (mut args, mut precautions) = (Vec::new(), Vec::new());
         for (argument, parameter) in passed.iter().zip(parameters) {
             match *argument {
-                Passed::Value(Held { value, .. }) | Passed::VarScalar { value, .. } => args.push(value),
-                Passed::Aggregate { place, memory, is_var } => {
+                Passed::Value(Held { value, .. }) | Passed::VarScalar { value, .. } => {
+                    args.push(value)
+                }
+                Passed::Aggregate {
+                    place,
+                    memory,
+                    is_var,
+                } => {
                     let given = match is_var {
                         true => self.hold(callee, place, memory, &mut precautions),
                         false => self.protect(callee, place, memory, &passed, &mut precautions),
@@ -62,9 +75,11 @@ impl Lowerer<'_> {
         let results = self.call_with(callee, &args);
         for precaution in precautions.into_iter().rev() {
             match precaution {
-                Precaution::Copy { memory, ty, condition } => {
-                    self.when(condition, false, |lowerer| lowerer.end_value(memory, ty))
-                }
+                Precaution::Copy {
+                    memory,
+                    ty,
+                    condition,
+                } => self.when(condition, false, |lowerer| lowerer.end_value(memory, ty)),
                 Precaution::Hold(reference) => self.code.run(Routine::LetGo, &[reference]),
             }
         }
@@ -72,10 +87,19 @@ impl Lowerer<'_> {
         for (argument, parameter) in passed.iter().zip(parameters) {
             match *argument {
                 Passed::Value(held) => self.discard(held),
-                Passed::VarScalar { place, location, is_moved, .. } => {
+                Passed::VarScalar {
+                    place,
+                    location,
+                    is_moved,
+                    ..
+                } => {
                     let value = results.next().expect("each `var` scalar has a result");
                     self.check_copy_back(callee, place, location, value, parameter.ty);
-                    if is_moved { self.overwrite(location, value) } else { self.store(location, Held::owned(value)) }
+                    if is_moved {
+                        self.overwrite(location, value)
+                    } else {
+                        self.store(location, Held::owned(value))
+                    }
                 }
                 Passed::Aggregate { .. } => {}
             }
@@ -85,43 +109,80 @@ impl Lowerer<'_> {
     /// Gives the values of the callee's `var` scalars.
     pub fn call_with(&mut self, callee: FunctionId, args: &[Value]) -> ir::Args {
         let parameters = self.program.functions[callee].parameters().iter();
-        let returned = parameters.filter(|parameter| parameter.mode == Mode::Var && self.types.is_scalar(parameter.ty));
-        let types: Vec<ir::Type> = returned.map(|parameter| self.ir_type(parameter.ty)).collect();
-        self.code.push(Op::Call(self.ids[callee]), args, &types, Vec::new())
+        let returned = parameters
+            .filter(|parameter| parameter.mode == Mode::Var && self.types.is_scalar(parameter.ty));
+        let types: Vec<ir::Type> = returned
+            .map(|parameter| self.ir_type(parameter.ty))
+            .collect();
+        self.code
+            .push(Op::Call(self.ids[callee]), args, &types, Vec::new())
     }
 
-    fn evaluate<'a>(&mut self, argument: &'a Argument, ty: TypeId, callee: FunctionId, all: &[Argument]) -> Passed<'a> {
+    fn evaluate<'a>(
+        &mut self,
+        argument: &'a Argument,
+        ty: TypeId,
+        callee: FunctionId,
+        all: &[Argument],
+    ) -> Passed<'a> {
         match argument {
             Argument::Value(value) => match value.place().filter(|_| !self.types.is_scalar(ty)) {
-                Some(place) => Passed::Aggregate { place, memory: self.locate(place).memory(), is_var: false },
+                Some(place) => Passed::Aggregate {
+                    place,
+                    memory: self.locate(place).memory(),
+                    is_var: false,
+                },
                 None => Passed::Value(self.pass_value(value, ty, callee, all)),
             },
             Argument::Var(place) => {
                 let location = self.locate(place);
                 if !self.types.is_scalar(ty) {
-                    return Passed::Aggregate { place, memory: location.memory(), is_var: true };
+                    return Passed::Aggregate {
+                        place,
+                        memory: location.memory(),
+                        is_var: true,
+                    };
                 }
                 let value = self.load(location);
                 if place.ty != ty {
                     self.at(place.span);
                     self.check_limits(value, ty);
                 }
-                let is_moved =
-                    value.ty() == ir::Type::Text && place.whole_local().is_some() && mentions(all, place.root) == 1;
-                Passed::VarScalar { place, location, value: self.own(Held { value, is_owned: is_moved }), is_moved }
+                let is_moved = value.ty() == ir::Type::Text
+                    && place.whole_local().is_some()
+                    && mentions(all, place.root) == 1;
+                Passed::VarScalar {
+                    place,
+                    location,
+                    value: self.own(Held {
+                        value,
+                        is_owned: is_moved,
+                    }),
+                    is_moved,
+                }
             }
         }
     }
 
-    fn pass_value(&mut self, expression: &Expression, ty: TypeId, callee: FunctionId, all: &[Argument]) -> Held {
+    fn pass_value(
+        &mut self,
+        expression: &Expression,
+        ty: TypeId,
+        callee: FunctionId,
+        all: &[Argument],
+    ) -> Held {
         let held = self.value(expression);
         if self.types[ty].limits().is_some() {
             self.at(expression.span);
             self.check_limits(held.value, ty);
         }
         let may_change = |place: &Place| {
-            let mut wholes = all.iter().filter_map(Argument::var).filter(|other| !self.types.is_scalar(other.ty));
-            self.effects.may_change(self.program, self.current, callee, place)
+            let mut wholes = all
+                .iter()
+                .filter_map(Argument::var)
+                .filter(|other| !self.types.is_scalar(other.ty));
+            self.effects
+                .may_change(self.program, self.current, callee, place)
                 || wholes.any(|other| self.may_overlap(place, other))
         };
         match held.value.ty() == ir::Type::Text && expression.place().is_some_and(may_change) {
@@ -130,8 +191,17 @@ impl Lowerer<'_> {
         }
     }
 
-    fn hold(&mut self, callee: FunctionId, place: &Place, memory: Memory, precautions: &mut Vec<Precaution>) -> Memory {
-        if let Some((reference, _)) = memory.holder.filter(|_| self.effects.may_free(self.program, callee, place)) {
+    fn hold(
+        &mut self,
+        callee: FunctionId,
+        place: &Place,
+        memory: Memory,
+        precautions: &mut Vec<Precaution>,
+    ) -> Memory {
+        if let Some((reference, _)) = memory
+            .holder
+            .filter(|_| self.effects.may_free(self.program, callee, place))
+        {
             self.code.run(Routine::Hold, &[reference]);
             precautions.push(Precaution::Hold(reference));
         }
@@ -148,49 +218,84 @@ impl Lowerer<'_> {
         precautions: &mut Vec<Precaution>,
     ) -> Memory {
         let rival = |other: &Passed<'_>| match *other {
-            Passed::Aggregate { place: other, memory, is_var: true } if self.may_overlap(place, other) => {
-                Some((memory, other.ty))
-            }
+            Passed::Aggregate {
+                place: other,
+                memory,
+                is_var: true,
+            } if self.may_overlap(place, other) => Some((memory, other.ty)),
             _ => None,
         };
-        let (rivals, ty): (Vec<(Memory, TypeId)>, TypeId) = (all.iter().filter_map(rival).collect(), place.ty);
-        let may_change = self.effects.may_change(self.program, self.current, callee, place);
+        let (rivals, ty): (Vec<(Memory, TypeId)>, TypeId) =
+            (all.iter().filter_map(rival).collect(), place.ty);
+        let may_change = self
+            .effects
+            .may_change(self.program, self.current, callee, place);
         if !may_change && rivals.is_empty() {
             return memory;
         }
         if !self.types.is_open_array(ty) && self.types.size(ty) <= SMALL_VALUE {
             let copy = self.frame_memory(ty);
             self.copy(copy, memory, ty, true);
-            precautions.push(Precaution::Copy { memory: copy, ty, condition: Value::Bool(true) });
+            precautions.push(Precaution::Copy {
+                memory: copy,
+                ty,
+                condition: Value::Bool(true),
+            });
             return copy;
         }
         let (address, size) = (self.address(memory), self.size(memory, ty));
         let mut condition = Value::Bool(may_change);
         for (rival, rival_type) in rivals.into_iter().filter(|_| !may_change) {
-            let args = [address, size, self.address(rival), self.size(rival, rival_type)];
+            let args = [
+                address,
+                size,
+                self.address(rival),
+                self.size(rival, rival_type),
+            ];
             let overlaps = self.code.value(Op::Overlaps, &args);
             condition = self.code.binary(Binary::Or, condition, overlaps);
         }
-        let at = |base: Value| Memory { bounds: memory.bounds, ..Memory::at(base) };
+        let at = |base: Value| Memory {
+            bounds: memory.bounds,
+            ..Memory::at(base)
+        };
         let copying = self.nested(|lowerer| {
-            let base = lowerer.code.runtime(Routine::Reserve, &[size, Value::Int(0)]);
+            let base = lowerer
+                .code
+                .runtime(Routine::Reserve, &[size, Value::Int(0)]);
             lowerer.copy(at(base), memory, ty, true);
             [base]
         });
-        let given = at(self.code.branch(condition, false, copying, Block::yielding(&[address]))[0]);
-        precautions.push(Precaution::Copy { memory: given, ty, condition });
+        let given = at(self
+            .code
+            .branch(condition, false, copying, Block::yielding(&[address]))[0]);
+        precautions.push(Precaution::Copy {
+            memory: given,
+            ty,
+            condition,
+        });
         given
     }
 
-    /// Whether a place may share memory with a `var` array or record, as far as their spelling tells.
+    /// Whether a place may share memory with a `var` array or record, as far as their spelling
+    /// tells.
     fn may_overlap(&self, place: &Place, other: &Place) -> bool {
         let is_passed = |place: &Place| var_root(self.program, self.current, place).is_some();
-        let is_private =
-            |place: &Place| matches!(place.root, Root::Local(_)) && place.last_follow().is_none() && !is_passed(place);
+        let is_private = |place: &Place| {
+            matches!(place.root, Root::Local(_))
+                && place.last_follow().is_none()
+                && !is_passed(place)
+        };
         let (ours, theirs) = match (place.last_follow(), other.last_follow()) {
             (None, None) if place.root == other.root => (&place.path[..], &other.path[..]),
-            (Some(a), Some(b)) if place.path[a].from == other.path[b].from => (&place.path[a..], &other.path[b..]),
-            _ => return !is_private(place) && !is_private(other) && (is_passed(place) || is_passed(other)),
+            (Some(a), Some(b)) if place.path[a].from == other.path[b].from => {
+                (&place.path[a..], &other.path[b..])
+            }
+            _ => {
+                return !is_private(place)
+                    && !is_private(other)
+                    && (is_passed(place) || is_passed(other));
+            }
         };
         !ours
             .iter()
@@ -207,7 +312,10 @@ impl Lowerer<'_> {
         parameter: TypeId,
     ) {
         self.assume_range(value, parameter);
-        if let Location::Memory(Memory { holder: Some((reference, ty)), .. }) = location
+        if let Location::Memory(Memory {
+            holder: Some((reference, ty)),
+            ..
+        }) = location
             && self.effects.may_free(self.program, callee, place)
         {
             self.at(place.span);
@@ -222,6 +330,8 @@ impl Lowerer<'_> {
 
 fn mentions(arguments: &[Argument], root: Root) -> usize {
     let mut count = 0;
-    arguments.iter().for_each(|argument| argument.each_place(&mut |place| count += usize::from(place.root == root)));
+    arguments.iter().for_each(|argument| {
+        argument.each_place(&mut |place| count += usize::from(place.root == root))
+    });
     count
 }

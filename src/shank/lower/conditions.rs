@@ -22,7 +22,9 @@ impl Lowerer<'_> {
             ExpressionKind::All(operands) | ExpressionKind::Any(operands) => {
                 operands.len() <= MOST_EAGER_OPERANDS
                     && self.is_plain(&operands[0])
-                    && operands[1..].iter().all(|operand| self.is_harmless(operand))
+                    && operands[1..]
+                        .iter()
+                        .all(|operand| self.is_harmless(operand))
             }
             _ => true,
         }
@@ -30,10 +32,15 @@ impl Lowerer<'_> {
 
     /// Whether evaluating it needlessly can neither fail nor cost much.
     fn is_harmless(&self, expression: &Expression) -> bool {
-        let may_overflow = |ty: TypeId| self.program.checks_overflow && self.types.agree(ty, TypeId::INTEGER);
+        let may_overflow =
+            |ty: TypeId| self.program.checks_overflow && self.types.agree(ty, TypeId::INTEGER);
         let is_harmless_link = |(operator, operand): &(Operator, Expression)| match operator {
-            Operator::Divide | Operator::Modulo => matches!(operand.constant(), Some(Constant::Integer(1..))),
-            _ => self.is_harmless(operand) && !(operator.is_arithmetic() && may_overflow(operand.ty)),
+            Operator::Divide | Operator::Modulo => {
+                matches!(operand.constant(), Some(Constant::Integer(1..)))
+            }
+            _ => {
+                self.is_harmless(operand) && !(operator.is_arithmetic() && may_overflow(operand.ty))
+            }
         };
         match &expression.kind {
             _ if matches!(self.types[expression.ty], Type::String(_)) => false,
@@ -42,9 +49,12 @@ impl Lowerer<'_> {
             ExpressionKind::Negate(operand) | ExpressionKind::Not(operand) => {
                 !may_overflow(operand.ty) && self.is_harmless(operand)
             }
-            ExpressionKind::Chain(first, links) => self.is_harmless(first) && links.iter().all(is_harmless_link),
+            ExpressionKind::Chain(first, links) => {
+                self.is_harmless(first) && links.iter().all(is_harmless_link)
+            }
             ExpressionKind::All(operands) | ExpressionKind::Any(operands) => {
-                operands.len() <= MOST_EAGER_OPERANDS && operands.iter().all(|operand| self.is_harmless(operand))
+                operands.len() <= MOST_EAGER_OPERANDS
+                    && operands.iter().all(|operand| self.is_harmless(operand))
             }
             _ => false,
         }
@@ -78,7 +88,9 @@ impl Lowerer<'_> {
             }
             (ExpressionKind::Not(operand), _) => self.leave_when(operand, !sense, exit),
             (ExpressionKind::All(operands), false) | (ExpressionKind::Any(operands), true) => {
-                operands.iter().for_each(|operand| self.leave_when(operand, sense, exit));
+                operands
+                    .iter()
+                    .for_each(|operand| self.leave_when(operand, sense, exit));
             }
             (ExpressionKind::IsSet(place), false) => {
                 let location = self.locate(place);

@@ -1,4 +1,5 @@
-//! The functions that the host calls. Each fetches the arguments of one Shank function, and calls it.
+//! The functions that the host calls. Each fetches the arguments of one Shank function, and calls
+//! it.
 
 use super::expressions::Held;
 use super::places::{Location, Memory};
@@ -12,7 +13,8 @@ use crate::shank::types::TypeId;
 pub enum Entry {
     /// `start` with the command line's arguments, or a test.
     Run(FunctionId),
-    /// The same, on an instance that nothing has touched, of whose memory more is known. So are the next two.
+    /// The same, on an instance that nothing has touched, of whose memory more is known. So are the
+    /// next two.
     RunFirst(FunctionId),
     /// The same, for timing it: none of its work may be dropped.
     Measure(FunctionId),
@@ -42,11 +44,17 @@ impl Lowerer<'_> {
         self.begin_function(id);
         let slots = self.code.names.temp(ir::Type::Address);
         match function.parameters() {
-            parameters if *entry == Entry::Call(id) => self.call_with_slots(id, parameters, slots.into()),
+            parameters if *entry == Entry::Call(id) => {
+                self.call_with_slots(id, parameters, slots.into())
+            }
             [only] if !self.types.is_scalar(only.ty) => self.run_with_all_arguments(id, only),
             parameters => self.run_with_scalars(id, parameters),
         }
-        self.finish_function(format!("{} (entry)", function.name), vec![slots], Vec::new())
+        self.finish_function(
+            format!("{} (entry)", function.name),
+            vec![slots],
+            Vec::new(),
+        )
     }
 
     /// The call itself has no place, so that it does not show in a fault's chain of calls.
@@ -73,7 +81,11 @@ impl Lowerer<'_> {
                 .chain(bounds)
                 .map(|(offset, cell)| slot.memory().part(offset, cell))
                 .collect();
-            args.extend(words.into_iter().map(|word| self.load(Location::Memory(word))));
+            args.extend(
+                words
+                    .into_iter()
+                    .map(|word| self.load(Location::Memory(word))),
+            );
         }
         for (slot, value) in results.into_iter().zip(self.call_from_host(id, &args)) {
             self.overwrite(slot, value);
@@ -82,27 +94,47 @@ impl Lowerer<'_> {
 
     fn run_with_all_arguments(&mut self, id: FunctionId, parameter: &Variable) {
         self.begin_line(parameter.name.span);
-        let (count, width) = (self.code.runtime(Routine::ArgumentCount, &[]), Value::Int(size_of::<Text>() as i64));
-        let (size, last) = (self.code.multiply(count, width), self.code.subtract(count, Value::Int(1)));
+        let (count, width) = (
+            self.code.runtime(Routine::ArgumentCount, &[]),
+            Value::Int(size_of::<Text>() as i64),
+        );
+        let (size, last) = (
+            self.code.multiply(count, width),
+            self.code.subtract(count, Value::Int(1)),
+        );
         let base = self.code.runtime(Routine::Reserve, &[size, Value::Int(1)]);
         self.count_up(Value::Int(0), last, |lowerer, position| {
-            let (text, distance) =
-                (lowerer.code.runtime(Routine::ArgumentText, &[position]), lowerer.code.multiply(position, width));
-            let element = Memory::at(lowerer.code.offset(base, distance)).part(0, Cell::Element(TypeId::STRING));
+            let (text, distance) = (
+                lowerer.code.runtime(Routine::ArgumentText, &[position]),
+                lowerer.code.multiply(position, width),
+            );
+            let element = Memory::at(lowerer.code.offset(base, distance))
+                .part(0, Cell::Element(TypeId::STRING));
             lowerer.overwrite(Location::Memory(element), text);
         });
         self.call_from_host(id, &[base, Value::Int(0), last]);
-        self.end_value(Memory { bounds: Some([Value::Int(0), last]), ..Memory::at(base) }, parameter.ty);
+        self.end_value(
+            Memory {
+                bounds: Some([Value::Int(0), last]),
+                ..Memory::at(base)
+            },
+            parameter.ty,
+        );
     }
 
     fn run_with_scalars(&mut self, id: FunctionId, parameters: &[Variable]) {
-        let parse =
-            |(position, parameter): (usize, &Variable)| self.scalar_argument(Value::Int(position as i64), parameter);
+        let parse = |(position, parameter): (usize, &Variable)| {
+            self.scalar_argument(Value::Int(position as i64), parameter)
+        };
         let args: Vec<Value> = parameters.iter().enumerate().map(parse).collect();
         let results = self.call_from_host(id, &args);
-        let lent =
-            args.iter().zip(parameters).filter(|(_, parameter)| parameter.mode != Mode::Var).map(|(&value, _)| value);
-        lent.chain(results).for_each(|value| self.discard(Held::owned(value)));
+        let lent = args
+            .iter()
+            .zip(parameters)
+            .filter(|(_, parameter)| parameter.mode != Mode::Var)
+            .map(|(&value, _)| value);
+        lent.chain(results)
+            .for_each(|value| self.discard(Held::owned(value)));
     }
 
     fn scalar_argument(&mut self, position: Value, parameter: &Variable) -> Value {
@@ -117,8 +149,12 @@ impl Lowerer<'_> {
             lowerer.check_limits(value, parameter.ty);
             [value]
         });
-        let default = parameter.default.as_ref().map(|default| self.constant(default));
-        let otherwise = ir::Block::yielding(&[default.unwrap_or(self.starting_value(parameter.ty))]);
+        let default = parameter
+            .default
+            .as_ref()
+            .map(|default| self.constant(default));
+        let otherwise =
+            ir::Block::yielding(&[default.unwrap_or(self.starting_value(parameter.ty))]);
         self.code.branch(is_given, false, given, otherwise)[0]
     }
 }

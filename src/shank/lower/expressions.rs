@@ -1,4 +1,5 @@
-//! Scalar expressions. They have no side effects, so a borrowed string stays valid until its statement stores.
+//! Scalar expressions. They have no side effects, so a borrowed string stays valid until its
+//! statement stores.
 
 use std::sync::Arc;
 
@@ -17,11 +18,17 @@ pub struct Held {
 
 impl Held {
     pub fn owned(value: Value) -> Self {
-        Self { value, is_owned: true }
+        Self {
+            value,
+            is_owned: true,
+        }
     }
 
     pub fn borrowed(value: Value) -> Self {
-        Self { value, is_owned: false }
+        Self {
+            value,
+            is_owned: false,
+        }
     }
 }
 
@@ -68,13 +75,20 @@ impl Lowerer<'_> {
                 // A part of a chain may have another type than the whole.
                 self.ir_type(expression.ty).zero()
             }
-            ExpressionKind::IsSet(_) | ExpressionKind::All(_) | ExpressionKind::Any(_) => self.truth(expression),
+            ExpressionKind::IsSet(_) | ExpressionKind::All(_) | ExpressionKind::Any(_) => {
+                self.truth(expression)
+            }
             ExpressionKind::Invalid => unreachable!("a program with mistakes is not lowered"),
         })
     }
 
     /// `left` is the value of `first`.
-    pub fn chain(&mut self, mut left: Held, first: &Expression, links: &[(Operator, Expression)]) -> Held {
+    pub fn chain(
+        &mut self,
+        mut left: Held,
+        first: &Expression,
+        links: &[(Operator, Expression)],
+    ) -> Held {
         for (operator, operand) in meter::until_stopped(links) {
             let right = self.value(operand);
             self.at(first.span.to(operand.span));
@@ -112,7 +126,8 @@ impl Lowerer<'_> {
             _ => (Binary::Remainder, '%'),
         };
         if a.ty() == Type::Int {
-            self.code.guard_arithmetic(op, a, b, self.program.checks_overflow.then_some(symbol));
+            self.code
+                .guard_arithmetic(op, a, b, self.program.checks_overflow.then_some(symbol));
         }
         self.code.binary(op, a, b)
     }
@@ -134,7 +149,9 @@ impl Lowerer<'_> {
         if let Some(character) = code.int().and_then(|code| char::from_u32(code as u32)) {
             return Held::borrowed(self.constant(&Constant::String(Arc::new(character.into()))));
         }
-        let is_wide = self.code.compare(Condition::Greater, code, Value::Int(0x7f));
+        let is_wide = self
+            .code
+            .compare(Condition::Greater, code, Value::Int(0x7f));
         let wide = self.nested(|lowerer| [lowerer.code.runtime(Routine::CharacterToText, &[code])]);
         let short = self.nested(|lowerer| [lowerer.code.unary(Unary::AsciiToText, code)]);
         Held::owned(self.code.branch(is_wide, true, wide, short)[0])

@@ -21,12 +21,18 @@ impl Lowerer<'_> {
         Slot {
             header: Location::Memory(start.part(0, Cell::Header(ty))),
             link: Location::Memory(start.part(HEADER_SIZE, Cell::Link(ty))),
-            contents: Memory { offset: HEADER_SIZE, holder: Some((reference, ty)), ..start },
+            contents: Memory {
+                offset: HEADER_SIZE,
+                holder: Some((reference, ty)),
+                ..start
+            },
         }
     }
 
     fn free_list(&mut self, ty: TypeId) -> Location {
-        Location::Memory(Memory::at(Value::FreeList(self.storage.pool(ty))).part(0, Cell::FreeList(ty)))
+        Location::Memory(
+            Memory::at(Value::FreeList(self.storage.pool(ty))).part(0, Cell::FreeList(ty)),
+        )
     }
 
     /// Whether a reference that is not [`UNSET`] still has its memory.
@@ -54,7 +60,9 @@ impl Lowerer<'_> {
         let is_empty = self.code.compare(Condition::Equal, first, UNSET);
         let pool = Value::Int(self.storage.pool(ty).into());
         let refill = self.nested(|lowerer| [lowerer.code.runtime(Routine::Refill, &[pool])]);
-        let reference = self.code.branch(is_empty, true, refill, Block::yielding(&[first]))[0];
+        let reference = self
+            .code
+            .branch(is_empty, true, refill, Block::yielding(&[first]))[0];
         let slot = self.slot(reference, ty);
         let next = self.load(slot.link);
         self.overwrite(free_list, next);
@@ -71,12 +79,17 @@ impl Lowerer<'_> {
         if self.effects.may_be_held(ty) {
             self.code.run(Routine::EnsureNotHeld, &[reference]);
         }
-        let (slot, renewed) = (self.slot(reference, ty), self.code.add(reference, Value::Int(1)));
+        let (slot, renewed) = (
+            self.slot(reference, ty),
+            self.code.add(reference, Value::Int(1)),
+        );
         self.overwrite(slot.header, renewed);
         // Only now, since a run can stop among the strings.
         self.each_string(contents, ty, Op::Release);
         let generation = self.code.and(renewed, Value::Int(RETIRED_GENERATION));
-        let is_retired = self.code.compare(Condition::Equal, generation, Value::Int(RETIRED_GENERATION));
+        let is_retired =
+            self.code
+                .compare(Condition::Equal, generation, Value::Int(RETIRED_GENERATION));
         let reuse = self.nested(|lowerer| {
             let free_list = lowerer.free_list(ty);
             let first = lowerer.load(free_list);

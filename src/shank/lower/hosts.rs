@@ -17,13 +17,27 @@ impl Lowerer<'_> {
     }
 
     pub fn call_host(&mut self, host: usize, arguments: &[Argument]) {
-        let slots = Value::Slot(self.code.names.slots.push((arguments.len().max(1) * SLOT_SIZE) as u32));
-        let (mut scalars, mut lent, mut parcels, mut outputs) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let slots = Value::Slot(
+            self.code
+                .names
+                .slots
+                .push((arguments.len().max(1) * SLOT_SIZE) as u32),
+        );
+        let (mut scalars, mut lent, mut parcels, mut outputs) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (position, argument) in arguments.iter().enumerate() {
             let ty = self.types.unlimited(argument.ty());
-            scalars.push(self.types.is_scalar(ty).then(|| self.storage.shape(self.types, ty)));
+            scalars.push(
+                self.types
+                    .is_scalar(ty)
+                    .then(|| self.storage.shape(self.types, ty)),
+            );
             match argument {
-                Argument::Var(place) => outputs.push((place, self.locate(place), self.slot_for(slots, position, ty))),
+                Argument::Var(place) => outputs.push((
+                    place,
+                    self.locate(place),
+                    self.slot_for(slots, position, ty),
+                )),
                 Argument::Value(value) if self.types.is_scalar(ty) => {
                     let held = self.value(value);
                     self.overwrite(self.slot_for(slots, position, ty), held.value);
@@ -37,9 +51,12 @@ impl Lowerer<'_> {
             let described = self.described(memory, ty, -1);
             self.code.run(Routine::Lend, &described);
         }
-        let call =
-            self.module.host_calls.push(Arc::new(HostCall { function: self.program.hosts[host].clone(), scalars }));
-        self.code.run(Routine::CallHost, &[slots, Value::HostCall(call)]);
+        let call = self.module.host_calls.push(Arc::new(HostCall {
+            function: self.program.hosts[host].clone(),
+            scalars,
+        }));
+        self.code
+            .run(Routine::CallHost, &[slots, Value::HostCall(call)]);
         lent.into_iter().for_each(|held| self.discard(held));
         for (place, location, slot) in outputs {
             if self.types.is_scalar(place.ty) {

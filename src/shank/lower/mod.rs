@@ -1,7 +1,8 @@
-//! Turns the checked program into the IR, starting from the entries and taking only what they reach.
+//! Turns the checked program into the IR, starting from the entries and taking only what they
+//! reach.
 //!
-//! Scalar locals become IR variables, and a `var` scalar is a parameter plus a result. Arrays and records are
-//! addresses; an array without bounds has its two bounds beside its address.
+//! Scalar locals become IR variables, and a `var` scalar is a parameter plus a result. Arrays and
+//! records are addresses; an array without bounds has its two bounds beside its address.
 
 mod aggregates;
 mod builtins;
@@ -33,9 +34,17 @@ use crate::meter;
 use crate::source::{Sources, Span};
 
 /// If the compiler must stop, the module is of no use.
-pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entries: &[Entry]) -> Module {
+pub fn lower(
+    program: &Program,
+    sources: &Sources,
+    storage: &mut Storage,
+    entries: &[Entry],
+) -> Module {
     let effects = Effects::of(program, entries.iter().map(Entry::function));
-    let mut module = Module { is_profiled: matches!(entries, [Entry::Profile(_)]), ..Module::default() };
+    let mut module = Module {
+        is_profiled: matches!(entries, [Entry::Profile(_)]),
+        ..Module::default()
+    };
     let mut ids = SecondaryMap::new();
     for &id in &effects.reachable {
         ids[id] = module.functions.push(ir::Function::default());
@@ -70,8 +79,17 @@ pub fn lower(program: &Program, sources: &Sources, storage: &mut Storage, entrie
         lowerer.module.entries.push(id);
     }
     lowerer.module.pools = lowerer.storage.pool_shapes(&program.types);
-    let sizes = program.globals.iter().map(|global| program.types.size(global.ty));
-    lowerer.module.global_sizes = lowerer.storage.global_offsets.iter().copied().zip(sizes).collect();
+    let sizes = program
+        .globals
+        .iter()
+        .map(|global| program.types.size(global.ty));
+    lowerer.module.global_sizes = lowerer
+        .storage
+        .global_offsets
+        .iter()
+        .copied()
+        .zip(sizes)
+        .collect();
     lowerer.module
 }
 
@@ -138,9 +156,10 @@ impl Lowerer<'_> {
         }
         let show = |ty: TypeId| self.types.show(ty);
         let (name, ty) = match cell {
-            Cell::Global(position) => {
-                (self.program.globals[position].name.to_string(), self.program.globals[position].ty)
-            }
+            Cell::Global(position) => (
+                self.program.globals[position].name.to_string(),
+                self.program.globals[position].ty,
+            ),
             Cell::Field(record, position) => {
                 let field = &self.types.fields(record)[position];
                 (format!("{}.{}", show(record), field.name), field.ty)
@@ -151,9 +170,17 @@ impl Lowerer<'_> {
             Cell::Link(ty) => (format!("{} link", show(ty)), TypeId::INTEGER),
             Cell::FreeList(ty) => (format!("{} free list", show(ty)), TypeId::INTEGER),
         };
-        let (size, range) = (self.types.size(ty) as u8, self.range(ty).unwrap_or((i64::MIN, i64::MAX)));
-        let start = matches!(cell, Cell::Global(_) | Cell::Field(..) | Cell::Element(_)).then(|| self.types.start(ty));
-        let ty = if cell == Cell::Address { ir::Type::Address } else { self.ir_type(ty) };
+        let (size, range) = (
+            self.types.size(ty) as u8,
+            self.range(ty).unwrap_or((i64::MIN, i64::MAX)),
+        );
+        let start = matches!(cell, Cell::Global(_) | Cell::Field(..) | Cell::Element(_))
+            .then(|| self.types.start(ty));
+        let ty = if cell == Cell::Address {
+            ir::Type::Address
+        } else {
+            self.ir_type(ty)
+        };
         let class = self.module.classes.push(ClassInfo {
             name,
             ty,
@@ -196,17 +223,28 @@ impl Lowerer<'_> {
 
     fn begin_line(&mut self, span: Span) {
         let file = self.sources.file(span.file);
-        self.line = Span { end: span.end.min(file.line_range(file.line_index(span.start)).end as u32), ..span };
+        self.line = Span {
+            end: span
+                .end
+                .min(file.line_range(file.line_index(span.start)).end as u32),
+            ..span
+        };
         self.at(span);
     }
 
     /// Charges the following instructions to a part of the current statement.
     fn at(&mut self, span: Span) {
         let is_on_line = self.line.contains(span);
-        let place = (if is_on_line { span } else { self.line }, self.program.functions[self.current].name.text.clone());
+        let place = (
+            if is_on_line { span } else { self.line },
+            self.program.functions[self.current].name.text.clone(),
+        );
         if self.module.sites[self.code.site].place.as_ref() != Some(&place) {
             meter::charge_for::<SiteInfo>(1);
-            self.code.site = self.module.sites.push(SiteInfo { place: Some(place), inlined: None });
+            self.code.site = self.module.sites.push(SiteInfo {
+                place: Some(place),
+                inlined: None,
+            });
         }
     }
 }

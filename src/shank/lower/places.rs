@@ -27,11 +27,22 @@ pub struct Memory {
 
 impl Memory {
     pub fn at(base: Value) -> Self {
-        Self { base, offset: 0, cell: None, bounds: None, holder: None }
+        Self {
+            base,
+            offset: 0,
+            cell: None,
+            bounds: None,
+            holder: None,
+        }
     }
 
     pub fn part(self, offset: i64, cell: Cell) -> Self {
-        Self { offset: self.offset + offset, cell: Some(cell), bounds: None, ..self }
+        Self {
+            offset: self.offset + offset,
+            cell: Some(cell),
+            bounds: None,
+            ..self
+        }
     }
 }
 
@@ -49,7 +60,8 @@ impl Lowerer<'_> {
         let mut location = match place.root {
             Root::Local(position) => self.homes[position],
             Root::Global(position) => Location::Memory(
-                Memory::at(Value::Global(self.storage.global_offsets[position])).part(0, Cell::Global(position)),
+                Memory::at(Value::Global(self.storage.global_offsets[position]))
+                    .part(0, Cell::Global(position)),
             ),
         };
         for step in &place.path {
@@ -72,26 +84,49 @@ impl Lowerer<'_> {
 
     /// An expression of an array or record type is always a place.
     pub fn locate_aggregate(&mut self, expression: &Expression) -> Memory {
-        self.locate(expression.place().expect("only places have arrays and records as values")).memory()
+        self.locate(
+            expression
+                .place()
+                .expect("only places have arrays and records as values"),
+        )
+        .memory()
     }
 
     pub fn field(&self, record: Memory, ty: TypeId, position: usize) -> Memory {
-        record.part(self.types.layout(ty).offsets[position] as i64, Cell::Field(ty, position))
+        record.part(
+            self.types.layout(ty).offsets[position] as i64,
+            Cell::Field(ty, position),
+        )
     }
 
     fn element(&mut self, array: Memory, ty: TypeId, index: Value) -> Memory {
         let ([low, high], element) = (self.bounds(array, ty), self.types.target_of(ty));
         let is_within = self.code.value(Op::Within, &[index, low, high]);
-        self.code.check(Check::Index, is_within, &[index, low, high]);
-        let position = if low == Value::Int(0) { index } else { self.code.subtract(index, low) };
-        let distance = self.code.multiply(position, Value::Int(self.types.size(element) as i64));
-        Memory { base: self.code.offset(array.base, distance), ..array.part(0, Cell::Element(element)) }
+        self.code
+            .check(Check::Index, is_within, &[index, low, high]);
+        let position = if low == Value::Int(0) {
+            index
+        } else {
+            self.code.subtract(index, low)
+        };
+        let distance = self
+            .code
+            .multiply(position, Value::Int(self.types.size(element) as i64));
+        Memory {
+            base: self.code.offset(array.base, distance),
+            ..array.part(0, Cell::Element(element))
+        }
     }
 
     pub fn bounds(&self, array: Memory, ty: TypeId) -> [Value; 2] {
         match self.types[ty] {
-            Type::Array { bounds: Some((low, high)), .. } => [Value::Int(low), Value::Int(high)],
-            _ => array.bounds.expect("an array without bounds is a parameter, which brings them"),
+            Type::Array {
+                bounds: Some((low, high)),
+                ..
+            } => [Value::Int(low), Value::Int(high)],
+            _ => array
+                .bounds
+                .expect("an array without bounds is a parameter, which brings them"),
         }
     }
 
@@ -100,7 +135,11 @@ impl Lowerer<'_> {
     }
 
     fn access(&mut self, memory: Memory) -> (Value, Access) {
-        let class = self.class(memory.cell.expect("a scalar in memory is a global, a field or an element"));
+        let class = self.class(
+            memory
+                .cell
+                .expect("a scalar in memory is a global, a field or an element"),
+        );
         match i32::try_from(memory.offset) {
             Ok(offset) => (memory.base, Access { class, offset }),
             Err(_) => (self.address(memory), Access { class, offset: 0 }),
@@ -113,7 +152,11 @@ impl Lowerer<'_> {
             Location::Variable(variable) => self.code.get(variable),
             Location::Memory(memory) => {
                 let (address, access) = self.access(memory);
-                self.code.typed(Op::Load(access), &[address], self.module.classes[access.class].ty)
+                self.code.typed(
+                    Op::Load(access),
+                    &[address],
+                    self.module.classes[access.class].ty,
+                )
             }
         }
     }
@@ -133,24 +176,39 @@ impl Lowerer<'_> {
         let value = self.own(held);
         let old = (value.ty() == ir::Type::Text).then(|| self.load(location));
         self.overwrite(location, value);
-        old.into_iter().for_each(|old| self.code.effect(Op::Release, &[old]));
+        old.into_iter()
+            .for_each(|old| self.code.effect(Op::Release, &[old]));
     }
 
     pub fn check_limits(&mut self, value: Value, ty: TypeId) {
-        let Some((low, high)) =
-            self.types[ty].limits().filter(|&limits| limits != (i64::MIN, i64::MAX) || value.ty() == ir::Type::Real)
+        let Some((low, high)) = self.types[ty]
+            .limits()
+            .filter(|&limits| limits != (i64::MIN, i64::MAX) || value.ty() == ir::Type::Real)
         else {
             return;
         };
         let (check, measure) = match self.types[ty] {
             Type::Real(_) => {
-                let not_below = self.code.compare(Condition::GreaterOrEqual, value, Value::Real(low as u64));
-                let not_above = self.code.compare(Condition::LessOrEqual, value, Value::Real(high as u64));
-                let (is_within, bits) =
-                    (self.code.and(not_below, not_above), self.code.unary(Unary::RealToBits, value));
-                return self.code.check(Check::RealLimit, is_within, &[bits, Value::Int(low), Value::Int(high)]);
+                let not_below =
+                    self.code
+                        .compare(Condition::GreaterOrEqual, value, Value::Real(low as u64));
+                let not_above =
+                    self.code
+                        .compare(Condition::LessOrEqual, value, Value::Real(high as u64));
+                let (is_within, bits) = (
+                    self.code.and(not_below, not_above),
+                    self.code.unary(Unary::RealToBits, value),
+                );
+                return self.code.check(
+                    Check::RealLimit,
+                    is_within,
+                    &[bits, Value::Int(low), Value::Int(high)],
+                );
             }
-            Type::String(_) => (Check::LengthLimit, self.code.unary(Unary::TextLength, value)),
+            Type::String(_) => (
+                Check::LengthLimit,
+                self.code.unary(Unary::TextLength, value),
+            ),
             Type::Character(_) => (Check::CharacterLimit, value),
             _ => (Check::IntegerLimit, value),
         };
@@ -162,7 +220,9 @@ impl Lowerer<'_> {
     /// Tells the optimiser what the type of a value from another function guarantees.
     pub fn assume_range(&mut self, value: Value, ty: TypeId) {
         if let Some((low, high)) = self.range(ty) {
-            let is_within = self.code.value(Op::Within, &[value, Value::Int(low), Value::Int(high)]);
+            let is_within = self
+                .code
+                .value(Op::Within, &[value, Value::Int(low), Value::Int(high)]);
             self.code.effect(Op::Assume, &[is_within]);
         }
     }

@@ -5,11 +5,13 @@ use super::conditions::Exit;
 use super::expressions::Held;
 use crate::ir::{self, Condition, Nest, Op, Value};
 use crate::meter;
-use crate::shank::tree::{Arm, Callee, Expression, ExpressionKind, Place, Statement, StatementKind};
+use crate::shank::tree::{
+    Arm, Callee, Expression, ExpressionKind, Place, Statement, StatementKind,
+};
 use crate::shank::types::TypeId;
 
-/// The arms of a longer `if` follow each other instead of nesting, which keeps the IR shallow and allows a
-/// jump table.
+/// The arms of a longer `if` follow each other instead of nesting, which keeps the IR shallow and
+/// allows a jump table.
 const MOST_NESTED_ARMS: usize = 5;
 
 impl Lowerer<'_> {
@@ -18,20 +20,33 @@ impl Lowerer<'_> {
             self.begin_line(statement.span);
             match &statement.kind {
                 StatementKind::Assign { target, value } => self.assign(target, value),
-                StatementKind::Call { callee: Callee::Function(callee), arguments } => self.call(*callee, arguments),
-                StatementKind::Call { callee: Callee::Builtin(builtin), arguments } => {
-                    self.builtin(*builtin, arguments)
-                }
-                StatementKind::Call { callee: Callee::Host(host), arguments } => self.call_host(*host, arguments),
-                StatementKind::Call { callee: Callee::Unknown, .. } => {
+                StatementKind::Call {
+                    callee: Callee::Function(callee),
+                    arguments,
+                } => self.call(*callee, arguments),
+                StatementKind::Call {
+                    callee: Callee::Builtin(builtin),
+                    arguments,
+                } => self.builtin(*builtin, arguments),
+                StatementKind::Call {
+                    callee: Callee::Host(host),
+                    arguments,
+                } => self.call_host(*host, arguments),
+                StatementKind::Call {
+                    callee: Callee::Unknown,
+                    ..
+                } => {
                     unreachable!("a program with mistakes is not lowered")
                 }
                 StatementKind::If { arms, otherwise } => self.conditional(arms, otherwise),
                 StatementKind::While(arm) => self.general_loop(statement, arm, true),
                 StatementKind::Repeat(arm) => self.general_loop(statement, arm, false),
-                StatementKind::For { variable, first, last, body } => {
-                    self.counting_loop(statement, variable, [first, last], body)
-                }
+                StatementKind::For {
+                    variable,
+                    first,
+                    last,
+                    body,
+                } => self.counting_loop(statement, variable, [first, last], body),
             }
         }
         []
@@ -44,8 +59,11 @@ impl Lowerer<'_> {
             return self.copy(location.memory(), source, target.ty, false);
         }
         let held = match &value.kind {
-            ExpressionKind::Chain(first, links) if value.ty == TypeId::STRING && is_only_use(target, first, value) => {
-                // In `s := s + …` the string is moved out, so that it can grow as its buffer's only user.
+            ExpressionKind::Chain(first, links)
+                if value.ty == TypeId::STRING && is_only_use(target, first, value) =>
+            {
+                // In `s := s + …` the string is moved out, so that it can grow as its buffer's only
+                // user.
                 let text = self.load(location);
                 self.overwrite(location, ir::Type::Text.zero());
                 self.chain(Held::owned(text), first, links)
@@ -74,9 +92,14 @@ impl Lowerer<'_> {
             }
             [arm] if otherwise.is_empty() => self.arm(arm, None),
             _ => {
-                let (flat, rest) = arms.split_at(if arms.len() > MOST_NESTED_ARMS { arms.len() } else { 1 });
+                let (flat, rest) = arms.split_at(if arms.len() > MOST_NESTED_ARMS {
+                    arms.len()
+                } else {
+                    1
+                });
                 self.scope(|lowerer, done| {
-                    flat.iter().for_each(|arm| lowerer.arm(arm, Some(Exit(done, &[]))));
+                    flat.iter()
+                        .for_each(|arm| lowerer.arm(arm, Some(Exit(done, &[]))));
                     lowerer.conditional(rest, otherwise);
                     []
                 });
@@ -89,7 +112,8 @@ impl Lowerer<'_> {
         self.begin_line(arm.span);
         let body = |lowerer: &mut Self| {
             lowerer.statements(&arm.body);
-            exit.into_iter().for_each(|exit| lowerer.leave_on(Value::Bool(true), true, exit));
+            exit.into_iter()
+                .for_each(|exit| lowerer.leave_on(Value::Bool(true), true, exit));
         };
         if self.is_plain(&arm.condition) {
             let condition = self.value(&arm.condition).value;
@@ -109,12 +133,22 @@ impl Lowerer<'_> {
         }
         let mut extent = statement.span;
         statement.walk(&mut |inner| extent = extent.to(inner.span));
-        let (header, function) = (self.line, self.program.functions[self.current].name.text.clone());
+        let (header, function) = (
+            self.line,
+            self.program.functions[self.current].name.text.clone(),
+        );
         // The versions of a generic function share their counts.
         let next = self.module.loops.len();
         let position = *self.loop_numbers.entry(header).or_insert(next);
-        self.module.loops.extend((position == next).then_some(ir::LoopInfo { header, extent, function }));
-        self.code.effect(Op::Tally(2 * position as u32), &[Value::Int(1)]);
+        self.module
+            .loops
+            .extend((position == next).then_some(ir::LoopInfo {
+                header,
+                extent,
+                function,
+            }));
+        self.code
+            .effect(Op::Tally(2 * position as u32), &[Value::Int(1)]);
         Some(Op::Tally(2 * position as u32 + 1))
     }
 
@@ -125,7 +159,9 @@ impl Lowerer<'_> {
             if is_while {
                 lowerer.leave_when(&arm.condition, false, Exit(label, &[]));
             }
-            tally.into_iter().for_each(|tally| lowerer.code.effect(tally, &[Value::Int(1)]));
+            tally
+                .into_iter()
+                .for_each(|tally| lowerer.code.effect(tally, &[Value::Int(1)]));
             lowerer.statements(&arm.body);
             if !is_while {
                 lowerer.begin_line(arm.span);
@@ -147,7 +183,9 @@ impl Lowerer<'_> {
         self.at(self.line);
         let tally = self.tally_entry(statement);
         self.count_up(first, last, |lowerer, count| {
-            tally.into_iter().for_each(|tally| lowerer.code.effect(tally, &[Value::Int(1)]));
+            tally
+                .into_iter()
+                .for_each(|tally| lowerer.code.effect(tally, &[Value::Int(1)]));
             lowerer.check_limits(count, variable.ty);
             let location = lowerer.locate(variable);
             lowerer.overwrite(location, count);
@@ -164,7 +202,9 @@ impl Lowerer<'_> {
                 []
             });
             region.params.push(count);
-            lowerer.code.push(Op::counted(1), &[first, last], &[], vec![region]);
+            lowerer
+                .code
+                .push(Op::counted(1), &[first, last], &[], vec![region]);
         });
     }
 }
@@ -173,5 +213,7 @@ impl Lowerer<'_> {
 fn is_only_use(target: &Place, first: &Expression, value: &Expression) -> bool {
     let mut uses = 0;
     value.each_place(&mut |place| uses += usize::from(place.root == target.root));
-    uses == 1 && target.whole_local().is_some() && first.place().is_some_and(|place| place.root == target.root)
+    uses == 1
+        && target.whole_local().is_some()
+        && first.place().is_some_and(|place| place.root == target.root)
 }

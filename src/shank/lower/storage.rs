@@ -1,4 +1,5 @@
-//! What all code compiled for one program must agree on: where the globals lie, and which pool serves which type.
+//! What all code compiled for one program must agree on: where the globals lie, and which pool
+//! serves which type.
 
 use std::sync::Arc;
 
@@ -19,7 +20,10 @@ pub struct Storage {
 impl Storage {
     /// Also gives the shape of all globals together.
     pub fn new(program: &Program) -> (Self, Shape) {
-        let mut storage = Self { global_offsets: vec![0; program.globals.len()], ..Self::default() };
+        let mut storage = Self {
+            global_offsets: vec![0; program.globals.len()],
+            ..Self::default()
+        };
         // Small ones come first, where short displacements reach them.
         let mut order: Vec<usize> = (0..program.globals.len()).collect();
         order.sort_by_key(|&position| program.types.size(program.globals[position].ty));
@@ -30,9 +34,16 @@ impl Storage {
             let offset = size.next_multiple_of(if shape.size >= 16 { 16 } else { 8 });
             size = offset + shape.size as u64;
             storage.global_offsets[position] = offset;
-            fields.push(Field { name: global.name.to_string(), offset: offset as usize, shape });
+            fields.push(Field {
+                name: global.name.to_string(),
+                offset: offset as usize,
+                shape,
+            });
         }
-        (storage, Shape::new(size as usize, Form::Record { fields }, None))
+        (
+            storage,
+            Shape::new(size as usize, Form::Record { fields }, None),
+        )
     }
 
     pub fn pool(&mut self, ty: TypeId) -> u32 {
@@ -44,7 +55,14 @@ impl Storage {
 
     /// What each pool holds. A shape with references may add further pools.
     pub fn pool_shapes(&mut self, types: &Types) -> Vec<Arc<Shape>> {
-        (0..).map_while(|position: usize| self.pooled.get(position).copied().map(|ty| self.shape(types, ty))).collect()
+        (0..)
+            .map_while(|position: usize| {
+                self.pooled
+                    .get(position)
+                    .copied()
+                    .map(|ty| self.shape(types, ty))
+            })
+            .collect()
     }
 
     pub fn shape(&mut self, types: &Types, ty: TypeId) -> Arc<Shape> {
@@ -57,7 +75,9 @@ impl Storage {
             Type::Character(_) => Form::Character { start },
             Type::Boolean => Form::Boolean,
             Type::String(_) => Form::Text,
-            Type::Reference(target) => Form::Reference { pool: self.pool(target) as usize },
+            Type::Reference(target) => Form::Reference {
+                pool: self.pool(target) as usize,
+            },
             Type::Enum(position) => {
                 let declared = &types.enums[position];
                 Form::Enum {
@@ -76,10 +96,19 @@ impl Storage {
                     offset: offset as usize,
                     shape: self.shape(types, field.ty),
                 });
-                Form::Record { fields: fields.collect() }
+                Form::Record {
+                    fields: fields.collect(),
+                }
             }
             _ => Form::Integer { start },
         };
-        self.shapes.entry(ty).or_insert(Arc::new(Shape::new(types.size(ty) as usize, form, types[ty].limits()))).clone()
+        self.shapes
+            .entry(ty)
+            .or_insert(Arc::new(Shape::new(
+                types.size(ty) as usize,
+                form,
+                types[ty].limits(),
+            )))
+            .clone()
     }
 }

@@ -1,4 +1,5 @@
-//! The syntax tree. Chains of operators, selectors and branches are flat, so its depth is bounded by the nesting limit.
+//! The syntax tree. Chains of operators, selectors and branches are flat, so its depth is bounded
+//! by the nesting limit.
 
 use std::sync::Arc;
 
@@ -7,8 +8,8 @@ use rustc_hash::FxHashSet;
 pub use crate::front::Name;
 use crate::source::{FileId, Span};
 
-/// The words of lines that could not be read. What is missing from the tree may have been among them, so the checker
-/// keeps quiet about these names.
+/// The words of lines that could not be read. What is missing from the tree may have been among
+/// them, so the checker keeps quiet about these names.
 pub type LostWords = FxHashSet<Arc<str>>;
 
 #[derive(Debug, Default)]
@@ -133,12 +134,25 @@ pub struct Statement {
 
 #[derive(Debug)]
 pub enum StatementKind {
-    Assign { target: Place, value: Expression },
-    Call { name: Name, arguments: Vec<Argument> },
-    If { arms: Vec<Arm>, otherwise: Vec<Statement> },
+    Assign {
+        target: Place,
+        value: Expression,
+    },
+    Call {
+        name: Name,
+        arguments: Vec<Argument>,
+    },
+    If {
+        arms: Vec<Arm>,
+        otherwise: Vec<Statement>,
+    },
     While(Arm),
     Repeat(Arm),
-    For { variable: Name, range: Box<Range>, body: Vec<Statement> },
+    For {
+        variable: Name,
+        range: Box<Range>,
+        body: Vec<Statement>,
+    },
 }
 
 /// A condition with its block.
@@ -212,11 +226,16 @@ pub enum Operator {
 
 impl Operator {
     pub fn is_arithmetic(self) -> bool {
-        matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Divide | Self::Modulo)
+        matches!(
+            self,
+            Self::Add | Self::Subtract | Self::Multiply | Self::Divide | Self::Modulo
+        )
     }
 
     pub fn spelling(self) -> &'static str {
-        ["+", "-", "*", "/", "mod", "=", "<>", "<", "<=", ">", ">=", "and", "or"][self as usize]
+        [
+            "+", "-", "*", "/", "mod", "=", "<>", "<", "<=", ">", ">=", "and", "or",
+        ][self as usize]
     }
 }
 

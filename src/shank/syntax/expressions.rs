@@ -15,8 +15,10 @@ use crate::source::Span;
 
 static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     let infix = |rule: Rule| Op::infix(rule, Assoc::Left);
-    let orderings =
-        infix(Rule::less) | infix(Rule::less_or_equal) | infix(Rule::greater) | infix(Rule::greater_or_equal);
+    let orderings = infix(Rule::less)
+        | infix(Rule::less_or_equal)
+        | infix(Rule::greater)
+        | infix(Rule::greater_or_equal);
     PrattParser::new()
         .op(infix(Rule::or))
         .op(infix(Rule::and))
@@ -34,17 +36,24 @@ impl LineParser<'_> {
     pub fn expression(&mut self, pair: Pair) -> Expression {
         let span = self.span(&pair);
         if meter::must_stop() {
-            return Expression { kind: ExpressionKind::Invalid, span };
+            return Expression {
+                kind: ExpressionKind::Invalid,
+                span,
+            };
         }
         let (nesting, operators) = measure(&pair);
         let excess = if self.depth + nesting > limits::NESTING {
             Some(limits::too_deep("operators are", span))
         } else {
-            (operators > limits::CHAIN).then(|| limits::too_long("operators in one expression", limits::CHAIN, span))
+            (operators > limits::CHAIN)
+                .then(|| limits::too_long("operators in one expression", limits::CHAIN, span))
         };
         if let Some(diagnostic) = excess {
             self.diagnostics.push(diagnostic);
-            return Expression { kind: ExpressionKind::Invalid, span };
+            return Expression {
+                kind: ExpressionKind::Invalid,
+                span,
+            };
         }
         self.depth += nesting;
         // The three callbacks never run at once, but each must be able to report.
@@ -77,22 +86,38 @@ impl LineParser<'_> {
                 }
                 Err(_) => {
                     let error = Diagnostic::error("integer-too-large", "this integer is too large")
-                        .label(span, format!("integers go from {} to {}", i64::MIN, i64::MAX));
-                    self.diagnostics.push(error.help("add `.0` to make it a real"));
+                        .label(
+                            span,
+                            format!("integers go from {} to {}", i64::MIN, i64::MAX),
+                        );
+                    self.diagnostics
+                        .push(error.help("add `.0` to make it a real"));
                     ExpressionKind::Invalid
                 }
             },
-            Rule::real => text.parse().map_or(ExpressionKind::Invalid, ExpressionKind::Real),
+            Rule::real => text
+                .parse()
+                .map_or(ExpressionKind::Invalid, ExpressionKind::Real),
             Rule::truth => ExpressionKind::Boolean(text == "true"),
-            Rule::character => text.chars().nth(1).map_or(ExpressionKind::Invalid, ExpressionKind::Character),
+            Rule::character => text
+                .chars()
+                .nth(1)
+                .map_or(ExpressionKind::Invalid, ExpressionKind::Character),
             Rule::string => {
-                let quote = if text.starts_with('"') { 1 } else { '“'.len_utf8() };
+                let quote = if text.starts_with('"') {
+                    1
+                } else {
+                    '“'.len_utf8()
+                };
                 self.warn_of_escape(text, span);
                 ExpressionKind::String(text[quote..text.len() - quote].into())
             }
             Rule::place => {
                 let place = self.place(pair);
-                return Expression { span: place.span, kind: ExpressionKind::Place(place) };
+                return Expression {
+                    span: place.span,
+                    kind: ExpressionKind::Place(place),
+                };
             }
             _ => self.expression(Parts::of(pair).take(Rule::expression)).kind,
         };
@@ -101,8 +126,18 @@ impl LineParser<'_> {
 
     fn warn_of_escape(&mut self, literal: &str, span: Span) {
         let is_path = literal.contains(":\\");
-        let Some(at) = literal.find("\\n").or_else(|| literal.find("\\t")).filter(|_| !is_path) else { return };
-        let escape = Span { start: span.start + at as u32, end: span.start + at as u32 + 2, ..span };
+        let Some(at) = literal
+            .find("\\n")
+            .or_else(|| literal.find("\\t"))
+            .filter(|_| !is_path)
+        else {
+            return;
+        };
+        let escape = Span {
+            start: span.start + at as u32,
+            end: span.start + at as u32 + 2,
+            ..span
+        };
         let warning = Diagnostic::warning("backslash", "Shank strings have no escapes")
             .label(escape, "this is a backslash and a letter")
             .help("each `write` ends its line; for other characters, such as a tab, use `integerToCharacter 9, var c`");
@@ -118,7 +153,8 @@ impl LineParser<'_> {
             _ => Prefix::IsSet,
         };
         // A sign is part of a literal, unless the literal has one already.
-        let is_signed = |value: i64| value < 0 && (value != i64::MIN || !self.is_digits(operand.span));
+        let is_signed =
+            |value: i64| value < 0 && (value != i64::MIN || !self.is_digits(operand.span));
         let kind = match (prefix, &operand.kind) {
             (Prefix::Minus, &ExpressionKind::Integer(value)) if !is_signed(value) => {
                 ExpressionKind::Integer(value.wrapping_neg())
@@ -160,7 +196,11 @@ impl LineParser<'_> {
                 &[(operator_span, &format!(" {standard} "))],
             );
         }
-        let link = Link { operator, operator_span, operand: right };
+        let link = Link {
+            operator,
+            operator_span,
+            operand: right,
+        };
         let kind = match left.kind {
             ExpressionKind::Chain(first, mut links) => {
                 links.push(link);
@@ -185,7 +225,11 @@ impl LineParser<'_> {
             }
         };
         let selectors = parts.map(selector).collect();
-        Place { name, selectors, span }
+        Place {
+            name,
+            selectors,
+            span,
+        }
     }
 }
 
@@ -199,7 +243,11 @@ fn measure(expression: &Pair) -> (usize, usize) {
             Rule::negative | Rule::positive | Rule::is_set => signs += 1,
             rule => {
                 signs = 0;
-                nots = if matches!(rule, Rule::and | Rule::or) { 0 } else { nots };
+                nots = if matches!(rule, Rule::and | Rule::or) {
+                    0
+                } else {
+                    nots
+                };
                 pieces += 1;
             }
         }

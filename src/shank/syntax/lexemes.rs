@@ -22,7 +22,14 @@ pub fn lexemes(file: FileId, text: &str) -> Vec<(Span, Lexeme)> {
             Rule::shebang | Rule::comment | Rule::unclosed_comment => Lexeme::Comment,
             _ => return None,
         };
-        Some((Span::new(file, pair.as_span().start()..pair.as_span().end()), lexeme))
+        Some((
+            Span::new(file, pair.as_span().start()..pair.as_span().end()),
+            lexeme,
+        ))
     };
-    Grammar::parse(Rule::lexemes, text).into_iter().flat_map(|pairs| pairs.flatten()).filter_map(lexeme).collect()
+    Grammar::parse(Rule::lexemes, text)
+        .into_iter()
+        .flat_map(|pairs| pairs.flatten())
+        .filter_map(lexeme)
+        .collect()
 }

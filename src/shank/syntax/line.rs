@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::ast::{
-    Argument, Constant, Enum, Expression, ExpressionKind, Header, Import, Name, ParameterGroup, Range, StatementKind,
-    Type, TypeKind, Variables,
+    Argument, Constant, Enum, Expression, ExpressionKind, Header, Import, Name, ParameterGroup,
+    Range, StatementKind, Type, TypeKind, Variables,
 };
 use super::outline::RawLine;
 use super::{Grammar, Rule, mistakes};
@@ -56,26 +56,43 @@ pub enum Intent {
 const MOST_REPAIRS: usize = 4;
 
 /// `has_block`: the next line is indented further.
-pub fn parse(raw: &RawLine, has_block: bool, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Line {
+pub fn parse(
+    raw: &RawLine,
+    has_block: bool,
+    text: &str,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Line {
     let (code, at_margin) = (&text[raw.code.range()], raw.indentation.range().is_empty());
-    let content = if raw.is_spoilt { None } else { content(raw.code, code, at_margin, 0, diagnostics) };
+    let content = if raw.is_spoilt {
+        None
+    } else {
+        content(raw.code, code, at_margin, 0, diagnostics)
+    };
     let disguise = matches!(content, Some(Content::Simple(_)))
         .then(|| mistakes::disguised_as_call(raw.code, code, has_block))
         .flatten();
-    let content =
-        content.filter(|_| disguise.is_none()).unwrap_or_else(|| Content::Broken(mistakes::intent(code, at_margin)));
+    let content = content
+        .filter(|_| disguise.is_none())
+        .unwrap_or_else(|| Content::Broken(mistakes::intent(code, at_margin)));
     if let Some(mistake) = disguise {
         while diagnostics
             .pop_if(|other| {
                 other.span().is_some_and(|span| {
-                    span.file == raw.code.file && span.start >= raw.code.start && span.end <= raw.code.end
+                    span.file == raw.code.file
+                        && span.start >= raw.code.start
+                        && span.end <= raw.code.end
                 })
             })
             .is_some()
         {}
         diagnostics.push(mistake);
     }
-    Line { content, indentation: raw.indentation, span: raw.code, depth: 0 }
+    Line {
+        content,
+        indentation: raw.indentation,
+        span: raw.code,
+        depth: 0,
+    }
 }
 
 fn content(
@@ -85,13 +102,28 @@ fn content(
     repairs: usize,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Content> {
-    match parse_tree::<Grammar, _>(if at_margin { Rule::top_line } else { Rule::inner_line }, code)? {
-        Ok(mut pairs) => pairs
-            .next()
-            .map(|pair| LineParser { code, origin, diagnostics, depth: 0, is_repaired: repairs > 0 }.content(pair)),
+    match parse_tree::<Grammar, _>(
+        if at_margin {
+            Rule::top_line
+        } else {
+            Rule::inner_line
+        },
+        code,
+    )? {
+        Ok(mut pairs) => pairs.next().map(|pair| {
+            LineParser {
+                code,
+                origin,
+                diagnostics,
+                depth: 0,
+                is_repaired: repairs > 0,
+            }
+            .content(pair)
+        }),
         Err(error) => {
             let mistake = mistakes::explain(origin, code, &error);
-            let repaired = mistakes::without(&mistake, origin, code).filter(|_| repairs < MOST_REPAIRS);
+            let repaired =
+                mistakes::without(&mistake, origin, code).filter(|_| repairs < MOST_REPAIRS);
             diagnostics.push(mistake);
             content(origin, &repaired?, at_margin, repairs + 1, diagnostics)
         }
@@ -130,8 +162,12 @@ impl<'a> Parts<'a> {
     }
 
     fn next_type(&mut self) -> Option<Pair<'a>> {
-        let is_type =
-            |rule| matches!(rule, Rule::array_type | Rule::reference_type | Rule::named_type | Rule::plain_type);
+        let is_type = |rule| {
+            matches!(
+                rule,
+                Rule::array_type | Rule::reference_type | Rule::named_type | Rule::plain_type
+            )
+        };
         self.0.find(|pair| is_type(pair.as_rule()))
     }
 }
@@ -139,24 +175,45 @@ impl<'a> Parts<'a> {
 impl LineParser<'_> {
     pub fn span(&self, pair: &Pair) -> Span {
         let start = self.origin.start as usize + pair.as_span().start();
-        Span::new(self.origin.file, start..start + pair.as_str().trim_end().len())
+        Span::new(
+            self.origin.file,
+            start..start + pair.as_str().trim_end().len(),
+        )
     }
 
     pub fn name(&self, pair: &Pair) -> Name {
-        Name { text: pair.as_str().into(), span: self.span(pair) }
+        Name {
+            text: pair.as_str().into(),
+            span: self.span(pair),
+        }
     }
 
     /// The edits give the standard spelling; the formatter applies them too.
-    pub fn unusual_spelling(&mut self, span: Span, title: &str, help: String, edits: &[(Span, &str)]) {
-        let warning = Diagnostic::warning("unusual-spelling", title).at(span).help(help);
-        self.diagnostics.extend(
-            (!self.is_repaired).then(|| edits.iter().fold(warning, |warning, &(span, text)| warning.edit(span, text))),
-        );
+    pub fn unusual_spelling(
+        &mut self,
+        span: Span,
+        title: &str,
+        help: String,
+        edits: &[(Span, &str)],
+    ) {
+        let warning = Diagnostic::warning("unusual-spelling", title)
+            .at(span)
+            .help(help);
+        self.diagnostics.extend((!self.is_repaired).then(|| {
+            edits
+                .iter()
+                .fold(warning, |warning, &(span, text)| warning.edit(span, text))
+        }));
     }
 
     fn names(&self, pair: Option<Pair>) -> Vec<Name> {
-        let pairs = pair.into_iter().flat_map(|pair| pair.into_inner().flatten());
-        pairs.filter(|pair| pair.as_rule() == Rule::name).map(|pair| self.name(&pair)).collect()
+        let pairs = pair
+            .into_iter()
+            .flat_map(|pair| pair.into_inner().flatten());
+        pairs
+            .filter(|pair| pair.as_rule() == Rule::name)
+            .map(|pair| self.name(&pair))
+            .collect()
     }
 
     fn content(&mut self, pair: Pair) -> Content {
@@ -173,7 +230,10 @@ impl LineParser<'_> {
                 name: self.name(&parts.take(Rule::name)),
                 members: self.names(parts.find(Rule::names)),
             }),
-            Rule::record => Content::Record(self.name(&parts.take(Rule::name)), self.names(parts.find(Rule::generics))),
+            Rule::record => Content::Record(
+                self.name(&parts.take(Rule::name)),
+                self.names(parts.find(Rule::generics)),
+            ),
             Rule::fields => Content::Fields(self.variables(parts)),
             Rule::variables => Content::Variables(self.variables(parts)),
             Rule::constants => {
@@ -182,7 +242,10 @@ impl LineParser<'_> {
             }
             Rule::define => Content::Function(Header {
                 name: self.name(&parts.take(Rule::name)),
-                parameters: parts.optional(Rule::parameters).map(|pair| self.parameters(pair)).unwrap_or_default(),
+                parameters: parts
+                    .optional(Rule::parameters)
+                    .map(|pair| self.parameters(pair))
+                    .unwrap_or_default(),
                 generics: self.names(parts.find(Rule::generics)),
                 subject: None,
                 span: self.origin,
@@ -203,7 +266,10 @@ impl LineParser<'_> {
             Rule::kw_else => Content::Else,
             Rule::while_header => Content::While(self.expression(parts.take(Rule::expression))),
             Rule::repeat_header => Content::Repeat(self.expression(parts.take(Rule::expression))),
-            Rule::for_header => Content::For(self.name(&parts.take(Rule::name)), self.range(parts, Rule::expression)),
+            Rule::for_header => Content::For(
+                self.name(&parts.take(Rule::name)),
+                self.range(parts, Rule::expression),
+            ),
             _ => Content::Simple(self.call(parts)),
         }
     }
@@ -216,34 +282,52 @@ impl LineParser<'_> {
     }
 
     fn variables(&mut self, mut parts: Parts) -> Variables {
-        Variables { names: self.names(parts.find(Rule::names)), ty: self.next_type(&mut parts) }
+        Variables {
+            names: self.names(parts.find(Rule::names)),
+            ty: self.next_type(&mut parts),
+        }
     }
 
     fn condition_before_then(&mut self, mut parts: Parts) -> Expression {
         let condition = self.expression(parts.take(Rule::expression));
         if parts.find(Rule::kw_then).is_none() {
             let end = self.origin.after();
-            self.unusual_spelling(end, "`then` is missing", "end the line with `then`".into(), &[(end, " then")]);
+            self.unusual_spelling(
+                end,
+                "`then` is missing",
+                "end the line with `then`".into(),
+                &[(end, " then")],
+            );
         }
         condition
     }
 
     fn range(&mut self, mut parts: Parts, rule: Rule) -> Box<Range> {
-        Box::new(Range { low: self.expression(parts.take(rule)), high: self.expression(parts.take(rule)) })
+        Box::new(Range {
+            low: self.expression(parts.take(rule)),
+            high: self.expression(parts.take(rule)),
+        })
     }
 
     fn call(&mut self, mut parts: Parts) -> StatementKind {
         let name = self.name(&parts.take(Rule::name));
-        let bracket = parts.optional(Rule::open_round).map(|pair| self.span(&pair));
+        let bracket = parts
+            .optional(Rule::open_round)
+            .map(|pair| self.span(&pair));
         let mut arguments: Vec<Argument> = Vec::new();
         let (mut after_comma, mut end) = (true, self.origin);
         for pair in parts.0 {
             if pair.as_rule() == Rule::argument {
                 let mut inner = Parts::of(pair.clone());
                 let var = inner.optional(Rule::kw_var).map(|pair| self.span(&pair));
-                let argument = Argument { var, value: self.expression(inner.take(Rule::expression)) };
+                let argument = Argument {
+                    var,
+                    value: self.expression(inner.take(Rule::expression)),
+                };
                 if after_comma
-                    || arguments.last_mut().is_some_and(|previous| self.can_follow(&mut previous.value, &pair))
+                    || arguments
+                        .last_mut()
+                        .is_some_and(|previous| self.can_follow(&mut previous.value, &pair))
                 {
                     arguments.push(argument);
                 }
@@ -251,13 +335,22 @@ impl LineParser<'_> {
             (after_comma, end) = (pair.as_rule() == Rule::comma, self.span(&pair));
         }
         if let Some(bracket) = bracket {
-            let help = format!("write `{name}{}`", ["", " a", " a, b"][arguments.len().min(2)]);
-            self.unusual_spelling(bracket.to(end), "a call needs no parentheses", help, &[(bracket, " "), (end, "")]);
+            let help = format!(
+                "write `{name}{}`",
+                ["", " a", " a, b"][arguments.len().min(2)]
+            );
+            self.unusual_spelling(
+                bracket.to(end),
+                "a call needs no parentheses",
+                help,
+                &[(bracket, " "), (end, "")],
+            );
         }
         StatementKind::Call { name, arguments }
     }
 
-    /// Reports an argument that no comma separates from the previous one, and tells whether it is one all the same.
+    /// Reports an argument that no comma separates from the previous one, and tells whether it is
+    /// one all the same.
     fn can_follow(&mut self, previous: &mut Expression, argument: &Pair) -> bool {
         let end = previous.span.after();
         if let ExpressionKind::Place(place) = &previous.kind
@@ -265,7 +358,8 @@ impl LineParser<'_> {
             && self.span(argument).start == end.start
             && argument.as_str().starts_with('(')
         {
-            self.diagnostics.push(mistakes::call_as_value(&place.name.text, place.span));
+            self.diagnostics
+                .push(mistakes::call_as_value(&place.name.text, place.span));
             previous.kind = ExpressionKind::Invalid;
             return false;
         }
@@ -300,14 +394,24 @@ impl LineParser<'_> {
 
     fn parameter_group(&mut self, mut parts: Parts) -> ParameterGroup {
         let (mut names, mut is_var) = (Vec::new(), false);
-        for pair in parts.0.by_ref().take_while(|pair| pair.as_rule() != Rule::colon) {
+        for pair in parts
+            .0
+            .by_ref()
+            .take_while(|pair| pair.as_rule() != Rule::colon)
+        {
             is_var |= pair.as_rule() == Rule::kw_var;
             if pair.as_rule() == Rule::name {
                 names.push((self.name(&pair), is_var));
             }
         }
         let ty = self.next_type(&mut parts);
-        ParameterGroup { names, ty, default: parts.find(Rule::expression).map(|pair| self.expression(pair)) }
+        ParameterGroup {
+            names,
+            ty,
+            default: parts
+                .find(Rule::expression)
+                .map(|pair| self.expression(pair)),
+        }
     }
 
     fn next_type(&mut self, parts: &mut Parts) -> Type {
@@ -318,18 +422,32 @@ impl LineParser<'_> {
         let (rule, span) = (pair.as_rule(), self.span(&pair));
         let mut parts = Parts::of(pair);
         let first = parts.0.next().expect("every type starts with a word");
-        let range = parts.optional(Rule::range).map(|pair| self.range(Parts::of(pair), Rule::bound));
+        let range = parts
+            .optional(Rule::range)
+            .map(|pair| self.range(Parts::of(pair), Rule::bound));
         if self.depth >= limits::NESTING {
             self.diagnostics.push(limits::too_deep("types are", span));
-            return Type { kind: TypeKind::Invalid, span };
+            return Type {
+                kind: TypeKind::Invalid,
+                span,
+            };
         }
         self.depth += 1;
         let kind = match rule {
-            Rule::array_type => TypeKind::Array { bounds: range, element: Box::new(self.next_type(&mut parts)) },
+            Rule::array_type => TypeKind::Array {
+                bounds: range,
+                element: Box::new(self.next_type(&mut parts)),
+            },
             Rule::reference_type => TypeKind::Reference(Box::new(self.next_type(&mut parts))),
             _ => {
-                let arguments = std::iter::from_fn(|| parts.next_type()).map(|pair| self.type_(pair)).collect();
-                TypeKind::Named { name: self.name(&first), limits: range, arguments }
+                let arguments = std::iter::from_fn(|| parts.next_type())
+                    .map(|pair| self.type_(pair))
+                    .collect();
+                TypeKind::Named {
+                    name: self.name(&first),
+                    limits: range,
+                    arguments,
+                }
             }
         };
         self.depth -= 1;

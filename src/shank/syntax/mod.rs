@@ -31,14 +31,21 @@ struct Grammar;
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
     let first = diagnostics.len();
     let Some(lines) = lines(file, text, diagnostics) else {
-        return ast::File { id: file, is_cut_short: true, ..ast::File::default() };
+        return ast::File {
+            id: file,
+            is_cut_short: true,
+            ..ast::File::default()
+        };
     };
     let mut tree = nest::nest(file, lines, text, diagnostics);
-    tree.is_cut_short = diagnostics[first..].iter().any(|diagnostic| diagnostic.code == "unclosed-comment");
+    tree.is_cut_short = diagnostics[first..]
+        .iter()
+        .any(|diagnostic| diagnostic.code == "unclosed-comment");
     tree
 }
 
-/// The lines of code with their depths. Nothing for a file in another dialect, or if the compiler must stop.
+/// The lines of code with their depths. Nothing for a file in another dialect, or if the compiler
+/// must stop.
 fn lines(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<line::Line>> {
     let first = diagnostics.len();
     let raw_lines = outline::cut(file, text, diagnostics);
@@ -48,8 +55,11 @@ fn lines(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<
         return None;
     }
     let width = |raw: &outline::RawLine| layout::width_of(&text[raw.indentation.range()]);
-    let has_block =
-        |position: usize| raw_lines.get(position + 1).is_some_and(|next| width(next) > width(&raw_lines[position]));
+    let has_block = |position: usize| {
+        raw_lines
+            .get(position + 1)
+            .is_some_and(|next| width(next) > width(&raw_lines[position]))
+    };
     let mut lines: Vec<line::Line> = meter::until_stopped(&raw_lines)
         .enumerate()
         .map(|(position, raw)| line::parse(raw, has_block(position), text, diagnostics))
@@ -65,5 +75,7 @@ fn lines(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<
 /// The name in a file's `module` line, if that is its first line of code.
 pub fn module_name(text: &str) -> Option<&str> {
     let mut pairs = Grammar::parse(Rule::module_header, text).ok()?.flatten();
-    pairs.find(|pair| pair.as_rule() == Rule::name).map(|pair| pair.as_str())
+    pairs
+        .find(|pair| pair.as_rule() == Rule::name)
+        .map(|pair| pair.as_str())
 }

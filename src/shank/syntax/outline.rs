@@ -28,8 +28,12 @@ pub fn is_space(c: char) -> bool {
 }
 
 pub fn cut(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<RawLine> {
-    let Some(outline) = parse_outline::<Grammar, _>(Rule::outline, text) else { return Vec::new() };
-    let pairs = outline.into_iter().flat_map(|pairs| pairs.flatten().skip(1));
+    let Some(outline) = parse_outline::<Grammar, _>(Rule::outline, text) else {
+        return Vec::new();
+    };
+    let pairs = outline
+        .into_iter()
+        .flat_map(|pairs| pairs.flatten().skip(1));
     let mark = |pair: pest::iterators::Pair<Rule>| Mark {
         rule: pair.as_rule(),
         span: Span::new(file, pair.as_span().start()..pair.as_span().end()),
@@ -43,7 +47,12 @@ pub fn cut(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<R
     let (mut code, mut mistake): (Option<Span>, Option<Diagnostic>) = (None, None);
     for mark in meter::until_stopped(&marks) {
         let ends_line = mark.rule == Rule::EOI || mark.rule == Rule::line_break && depth == 0;
-        if ends_line || matches!(mark.rule, Rule::comment | Rule::unclosed_comment | Rule::shebang) {
+        if ends_line
+            || matches!(
+                mark.rule,
+                Rule::comment | Rule::unclosed_comment | Rule::shebang
+            )
+        {
             let piece = &text[piece_start..mark.span.start as usize];
             let start = piece_start + piece.len() - piece.trim_start_matches(is_space).len();
             let trimmed = Span::new(file, start..start + piece.trim_matches(is_space).len());
@@ -59,14 +68,19 @@ pub fn cut(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<R
             _ => {}
         }
         // An unclosed string or comment explains a bracket left open before it.
-        if mistake.is_none() || matches!(mark.rule, Rule::unclosed_string | Rule::unclosed_comment) {
+        if mistake.is_none() || matches!(mark.rule, Rule::unclosed_string | Rule::unclosed_comment)
+        {
             mistake = mistake_at(mark, depth, text);
         }
         if ends_line {
             let rest = &text[line_start..];
             let indentation = rest.len() - rest.trim_start_matches([' ', '\t', '\u{a0}']).len();
             let indentation = Span::new(file, line_start..line_start + indentation);
-            lines.extend(code.take().map(|code| RawLine { indentation, code, is_spoilt: mistake.is_some() }));
+            lines.extend(code.take().map(|code| RawLine {
+                indentation,
+                code,
+                is_spoilt: mistake.is_some(),
+            }));
             diagnostics.extend(mistake.take());
             line_start = piece_start;
         }
@@ -74,7 +88,8 @@ pub fn cut(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<R
     lines
 }
 
-/// No bracket stays open into a line that has a `:=` or starts with a keyword, so one slip swallows little.
+/// No bracket stays open into a line that has a `:=` or starts with a keyword, so one slip swallows
+/// little.
 fn pair_brackets(marks: &mut [Mark], text: &str) {
     let mut open: Vec<usize> = Vec::new();
     let mut carried_over = false;
@@ -115,43 +130,76 @@ fn braces_as_block(mark: &Mark, code: Span, text: &str) -> Option<Diagnostic> {
     let is_header = starts_statement(&text[code.range()])
         && !text[code.range()].starts_with("variables")
         && !text[code.range()].starts_with("constants");
-    (inside.starts_with('\n') && is_header && (inside.contains(":=") || inside.contains("write"))).then(|| {
-        Diagnostic::warning("braces-as-block", "braces make a comment, not a block")
-            .label(
-                Span { end: mark.span.start + 1, ..mark.span },
-                "everything from here to the matching `}` is skipped",
-            )
-            .help("remove the braces: indentation alone makes a block")
-    })
+    (inside.starts_with('\n') && is_header && (inside.contains(":=") || inside.contains("write")))
+        .then(|| {
+            Diagnostic::warning("braces-as-block", "braces make a comment, not a block")
+                .label(
+                    Span {
+                        end: mark.span.start + 1,
+                        ..mark.span
+                    },
+                    "everything from here to the matching `}` is skipped",
+                )
+                .help("remove the braces: indentation alone makes a block")
+        })
 }
 
 fn starts_statement(line: &str) -> bool {
-    let word = line.trim_start_matches([' ', '\t']).split(|c: char| !c.is_alphanumeric() && c != '_').next();
-    matches!(word, Some("define" | "variables" | "constants" | "if" | "elsif" | "else" | "for" | "while" | "repeat"))
+    let word = line
+        .trim_start_matches([' ', '\t'])
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .next();
+    matches!(
+        word,
+        Some(
+            "define"
+                | "variables"
+                | "constants"
+                | "if"
+                | "elsif"
+                | "else"
+                | "for"
+                | "while"
+                | "repeat"
+        )
+    )
 }
 
 fn mistake_at(mark: &Mark, depth: usize, text: &str) -> Option<Diagnostic> {
     let first = text[mark.span.range()].chars().next()?;
-    let opening = Span { end: mark.span.start + first.len_utf8() as u32, ..mark.span };
+    let opening = Span {
+        end: mark.span.start + first.len_utf8() as u32,
+        ..mark.span
+    };
     Some(match mark.rule {
-        Rule::unclosed_comment => Diagnostic::error("unclosed-comment", "this comment is never closed")
-            .label(opening, "it starts here")
-            .help(format!(
-                "end it with `{}`; comments nest, so each one inside it needs its own",
-                if first == '{' { "}" } else { "*)" }
-            )),
-        Rule::unclosed_string => Diagnostic::error("unclosed-string", "this string is never closed")
-            .label(opening, "it starts here")
-            .help(format!(
-                "end it with `{}` on the same line; to join the lines of a long text, use `+`",
-                if first == '"' { '"' } else { '”' }
-            )),
-        Rule::open_round | Rule::open_square if !mark.paired => {
-            Diagnostic::error("unclosed-bracket", format!("this `{first}` is never closed"))
-                .label(opening, "opened here")
-                .help(format!("add the matching `{}`", if first == '(' { ')' } else { ']' }))
+        Rule::unclosed_comment => {
+            Diagnostic::error("unclosed-comment", "this comment is never closed")
+                .label(opening, "it starts here")
+                .help(format!(
+                    "end it with `{}`; comments nest, so each one inside it needs its own",
+                    if first == '{' { "}" } else { "*)" }
+                ))
         }
-        Rule::open_round | Rule::open_square if depth > limits::NESTING => limits::too_deep("brackets are", opening),
+        Rule::unclosed_string => {
+            Diagnostic::error("unclosed-string", "this string is never closed")
+                .label(opening, "it starts here")
+                .help(format!(
+                    "end it with `{}` on the same line; to join the lines of a long text, use `+`",
+                    if first == '"' { '"' } else { '”' }
+                ))
+        }
+        Rule::open_round | Rule::open_square if !mark.paired => Diagnostic::error(
+            "unclosed-bracket",
+            format!("this `{first}` is never closed"),
+        )
+        .label(opening, "opened here")
+        .help(format!(
+            "add the matching `{}`",
+            if first == '(' { ')' } else { ']' }
+        )),
+        Rule::open_round | Rule::open_square if depth > limits::NESTING => {
+            limits::too_deep("brackets are", opening)
+        }
         _ => return None,
     })
 }

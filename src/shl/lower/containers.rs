@@ -1,4 +1,5 @@
-//! Strings, arrays and hashes. `runtime::dynamic` describes their objects. Elements may be of any type.
+//! Strings, arrays and hashes. `runtime::dynamic` describes their objects. Elements may be of any
+//! type.
 
 use std::mem::offset_of;
 
@@ -17,7 +18,9 @@ const LONGEST_ARRAY: i64 = 1 << 56;
 impl<'a> Lowerer<'a, '_> {
     pub fn new_string(&mut self, text: &str) -> Dynamic {
         let (object, text) = (self.out.new_object(size_of::<Text>()), self.out.text(text));
-        let content = self.out.field(object, ClassInfo::plain("text".into(), Type::Text), 0);
+        let content = self
+            .out
+            .field(object, ClassInfo::plain("text".into(), Type::Text), 0);
         self.out.store(content, text);
         Dynamic::of(Tag::String, object)
     }
@@ -28,8 +31,11 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Its first items lie in the same object.
     pub fn new_array(&mut self, items: &'a [Expression]) -> Dynamic {
-        let (array, count) =
-            (self.out.new_object(size_of::<List>() + items.len() * ITEM_SIZE), Value::Int(items.len() as i64));
+        let (array, count) = (
+            self.out
+                .new_object(size_of::<List>() + items.len() * ITEM_SIZE),
+            Value::Int(items.len() as i64),
+        );
         let start = self.out.add(array, Value::Int(size_of::<List>() as i64));
         for (home, value) in self.list(array).into_iter().zip([count, count, start]) {
             self.out.store(home, value);
@@ -43,18 +49,31 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The length, the capacity and the reference to the items.
     fn list(&mut self, array: Value) -> [Home; 3] {
-        let count = |name: &str| ClassInfo { range: (0, LONGEST_ARRAY), ..ClassInfo::plain(name.into(), Type::Int) };
+        let count = |name: &str| ClassInfo {
+            range: (0, LONGEST_ARRAY),
+            ..ClassInfo::plain(name.into(), Type::Int)
+        };
         [
-            self.out.field(array, count("length"), offset_of!(List, length)),
-            self.out.field(array, count("capacity"), offset_of!(List, capacity)),
-            self.out.field(array, ClassInfo::plain("items".into(), Type::Int), offset_of!(List, items)),
+            self.out
+                .field(array, count("length"), offset_of!(List, length)),
+            self.out
+                .field(array, count("capacity"), offset_of!(List, capacity)),
+            self.out.field(
+                array,
+                ClassInfo::plain("items".into(), Type::Int),
+                offset_of!(List, items),
+            ),
         ]
     }
 
     /// The tag and the bits.
     fn item(&mut self, address: Value, offset: usize) -> [Home; 2] {
         [("item tag", 0), ("item bits", 8)].map(|(name, part)| {
-            Home::Memory(address, self.out.access(ClassInfo::plain(name.into(), Type::Int), offset + part))
+            Home::Memory(
+                address,
+                self.out
+                    .access(ClassInfo::plain(name.into(), Type::Int), offset + part),
+            )
         })
     }
 
@@ -66,12 +85,16 @@ impl<'a> Lowerer<'a, '_> {
 
     fn item_address(&mut self, array: Value, index: Value) -> Value {
         let [.., items] = self.list(array);
-        let (items, bytes) = (self.out.load(items), self.out.multiply(index, Value::Int(ITEM_SIZE as i64)));
+        let (items, bytes) = (
+            self.out.load(items),
+            self.out.multiply(index, Value::Int(ITEM_SIZE as i64)),
+        );
         let start = self.out.unary(Unary::Pointee, items);
         self.out.offset(start, bytes)
     }
 
-    /// Takes `inline` with the item's address if the container is an array that has an item at this position.
+    /// Takes `inline` with the item's address if the container is an array that has an item at this
+    /// position.
     fn on_item(
         &mut self,
         container: Dynamic,
@@ -84,7 +107,9 @@ impl<'a> Lowerer<'a, '_> {
             let [length, ..] = lowerer.list(container.payload);
             let length = lowerer.out.load(length);
             let last = lowerer.out.add(length, Value::Int(-1));
-            let exists = lowerer.out.value(Op::Within, &[key.payload, Value::Int(0), last]);
+            let exists = lowerer
+                .out
+                .value(Op::Within, &[key.payload, Value::Int(0), last]);
             let found = |lowerer: &mut Self| {
                 let address = lowerer.item_address(container.payload, key.payload);
                 inline(lowerer, address)
@@ -92,7 +117,11 @@ impl<'a> Lowerer<'a, '_> {
             lowerer.choose(&[(exists, &found)], true, &slow)
         };
         let is_position = self.both(is_array, is_integer);
-        self.choose(&[(is_position, &in_array)], container.kinds.is_only(Tag::Array), &slow)
+        self.choose(
+            &[(is_position, &in_array)],
+            container.kinds.is_only(Tag::Array),
+            &slow,
+        )
     }
 
     pub fn element(&mut self, container: Dynamic, key: Dynamic) -> Dynamic {
@@ -103,9 +132,15 @@ impl<'a> Lowerer<'a, '_> {
         };
         let load = |lowerer: &mut Self, address: Value| {
             let [tag, payload] = lowerer.item(address, 0).map(|home| lowerer.out.load(home));
-            Dynamic { kinds: Kinds::ANY, tag, payload }
+            Dynamic {
+                kinds: Kinds::ANY,
+                tag,
+                payload,
+            }
         };
-        self.on_item(container, key, load, |lowerer| lowerer.operate_slowly(Operation::Index, container, key, results))
+        self.on_item(container, key, load, |lowerer| {
+            lowerer.operate_slowly(Operation::Index, container, key, results)
+        })
     }
 
     pub fn store_element(&mut self, container: Dynamic, key: Dynamic, value: Dynamic) {
@@ -130,10 +165,16 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Of a value that is known to be an array here.
     pub fn append(&mut self, array: Dynamic, value: Dynamic) -> Dynamic {
-        let (array, [length, capacity, _]) = (Dynamic::of(Tag::Array, array.payload), self.list(array.payload));
+        let (array, [length, capacity, _]) = (
+            Dynamic::of(Tag::Array, array.payload),
+            self.list(array.payload),
+        );
         let (count, capacity) = (self.out.load(length), self.out.load(capacity));
         let in_place = |lowerer: &mut Self| {
-            let (address, longer) = (lowerer.item_address(array.payload, count), lowerer.out.add(count, Value::Int(1)));
+            let (address, longer) = (
+                lowerer.item_address(array.payload, count),
+                lowerer.out.add(count, Value::Int(1)),
+            );
             lowerer.store_item(address, 0, value);
             lowerer.out.store(length, longer);
             array

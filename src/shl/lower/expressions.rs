@@ -58,7 +58,11 @@ impl<'a> Lowerer<'a, '_> {
                 self.store_target(target, value);
                 value
             }
-            Kind::Step { target, amount, gives_new } => {
+            Kind::Step {
+                target,
+                amount,
+                gives_new,
+            } => {
                 let target = self.target(target);
                 self.out.at(*span);
                 let old = self.load_target(target);
@@ -71,14 +75,19 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn values(&mut self, expressions: &'a [Expression]) -> Vec<Dynamic> {
-        expressions.iter().map(|expression| self.value(expression)).collect()
+        expressions
+            .iter()
+            .map(|expression| self.value(expression))
+            .collect()
     }
 
     fn chain(&mut self, first: &'a Expression, links: &'a [Link]) -> Dynamic {
         let start = self.value(first);
         meter::until_stopped(links).fold(start, |value, link| {
             let operands = match &link.kind {
-                LinkKind::Operate(_, operand) | LinkKind::Index(operand) => vec![self.value(operand)],
+                LinkKind::Operate(_, operand) | LinkKind::Index(operand) => {
+                    vec![self.value(operand)]
+                }
                 LinkKind::Method(_, arguments) => self.values(arguments),
                 LinkKind::Member(_) | LinkKind::Convert(_) => Vec::new(),
             };
@@ -97,7 +106,10 @@ impl<'a> Lowerer<'a, '_> {
         match &target.kind {
             Kind::Variable(used) => Target::Variable(used),
             Kind::Chain(first, links) => {
-                match (self.chain(first, &links[..links.len() - 1]), &links[links.len() - 1].kind) {
+                match (
+                    self.chain(first, &links[..links.len() - 1]),
+                    &links[links.len() - 1].kind,
+                ) {
                     (whole, LinkKind::Member(name)) => Target::Member(whole, name),
                     (whole, LinkKind::Index(index)) => Target::Element(whole, self.value(index)),
                     _ => unreachable!("the checker has refused any other target"),

@@ -44,7 +44,9 @@ impl Kinds {
 
     /// The tag that every such value has. Instances differ by their class.
     pub fn only_tag(self) -> Option<Tag> {
-        self.tags().next().filter(|&tag| self.is_only(tag) && tag != Tag::Instance)
+        self.tags()
+            .next()
+            .filter(|&tag| self.is_only(tag) && tag != Tag::Instance)
     }
 }
 
@@ -74,7 +76,11 @@ pub struct Inference {
 
 impl Inference {
     pub fn of(&self, cell: Cell) -> Kinds {
-        if self.has_given_up { Kinds::ANY } else { self.cells.get(&cell).copied().unwrap_or_default() }
+        if self.has_given_up {
+            Kinds::ANY
+        } else {
+            self.cells.get(&cell).copied().unwrap_or_default()
+        }
     }
 
     /// Gives all that the cell may hold now.

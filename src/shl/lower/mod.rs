@@ -1,8 +1,9 @@
-//! Turns the program into the IR, and infers its types on the way. This file has the rounds and the statements.
+//! Turns the program into the IR, and infers its types on the way. This file has the rounds and the
+//! statements.
 //!
-//! Every variable, parameter and result has a set of the types that it may hold. Lowering emits code for just those,
-//! and adds to the sets what the code stores. It is repeated until no set grows; only that last round's code is kept.
-//! So the code and the inference cannot disagree.
+//! Every variable, parameter and result has a set of the types that it may hold. Lowering emits
+//! code for just those, and adds to the sets what the code stores. It is repeated until no set
+//! grows; only that last round's code is kept. So the code and the inference cannot disagree.
 
 mod calls;
 mod containers;
@@ -32,14 +33,27 @@ const ROUNDS: std::ops::RangeInclusive<usize> = 5..=100;
 
 pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module, String> {
     let size = sources.file(Default::default()).text.len().max(1);
-    let (mut inference, mut rounds_left) =
-        (Inference::default(), (INFERENCE_BUDGET / size).clamp(*ROUNDS.start(), *ROUNDS.end()));
+    let (mut inference, mut rounds_left) = (
+        Inference::default(),
+        (INFERENCE_BUDGET / size).clamp(*ROUNDS.start(), *ROUNDS.end()),
+    );
     loop {
         let round = meter::Scope::new();
-        let (out, members) =
-            (Emitter::new(sources, goal, 1 + program.definitions.len()), members::Members::of(program));
+        let (out, members) = (
+            Emitter::new(sources, goal, 1 + program.definitions.len()),
+            members::Members::of(program),
+        );
         let (places, called, waiting, frame) = Default::default();
-        let mut lowerer = Lowerer { program, out, inference: &mut inference, members, places, called, waiting, frame };
+        let mut lowerer = Lowerer {
+            program,
+            out,
+            inference: &mut inference,
+            members,
+            places,
+            called,
+            waiting,
+            frame,
+        };
         lowerer.top_level(goal)?;
         while !meter::must_stop()
             && let Some(work) = lowerer.waiting.pop_front()
@@ -85,7 +99,8 @@ struct Frame {
     definition: Option<usize>,
     /// Where `<-` goes, unless it ends the program.
     exit: Option<Label>,
-    /// The definition that is to be timed, until it is passed. It counts on all that is assigned before it.
+    /// The definition that is to be timed, until it is passed. It counts on all that is assigned
+    /// before it.
     awaited: Option<usize>,
     /// Where break and continue go.
     loops: Vec<[Label; 2]>,
@@ -107,25 +122,39 @@ impl<'a> Control<'a> for Lowerer<'a, '_> {
 
 /// Whether control cannot reach the end of a body.
 fn always_returns(body: &Body) -> bool {
-    body.statements.iter().any(|statement| match &statement.kind {
-        StatementKind::Return(_) => true,
-        StatementKind::If(arms, Some(otherwise)) => {
-            arms.iter().map(|(_, body)| body).chain([otherwise]).all(always_returns)
-        }
-        _ => false,
-    })
+    body.statements
+        .iter()
+        .any(|statement| match &statement.kind {
+            StatementKind::Return(_) => true,
+            StatementKind::If(arms, Some(otherwise)) => arms
+                .iter()
+                .map(|(_, body)| body)
+                .chain([otherwise])
+                .all(always_returns),
+            _ => false,
+        })
 }
 
 impl<'a> Lowerer<'a, '_> {
     fn top_level(&mut self, goal: Goal) -> Result<(), String> {
         let program = self.program;
         self.out.begin_function(TOP_LEVEL, Some(Span::default()));
-        for class in program.definitions.iter().filter(|definition| definition.is_class) {
+        for class in program
+            .definitions
+            .iter()
+            .filter(|definition| definition.is_class)
+        {
             let name = self.out.text(&class.name.text);
             self.out.run(Routine::NameClass, &[name]);
         }
-        if let Goal::Time { function, arguments } = goal {
-            let slot = program.scopes.slot_in(0, Space::Definition, &function.into());
+        if let Goal::Time {
+            function,
+            arguments,
+        } = goal
+        {
+            let slot = program
+                .scopes
+                .slot_in(0, Space::Definition, &function.into());
             let position = *slot
                 .and_then(|slot| program.scopes.slots[slot].definitions.last())
                 .ok_or(format!("the top level has no function `{function}`"))?;
@@ -168,7 +197,9 @@ impl<'a> Lowerer<'a, '_> {
         self.out.at(*span);
         match kind {
             StatementKind::Expression(expression) => _ = self.value(expression),
-            StatementKind::If(arms, otherwise) => self.arms(arms, otherwise.as_ref(), Self::condition, Self::body),
+            StatementKind::If(arms, otherwise) => {
+                self.arms(arms, otherwise.as_ref(), Self::condition, Self::body)
+            }
             StatementKind::Loop(repetition) => self.repetition(repetition, *span),
             StatementKind::Break | StatementKind::Continue => match self.frame.loops.last() {
                 Some(labels) => self.out.exit_if(
@@ -176,27 +207,49 @@ impl<'a> Lowerer<'a, '_> {
                     labels[usize::from(matches!(kind, StatementKind::Continue))],
                     &[],
                 ),
-                None => self.out.raise(FaultKind::ControlFlow, "`->!` and `!->` can only stand in a loop"),
+                None => self.out.raise(
+                    FaultKind::ControlFlow,
+                    "`->!` and `!->` can only stand in a loop",
+                ),
             },
             StatementKind::Return(value) => {
-                let value = value.as_ref().map_or(Dynamic::NIL, |value| self.value(value));
+                let value = value
+                    .as_ref()
+                    .map_or(Dynamic::NIL, |value| self.value(value));
                 self.out.at(*span);
                 self.give(value);
             }
             StatementKind::Defined(position, slot) => {
                 self.frame.awaited.take_if(|awaited| awaited == position);
                 if self.program.scopes.slots[*slot].is_read {
-                    self.store_slot(*slot, None, Dynamic::of(Tag::Integer, Value::Int(*position as i64)));
+                    self.store_slot(
+                        *slot,
+                        None,
+                        Dynamic::of(Tag::Integer, Value::Int(*position as i64)),
+                    );
                 }
             }
             StatementKind::Define(_) => {}
         }
     }
 
-    fn repetition(&mut self, Loop { header, start, condition, step, body }: &'a Loop, extent: Span) {
+    fn repetition(
+        &mut self,
+        Loop {
+            header,
+            start,
+            condition,
+            step,
+            body,
+        }: &'a Loop,
+        extent: Span,
+    ) {
         start.iter().for_each(|start| _ = self.value(start));
-        let test =
-            |lowerer: &mut Self| condition.as_ref().map_or(Value::Bool(true), |condition| lowerer.condition(condition));
+        let test = |lowerer: &mut Self| {
+            condition
+                .as_ref()
+                .map_or(Value::Bool(true), |condition| lowerer.condition(condition))
+        };
         self.repeat(*header, extent, test, |lowerer, end| {
             lowerer.scope(|lowerer, next| {
                 lowerer.frame.loops.push([end, next]);
@@ -215,12 +268,14 @@ impl<'a> Lowerer<'a, '_> {
                 let words = self.words_for(Cell::Result(position), value);
                 self.out.exit_if(Value::Bool(true), exit, &words);
             }
-            (Some(_), None) => {
-                self.out.raise(FaultKind::ControlFlow, "`<-` cannot stand in a class outside its methods")
-            }
-            (None, Some(_)) if self.frame.awaited.is_some() => {
-                self.out.raise(FaultKind::ControlFlow, "the program ends before the function to time is defined")
-            }
+            (Some(_), None) => self.out.raise(
+                FaultKind::ControlFlow,
+                "`<-` cannot stand in a class outside its methods",
+            ),
+            (None, Some(_)) if self.frame.awaited.is_some() => self.out.raise(
+                FaultKind::ControlFlow,
+                "the program ends before the function to time is defined",
+            ),
             (None, Some(exit)) => self.out.exit_if(Value::Bool(true), exit, &[]),
             (None, None) => {
                 let (is_integer, bits) = (self.is(value, Tag::Integer), self.bits(value));

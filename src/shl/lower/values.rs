@@ -1,4 +1,5 @@
-//! A dynamic value while it is being compiled, tests of its type, and the choice between paths for several types.
+//! A dynamic value while it is being compiled, tests of its type, and the choice between paths for
+//! several types.
 
 use super::Lowerer;
 use super::kinds::{Cell, Kinds};
@@ -15,18 +16,37 @@ pub struct Dynamic {
 }
 
 impl Dynamic {
-    pub const NEVER: Self = Self { kinds: Kinds::NONE, tag: Value::Int(0), payload: Value::Int(0) };
-    pub const NIL: Self = Self { kinds: Kinds::NIL, tag: Value::Int(Tag::Nil as i64), payload: Value::Int(0) };
+    pub const NEVER: Self = Self {
+        kinds: Kinds::NONE,
+        tag: Value::Int(0),
+        payload: Value::Int(0),
+    };
+    pub const NIL: Self = Self {
+        kinds: Kinds::NIL,
+        tag: Value::Int(Tag::Nil as i64),
+        payload: Value::Int(0),
+    };
 
     pub fn of(tag: Tag, payload: Value) -> Self {
-        Self { kinds: tag.into(), tag: Value::Int(tag as i64), payload }
+        Self {
+            kinds: tag.into(),
+            tag: Value::Int(tag as i64),
+            payload,
+        }
     }
 
     /// From the values that [`types_for`] lists.
     pub fn from_words(kinds: Kinds, words: &mut impl Iterator<Item = Value>) -> Self {
         let payload = words.next().unwrap_or(Value::Int(0));
-        let tag = kinds.only_tag().map(|tag| Value::Int(tag as i64)).or_else(|| words.next());
-        Self { kinds, tag: tag.unwrap_or(Value::Int(0)), payload }
+        let tag = kinds
+            .only_tag()
+            .map(|tag| Value::Int(tag as i64))
+            .or_else(|| words.next());
+        Self {
+            kinds,
+            tag: tag.unwrap_or(Value::Int(0)),
+            payload,
+        }
     }
 }
 
@@ -59,7 +79,11 @@ impl Lowerer<'_, '_> {
 
     /// Of a value that is known to be a Float here.
     pub fn real(&mut self, value: Dynamic) -> Value {
-        if value.payload.ty() == Type::Real { value.payload } else { self.out.with_bits(value.payload, Type::Real) }
+        if value.payload.ty() == Type::Real {
+            value.payload
+        } else {
+            self.out.with_bits(value.payload, Type::Real)
+        }
     }
 
     pub fn boolean(&mut self, truth: Value) -> Dynamic {
@@ -75,7 +99,11 @@ impl Lowerer<'_, '_> {
     /// Notes that the cell gets the value, and gives that as the cell holds it.
     pub fn words_for(&mut self, cell: Cell, value: Dynamic) -> Args {
         let types = types_for(self.inference.add(cell, value.kinds));
-        let payload = if types[0] == Type::Real { self.real(value) } else { self.bits(value) };
+        let payload = if types[0] == Type::Real {
+            self.real(value)
+        } else {
+            self.bits(value)
+        };
         [payload, value.tag][..types.len()].into()
     }
 
@@ -85,15 +113,24 @@ impl Lowerer<'_, '_> {
         match (wanted.tags().next(), wanted.tags().next_back()) {
             _ if value.kinds.is_only(wanted) => Value::Bool(true),
             _ if !value.kinds.may_be(wanted) => Value::Bool(false),
-            (Some(Tag::Instance), _) => {
-                self.out.compare(Condition::GreaterOrEqual, value.tag, Value::Int(Tag::Instance as i64))
+            (Some(Tag::Instance), _) => self.out.compare(
+                Condition::GreaterOrEqual,
+                value.tag,
+                Value::Int(Tag::Instance as i64),
+            ),
+            (Some(low), Some(high)) if low != high => {
+                self.out.within(value.tag, low as i64, high as i64)
             }
-            (Some(low), Some(high)) if low != high => self.out.within(value.tag, low as i64, high as i64),
-            (low, _) => self.out.compare(Condition::Equal, value.tag, Value::Int(low.map_or(0, |tag| tag as i64))),
+            (low, _) => self.out.compare(
+                Condition::Equal,
+                value.tag,
+                Value::Int(low.map_or(0, |tag| tag as i64)),
+            ),
         }
     }
 
-    /// Conditions that are known now stay constants, so that no code is made for a path that is never taken.
+    /// Conditions that are known now stay constants, so that no code is made for a path that is
+    /// never taken.
     pub fn both(&mut self, a: Value, b: Value) -> Value {
         match (a, b) {
             (Value::Bool(true), other) | (other, Value::Bool(true)) => other,
@@ -103,7 +140,11 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn opposite(&mut self, condition: Value) -> Value {
-        if let Value::Bool(truth) = condition { Value::Bool(!truth) } else { self.out.not(condition) }
+        if let Value::Bool(truth) = condition {
+            Value::Bool(!truth)
+        } else {
+            self.out.not(condition)
+        }
     }
 
     pub fn truth(&mut self, value: Dynamic) -> Value {
@@ -111,15 +152,22 @@ impl Lowerer<'_, '_> {
         if may_be_false == Value::Bool(false) {
             return Value::Bool(true);
         }
-        let is_zero = self.out.compare(Condition::Equal, value.payload, Value::Int(0));
+        let is_zero = self
+            .out
+            .compare(Condition::Equal, value.payload, Value::Int(0));
         let is_false = self.both(may_be_false, is_zero);
         self.opposite(is_false)
     }
 
     /// `build` adds paths, of which the last must be certain.
     pub fn merge(&mut self, build: impl FnOnce(&mut Self, &mut Paths)) -> Dynamic {
-        let mut paths =
-            Paths { label: self.out.names.label(), kinds: Kinds::NONE, count: 0, is_closed: false, only: None };
+        let mut paths = Paths {
+            label: self.out.names.label(),
+            kinds: Kinds::NONE,
+            count: 0,
+            is_closed: false,
+            only: None,
+        };
         let types = [Type::Int, Type::Int, Type::Real];
         let mut block: Block = self.nested(|lowerer| {
             build(lowerer, &mut paths);
@@ -129,12 +177,24 @@ impl Lowerer<'_, '_> {
             self.out.insts.append(&mut block.insts);
             return only;
         }
-        let results = self.out.push(Op::Scope(paths.label), &[], &types, vec![block]);
-        let payload = results[if types_for(paths.kinds)[0] == Type::Real { 2 } else { 1 }];
+        let results = self
+            .out
+            .push(Op::Scope(paths.label), &[], &types, vec![block]);
+        let payload = results[if types_for(paths.kinds)[0] == Type::Real {
+            2
+        } else {
+            1
+        }];
         Dynamic::from_words(paths.kinds, &mut [payload, results[0]].into_iter())
     }
 
-    pub fn path(&mut self, paths: &mut Paths, condition: Value, rare: bool, build: impl FnOnce(&mut Self) -> Dynamic) {
+    pub fn path(
+        &mut self,
+        paths: &mut Paths,
+        condition: Value,
+        rare: bool,
+        build: impl FnOnce(&mut Self) -> Dynamic,
+    ) {
         if paths.is_closed || condition == Value::Bool(false) {
             return;
         }
@@ -146,9 +206,12 @@ impl Lowerer<'_, '_> {
             let value = build(lowerer);
             paths.kinds = paths.kinds.with(value.kinds);
             if !lowerer.out.insts.last().is_some_and(Inst::never_ends) {
-                // It is not yet known which form of the payload is wanted. The optimiser drops the other.
+                // It is not yet known which form of the payload is wanted. The optimiser drops the
+                // other.
                 let results = [value.tag, lowerer.bits(value), lowerer.real(value)];
-                lowerer.out.exit_if(Value::Bool(true), paths.label, &results);
+                lowerer
+                    .out
+                    .exit_if(Value::Bool(true), paths.label, &results);
             }
         });
         if paths.is_closed {
@@ -165,10 +228,17 @@ impl Lowerer<'_, '_> {
         slow_is_rare: bool,
         slow: impl FnOnce(&mut Self) -> Dynamic,
     ) -> Dynamic {
-        let fast: Vec<&Path<Self>> = fast.iter().filter(|(condition, _)| *condition != Value::Bool(false)).collect();
-        let Some(((last_condition, last), others)) = fast.split_last() else { return slow(self) };
+        let fast: Vec<&Path<Self>> = fast
+            .iter()
+            .filter(|(condition, _)| *condition != Value::Bool(false))
+            .collect();
+        let Some(((last_condition, last), others)) = fast.split_last() else {
+            return slow(self);
+        };
         self.merge(|lowerer, paths| {
-            others.iter().for_each(|(condition, build)| lowerer.path(paths, *condition, false, build));
+            others
+                .iter()
+                .for_each(|(condition, build)| lowerer.path(paths, *condition, false, build));
             let is_slow = lowerer.opposite(*last_condition);
             lowerer.path(paths, is_slow, slow_is_rare, slow);
             lowerer.path(paths, Value::Bool(true), false, last);
@@ -183,20 +253,36 @@ impl Lowerer<'_, '_> {
         b: Dynamic,
         results: impl Into<Kinds>,
     ) -> Dynamic {
-        let (results, args) =
-            (results.into(), [Value::Int(operation as i64), a.tag, self.bits(a), b.tag, self.bits(b)]);
-        let only_reads = matches!(operation, Operation::Find | Operation::HasKey | Operation::Equal)
-            || operation == Operation::Index && !a.kinds.may_be(Tag::String);
+        let (results, args) = (
+            results.into(),
+            [
+                Value::Int(operation as i64),
+                a.tag,
+                self.bits(a),
+                b.tag,
+                self.bits(b),
+            ],
+        );
+        let only_reads = matches!(
+            operation,
+            Operation::Find | Operation::HasKey | Operation::Equal
+        ) || operation == Operation::Index && !a.kinds.may_be(Tag::String);
         let bits = match operation {
             Operation::Append => self.out.allocating(Routine::Change, &args),
-            _ if only_reads || !results.may_be([Tag::String, Tag::Array]) => self.out.runtime(Routine::Examine, &args),
+            _ if only_reads || !results.may_be([Tag::String, Tag::Array]) => {
+                self.out.runtime(Routine::Examine, &args)
+            }
             _ => self.out.allocating(Routine::Examine, &args),
         };
         if results == Kinds::NONE {
             self.out.unreachable();
             return Dynamic::NEVER;
         }
-        let tag = if results.only_tag().is_some() { Value::Int(0) } else { self.out.runtime(Routine::LastTag, &[]) };
+        let tag = if results.only_tag().is_some() {
+            Value::Int(0)
+        } else {
+            self.out.runtime(Routine::LastTag, &[])
+        };
         self.narrowed(results, tag, bits)
     }
 }

@@ -1,7 +1,8 @@
 //! Where variables live, and how a name finds its own.
 //!
-//! A variable lives in registers unless an inner function uses it. Then it lies in a global, or in its scope's record
-//! on the collected heap. Each function gets the nearest record around its definition, which links to those further out.
+//! A variable lives in registers unless an inner function uses it. Then it lies in a global, or in
+//! its scope's record on the collected heap. Each function gets the nearest record around its
+//! definition, which links to those further out.
 
 use super::Lowerer;
 use super::kinds::Cell;
@@ -26,7 +27,10 @@ impl Lowerer<'_, '_> {
         let scopes = &self.program.scopes;
         let scope = &scopes.all[position];
         if position != 0 && scope.record_size > 0 {
-            let (outer, record) = (self.record_from(scope.parent), self.out.new_object(scope.record_size));
+            let (outer, record) = (
+                self.record_from(scope.parent),
+                self.out.new_object(scope.record_size),
+            );
             let link = self.link_in(record);
             self.out.store(link, outer);
             self.frame.records.insert(position, record);
@@ -50,46 +54,70 @@ impl Lowerer<'_, '_> {
     /// The type of a slot's payload, and whether it has a tag.
     fn holding(&self, slot: usize) -> (Type, bool) {
         let types = types_for(self.inference.of(Cell::Slot(slot)));
-        (types[0], types.len() > 1 || self.program.scopes.slots[slot].is_tested)
+        (
+            types[0],
+            types.len() > 1 || self.program.scopes.slots[slot].is_tested,
+        )
     }
 
     fn in_memory(&mut self, slot: usize, address: Value, offset: usize) -> Place {
         let ((ty, has_tag), name) = (self.holding(slot), &self.program.scopes.slots[slot].name);
         let mut home = |part: &str, ty: Type, offset: usize| {
-            let class = ClassInfo { start: Some(0), ..ClassInfo::plain(format!("{name}#{slot} {part}"), ty) };
+            let class = ClassInfo {
+                start: Some(0),
+                ..ClassInfo::plain(format!("{name}#{slot} {part}"), ty)
+            };
             Home::Memory(address, self.out.access(class, offset))
         };
         Place::Changing(
-            home(if ty == Type::Real { "real" } else { "bits" }, ty, offset + 8),
+            home(
+                if ty == Type::Real { "real" } else { "bits" },
+                ty,
+                offset + 8,
+            ),
             has_tag.then(|| home("tag", Type::Int, offset)),
         )
     }
 
     fn link_in(&mut self, record: Value) -> Home {
-        self.out.field(record, ClassInfo::plain("outer record".into(), Type::Int), 0)
+        self.out.field(
+            record,
+            ClassInfo::plain("outer record".into(), Type::Int),
+            0,
+        )
     }
 
     /// The nearest record from a scope outward, or 0.
     pub fn record_from(&mut self, scope: Option<usize>) -> Value {
         let scopes = &self.program.scopes;
-        let Some(wanted) = scopes.with_record(scope) else { return Value::Int(0) };
+        let Some(wanted) = scopes.with_record(scope) else {
+            return Value::Int(0);
+        };
         if let Some(&record) = self.frame.records.get(&wanted) {
             return record;
         }
-        let around = self.frame.definition.and_then(|own| scopes.all[self.program.definitions[own].scope].parent);
-        let chain =
-            std::iter::successors(scopes.with_record(around), |&scope| scopes.with_record(scopes.all[scope].parent));
+        let around = self
+            .frame
+            .definition
+            .and_then(|own| scopes.all[self.program.definitions[own].scope].parent);
+        let chain = std::iter::successors(scopes.with_record(around), |&scope| {
+            scopes.with_record(scopes.all[scope].parent)
+        });
         let passed: Vec<usize> = chain.take_while(|&scope| scope != wanted).collect();
-        passed.iter().fold(self.frame.records[&passed[0]], |record, _| {
-            let link = self.link_in(record);
-            self.out.load(link)
-        })
+        passed
+            .iter()
+            .fold(self.frame.records[&passed[0]], |record, _| {
+                let link = self.link_in(record);
+                self.out.load(link)
+            })
     }
 
     /// `instance` is the record, where it is not one of those around the code.
     fn place(&mut self, slot: usize, instance: Option<Value>) -> Place {
         let declared = &self.program.scopes.slots[slot];
-        let Some(offset) = declared.offset.filter(|_| declared.scope != 0) else { return self.places[&slot] };
+        let Some(offset) = declared.offset.filter(|_| declared.scope != 0) else {
+            return self.places[&slot];
+        };
         let record = instance.unwrap_or_else(|| self.record_from(Some(declared.scope)));
         let address = self.out.unary(crate::ir::Unary::Pointee, record);
         self.in_memory(slot, address, offset)
@@ -100,8 +128,11 @@ impl Lowerer<'_, '_> {
             Place::Fixed(value) => value,
             Place::Changing(payload, tag) => {
                 let kinds = self.inference.of(Cell::Slot(slot));
-                let (payload, tag) =
-                    (self.out.load(payload), tag.filter(|_| kinds.only_tag().is_none()).map(|tag| self.out.load(tag)));
+                let (payload, tag) = (
+                    self.out.load(payload),
+                    tag.filter(|_| kinds.only_tag().is_none())
+                        .map(|tag| self.out.load(tag)),
+                );
                 Dynamic::from_words(kinds, &mut [payload].into_iter().chain(tag))
             }
         }
@@ -114,11 +145,13 @@ impl Lowerer<'_, '_> {
         } else if let Place::Changing(payload, tag) = self.place(slot, instance) {
             let words = self.words_for(Cell::Slot(slot), value);
             self.out.store(payload, words[0]);
-            tag.into_iter().for_each(|tag| self.out.store(tag, value.tag));
+            tag.into_iter()
+                .for_each(|tag| self.out.store(tag, value.tag));
         }
     }
 
-    /// Adds a path for each place that a name may be found in, which is taken if that has been assigned.
+    /// Adds a path for each place that a name may be found in, which is taken if that has been
+    /// assigned.
     pub fn try_places(
         &mut self,
         paths: &mut Paths,
@@ -129,7 +162,9 @@ impl Lowerer<'_, '_> {
     ) {
         for (position, &candidate) in lookup.candidates.iter().enumerate() {
             let (tag, place) = match candidate {
-                Candidate::Slot(slot) if lookup.is_certain && position + 1 == lookup.candidates.len() => {
+                Candidate::Slot(slot)
+                    if lookup.is_certain && position + 1 == lookup.candidates.len() =>
+                {
                     (None, Found::Slot(slot, instance))
                 }
                 Candidate::Slot(slot) => {
@@ -147,16 +182,28 @@ impl Lowerer<'_, '_> {
                 }
             };
             let is_assigned = tag.map_or(Value::Bool(true), |tag| {
-                self.out.compare(Condition::NotEqual, tag, Value::Int(Tag::Unset as i64))
+                self.out
+                    .compare(Condition::NotEqual, tag, Value::Int(Tag::Unset as i64))
             });
             self.path(paths, is_assigned, false, |lowerer| found(lowerer, place));
         }
     }
 
     /// Does something with the place of a name, or fails with the message.
-    pub fn with_place(&mut self, used: &Use, missing: &str, found: impl FnMut(&mut Self, Found) -> Dynamic) -> Dynamic {
+    pub fn with_place(
+        &mut self,
+        used: &Use,
+        missing: &str,
+        found: impl FnMut(&mut Self, Found) -> Dynamic,
+    ) -> Dynamic {
         self.merge(|lowerer, paths| {
-            lowerer.try_places(paths, &lowerer.program.scopes.lookups[used.lookup], &used.name, None, found);
+            lowerer.try_places(
+                paths,
+                &lowerer.program.scopes.lookups[used.lookup],
+                &used.name,
+                None,
+                found,
+            );
             lowerer.path(paths, Value::Bool(true), true, |lowerer| {
                 lowerer.fail(FaultKind::Name, &format!("{missing} `{}`", used.name))
             });
@@ -187,7 +234,11 @@ impl Lowerer<'_, '_> {
         self.out.at(used.name.span);
         self.with_place(
             used,
-            if used.is_outer { "no scope around this one has a variable" } else { "nothing has been assigned to" },
+            if used.is_outer {
+                "no scope around this one has a variable"
+            } else {
+                "nothing has been assigned to"
+            },
             Self::load_found,
         )
     }
@@ -195,9 +246,11 @@ impl Lowerer<'_, '_> {
     pub fn write(&mut self, used: &Use, value: Dynamic) {
         if used.is_outer {
             self.out.at(used.name.span);
-            self.with_place(used, "no scope around this one has a variable", |lowerer, found| {
-                lowerer.store_found(found, &used.name, value)
-            });
+            self.with_place(
+                used,
+                "no scope around this one has a variable",
+                |lowerer, found| lowerer.store_found(found, &used.name, value),
+            );
         } else {
             self.store_slot(used.slot, None, value);
         }

@@ -7,7 +7,9 @@ use crate::diagnostic::Diagnostic;
 use crate::shl::tree::{Expression, Kind, Link, LinkKind, Use};
 use crate::source::Span;
 
-const OPERATORS: [&str; 14] = ["+", "-", "*", "/", "//", "**", "<", "<=", ">", ">=", "==", "!=", "&&", "||"];
+const OPERATORS: [&str; 14] = [
+    "+", "-", "*", "/", "//", "**", "<", "<=", ">", ">=", "==", "!=", "&&", "||",
+];
 
 pub fn operators() -> PrattParser<Rule> {
     let left = |rule: Rule| Op::infix(rule, Assoc::Left);
@@ -22,8 +24,11 @@ pub fn operators() -> PrattParser<Rule> {
 }
 
 fn linked(left: Expression, kind: LinkKind, span: Span) -> Kind {
-    let (first, mut links) =
-        if let Kind::Chain(first, links) = left.kind { (first, links) } else { (left.into(), Vec::new()) };
+    let (first, mut links) = if let Kind::Chain(first, links) = left.kind {
+        (first, links)
+    } else {
+        (left.into(), Vec::new())
+    };
     links.push(Link { kind, span });
     Kind::Chain(first, links)
 }
@@ -51,10 +56,23 @@ fn default_value(letter: char) -> Kind {
 impl Parser<'_> {
     pub(super) fn expression(&self, pair: Pair) -> Expression {
         let (span, pairs): (Span, Vec<Pair>) = (self.reader.span(&pair), parts(pair).collect());
-        let is_prefix = |pair: &Pair| matches!(pair.as_rule(), Rule::negative | Rule::tight_negative | Rule::pre_step);
-        let prefixes = pairs.split(|pair| !is_prefix(pair)).map(<[Pair]>::len).max().unwrap_or(0);
-        // Each of these takes all that follows it, and so lets the same run of prefixes come again one level down.
-        let openers = pairs.iter().filter(|pair| matches!(pair.as_rule(), Rule::not | Rule::assign)).count();
+        let is_prefix = |pair: &Pair| {
+            matches!(
+                pair.as_rule(),
+                Rule::negative | Rule::tight_negative | Rule::pre_step
+            )
+        };
+        let prefixes = pairs
+            .split(|pair| !is_prefix(pair))
+            .map(<[Pair]>::len)
+            .max()
+            .unwrap_or(0);
+        // Each of these takes all that follows it, and so lets the same run of prefixes come again
+        // one level down.
+        let openers = pairs
+            .iter()
+            .filter(|pair| matches!(pair.as_rule(), Rule::not | Rule::assign))
+            .count();
         if !self.reader.admits_chain(pairs.len() / 2, "operators", span) {
             return Expression::default();
         }
@@ -62,7 +80,12 @@ impl Parser<'_> {
         let levels = if openers == 0 {
             prefixes
         } else {
-            openers + pairs.iter().filter(|pair| is_prefix(pair)).count().min(prefixes * (openers + 1))
+            openers
+                + pairs
+                    .iter()
+                    .filter(|pair| is_prefix(pair))
+                    .count()
+                    .min(prefixes * (openers + 1))
         };
         self.reader.deeper(levels, "operators are", span, || {
             let mut parser = (self.operators.map_primary(|primary| self.primary(primary)))
@@ -79,7 +102,10 @@ impl Parser<'_> {
                 .map_postfix(|operand, operator| self.postfix(operand, operator))
                 .map_infix(|left, operator, right| {
                     let span = left.span.to(right.span);
-                    let kind = match OPERATORS.into_iter().find(|&symbol| symbol == operator.as_str()) {
+                    let kind = match OPERATORS
+                        .into_iter()
+                        .find(|&symbol| symbol == operator.as_str())
+                    {
                         Some(symbol) => linked(left, LinkKind::Operate(symbol, right), span),
                         None => Kind::Assign([left, right].into()),
                     };
@@ -90,29 +116,55 @@ impl Parser<'_> {
     }
 
     fn refuse_chained_comparisons(&self, pairs: &[Pair]) {
-        let clauses = pairs.split(|pair| matches!(pair.as_rule(), Rule::and | Rule::or | Rule::not | Rule::assign));
-        for second in
-            clauses.filter_map(|clause| clause.iter().filter(|pair| pair.as_rule() == Rule::comparison).nth(1))
-        {
-            let error = Diagnostic::error("syntax", "comparisons do not chain").at(self.reader.span(second));
-            self.reader.report(error.help("join two comparisons with `&&`, or put one in parentheses"));
+        let clauses = pairs.split(|pair| {
+            matches!(
+                pair.as_rule(),
+                Rule::and | Rule::or | Rule::not | Rule::assign
+            )
+        });
+        for second in clauses.filter_map(|clause| {
+            clause
+                .iter()
+                .filter(|pair| pair.as_rule() == Rule::comparison)
+                .nth(1)
+        }) {
+            let error = Diagnostic::error("syntax", "comparisons do not chain")
+                .at(self.reader.span(second));
+            self.reader
+                .report(error.help("join two comparisons with `&&`, or put one in parentheses"));
         }
     }
 
     fn postfix(&self, operand: Expression, pair: Pair) -> Expression {
-        let (own, letter, mut inner) =
-            (self.reader.span(&pair), pair.as_str().chars().next_back().unwrap_or_default(), parts(pair.clone()));
+        let (own, letter, mut inner) = (
+            self.reader.span(&pair),
+            pair.as_str().chars().next_back().unwrap_or_default(),
+            parts(pair.clone()),
+        );
         let span = operand.span.to(own);
         let kind = match (pair.as_rule(), inner.next(), inner.next()) {
-            (Rule::default, ..) => {
-                Kind::Assign([operand, Expression { kind: default_value(letter), span: own }].into())
-            }
+            (Rule::default, ..) => Kind::Assign(
+                [
+                    operand,
+                    Expression {
+                        kind: default_value(letter),
+                        span: own,
+                    },
+                ]
+                .into(),
+            ),
             (Rule::conversion, ..) => linked(operand, LinkKind::Convert(letter), span),
-            (Rule::index, Some(index), _) => linked(operand, LinkKind::Index(self.expression(index)), span),
-            (_, Some(name), Some(arguments)) => {
-                linked(operand, LinkKind::Method(self.reader.name(&name), self.list(arguments)), span)
+            (Rule::index, Some(index), _) => {
+                linked(operand, LinkKind::Index(self.expression(index)), span)
             }
-            (_, Some(name), None) => linked(operand, LinkKind::Member(self.reader.name(&name)), span),
+            (_, Some(name), Some(arguments)) => linked(
+                operand,
+                LinkKind::Method(self.reader.name(&name), self.list(arguments)),
+                span,
+            ),
+            (_, Some(name), None) => {
+                linked(operand, LinkKind::Member(self.reader.name(&name)), span)
+            }
             _ => step(&pair, operand),
         };
         Expression { kind, span }
@@ -123,7 +175,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn variable(&self, name: &Pair) -> Use {
-        Use { name: self.reader.name(name), ..Use::default() }
+        Use {
+            name: self.reader.name(name),
+            ..Use::default()
+        }
     }
 
     fn primary(&self, pair: Pair) -> Expression {
@@ -137,8 +192,13 @@ impl Parser<'_> {
             (Rule::constant, ..) => text.parse().map_or(Kind::Nil, Kind::Boolean),
             (Rule::array, ..) => Kind::Array(self.list(pair)),
             (Rule::hash, ..) => Kind::Hash(self.list(pair)),
-            (Rule::call, Some(name), Some(arguments)) => Kind::Call(self.variable(&name), self.list(arguments)),
-            (_, Some(name), _) => Kind::Variable(Use { is_outer: true, ..self.variable(&name) }),
+            (Rule::call, Some(name), Some(arguments)) => {
+                Kind::Call(self.variable(&name), self.list(arguments))
+            }
+            (_, Some(name), _) => Kind::Variable(Use {
+                is_outer: true,
+                ..self.variable(&name)
+            }),
             _ => Kind::Variable(self.variable(&pair)),
         };
         Expression { kind, span }

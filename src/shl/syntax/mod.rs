@@ -51,26 +51,52 @@ fn describe(rule: Rule) -> Option<&'static str> {
 fn parts(pair: Pair) -> impl DoubleEndedIterator<Item = Pair> {
     use Rule::*;
     pair.into_inner().filter(|part| {
-        !matches!(part.as_rule(), semicolon | comma | colon | close_round | close_square | open_brace | close_brace)
+        !matches!(
+            part.as_rule(),
+            semicolon | comma | colon | close_round | close_square | open_brace | close_brace
+        )
     })
 }
 
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
-    let parser = Parser { reader: Reader::new(file, text, diagnostics), operators: expressions::operators() };
-    if !parser.reader.has_sound_outline(parse_outline::<Grammar, _>(Rule::outline, text)) {
-        return Vec::new();
-    }
-    let Some(program) = parse_tree::<Grammar, _>(Rule::program, text) else { return Vec::new() };
-    let program = program.expect("with sound brackets, `broken` takes whatever is left");
-    let items: Vec<Pair> =
-        program.flat_map(Pair::into_inner).filter(|item| item.as_rule() != Rule::semicolon).collect();
-    let report = |broken: &Pair| {
-        parser.reader.report_broken(broken, |text| Grammar::parse(Rule::lone_item, text), describe, HABITS)
+    let parser = Parser {
+        reader: Reader::new(file, text, diagnostics),
+        operators: expressions::operators(),
     };
-    if items.iter().filter(|item| item.as_rule() == Rule::broken).map(report).count() > 0 {
+    if !parser
+        .reader
+        .has_sound_outline(parse_outline::<Grammar, _>(Rule::outline, text))
+    {
         return Vec::new();
     }
-    parser.statements(&mut items.into_iter().peekable()).unwrap_or_default()
+    let Some(program) = parse_tree::<Grammar, _>(Rule::program, text) else {
+        return Vec::new();
+    };
+    let program = program.expect("with sound brackets, `broken` takes whatever is left");
+    let items: Vec<Pair> = program
+        .flat_map(Pair::into_inner)
+        .filter(|item| item.as_rule() != Rule::semicolon)
+        .collect();
+    let report = |broken: &Pair| {
+        parser.reader.report_broken(
+            broken,
+            |text| Grammar::parse(Rule::lone_item, text),
+            describe,
+            HABITS,
+        )
+    };
+    if items
+        .iter()
+        .filter(|item| item.as_rule() == Rule::broken)
+        .map(report)
+        .count()
+        > 0
+    {
+        return Vec::new();
+    }
+    parser
+        .statements(&mut items.into_iter().peekable())
+        .unwrap_or_default()
 }
 
 struct Parser<'a> {
@@ -93,8 +119,12 @@ impl Parser<'_> {
     }
 
     fn body(&self, head: &Pair, items: &mut Items) -> Option<Body> {
-        let (span, has_braces) =
-            (self.reader.span(head), head.clone().into_inner().any(|part| part.as_rule() == Rule::open_brace));
+        let (span, has_braces) = (
+            self.reader.span(head),
+            head.clone()
+                .into_inner()
+                .any(|part| part.as_rule() == Rule::open_brace),
+        );
         if !has_braces && items.peek().is_none_or(is_end) {
             self.reader.report(
                 Diagnostic::error("syntax", "this has no body")
@@ -104,9 +134,16 @@ impl Parser<'_> {
             return None;
         }
         let statements = self.reader.deeper(1, "bodies are", span, || {
-            if has_braces { self.statements(items) } else { Some(vec![self.statement(items)?]) }
+            if has_braces {
+                self.statements(items)
+            } else {
+                Some(vec![self.statement(items)?])
+            }
         });
-        Some(Body { statements: statements?, scope: 0 })
+        Some(Body {
+            statements: statements?,
+            scope: 0,
+        })
     }
 
     fn statement(&self, items: &mut Items) -> Option<Statement> {
@@ -116,17 +153,23 @@ impl Parser<'_> {
             Rule::if_head => {
                 let (mut arms, mut head) = (Vec::new(), Some(item));
                 while let Some(arm) = head {
-                    arms.push((self.expression(parts(arm.clone()).next()?), self.body(&arm, items)?));
+                    arms.push((
+                        self.expression(parts(arm.clone()).next()?),
+                        self.body(&arm, items)?,
+                    ));
                     head = items.next_if(|next| next.as_rule() == Rule::elif_head);
                 }
-                self.reader.admits_chain(arms.len(), "branches", span).then_some(())?;
+                self.reader
+                    .admits_chain(arms.len(), "branches", span)
+                    .then_some(())?;
                 match items.next_if(|next| next.as_rule() == Rule::else_head) {
                     Some(head) => StatementKind::If(arms, Some(self.body(&head, items)?)),
                     None => StatementKind::If(arms, None),
                 }
             }
             Rule::elif_head | Rule::else_head => {
-                let error = Diagnostic::error("else-without-if", "this branch has no `~i`").at(span);
+                let error =
+                    Diagnostic::error("else-without-if", "this branch has no `~i`").at(span);
                 self.reader
                     .report(error.help(
                         "it must come right after the body of a `~i` or a `~ei`; several statements need braces",
@@ -134,11 +177,17 @@ impl Parser<'_> {
                 return None;
             }
             Rule::while_head | Rule::for_head => {
-                let repetition = Loop { body: self.body(&item, items)?, ..self.clauses(item.clone()) };
+                let repetition = Loop {
+                    body: self.body(&item, items)?,
+                    ..self.clauses(item.clone())
+                };
                 if item.as_str().trim_end() == "~f"
                     && matches!(
                         repetition.body.statements[0].kind,
-                        StatementKind::Expression(Expression { kind: Kind::Assign(_), .. })
+                        StatementKind::Expression(Expression {
+                            kind: Kind::Assign(_),
+                            ..
+                        })
                     )
                 {
                     let warning = Diagnostic::warning(
@@ -146,21 +195,39 @@ impl Parser<'_> {
                         "this loop has no clauses, and repeats one assignment for ever",
                     )
                     .at(span);
-                    self.reader.report(warning.help("remove the `;` after the last clause, or put the body in braces"));
+                    self.reader.report(
+                        warning.help(
+                            "remove the `;` after the last clause, or put the body in braces",
+                        ),
+                    );
                 }
-                span.end = items.peek().map_or(span.end, |next| self.reader.span(next).start);
+                span.end = items
+                    .peek()
+                    .map_or(span.end, |next| self.reader.span(next).start);
                 StatementKind::Loop(repetition.into())
             }
             Rule::function_head | Rule::class_head => {
                 let name = self.reader.name(&inner.next()?);
-                let (parameters, is_class) = (self.parameters(inner, name.span), item.as_rule() == Rule::class_head);
+                let (parameters, is_class) = (
+                    self.parameters(inner, name.span),
+                    item.as_rule() == Rule::class_head,
+                );
                 StatementKind::Define(
-                    Definition { name, is_class, parameters, body: self.body(&item, items)?, scope: 0 }.into(),
+                    Definition {
+                        name,
+                        is_class,
+                        parameters,
+                        body: self.body(&item, items)?,
+                        scope: 0,
+                    }
+                    .into(),
                 )
             }
             Rule::break_statement => StatementKind::Break,
             Rule::continue_statement => StatementKind::Continue,
-            Rule::return_statement => StatementKind::Return(inner.next().map(|value| self.expression(value))),
+            Rule::return_statement => {
+                StatementKind::Return(inner.next().map(|value| self.expression(value)))
+            }
             _ => StatementKind::Expression(self.expression(item)),
         };
         Some(Statement { kind, span })
@@ -169,33 +236,66 @@ impl Parser<'_> {
     fn clauses(&self, head: Pair) -> Loop {
         let (header, separators) = (
             self.reader.span(&head),
-            head.clone().into_inner().filter(|part| part.as_rule() == Rule::semicolon).count(),
+            head.clone()
+                .into_inner()
+                .filter(|part| part.as_rule() == Rule::semicolon)
+                .count(),
         );
         let mut clauses = parts(head).map(|clause| self.expression(clause));
         let (first, last) = (clauses.next(), clauses.next_back());
         let [start, condition, step] = match (separators, &first) {
             (2, _) => [first, clauses.next(), last],
-            (1, Some(Expression { kind: Kind::Assign(_), .. })) => [first, last, None],
+            (
+                1,
+                Some(Expression {
+                    kind: Kind::Assign(_),
+                    ..
+                }),
+            ) => [first, last, None],
             _ => [None, first, last],
         };
-        Loop { header, start, condition, step, body: Body::default() }
+        Loop {
+            header,
+            start,
+            condition,
+            step,
+            body: Body::default(),
+        }
     }
 
-    fn parameters<'i>(&self, pairs: impl Iterator<Item = Pair<'i>>, span: Span) -> Vec<(Use, Option<Expression>)> {
+    fn parameters<'i>(
+        &self,
+        pairs: impl Iterator<Item = Pair<'i>>,
+        span: Span,
+    ) -> Vec<(Use, Option<Expression>)> {
         let parameter = |mut inner: pest::iterators::Pairs<Rule>| {
-            Some((self.variable(&inner.next()?), inner.next().map(|default| self.expression(default))))
+            Some((
+                self.variable(&inner.next()?),
+                inner.next().map(|default| self.expression(default)),
+            ))
         };
-        let parameters: Vec<(Use, Option<Expression>)> = pairs.map(Pair::into_inner).filter_map(parameter).collect();
+        let parameters: Vec<(Use, Option<Expression>)> =
+            pairs.map(Pair::into_inner).filter_map(parameter).collect();
         if parameters.len() > limits::PARAMETERS {
-            self.reader.report(limits::too_long("parameters", limits::PARAMETERS, span));
-        } else if let Some((late, _)) =
-            parameters.iter().skip_while(|(_, default)| default.is_none()).find(|(_, default)| default.is_none())
+            self.reader
+                .report(limits::too_long("parameters", limits::PARAMETERS, span));
+        } else if let Some((late, _)) = parameters
+            .iter()
+            .skip_while(|(_, default)| default.is_none())
+            .find(|(_, default)| default.is_none())
         {
             let error = Diagnostic::error(
                 "default-not-last",
-                format!("`{}` has no default, but follows a parameter that has", late.name),
+                format!(
+                    "`{}` has no default, but follows a parameter that has",
+                    late.name
+                ),
             );
-            self.reader.report(error.at(late.name.span).help("put the parameters with defaults last"));
+            self.reader.report(
+                error
+                    .at(late.name.span)
+                    .help("put the parameters with defaults last"),
+            );
         }
         parameters
     }

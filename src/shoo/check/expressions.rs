@@ -11,23 +11,37 @@ use crate::source::Span;
 
 impl Checker<'_> {
     /// `declared` is where the wanted type is written.
-    pub(super) fn expect(&mut self, expression: &mut Expression, wanted: TypeId, declared: Option<Span>) {
+    pub(super) fn expect(
+        &mut self,
+        expression: &mut Expression,
+        wanted: TypeId,
+        declared: Option<Span>,
+    ) {
         let found = self.expression(expression, wanted);
         if found.fits(wanted) {
             return;
         }
         let mut error = Diagnostic::error(
             "type-mismatch",
-            format!("expected {}, but this is {}", self.show(wanted), self.show(found)),
+            format!(
+                "expected {}, but this is {}",
+                self.show(wanted),
+                self.show(found)
+            ),
         )
         .at(expression.span);
-        error = declared.into_iter().fold(error, |error, span| error.label(span, "wanted here"));
-        let converter =
-            BUILTINS.iter().find(|(name, _, from, to)| name.contains("_of_") && *from == [found] && *to == wanted);
+        error = declared
+            .into_iter()
+            .fold(error, |error, span| error.label(span, "wanted here"));
+        let converter = BUILTINS
+            .iter()
+            .find(|(name, _, from, to)| name.contains("_of_") && *from == [found] && *to == wanted);
         self.report(error.help(match (converter, found, wanted) {
             (Some((name, ..)), ..) => format!("nothing is converted by itself; write `{name}(…)`"),
             (_, TypeId::VOID, _) => "this function has no result".into(),
-            (_, _, TypeId::VOID) => "this function is `void`; write `return;`, or give it a result type".into(),
+            (_, _, TypeId::VOID) => {
+                "this function is `void`; write `return;`, or give it a result type".into()
+            }
             (_, _, TypeId::BOOL) => "compare it with something, as in `x != 0`".into(),
             _ => "change the value or the type".into(),
         }));
@@ -58,8 +72,11 @@ impl Checker<'_> {
     fn in_place(&mut self, kind: &mut Kind, hint: TypeId, span: Span) -> TypeId {
         match kind {
             Kind::Int(value) if i32::try_from(*value).is_err() => {
-                let error = Diagnostic::error("integer-too-large", "this integer is too large").at(span);
-                self.report(error.help("the largest is 2147483647; a number with a dot can be larger"))
+                let error =
+                    Diagnostic::error("integer-too-large", "this integer is too large").at(span);
+                self.report(
+                    error.help("the largest is 2147483647; a number with a dot can be larger"),
+                )
             }
             Kind::Int(_) => TypeId::INT,
             Kind::Float(_) => TypeId::FLOAT,
@@ -67,10 +84,15 @@ impl Checker<'_> {
             Kind::String(_) => TypeId::STRING,
             Kind::Array(items) => {
                 let (element, first) = (
-                    self.expression(&mut items[0], self.program.types.element(hint).unwrap_or_default()),
+                    self.expression(
+                        &mut items[0],
+                        self.program.types.element(hint).unwrap_or_default(),
+                    ),
                     items[0].span,
                 );
-                items[1..].iter_mut().for_each(|item| self.expect(item, element, Some(first)));
+                items[1..]
+                    .iter_mut()
+                    .for_each(|item| self.expect(item, element, Some(first)));
                 if element == TypeId::VOID {
                     return self.report(
                         Diagnostic::error("void-value", "this has no value to put in an array")
@@ -83,9 +105,12 @@ impl Checker<'_> {
             Kind::Negate(operand) => match self.expression(operand, TypeId::UNKNOWN) {
                 ty @ (TypeId::INT | TypeId::FLOAT | TypeId::UNKNOWN) => ty,
                 ty => self.report(
-                    Diagnostic::error("operand-type", format!("{} cannot be negated", self.show(ty)))
-                        .at(span)
-                        .help("`-` takes an `int` or a `float`, and `!` a `bool`"),
+                    Diagnostic::error(
+                        "operand-type",
+                        format!("{} cannot be negated", self.show(ty)),
+                    )
+                    .at(span)
+                    .help("`-` takes an `int` or a `float`, and `!` a `bool`"),
                 ),
             },
             Kind::Not(operand) => {
@@ -94,7 +119,11 @@ impl Checker<'_> {
             }
             Kind::Assign(sides) => {
                 let ty = self.expression(&mut sides[0], TypeId::UNKNOWN);
-                let ty = if self.is_target(&sides[0]) { ty } else { TypeId::UNKNOWN };
+                let ty = if self.is_target(&sides[0]) {
+                    ty
+                } else {
+                    TypeId::UNKNOWN
+                };
                 self.expect(&mut sides[1], ty, None);
                 ty
             }
@@ -127,14 +156,21 @@ impl Checker<'_> {
         if let Some(variable) = found {
             self.note_use(variable);
             self.program.variables[variable].escapes |= escapes;
-            return (Kind::Variable(variable), self.program.variables[variable].ty);
+            return (
+                Kind::Variable(variable),
+                self.program.variables[variable].ty,
+            );
         }
         if let Some(function) = self.builtin(name) {
             return (Kind::Closure(function), self.program.functions[function].ty);
         }
         let help = match &*name.text {
-            "break" | "continue" => "Shoo has no `break` or `continue`; change the loop's condition, or `return`",
-            _ => "declare it before this line; a function too can be used only after its definition has begun",
+            "break" | "continue" => {
+                "Shoo has no `break` or `continue`; change the loop's condition, or `return`"
+            }
+            _ => {
+                "declare it before this line; a function too can be used only after its definition has begun"
+            }
         };
         let error = self.variables.unknown(
             "unknown-name",
@@ -150,37 +186,65 @@ impl Checker<'_> {
         match &target.kind {
             Kind::Variable(variable) => self.program.variables[*variable].is_assigned = true,
             Kind::Chain(_, links)
-                if matches!(links[links.len() - 1].kind, LinkKind::Index(_) | LinkKind::Field(..)) => {}
+                if matches!(
+                    links[links.len() - 1].kind,
+                    LinkKind::Index(_) | LinkKind::Field(..)
+                ) => {}
             Kind::Invalid => {}
             _ => {
-                let error = Diagnostic::error("not-a-variable", "this cannot be assigned").at(target.span);
-                self.report(error.help("only a variable, a field or an element can; to compare, write `==`"));
+                let error =
+                    Diagnostic::error("not-a-variable", "this cannot be assigned").at(target.span);
+                self.report(
+                    error
+                        .help("only a variable, a field or an element can; to compare, write `==`"),
+                );
                 return false;
             }
         }
         true
     }
 
-    fn new_value(&mut self, name: &TypeName, size: Option<Box<Expression>>, span: Span) -> (Kind, TypeId) {
+    fn new_value(
+        &mut self,
+        name: &TypeName,
+        size: Option<Box<Expression>>,
+        span: Span,
+    ) -> (Kind, TypeId) {
         let ty = self.value_type(name);
         let kind = match (&self.program.types[ty], size) {
             (Type::Array(_), Some(mut size)) => {
                 self.expect(&mut size, TypeId::INT, None);
                 Kind::NewArray(size)
             }
-            (&Type::Struct(position), None) => match self.program.types.structs[position].constructor {
-                Some(variable) => {
-                    self.note_use(variable);
-                    let constructor =
-                        Expression { kind: Kind::Variable(variable), span, ty: self.program.variables[variable].ty };
-                    Kind::Chain(constructor.into(), vec![Link { kind: LinkKind::Call(Vec::new()), span, ty }])
+            (&Type::Struct(position), None) => {
+                match self.program.types.structs[position].constructor {
+                    Some(variable) => {
+                        self.note_use(variable);
+                        let constructor = Expression {
+                            kind: Kind::Variable(variable),
+                            span,
+                            ty: self.program.variables[variable].ty,
+                        };
+                        Kind::Chain(
+                            constructor.into(),
+                            vec![Link {
+                                kind: LinkKind::Call(Vec::new()),
+                                span,
+                                ty,
+                            }],
+                        )
+                    }
+                    None => Kind::NewStruct(Vec::new()),
                 }
-                None => Kind::NewStruct(Vec::new()),
-            },
+            }
             _ => {
-                let error = Diagnostic::error("bad-new", "`new` makes a struct, or an array with its size").at(span);
-                self.diagnostics
-                    .extend((ty != TypeId::UNKNOWN).then(|| error.help("write `new(Point)` or `new(array<int>[5])`")));
+                let error =
+                    Diagnostic::error("bad-new", "`new` makes a struct, or an array with its size")
+                        .at(span);
+                self.diagnostics.extend(
+                    (ty != TypeId::UNKNOWN)
+                        .then(|| error.help("write `new(Point)` or `new(array<int>[5])`")),
+                );
                 Kind::Invalid
             }
         };
@@ -201,13 +265,20 @@ impl Checker<'_> {
             }
             LinkKind::Index(index) => {
                 self.expect(index, TypeId::INT, None);
-                self.program.types.element(ty).or((ty == TypeId::UNKNOWN).then_some(ty)).unwrap_or_else(|| {
-                    self.report(
-                        Diagnostic::error("not-an-array", format!("{} cannot be indexed", self.show(ty)))
+                self.program
+                    .types
+                    .element(ty)
+                    .or((ty == TypeId::UNKNOWN).then_some(ty))
+                    .unwrap_or_else(|| {
+                        self.report(
+                            Diagnostic::error(
+                                "not-an-array",
+                                format!("{} cannot be indexed", self.show(ty)),
+                            )
                             .at(span)
                             .help("only an array can"),
-                    )
-                })
+                        )
+                    })
             }
             LinkKind::Call(arguments) => self.call(ty, span, arguments),
         }
@@ -215,7 +286,9 @@ impl Checker<'_> {
 
     fn call(&mut self, callee: TypeId, span: Span, arguments: &mut [Expression]) -> TypeId {
         let (parameters, result) = match self.program.types.signature(callee) {
-            Some((parameters, result)) if parameters.len() == arguments.len() => (parameters.to_vec(), result),
+            Some((parameters, result)) if parameters.len() == arguments.len() => {
+                (parameters.to_vec(), result)
+            }
             Some((parameters, result)) => {
                 let title = format!(
                     "this function takes {}, but gets {}",
@@ -230,17 +303,25 @@ impl Checker<'_> {
                 (Vec::new(), result)
             }
             None => {
-                let error =
-                    Diagnostic::error("not-a-function", format!("{} cannot be called", self.show(callee))).at(span);
+                let error = Diagnostic::error(
+                    "not-a-function",
+                    format!("{} cannot be called", self.show(callee)),
+                )
+                .at(span);
                 self.diagnostics.extend(
-                    (callee != TypeId::UNKNOWN)
-                        .then(|| error.help("only a function can; is an operator or a `;` missing?")),
+                    (callee != TypeId::UNKNOWN).then(|| {
+                        error.help("only a function can; is an operator or a `;` missing?")
+                    }),
                 );
                 (Vec::new(), TypeId::UNKNOWN)
             }
         };
         for (position, argument) in arguments.iter_mut().enumerate() {
-            self.expect(argument, parameters.get(position).copied().unwrap_or_default(), None);
+            self.expect(
+                argument,
+                parameters.get(position).copied().unwrap_or_default(),
+                None,
+            );
         }
         result
     }

@@ -1,4 +1,5 @@
-//! Resolves names and types, and finds what each function captures. This file has declarations and functions.
+//! Resolves names and types, and finds what each function captures. This file has declarations and
+//! functions.
 
 mod expressions;
 mod operators;
@@ -18,7 +19,17 @@ use crate::front::{Name, Scopes};
 pub fn check(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
     let mut body = std::mem::take(&mut program.functions[0].body);
     let (variables, structs, by_fields, builtins, open, loop_depth) = Default::default();
-    Checker { program, diagnostics, variables, structs, by_fields, builtins, open, loop_depth }.statements(&mut body);
+    Checker {
+        program,
+        diagnostics,
+        variables,
+        structs,
+        by_fields,
+        builtins,
+        open,
+        loop_depth,
+    }
+    .statements(&mut body);
     program.functions[0].body = body;
 }
 
@@ -76,11 +87,15 @@ impl Checker<'_> {
 
     fn declare(&mut self, name: &Name, ty: TypeId) -> usize {
         if BUILTINS.iter().any(|builtin| *builtin.0 == *name.text) {
-            let error = Diagnostic::error("reserved-word", format!("`{name}` is the name of a built-in function"));
+            let error = Diagnostic::error(
+                "reserved-word",
+                format!("`{name}` is the name of a built-in function"),
+            );
             self.report(error.at(name.span).help("choose another name"));
         }
         let variable = self.hidden_variable(name, ty);
-        self.diagnostics.extend(self.variables.declare(name, variable));
+        self.diagnostics
+            .extend(self.variables.declare(name, variable));
         variable
     }
 
@@ -88,17 +103,25 @@ impl Checker<'_> {
     fn note_use(&mut self, variable: usize) {
         let used = &mut self.program.variables[variable];
         used.is_captured |= used.depth < self.open.len();
-        self.open[used.depth..].iter_mut().rev().all(|function| function.captures.insert(variable));
+        self.open[used.depth..]
+            .iter_mut()
+            .rev()
+            .all(|function| function.captures.insert(variable));
     }
 
     /// A type that values can have.
     fn value_type(&mut self, name: &TypeName) -> TypeId {
         let ty = self.result_type(name);
-        if ty == TypeId::VOID { self.refuse_void(name) } else { ty }
+        if ty == TypeId::VOID {
+            self.refuse_void(name)
+        } else {
+            ty
+        }
     }
 
     fn refuse_void(&mut self, name: &TypeName) -> TypeId {
-        let error = Diagnostic::error("void-value", "nothing can have the type `void`").at(name.span);
+        let error =
+            Diagnostic::error("void-value", "nothing can have the type `void`").at(name.span);
         self.report(error.help("`void` only says that a function has no result"))
     }
 
@@ -116,20 +139,32 @@ impl Checker<'_> {
                 })
             }
             TypeKind::Function(types) => {
-                let parameters = types[..types.len() - 1].iter().map(|ty| self.value_type(ty)).collect();
+                let parameters = types[..types.len() - 1]
+                    .iter()
+                    .map(|ty| self.value_type(ty))
+                    .collect();
                 let result = self.result_type(&types[types.len() - 1]);
                 self.program.types.id(Type::Function(parameters, result))
             }
         };
-        (0..name.dimensions).fold(base, |element, _| self.program.types.id(Type::Array(element)))
+        (0..name.dimensions).fold(base, |element, _| {
+            self.program.types.id(Type::Array(element))
+        })
     }
 
     /// Resolves the types of a function's header, so that they are reported only once.
     fn signature(&mut self, function: &mut Function) -> TypeId {
-        let parameters: Vec<TypeId> =
-            function.parameters.iter().map(|parameter| self.value_type(&parameter.ty)).collect();
+        let parameters: Vec<TypeId> = function
+            .parameters
+            .iter()
+            .map(|parameter| self.value_type(&parameter.ty))
+            .collect();
         let result = self.result_type(&function.result);
-        let names = function.parameters.iter_mut().map(|parameter| &mut parameter.ty).chain([&mut function.result]);
+        let names = function
+            .parameters
+            .iter_mut()
+            .map(|parameter| &mut parameter.ty)
+            .chain([&mut function.result]);
         names
             .zip(parameters.iter().chain([&result]))
             .for_each(|(name, &ty)| (name.dimensions, name.kind) = (0, TypeKind::Known(ty)));
@@ -137,7 +172,8 @@ impl Checker<'_> {
         function.ty
     }
 
-    /// Checks the body of a function whose signature is resolved, and gives its position in the program.
+    /// Checks the body of a function whose signature is resolved, and gives its position in the
+    /// program.
     fn function(&mut self, mut function: Function) -> usize {
         let result = self.result_type(&function.result);
         function.captures = self.in_function(result, |checker| {
@@ -153,19 +189,34 @@ impl Checker<'_> {
         {
             let error = Diagnostic::error(
                 "missing-return",
-                format!("this function can end without returning {}", self.show(result)),
+                format!(
+                    "this function can end without returning {}",
+                    self.show(result)
+                ),
             );
-            let error = error.label(function.end, "it can get here").label(function.result.span, "it promises this");
-            self.report(error.help("end it with a `return`, or with an `if` and an `else` that both end in one"));
+            let error = error
+                .label(function.end, "it can get here")
+                .label(function.result.span, "it promises this");
+            self.report(error.help(
+                "end it with a `return`, or with an `if` and an `else` that both end in one",
+            ));
         }
         self.add_function(function)
     }
 
     /// Gives the captures.
     fn in_function(&mut self, result: TypeId, work: impl FnOnce(&mut Self)) -> Vec<usize> {
-        self.open.push(OpenFunction { result, captures: FxHashSet::default() });
+        self.open.push(OpenFunction {
+            result,
+            captures: FxHashSet::default(),
+        });
         self.in_block(work);
-        let mut captures: Vec<usize> = self.open.pop().into_iter().flat_map(|function| function.captures).collect();
+        let mut captures: Vec<usize> = self
+            .open
+            .pop()
+            .into_iter()
+            .flat_map(|function| function.captures)
+            .collect();
         captures.sort_unstable();
         captures
     }
@@ -175,18 +226,27 @@ impl Checker<'_> {
         self.program.functions.len() - 1
     }
 
-    /// Notes that a variable starts out as a function, so that calls of it can be direct unless it is assigned.
+    /// Notes that a variable starts out as a function, so that calls of it can be direct unless it
+    /// is assigned.
     fn bind(&mut self, variable: usize, function: usize) {
         self.program.variables[variable].function = Some(function);
         self.program.functions[function].variable = Some(variable);
     }
 
     fn builtin(&mut self, name: &Name) -> Option<usize> {
-        let &(_, builtin, parameters, result) = BUILTINS.iter().find(|builtin| *builtin.0 == *name.text)?;
+        let &(_, builtin, parameters, result) =
+            BUILTINS.iter().find(|builtin| *builtin.0 == *name.text)?;
         if !self.builtins.contains_key(&builtin) {
-            let ty = self.program.types.id(Type::Function(parameters.into(), result));
-            let function =
-                self.add_function(Function { name: name.clone(), ty, builtin: Some(builtin), ..Function::default() });
+            let ty = self
+                .program
+                .types
+                .id(Type::Function(parameters.into(), result));
+            let function = self.add_function(Function {
+                name: name.clone(),
+                ty,
+                builtin: Some(builtin),
+                ..Function::default()
+            });
             self.builtins.insert(builtin, function);
         }
         Some(self.builtins[&builtin])

@@ -13,7 +13,11 @@ impl Checker<'_> {
     ) -> TypeId {
         let is_number = matches!(left, TypeId::INT | TypeId::FLOAT);
         let (applies, result, takes) = match symbol {
-            "+" => (is_number || left == TypeId::STRING, left, "two `int`s, two `float`s or two strings"),
+            "+" => (
+                is_number || left == TypeId::STRING,
+                left,
+                "two `int`s, two `float`s or two strings",
+            ),
             "-" | "*" | "/" | "%" => (is_number, left, "two `int`s or two `float`s"),
             "&&" | "||" => (left == TypeId::BOOL, TypeId::BOOL, "two `bool`s"),
             "==" | "!=" => (
@@ -29,14 +33,24 @@ impl Checker<'_> {
             return result;
         }
         let conversion = match (left, right) {
-            (TypeId::INT, TypeId::FLOAT) | (TypeId::FLOAT, TypeId::INT) => "; convert with `float_of_int(…)`",
-            (TypeId::STRING, TypeId::INT) | (TypeId::INT, TypeId::STRING) => "; convert with `str_of_int(…)`",
-            (TypeId::STRING, TypeId::FLOAT) | (TypeId::FLOAT, TypeId::STRING) => "; convert with `str_of_float(…)`",
+            (TypeId::INT, TypeId::FLOAT) | (TypeId::FLOAT, TypeId::INT) => {
+                "; convert with `float_of_int(…)`"
+            }
+            (TypeId::STRING, TypeId::INT) | (TypeId::INT, TypeId::STRING) => {
+                "; convert with `str_of_int(…)`"
+            }
+            (TypeId::STRING, TypeId::FLOAT) | (TypeId::FLOAT, TypeId::STRING) => {
+                "; convert with `str_of_float(…)`"
+            }
             _ => "",
         };
         let error = Diagnostic::error(
             "operand-type",
-            format!("`{symbol}` cannot be used on {} and {}", self.show(left), self.show(right)),
+            format!(
+                "`{symbol}` cannot be used on {} and {}",
+                self.show(left),
+                self.show(right)
+            ),
         );
         self.report(
             error

@@ -11,9 +11,11 @@ use crate::source::Span;
 pub fn ends_in_return(block: &[Statement], loops_count: bool) -> bool {
     block.last().is_some_and(|last| match &last.kind {
         StatementKind::Return(value) => value.is_some(),
-        StatementKind::If(arms, Some(otherwise)) => {
-            arms.iter().map(|(_, body)| body).chain([otherwise]).all(|body| ends_in_return(body, loops_count))
-        }
+        StatementKind::If(arms, Some(otherwise)) => arms
+            .iter()
+            .map(|(_, body)| body)
+            .chain([otherwise])
+            .all(|body| ends_in_return(body, loops_count)),
         StatementKind::Loop(repetition) => loops_count && ends_in_return(&repetition.body, true),
         _ => false,
     })
@@ -27,8 +29,13 @@ pub fn first_dead(block: &[Statement]) -> Option<usize> {
 impl Checker<'_> {
     pub(super) fn statements(&mut self, block: &mut [Statement]) {
         if let Some(dead) = first_dead(block).filter(|_| !self.open.is_empty()) {
-            let error = Diagnostic::error("dead-code", "this statement can never run").at(block[dead].span);
-            self.report(error.label(block[dead - 1].span, "this always returns").help("remove it, or move it up"));
+            let error =
+                Diagnostic::error("dead-code", "this statement can never run").at(block[dead].span);
+            self.report(
+                error
+                    .label(block[dead - 1].span, "this always returns")
+                    .help("remove it, or move it up"),
+            );
         }
         for statement in meter::until_stopped(block) {
             self.statement(statement);
@@ -37,12 +44,20 @@ impl Checker<'_> {
 
     fn statement(&mut self, Statement { kind, span }: &mut Statement) {
         match kind {
-            StatementKind::Expression(expression) => _ = self.expression(expression, TypeId::UNKNOWN),
+            StatementKind::Expression(expression) => {
+                _ = self.expression(expression, TypeId::UNKNOWN)
+            }
             StatementKind::Declare(declaration) => {
                 let ty = self.value_type(&declaration.ty);
-                declaration.value.iter_mut().for_each(|value| self.expect(value, ty, Some(declaration.ty.span)));
+                declaration
+                    .value
+                    .iter_mut()
+                    .for_each(|value| self.expect(value, ty, Some(declaration.ty.span)));
                 declaration.variable = self.declare(&declaration.name, ty);
-                if let Some(Expression { kind: Kind::Closure(function), .. }) = declaration.value
+                if let Some(Expression {
+                    kind: Kind::Closure(function),
+                    ..
+                }) = declaration.value
                     && self.program.functions[function].builtin.is_none()
                 {
                     self.program.functions[function].name = declaration.name.clone();
@@ -60,30 +75,52 @@ impl Checker<'_> {
                     *kind = self.declaration_of(variable, function, *span);
                 }
             }
-            StatementKind::Destructure(names, value, bound) => *bound = self.destructure(names, value),
+            StatementKind::Destructure(names, value, bound) => {
+                *bound = self.destructure(names, value)
+            }
             StatementKind::Return(value) => self.return_statement(value, *span),
             StatementKind::If(arms, otherwise) => {
                 for (condition, body) in arms {
                     self.expect(condition, TypeId::BOOL, None);
                     self.in_block(|checker| checker.statements(body));
                 }
-                otherwise.iter_mut().for_each(|body| self.in_block(|checker| checker.statements(body)));
+                otherwise
+                    .iter_mut()
+                    .for_each(|body| self.in_block(|checker| checker.statements(body)));
             }
-            StatementKind::Loop(repetition) => self.in_block(|checker| checker.repetition(repetition)),
+            StatementKind::Loop(repetition) => {
+                self.in_block(|checker| checker.repetition(repetition))
+            }
         }
     }
 
     fn declaration_of(&mut self, variable: usize, function: usize, span: Span) -> StatementKind {
         self.bind(variable, function);
         let value = Some(Expression::new(Kind::Closure(function), span));
-        StatementKind::Declare(Declaration { value, variable, ..Declaration::default() })
+        StatementKind::Declare(Declaration {
+            value,
+            variable,
+            ..Declaration::default()
+        })
     }
 
-    fn repetition(&mut self, Loop { start, condition, step, body, .. }: &mut Loop) {
+    fn repetition(
+        &mut self,
+        Loop {
+            start,
+            condition,
+            step,
+            body,
+            ..
+        }: &mut Loop,
+    ) {
         start.iter_mut().for_each(|start| self.statement(start));
         self.loop_depth += 1;
-        condition.iter_mut().for_each(|condition| self.expect(condition, TypeId::BOOL, None));
-        step.iter_mut().for_each(|step| _ = self.expression(step, TypeId::UNKNOWN));
+        condition
+            .iter_mut()
+            .for_each(|condition| self.expect(condition, TypeId::BOOL, None));
+        step.iter_mut()
+            .for_each(|step| _ = self.expression(step, TypeId::UNKNOWN));
         self.statements(body);
         self.loop_depth -= 1;
     }
@@ -91,13 +128,17 @@ impl Checker<'_> {
     fn return_statement(&mut self, value: &mut Option<Expression>, span: Span) {
         match (self.open.last().map(|function| function.result), value) {
             (None, _) => {
-                let error = Diagnostic::error("outside-function", "`return` stands outside any function").at(span);
+                let error =
+                    Diagnostic::error("outside-function", "`return` stands outside any function")
+                        .at(span);
                 self.report(error.help("to end the program, call `exit_success()`"));
             }
             (Some(result), Some(value)) => self.expect(value, result, None),
             (Some(result), None) if !result.fits(TypeId::VOID) => {
-                let error =
-                    Diagnostic::error("missing-return", format!("this function must return {}", self.show(result)));
+                let error = Diagnostic::error(
+                    "missing-return",
+                    format!("this function must return {}", self.show(result)),
+                );
                 self.report(error.at(span).help("write the value after `return`"));
             }
             _ => {}

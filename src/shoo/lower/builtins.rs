@@ -30,7 +30,10 @@ impl Lowerer<'_> {
             // These two are always short enough to need no memory.
             Builtin::StringOfInt => return out.runtime(Routine::IntegerToText, args),
             Builtin::StringOfFloat => {
-                return out.runtime(Routine::RealToText, &[args[0], Value::Int(Notation::C as i64)]);
+                return out.runtime(
+                    Routine::RealToText,
+                    &[args[0], Value::Int(Notation::C as i64)],
+                );
             }
             Builtin::StringOfBool => {
                 let [yes, no] = ["true", "false"].map(|word| out.text(word));
@@ -46,9 +49,20 @@ impl Lowerer<'_> {
                 out.unary(Unary::BoolToInt, is_equal)
             }
             Builtin::IntOfFloat => {
-                let not_below = out.compare(Condition::Greater, args[0], Value::real(f64::from(i32::MIN) - 0.5));
-                let not_above = out.compare(Condition::Less, args[0], Value::real(f64::from(i32::MAX) + 0.5));
-                let (fits, bits) = (out.and(not_below, not_above), out.unary(Unary::RealToBits, args[0]));
+                let not_below = out.compare(
+                    Condition::Greater,
+                    args[0],
+                    Value::real(f64::from(i32::MIN) - 0.5),
+                );
+                let not_above = out.compare(
+                    Condition::Less,
+                    args[0],
+                    Value::real(f64::from(i32::MAX) + 0.5),
+                );
+                let (fits, bits) = (
+                    out.and(not_below, not_above),
+                    out.unary(Unary::RealToBits, args[0]),
+                );
                 out.check(Check::NarrowTruncation, fits, &[bits]);
                 let rounded = out.runtime(Routine::Round, args);
                 out.unary(Unary::RealToInt, rounded)

@@ -25,8 +25,10 @@ impl<'a> Lowerer<'a> {
                 self.out.at(*span);
                 let array = self.new_array(Value::Int(items.len() as i64), items[0].ty);
                 for (position, item) in items.iter().enumerate() {
-                    let (value, element) =
-                        (self.value(item), self.element(array, Value::Int(position as i64), item.ty));
+                    let (value, element) = (
+                        self.value(item),
+                        self.element(array, Value::Int(position as i64), item.ty),
+                    );
                     self.out.store(element, value);
                 }
                 array
@@ -69,7 +71,11 @@ impl<'a> Lowerer<'a> {
                 new
             }
             Kind::Chain(first, links) => self.chain(first, links).0,
-            Kind::Invalid | Kind::Name(_) | Kind::Function(_) | Kind::New(..) | Kind::StructLiteral(_) => {
+            Kind::Invalid
+            | Kind::Name(_)
+            | Kind::Function(_)
+            | Kind::New(..)
+            | Kind::StructLiteral(_) => {
                 unreachable!("the checker has replaced or refused these")
             }
         }
@@ -77,9 +83,13 @@ impl<'a> Lowerer<'a> {
 
     fn chain(&mut self, first: &'a Expression, links: &'a [Link]) -> (Value, TypeId) {
         let (start, rest) = match links {
-            [link @ Link { kind: LinkKind::Call(arguments), .. }, rest @ ..] => {
-                ((self.call_of(first, arguments, link.span), link.ty), rest)
-            }
+            [
+                link @ Link {
+                    kind: LinkKind::Call(arguments),
+                    ..
+                },
+                rest @ ..,
+            ] => ((self.call_of(first, arguments, link.span), link.ty), rest),
             _ => ((self.value(first), first.ty), links),
         };
         rest.iter().fold(start, |(value, ty), link| {
@@ -142,9 +152,14 @@ impl<'a> Lowerer<'a> {
             return self.out.binary(op, a, b);
         }
         self.out.guard_arithmetic(op, a, b, None);
-        let (wide, details) = (self.out.binary(op, a, b), [a, b, Value::Int(symbol.as_bytes()[0].into())]);
+        let (wide, details) = (
+            self.out.binary(op, a, b),
+            [a, b, Value::Int(symbol.as_bytes()[0].into())],
+        );
         if op == Binary::Divide {
-            let is_least = self.out.compare(Condition::Equal, a, Value::Int(i32::MIN.into()));
+            let is_least = self
+                .out
+                .compare(Condition::Equal, a, Value::Int(i32::MIN.into()));
             let negates = self.out.compare(Condition::Equal, b, Value::Int(-1));
             let overflows = self.out.and(is_least, negates);
             let fits = self.out.not(overflows);

@@ -15,10 +15,19 @@ variables large : array from 1 to 1000 of integer
 
 fn resident_kib() -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap_or("unknown").trim().into()
+    status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmRSS:"))
+        .unwrap_or("unknown")
+        .trim()
+        .into()
 }
 
-fn watch(name: &str, rounds: u32, mut once: impl FnMut() -> anyhow::Result<()>) -> anyhow::Result<()> {
+fn watch(
+    name: &str,
+    rounds: u32,
+    mut once: impl FnMut() -> anyhow::Result<()>,
+) -> anyhow::Result<()> {
     for round in 1..=rounds {
         once()?;
         if [rounds / 100, rounds / 10, rounds].contains(&round) {
@@ -32,7 +41,9 @@ fn main() -> anyhow::Result<()> {
     let engine = shank_jit::Engine::new();
     watch("compile, call and drop", 100_000, || {
         let program = engine.compile(SCRIPT)?;
-        program.function::<i64, i64>("work")?.call(&mut program.instance()?, 1)?;
+        program
+            .function::<i64, i64>("work")?
+            .call(&mut program.instance()?, 1)?;
         Ok(())
     })?;
     let program = engine.compile(SCRIPT)?;

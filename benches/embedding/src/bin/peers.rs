@@ -1,5 +1,5 @@
-//! Compares the costs of embedding Shank, Lua 5.4 (mlua), Rhai and Roto, and prints a Markdown table.
-//! Each figure is the best of several batches, and the engines take turns.
+//! Compares the costs of embedding Shank, Lua 5.4 (mlua), Rhai and Roto, and prints a Markdown
+//! table. Each figure is the best of several batches, and the engines take turns.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -47,13 +47,22 @@ fn shank() -> anyhow::Result<Works> {
     let program = engine.compile(SHANK)?;
     let looping = |name: &str| -> anyhow::Result<Work> {
         let (function, mut instance) = (program.function::<i64, i64>(name)?, program.instance()?);
-        Ok(repeat(move || function.call(&mut instance, LOOP_ROUNDS).unwrap()))
+        Ok(repeat(move || {
+            function.call(&mut instance, LOOP_ROUNDS).unwrap()
+        }))
     };
-    let (add, mut instance) = (program.function::<(i64, i64), i64>("add")?, program.instance()?);
+    let (add, mut instance) = (
+        program.function::<(i64, i64), i64>("add")?,
+        program.instance()?,
+    );
     let call = repeat(move || add.call(&mut instance, black_box((1, 2))).unwrap());
     let first = repeat(move || {
         let program = engine.compile(SHANK).unwrap();
-        program.function::<(i64, i64), i64>("add").unwrap().call(&mut program.instance().unwrap(), (1, 2)).unwrap()
+        program
+            .function::<(i64, i64), i64>("add")
+            .unwrap()
+            .call(&mut program.instance().unwrap(), (1, 2))
+            .unwrap()
     });
     Ok([call, looping("outward")?, first, looping("hot")?])
 }
@@ -61,7 +70,8 @@ fn shank() -> anyhow::Result<Works> {
 fn lua() -> anyhow::Result<Works> {
     let start = || -> mlua::Result<mlua::Lua> {
         let lua = mlua::Lua::new();
-        lua.globals().set("next", lua.create_function(|_, x: i64| Ok(x + 1))?)?;
+        lua.globals()
+            .set("next", lua.create_function(|_, x: i64| Ok(x + 1))?)?;
         lua.load(LUA).exec().map(|()| lua)
     };
     let get = |lua: &mlua::Lua, name: &str| lua.globals().get::<mlua::Function>(name).unwrap();
@@ -80,10 +90,21 @@ fn rhai() -> anyhow::Result<Works> {
     let engine = &*engine.register_fn("next", |x: i64| x + 1);
     let tree = &*Box::leak(Box::new(engine.compile(RHAI)?));
     let add = move |tree: &rhai::AST| {
-        engine.call_fn(&mut rhai::Scope::new(), tree, "add", black_box((1_i64, 2_i64))).unwrap()
+        engine
+            .call_fn(
+                &mut rhai::Scope::new(),
+                tree,
+                "add",
+                black_box((1_i64, 2_i64)),
+            )
+            .unwrap()
     };
     let looping = |name: &'static str| {
-        repeat(move || engine.call_fn(&mut rhai::Scope::new(), tree, name, (LOOP_ROUNDS,)).unwrap())
+        repeat(move || {
+            engine
+                .call_fn(&mut rhai::Scope::new(), tree, name, (LOOP_ROUNDS,))
+                .unwrap()
+        })
     };
     Ok([
         repeat(move || add(tree)),
@@ -98,14 +119,24 @@ fn roto() -> anyhow::Result<Works> {
         fn next(x: i64) -> i64 { x + 1 }
     })
     .unwrap();
-    let compile = move || roto::FileTree::test_file("script.roto", ROTO, 0).compile(&runtime).unwrap();
+    let compile = move || {
+        roto::FileTree::test_file("script.roto", ROTO, 0)
+            .compile(&runtime)
+            .unwrap()
+    };
     let mut package = compile();
     let add = package.get_function::<fn(i64, i64) -> i64>("add").unwrap();
-    let [outward, hot] = ["outward", "hot"].map(|name| package.get_function::<fn(i64) -> i64>(name).unwrap());
+    let [outward, hot] =
+        ["outward", "hot"].map(|name| package.get_function::<fn(i64) -> i64>(name).unwrap());
     Ok([
         repeat(move || add.call(black_box(1), 2)),
         repeat(move || outward.call(LOOP_ROUNDS)),
-        repeat(move || compile().get_function::<fn(i64, i64) -> i64>("add").unwrap().call(1, 2)),
+        repeat(move || {
+            compile()
+                .get_function::<fn(i64, i64) -> i64>("add")
+                .unwrap()
+                .call(1, 2)
+        }),
         repeat(move || hot.call(LOOP_ROUNDS)),
     ])
 }
@@ -119,9 +150,15 @@ fn seconds(work: &mut Work, times: u64) -> f64 {
 /// The least nanoseconds that each work takes once.
 fn measure(mut works: Vec<&mut Work>) -> Vec<f64> {
     let results: Vec<i64> = works.iter_mut().map(|work| work(1)).collect();
-    assert!(results.iter().all(|&result| result == results[0]), "the engines disagree: {results:?}");
+    assert!(
+        results.iter().all(|&result| result == results[0]),
+        "the engines disagree: {results:?}"
+    );
     let batch = |work: &mut &mut Work| {
-        (0..).map(|power| 1 << power).find(|&times| seconds(work, times) > BATCH_SECONDS).unwrap_or(1)
+        (0..)
+            .map(|power| 1 << power)
+            .find(|&times| seconds(work, times) > BATCH_SECONDS)
+            .unwrap_or(1)
     };
     let sizes: Vec<u64> = works.iter_mut().map(batch).collect();
     let mut best = vec![f64::INFINITY; works.len()];
@@ -134,7 +171,11 @@ fn measure(mut works: Vec<&mut Work>) -> Vec<f64> {
 }
 
 fn show(nanoseconds: f64) -> String {
-    if nanoseconds < 500.0 { format!("{nanoseconds:.1} ns") } else { format!("{:.1} µs", nanoseconds / 1e3) }
+    if nanoseconds < 500.0 {
+        format!("{nanoseconds:.1} ns")
+    } else {
+        format!("{:.1} µs", nanoseconds / 1e3)
+    }
 }
 
 fn main() -> anyhow::Result<()> {
@@ -150,12 +191,21 @@ fn main() -> anyhow::Result<()> {
         let times = measure(engines.iter_mut().map(|works| &mut works[row]).collect());
         println!(
             "| {name} | {} |",
-            times.iter().map(|time| show(time / rounds as f64)).collect::<Vec<String>>().join(" | ")
+            times
+                .iter()
+                .map(|time| show(time / rounds as f64))
+                .collect::<Vec<String>>()
+                .join(" | ")
         );
     }
-    let program = shank_jit::Engine::new().register("next", |x: i64| x + 1).compile(SHANK)?;
+    let program = shank_jit::Engine::new()
+        .register("next", |x: i64| x + 1)
+        .compile(SHANK)?;
     let add = program.function::<(i64, i64), i64>("add")?;
     let mut fresh = repeat(move || add.call(&mut program.instance().unwrap(), (1, 2)).unwrap());
-    println!("| New instance, one call, drop | {} | | | |", show(measure(vec![&mut fresh])[0]));
+    println!(
+        "| New instance, one call, drop | {} | | | |",
+        show(measure(vec![&mut fresh])[0])
+    );
     Ok(())
 }

@@ -30,12 +30,13 @@ pub fn describe(tokens: &[Token], position: usize, expected: &[Rule], line: Span
             Diagnostic::error("syntax", format!("`{shown}` does not belong here"))
                 .label(token.span, format!("expected {wanted}"))
         }
-        None => {
-            Diagnostic::error("syntax", "this line ends too soon").label(line.after(), format!("expected {wanted}"))
-        }
+        None => Diagnostic::error("syntax", "this line ends too soon")
+            .label(line.after(), format!("expected {wanted}")),
     };
     let ends_in_operator = position == tokens.len()
-        && tokens.last().is_some_and(|last| last.is_any(&["+", "-", "*", "/", "and", "or", ","]));
+        && tokens
+            .last()
+            .is_some_and(|last| last.is_any(&["+", "-", "*", "/", "and", "or", ","]));
     if ends_in_operator {
         error.note("an expression can go on to the next line only within parentheses")
     } else {
@@ -51,9 +52,11 @@ fn words_for(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         EOI => "the end of the line",
         name | names | constant | parameter_group => "a name",
-        expression | bound | argument | place | bracketed | real | integer | string | character | truth => "a value",
+        expression | bound | argument | place | bracketed | real | integer | string | character
+        | truth => "a value",
         negative | positive | not | is_set => "a value",
-        array_type | reference_type | named_type | plain_type | scalar_name | kw_array | kw_refers_to => "a type",
+        array_type | reference_type | named_type | plain_type | scalar_name | kw_array
+        | kw_refers_to => "a type",
         add | subtract | multiply | divide | modulo | and | or => "an operator",
         equal | not_equal | less | less_or_equal | greater | greater_or_equal => "an operator",
         kw_for => "`for`",
@@ -80,7 +83,12 @@ fn words_for(rule: Rule) -> Option<&'static str> {
 
 /// An example of the kind of line that this one starts like.
 fn model(tokens: &[Token]) -> &'static str {
-    match tokens.first().map(|token| token.text.to_lowercase()).unwrap_or_default().as_str() {
+    match tokens
+        .first()
+        .map(|token| token.text.to_lowercase())
+        .unwrap_or_default()
+        .as_str()
+    {
         _ if tokens.iter().any(|token| token.is(":=")) && !tokens[0].is("for") => {
             "an assignment looks like `total := total + 1`"
         }
@@ -93,7 +101,9 @@ fn model(tokens: &[Token]) -> &'static str {
         "import" => "an import looks like `import shapes` or `import shapes [area, circle]`",
         "export" => "an export looks like `export area, circle`",
         "test" => "a test starts like `test addsSmallNumbers for add`",
-        "if" | "elsif" => "a condition looks like `if a < b then`, with its block on the lines below",
+        "if" | "elsif" => {
+            "a condition looks like `if a < b then`, with its block on the lines below"
+        }
         "else" => "`else` stands alone, with its block on the lines below",
         "for" => "a counting loop starts like `for i from 1 to 10`",
         "while" => "a loop starts like `while a < b`",

@@ -7,19 +7,39 @@ use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
 pub fn is_statement(content: &Content) -> bool {
-    matches!(content, Content::Simple(_) | Content::If(_) | Content::While(_) | Content::Repeat(_) | Content::For(..))
+    matches!(
+        content,
+        Content::Simple(_)
+            | Content::If(_)
+            | Content::While(_)
+            | Content::Repeat(_)
+            | Content::For(..)
+    )
 }
 
-/// A file in the dialect with `begin` and `end` gets one message, since nearly every line of it would get another.
+/// A file in the dialect with `begin` and `end` gets one message, since nearly every line of it
+/// would get another.
 pub fn other_dialect(lines: &[RawLine], text: &str) -> Option<Diagnostic> {
     let code = |line: &RawLine| &text[line.code.range()];
-    let begin = lines.iter().find(|line| code(line).eq_ignore_ascii_case("begin"))?;
+    let begin = lines
+        .iter()
+        .find(|line| code(line).eq_ignore_ascii_case("begin"))?;
     let defines_it = |line: &RawLine| {
-        let mut words = code(line).split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
-        let declares = |word: &str| ["define", "import"].iter().any(|keyword| keyword.eq_ignore_ascii_case(word));
+        let mut words = code(line)
+            .split(|c: char| !c.is_alphanumeric() && c != '_')
+            .filter(|word| !word.is_empty());
+        let declares = |word: &str| {
+            ["define", "import"]
+                .iter()
+                .any(|keyword| keyword.eq_ignore_ascii_case(word))
+        };
         words.next().is_some_and(declares) && words.next() == Some(code(begin))
     };
-    let has_end = lines.iter().any(|line| code(line).trim_end_matches([';', '.']).eq_ignore_ascii_case("end"));
+    let has_end = lines.iter().any(|line| {
+        code(line)
+            .trim_end_matches([';', '.'])
+            .eq_ignore_ascii_case("end")
+    });
     (has_end && !lines.iter().any(defines_it)).then(|| {
         Diagnostic::error("begin-end", "this is the older dialect of Shank, with `begin` and `end`")
             .label(begin.code, "today, indentation alone makes a block")
@@ -27,21 +47,27 @@ pub fn other_dialect(lines: &[RawLine], text: &str) -> Option<Diagnostic> {
     })
 }
 
-/// A line at the margin that only a block may hold. `header` is that of a function without statements just above.
+/// A line at the margin that only a block may hold. `header` is that of a function without
+/// statements just above.
 pub fn stray_line(content: &Content, span: Span, header: Option<Span>) -> Diagnostic {
     match (content, header) {
         (Content::Fields(_), _) => missing_variables(span),
         (_, Some(header)) => missing_block(header, Some(span)),
-        (_, None) => Diagnostic::error("outside-function", "this statement is outside any function")
-            .label(span, "only declarations can stand at the left margin")
-            .help("indent it under a function; the program begins at `define start()`"),
+        (_, None) => {
+            Diagnostic::error("outside-function", "this statement is outside any function")
+                .label(span, "only declarations can stand at the left margin")
+                .help("indent it under a function; the program begins at `define start()`")
+        }
     }
 }
 
 fn missing_variables(span: Span) -> Diagnostic {
-    Diagnostic::error("missing-variables", "this declaration lacks the word `variables`")
-        .at(span)
-        .help("start the line with `variables`, as in `variables a, b : integer`")
+    Diagnostic::error(
+        "missing-variables",
+        "this declaration lacks the word `variables`",
+    )
+    .at(span)
+    .help("start the line with `variables`, as in `variables a, b : integer`")
 }
 
 pub fn missing_block(header: Span, unindented: Option<Span>) -> Diagnostic {
@@ -57,10 +83,13 @@ pub fn missing_block(header: Span, unindented: Option<Span>) -> Diagnostic {
 }
 
 pub fn late_declaration(span: Span, first_statement: Span) -> Diagnostic {
-    Diagnostic::error("late-declaration", "declarations must come before a function's statements")
-        .label(span, "declared too late")
-        .label(first_statement, "the statements begin here")
-        .help("move this line up, to just below the `define` line")
+    Diagnostic::error(
+        "late-declaration",
+        "declarations must come before a function's statements",
+    )
+    .label(span, "declared too late")
+    .label(first_statement, "the statements begin here")
+    .help("move this line up, to just below the `define` line")
 }
 
 /// Nothing for a line that has been reported already.
@@ -83,9 +112,15 @@ pub fn misplaced_in_block(content: &Content, span: Span) -> Option<Diagnostic> {
 
 pub fn not_a_field(span: Span, code: &str) -> Diagnostic {
     let help = match tokens(span, code)[..] {
-        [first, ..] if first.is("variables") => "leave out `variables`: a field is just `name : type`".to_string(),
-        [ty, name] if name.rule == Rule::word => format!("the name comes first: write `{} : {}`", name.text, ty.text),
+        [first, ..] if first.is("variables") => {
+            "leave out `variables`: a field is just `name : type`".to_string()
+        }
+        [ty, name] if name.rule == Rule::word => {
+            format!("the name comes first: write `{} : {}`", name.text, ty.text)
+        }
         _ => "write the name, a colon and the type, as in `age : integer`".to_string(),
     };
-    Diagnostic::error("bad-field", "this is not how a record's field is written").at(span).help(help)
+    Diagnostic::error("bad-field", "this is not how a record's field is written")
+        .at(span)
+        .help(help)
 }
