@@ -29,13 +29,13 @@ pub trait Control<'a>: Sized {
             let holds = test(self, condition);
             let then = self.region(|lowerer| run(lowerer, body));
             let rest = self.region(|lowerer| lowerer.arms(rest, otherwise, test, run));
-            self.code().branch(holds, false, then, rest);
+            self.code().branch(holds, then, rest);
             return;
         }
         self.scope(|lowerer, done| {
             for (condition, body) in meter::until_stopped(arms) {
                 let holds = test(lowerer, condition);
-                lowerer.when(holds, false, |lowerer| {
+                lowerer.when(holds, |lowerer| {
                     run(lowerer, body);
                     lowerer.code().exit_if(Value::Bool(true), done, &[]);
                 });

@@ -122,7 +122,7 @@ impl Emitter<'_> {
             let number = out.number_in(args[0]);
             [out.load(number)]
         });
-        let number = self.branch(is_plain, false, Block::yielding(&args[..1]), stored)[0];
+        let number = self.branch(is_plain, Block::yielding(&args[..1]), stored)[0];
         let given = self.scope(|out, done| {
             let Some((&last, others)) = targets.split_last() else {
                 out.unreachable();
@@ -131,7 +131,7 @@ impl Emitter<'_> {
             for &target in others {
                 let is_target =
                     out.compare(Condition::Equal, number, Self::function_number(target));
-                out.when(is_target, false, |out| {
+                out.when(is_target, |out| {
                     let given = out.push(Op::Call(target), &args, results, Vec::new());
                     out.exit_if(Value::Bool(true), done, &given);
                 });

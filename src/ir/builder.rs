@@ -2,7 +2,7 @@
 
 use super::{
     Args, Binary, Block, Condition, Inst, Label, Names, Op, Results, Site, Type, Unary, Value,
-    Variable,
+    Variable, types_of, values_of,
 };
 use crate::meter;
 use crate::runtime::{Check, Routine};
@@ -32,7 +32,7 @@ impl Builder {
     /// Appends any instruction, and gives its results.
     pub fn push(&mut self, op: Op, args: &[Value], types: &[Type], regions: Vec<Block>) -> Args {
         let results: Results = types.iter().map(|&ty| self.names.temp(ty)).collect();
-        let values = results.iter().map(|&temp| temp.into()).collect();
+        let values = values_of(&results);
         self.add_inst(Inst {
             op,
             args: args.into(),
@@ -99,25 +99,26 @@ impl Builder {
 
     /// Compares two values of any scalar type. Booleans can only be equal or not.
     pub fn comparison(&mut self, condition: Condition, a: Value, b: Value) -> Value {
-        let (result, as_asked) = match (a.ty(), condition) {
-            (Type::Bool, _) => (self.binary(Binary::Xor, a, b), Condition::NotEqual),
-            (Type::Text, Condition::Equal | Condition::NotEqual) => {
-                (self.compare(Condition::Equal, a, b), Condition::Equal)
+        match (a.ty(), condition) {
+            (Type::Bool, Condition::NotEqual) => self.binary(Binary::Xor, a, b),
+            (Type::Bool, _) => {
+                let differ = self.binary(Binary::Xor, a, b);
+                self.not(differ)
+            }
+            (Type::Text, Condition::Equal) => self.compare(Condition::Equal, a, b),
+            (Type::Text, Condition::NotEqual) => {
+                let are_equal = self.compare(Condition::Equal, a, b);
+                self.not(are_equal)
             }
             (Type::Text, _) => {
                 let order = self.runtime(Routine::CompareTexts, &[a, b]);
-                return self.compare(condition, order, Value::Int(0));
+                self.compare(condition, order, Value::Int(0))
             }
-            _ => return self.compare(condition, a, b),
-        };
-        if condition == as_asked {
-            result
-        } else {
-            self.not(result)
+            _ => self.compare(condition, a, b),
         }
     }
 
-    /// A scalar other than a string as one word, and back.
+    /// A scalar other than a string as one word.
     pub fn bits_of(&mut self, value: Value) -> Value {
         match value.ty() {
             Type::Real => self.unary(Unary::RealToBits, value),
@@ -126,6 +127,7 @@ impl Builder {
         }
     }
 
+    /// The scalar of this type whose word that is.
     pub fn with_bits(&mut self, bits: Value, ty: Type) -> Value {
         match ty {
             Type::Real => self.unary(Unary::BitsToReal, bits),
@@ -156,6 +158,7 @@ impl Builder {
         }
     }
 
+    /// Ends the run with a fault unless the condition holds. Its message shows the details.
     pub fn check(&mut self, check: Check, condition: Value, details: &[Value]) {
         self.effect(Op::Check(check), &[&[condition], details].concat());
     }
@@ -163,15 +166,15 @@ impl Builder {
     /// The checks that go before integer arithmetic. With the operator's `symbol`, wrapping is a
     /// fault too.
     pub fn guard_arithmetic(&mut self, op: Binary, a: Value, b: Value, symbol: Option<char>) {
-        if matches!(op, Binary::Divide | Binary::Remainder)
-            && b.int().is_none_or(|divisor| divisor == 0)
-        {
+        let may_be_zero = b.int().is_none_or(|divisor| divisor == 0);
+        if op.divides() && may_be_zero {
             let is_allowed = self.compare(Condition::NotEqual, b, Value::Int(0));
             self.check(Check::Divisor, is_allowed, &[a]);
         }
-        let Some(symbol) = symbol.filter(|_| op != Binary::Remainder) else {
+        let Some(symbol) = symbol else { return };
+        if op == Binary::Remainder {
             return;
-        };
+        }
         let wraps = if op == Binary::Divide {
             let is_least = self.compare(Condition::Equal, a, Value::Int(i64::MIN));
             let negates = self.compare(Condition::Equal, b, Value::Int(-1));
@@ -183,6 +186,7 @@ impl Builder {
         self.check(Check::Overflow, fits, &[a, b, Value::Int(symbol as i64)]);
     }
 
+    /// An integer that is the code of no character is a fault.
     pub fn check_code_point(&mut self, code: Value) {
         let is_in_range = self.within(code, 0, char::MAX as i64);
         self.check(Check::CodePoint, is_in_range, &[code]);
@@ -199,10 +203,8 @@ impl Builder {
             Value::real(i64::MIN as f64),
         );
         let not_above = self.compare(Condition::Less, real, Value::real(-(i64::MIN as f64)));
-        let (fits, bits) = (
-            self.and(not_below, not_above),
-            self.unary(Unary::RealToBits, real),
-        );
+        let fits = self.and(not_below, not_above);
+        let bits = self.unary(Unary::RealToBits, real);
         self.check(Check::Truncation, fits, &[bits]);
         self.unary(Unary::RealToInt, real)
     }
@@ -221,6 +223,7 @@ impl Builder {
         self.effect(Op::Exit(label), &[&[condition], results].concat());
     }
 
+    /// A new variable with this value.
     pub fn variable(&mut self, initial: Value) -> Variable {
         let variable = self.names.variables.push(initial.ty());
         self.set(variable, initial);
@@ -250,7 +253,8 @@ impl Builder {
 
     /// Builds a nested block, which yields what `build` gives.
     pub fn nested(&mut self, build: impl FnOnce(&mut Self) -> Args) -> Block {
-        let (outer, site) = (self.open(), self.site);
+        let outer = self.open();
+        let site = self.site;
         let yields = build(self);
         self.site = site;
         self.close(outer, &yields)
@@ -263,24 +267,28 @@ impl Builder {
             .iter()
             .map(|result| self.names.temp(result.ty))
             .collect();
-        let values = results.iter().map(|&temp| temp.into()).collect();
+        let values = values_of(&results);
         self.insts.push(Inst { results, ..inst });
         values
     }
 
     /// Appends an `If`, whose results have the types of the blocks' yields.
-    pub fn branch(&mut self, condition: Value, rare: bool, then: Block, otherwise: Block) -> Args {
-        let types: Vec<Type> = then.yields.iter().map(|value| value.ty()).collect();
-        self.push(Op::If { rare }, &[condition], &types, vec![then, otherwise])
+    pub fn branch(&mut self, condition: Value, then: Block, otherwise: Block) -> Args {
+        self.push(
+            Op::If { rare: false },
+            &[condition],
+            &types_of(&then.yields),
+            vec![then, otherwise],
+        )
     }
-}
 
-impl Block {
-    /// A block that only yields.
-    pub fn yielding(values: &[Value]) -> Self {
-        Self {
-            yields: values.into(),
-            ..Self::default()
-        }
+    /// The same, for a condition that rarely holds.
+    pub fn rare_branch(&mut self, condition: Value, then: Block, otherwise: Block) -> Args {
+        self.push(
+            Op::If { rare: true },
+            &[condition],
+            &types_of(&then.yields),
+            vec![then, otherwise],
+        )
     }
 }

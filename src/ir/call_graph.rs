@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 
-use super::{FunctionId, Module, Op};
+use super::{Function, FunctionId, Module, Op};
 
 pub struct CallGraph {
     /// The functions that the entries reach, in groups that call each other. Callees come before
@@ -16,16 +16,7 @@ pub struct CallGraph {
 
 impl CallGraph {
     pub fn of(module: &Module) -> Self {
-        let callees = |function: &super::Function| {
-            let mut found = Vec::new();
-            function.body.walk(&mut |inst| {
-                if let Op::Call(callee) = inst.op {
-                    found.push(callee.index());
-                }
-            });
-            found
-        };
-        let edges: Vec<Vec<usize>> = module.functions.values().map(callees).collect();
+        let edges: Vec<Vec<usize>> = module.functions.values().map(callees_of).collect();
         let mut graph = Self {
             groups: Vec::new(),
             recursive: SecondaryMap::new(),
@@ -35,9 +26,9 @@ impl CallGraph {
             for &caller in &group {
                 graph.recursive[FunctionId::new(caller)] =
                     group.len() > 1 || edges[caller].contains(&caller);
-                edges[caller]
-                    .iter()
-                    .for_each(|&callee| graph.call_counts[FunctionId::new(callee)] += 1);
+                for &callee in &edges[caller] {
+                    graph.call_counts[FunctionId::new(callee)] += 1;
+                }
             }
             graph
                 .groups
@@ -52,45 +43,99 @@ impl CallGraph {
     }
 }
 
-/// The strongly connected components that `roots` reach, each after those it points to. This is
-/// Tarjan's algorithm with a stack of its own, since a chain of calls may be as long as the
-/// program.
+/// The index of the callee of each of its calls.
+fn callees_of(function: &Function) -> Vec<usize> {
+    let mut found = Vec::new();
+    function.body.walk(&mut |inst| {
+        if let Op::Call(callee) = inst.op {
+            found.push(callee.index());
+        }
+    });
+    found
+}
+
+/// The strongly connected components that `roots` reach, each after those it points to.
 pub fn components(edges: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {
-    const UNSEEN: usize = 0;
-    const DONE: usize = usize::MAX;
-    // For a node that is still open: the lowest position on `open`, counted from 1, that it
-    // reaches.
-    let mut lowest = vec![UNSEEN; edges.len()];
-    let (mut open, mut components) = (Vec::new(), Vec::new());
+    let mut search = Search {
+        edges,
+        states: vec![State::Unseen; edges.len()],
+        open: Vec::new(),
+        path: Vec::new(),
+        components: Vec::new(),
+    };
     for root in roots {
-        let mut path = Vec::new();
-        let mut next = Some(root);
-        loop {
-            if let Some(node) = next.take().filter(|&node| lowest[node] == UNSEEN) {
-                open.push(node);
-                lowest[node] = open.len();
-                path.push((node, open.len(), edges[node].iter()));
-            }
-            let Some((node, position, targets)) = path.last_mut() else {
-                break;
-            };
-            next = targets.next().copied();
-            if next.is_none() {
-                let (node, position) = (*node, *position);
-                lowest[node] = edges[node]
-                    .iter()
-                    .map(|&target| lowest[target])
-                    .fold(position, usize::min);
-                if lowest[node] == position {
-                    let component = open.split_off(position - 1);
-                    component.iter().for_each(|&member| lowest[member] = DONE);
-                    components.push(component);
-                }
-                path.pop();
+        search.enter(root);
+        while let Some(visit) = search.path.last_mut() {
+            match visit.targets.next() {
+                Some(&target) => search.enter(target),
+                None => search.leave(),
             }
         }
     }
-    components
+    search.components
+}
+
+/// Tarjan's algorithm, with a stack of its own, since a chain of calls may be as long as the
+/// program.
+struct Search<'a> {
+    edges: &'a [Vec<usize>],
+    states: Vec<State>,
+    /// The nodes that have been seen, but whose component is not complete.
+    open: Vec<usize>,
+    path: Vec<Visit<'a>>,
+    components: Vec<Vec<usize>>,
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    Unseen,
+    /// With the lowest position in `open` that the node is known to reach.
+    Open(usize),
+    Done,
+}
+
+struct Visit<'a> {
+    node: usize,
+    /// In `open`.
+    position: usize,
+    targets: std::slice::Iter<'a, usize>,
+}
+
+impl Search<'_> {
+    fn enter(&mut self, node: usize) {
+        let State::Unseen = self.states[node] else {
+            return;
+        };
+        let position = self.open.len();
+        self.open.push(node);
+        self.states[node] = State::Open(position);
+        self.path.push(Visit {
+            node,
+            position,
+            targets: self.edges[node].iter(),
+        });
+    }
+
+    /// A node that reaches nothing lower than itself completes a component.
+    fn leave(&mut self) {
+        let Some(Visit { node, position, .. }) = self.path.pop() else {
+            return;
+        };
+        let mut lowest = position;
+        for &target in &self.edges[node] {
+            if let State::Open(reached) = self.states[target] {
+                lowest = lowest.min(reached);
+            }
+        }
+        self.states[node] = State::Open(lowest);
+        if lowest == position {
+            let component = self.open.split_off(position);
+            for &member in &component {
+                self.states[member] = State::Done;
+            }
+            self.components.push(component);
+        }
+    }
 }
 
 #[cfg(test)]

@@ -1,13 +1,14 @@
 //! Builds regions from within a front end, whose own state the nested code needs.
 
-use super::{Args, Block, Builder, Label, Op, Type, Value};
+use super::{Args, Block, Builder, Label, Op, Value, types_of};
 
 pub trait Nest: Sized {
     fn code(&mut self) -> &mut Builder;
 
     /// Builds a nested block, which yields what `build` gives.
     fn nested<Yields: AsRef<[Value]>>(&mut self, build: impl FnOnce(&mut Self) -> Yields) -> Block {
-        let (outer, site) = (self.code().open(), self.code().site);
+        let outer = self.code().open();
+        let site = self.code().site;
         let yields = build(self);
         self.code().site = site;
         self.code().close(outer, yields.as_ref())
@@ -21,9 +22,16 @@ pub trait Nest: Sized {
         })
     }
 
-    fn when(&mut self, condition: Value, rare: bool, build: impl FnOnce(&mut Self)) {
+    /// Code that runs only if the condition holds.
+    fn when(&mut self, condition: Value, build: impl FnOnce(&mut Self)) {
         let then = self.region(build);
-        self.code().branch(condition, rare, then, Block::default());
+        self.code().branch(condition, then, Block::default());
+    }
+
+    /// The same, for a condition that rarely holds.
+    fn when_rarely(&mut self, condition: Value, build: impl FnOnce(&mut Self)) {
+        let then = self.region(build);
+        self.code().rare_branch(condition, then, Block::default());
     }
 
     /// A region that an exit to its label leaves early.
@@ -33,7 +41,7 @@ pub trait Nest: Sized {
     ) -> Args {
         let label = self.code().names.label();
         let region = self.nested(|nest| build(nest, label));
-        let types: Vec<Type> = region.yields.iter().map(|value| value.ty()).collect();
+        let types = types_of(&region.yields);
         self.code()
             .push(Op::Scope(label), &[], &types, vec![region])
     }

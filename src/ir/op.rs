@@ -5,6 +5,7 @@ use crate::runtime::{Behaviour, Check, Routine, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
+    /// `operand`
     Unary(Unary),
     /// Two operands of one type, and a result of that type.
     Binary(Binary),
@@ -57,7 +58,9 @@ pub enum Op {
     Keep,
     /// `amount`: adds to the profile's count of this number.
     Tally(u32),
+    /// `arguments…`
     Call(FunctionId),
+    /// `arguments…`: calls a routine of the runtime.
     Runtime(Routine),
 
     /// `condition`, with a region for true and one for false. Their yields are the results.
@@ -81,8 +84,9 @@ pub enum Op {
     /// `condition, results…`: if the condition holds, leaves the enclosing region with that label.
     Exit(Label),
 
+    /// The value that a variable was last given.
     Get(Variable),
-    /// `value`
+    /// `value`: gives it to a variable.
     Set(Variable),
 }
 
@@ -97,6 +101,7 @@ pub enum Claim {
     Holds(Access),
 }
 
+/// Which scalar a load or a store means: one of this class, so many bytes from the address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Access {
     pub class: Class,
@@ -168,20 +173,37 @@ pub enum Condition {
 impl Binary {
     /// By the spelling of C.
     pub fn of_symbol(symbol: &str) -> Option<Self> {
-        ["+", "-", "*", "/", "%"]
-            .iter()
-            .position(|&other| other == symbol)
-            .map(|at| {
-                [
-                    Self::Add,
-                    Self::Subtract,
-                    Self::Multiply,
-                    Self::Divide,
-                    Self::Remainder,
-                ][at]
-            })
+        Some(match symbol {
+            "+" => Self::Add,
+            "-" => Self::Subtract,
+            "*" => Self::Multiply,
+            "/" => Self::Divide,
+            "%" => Self::Remainder,
+            _ => return None,
+        })
     }
 
+    /// The result for two integers, where the operation's precondition holds. Nothing for a
+    /// division by 0.
+    #[deny(clippy::wildcard_enum_match_arm)]
+    pub fn evaluate(self, a: i64, b: i64) -> Option<i64> {
+        if self.divides() && b == 0 {
+            return None;
+        }
+        Some(match self {
+            Self::Add => a.wrapping_add(b),
+            Self::Subtract => a.wrapping_sub(b),
+            Self::Multiply => a.wrapping_mul(b),
+            Self::Divide | Self::DivideUnsigned | Self::DivideNarrow => a.wrapping_div(b),
+            Self::Remainder | Self::RemainderUnsigned | Self::RemainderNarrow => a.wrapping_rem(b),
+            Self::And => a & b,
+            Self::Or => a | b,
+            Self::Xor => a ^ b,
+            Self::ShiftRight => a.wrapping_shr(b as u32),
+        })
+    }
+
+    /// Whether it gives a quotient or a remainder.
     pub fn divides(self) -> bool {
         self.is_quotient()
             || matches!(
@@ -250,6 +272,11 @@ impl Op {
             Self::Runtime(routine) => routine.describe().behaviour == Behaviour::Pure,
             _ => false,
         }
+    }
+
+    /// Nothing is lost if it is left out where its result is not needed.
+    pub fn is_removable(self) -> bool {
+        self.is_pure() || matches!(self, Self::Load(_))
     }
 
     pub fn is_loop(self) -> bool {

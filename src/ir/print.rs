@@ -8,12 +8,10 @@ use super::{Block, CallGraph, Function, Inst, Module, Op, Temp, TempMap, Value};
 impl Display for Module {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         for (position, id) in CallGraph::of(self).bottom_up().enumerate() {
-            write!(
-                out,
-                "{}{}",
-                if position == 0 { "" } else { "\n" },
-                self.show(&self.functions[id])
-            )?;
+            if position > 0 {
+                writeln!(out)?;
+            }
+            write!(out, "{}", self.show(&self.functions[id]))?;
         }
         Ok(())
     }
@@ -23,12 +21,12 @@ impl Module {
     pub fn show(&self, function: &Function) -> impl Display {
         fmt::from_fn(move |out| {
             write!(out, "function {}", function.name)?;
-            Printer {
+            let mut printer = Printer {
                 module: self,
                 numbers: TempMap::default(),
                 count: 0,
-            }
-            .block(out, &function.body, 0)?;
+            };
+            printer.block(out, &function.body, 0)?;
             writeln!(out)
         })
     }
@@ -87,7 +85,8 @@ impl Printer<'_> {
             Op::Check(check) => format!("check {}", words(&check)),
             Op::Call(callee) => format!("call {}", self.module.functions[callee].name),
             Op::Runtime(routine) => format!("runtime {}", routine.describe().name),
-            Op::If { rare } => if rare { "if rarely" } else { "if" }.into(),
+            Op::If { rare: true } => "if rarely".into(),
+            Op::If { rare: false } => "if".into(),
             Op::Scope(label) => format!("scope {label}"),
             Op::Loop(label) => format!("loop {label}"),
             Op::For { step: 1, .. } => "for".into(),
@@ -97,33 +96,32 @@ impl Printer<'_> {
         }
     }
 
+    /// Numbers the temporaries, and lists them with their types.
     fn define(&mut self, temps: &[Temp]) -> String {
-        let define = |&temp: &Temp| {
+        let mut definitions = Vec::new();
+        for &temp in temps {
+            let ty = snake_case(&format!("{:?}", temp.ty));
+            definitions.push(format!("v{}: {ty}", self.count));
             self.numbers.insert(temp, self.count);
             self.count += 1;
-            format!(
-                "v{}: {}",
-                self.count - 1,
-                snake_case(&format!("{:?}", temp.ty))
-            )
-        };
-        temps.iter().map(define).collect::<Vec<String>>().join(", ")
+        }
+        definitions.join(", ")
     }
 
     fn values(&self, values: &[Value]) -> String {
-        values
+        let shown: Vec<String> = values
             .iter()
             .map(|&value| format!(" {}", self.value(value)))
-            .collect::<Vec<String>>()
-            .join(",")
+            .collect();
+        shown.join(",")
     }
 
     fn value(&self, value: Value) -> String {
         match value {
-            Value::Temp(temp) => self
-                .numbers
-                .get(temp)
-                .map_or("undefined".into(), |number| format!("v{number}")),
+            Value::Temp(temp) => match self.numbers.get(temp) {
+                Some(number) => format!("v{number}"),
+                None => "undefined".into(),
+            },
             Value::Bool(value) => value.to_string(),
             Value::Int(value) => value.to_string(),
             Value::Real(bits) => format!("{:?}", f64::from_bits(bits)),

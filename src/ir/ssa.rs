@@ -34,9 +34,9 @@ fn find_assigned(block: &Block, lists: &mut Vec<Vec<Variable>>, found: &mut Vec<
             let position = lists.len();
             lists.push(Vec::new());
             let mut within = Vec::new();
-            inst.regions
-                .iter()
-                .for_each(|region| find_assigned(region, lists, &mut within));
+            for region in &inst.regions {
+                find_assigned(region, lists, &mut within);
+            }
             within.sort_unstable();
             within.dedup();
             found.extend(&within);
@@ -47,8 +47,10 @@ fn find_assigned(block: &Block, lists: &mut Vec<Vec<Variable>>, found: &mut Vec<
 
 struct Renamer<'a> {
     names: &'a mut Names,
+    /// The lists of [`find_assigned`] that the walk has not come to yet.
     assigned: std::vec::IntoIter<Vec<Variable>>,
     current: SecondaryMap<Variable, Option<Value>>,
+    /// The variables whose values an exit to each label must give.
     carried_out: FxHashMap<Label, Vec<Variable>>,
     substitution: Substitution,
 }
@@ -85,10 +87,9 @@ impl Renamer<'_> {
                 inst.args.extend_from_slice(&before);
                 region.params.extend(self.renew(&variables));
             } else {
-                variables
-                    .iter()
-                    .zip(&before)
-                    .for_each(|(&variable, &value)| self.current[variable] = Some(value));
+                for (&variable, &value) in variables.iter().zip(&before) {
+                    self.current[variable] = Some(value);
+                }
             }
             self.block(region);
             region.yields.extend(self.values(&variables));

@@ -1,6 +1,6 @@
 //! Values, their types, and tables keyed by them.
 
-use super::{Block, HostCallId, LiteralId, ShapeId, Slot};
+use super::{Args, Block, HostCallId, LiteralId, ShapeId, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Type {
@@ -34,6 +34,7 @@ impl Type {
         self.lane() != self
     }
 
+    /// The type of two such values side by side.
     pub fn vector(self) -> Option<Self> {
         match self {
             Self::Int => Some(Self::Ints),
@@ -113,6 +114,23 @@ impl Value {
             None
         }
     }
+
+    pub fn real_constant(self) -> Option<f64> {
+        if let Self::Real(bits) = self {
+            Some(f64::from_bits(bits))
+        } else {
+            None
+        }
+    }
+}
+
+pub fn values_of(temps: &[Temp]) -> Args {
+    temps.iter().map(|&temp| temp.into()).collect()
+}
+
+/// Of values or of temporaries.
+pub fn types_of<T: Copy + Into<Value>>(items: &[T]) -> Vec<Type> {
+    items.iter().map(|&item| item.into().ty()).collect()
 }
 
 impl From<Temp> for Value {
@@ -167,21 +185,22 @@ impl Substitution {
     }
 
     pub fn apply(&self, values: &mut [Value]) {
-        values
-            .iter_mut()
-            .for_each(|value| *value = self.resolve(*value));
+        for value in values {
+            *value = self.resolve(*value);
+        }
     }
 
     pub fn apply_throughout(&self, block: &mut Block) {
         self.apply(&mut block.yields);
         for inst in &mut block.insts {
             self.apply(&mut inst.args);
-            inst.regions
-                .iter_mut()
-                .for_each(|region| self.apply_throughout(region));
+            for region in &mut inst.regions {
+                self.apply_throughout(region);
+            }
         }
     }
 
+    /// Replaces each temporary by the value at its position.
     pub fn bind(&mut self, temps: &[Temp], values: &[Value]) {
         for (&temp, &value) in temps.iter().zip(values) {
             self.insert(temp, value);

@@ -42,7 +42,7 @@ pub fn run(function: &mut Function, context: &mut Context) {
         };
         let converted = code.nested(|code| convert(inst, &counting, code));
         let original = code.nested(|code| code.append(inst.clone()));
-        Some(code.branch(is_endless, true, original, converted))
+        Some(code.rare_branch(is_endless, original, converted))
     });
 }
 
@@ -166,7 +166,7 @@ fn convert(
     let mut at_exit = Copier::default();
     at_exit.bind(
         &original.params,
-        &code.branch(runs, false, rounds, Block::yielding(&inst.args)),
+        &code.branch(runs, rounds, Block::yielding(&inst.args)),
     );
     at_exit.values(&original.insts[exit].args[1..])
 }

@@ -268,7 +268,7 @@ impl Widener<'_> {
         let results = if let Some(condition) = self.same(inst.args[0]) {
             let then = self.nested(|widener| widener.whole(&inst.regions[0]))?;
             let otherwise = self.nested(|widener| widener.whole(&inst.regions[1]))?;
-            self.code.branch(condition, false, then, otherwise)
+            self.code.branch(condition, then, otherwise)
         } else {
             let masks = self.vectors(inst.args[0]);
             let (then, otherwise) = (

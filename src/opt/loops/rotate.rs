@@ -58,7 +58,7 @@ pub fn run(function: &mut Function, context: &mut Context) {
             code.nested(|code| code.append(inst.clone())),
         );
         let enters = code.not(skipped[0]);
-        Some::<Args>(code.branch(enters, false, rounds, Block::yielding(&skipped[1..])))
+        Some::<Args>(code.branch(enters, rounds, Block::yielding(&skipped[1..])))
     });
 }
 

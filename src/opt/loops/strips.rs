@@ -51,7 +51,6 @@ pub fn split(
     });
     let state = code.branch(
         has_strips,
-        false,
         strips,
         Block::yielding(&[&[Value::Bool(true), first], &inst.args[2..]].concat()),
     );
@@ -62,7 +61,7 @@ pub fn split(
             ..inst.clone()
         })
     });
-    code.branch(state[0], false, rest, Block::yielding(&state[2..]))
+    code.branch(state[0], rest, Block::yielding(&state[2..]))
 }
 
 fn rest_of(op: Op, width: i64, is_allowed: Value) -> Op {

@@ -90,7 +90,11 @@ fn version(
     let [checked, unchecked] =
         [checked, unchecked].map(|version| code.nested(|code| code.append(version)));
     let fails = code.not(guard);
-    Some(code.branch(fails, is_tight, checked, unchecked))
+    Some(if is_tight {
+        code.rare_branch(fails, checked, unchecked)
+    } else {
+        code.branch(fails, checked, unchecked)
+    })
 }
 
 fn version_innermost(
@@ -458,7 +462,6 @@ fn is_alive(reference: Value, load: Op, code: &mut Builder) -> Value {
     });
     code.branch(
         is_set,
-        false,
         has_its_header,
         Block::yielding(&[Value::Bool(false)]),
     )[0]

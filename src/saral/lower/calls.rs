@@ -69,9 +69,7 @@ impl<'a> Lowerer<'a> {
                 self.store(original, after);
             } else if index.is_some() {
                 let has_changed = self.out.compare(Condition::NotEqual, before, after);
-                self.when(has_changed, false, |lowerer| {
-                    lowerer.assign(place, index, after)
-                });
+                self.when(has_changed, |lowerer| lowerer.assign(place, index, after));
             }
         }
         result

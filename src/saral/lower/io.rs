@@ -40,7 +40,7 @@ impl<'a> Lowerer<'a> {
                     self.out.not(is_ascii),
                     self.nested(|lowerer| [lowerer.out.unary(Unary::AsciiToText, value)]),
                 );
-                self.out.branch(is_wide, true, wide, short)[0]
+                self.out.rare_branch(is_wide, wide, short)[0]
             }
         }
     }

@@ -176,7 +176,7 @@ impl<'a> Lowerer<'a> {
             self.nested(|lowerer| [lowerer.out.value(Op::TextAt, &[text, position])]),
         );
         self.out
-            .branch(exists, false, character, Block::yielding(&[Value::Int(0)]))[0]
+            .branch(exists, character, Block::yielding(&[Value::Int(0)]))[0]
     }
 
     pub fn assign(&mut self, place: &Place, index: Option<Value>, value: Value) {

@@ -185,7 +185,7 @@ impl Lowerer<'_> {
             unreachable!("only scalars are comparable")
         };
         let differs = self.code.comparison(Condition::NotEqual, a.value, b.value);
-        self.when(differs, true, |lowerer| {
+        self.when_rarely(differs, |lowerer| {
             let args = [
                 lowerer.text_of(expected),
                 lowerer.text_of(actual),

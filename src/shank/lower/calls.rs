@@ -79,7 +79,7 @@ impl Lowerer<'_> {
                     memory,
                     ty,
                     condition,
-                } => self.when(condition, false, |lowerer| lowerer.end_value(memory, ty)),
+                } => self.when(condition, |lowerer| lowerer.end_value(memory, ty)),
                 Precaution::Hold(reference) => self.code.run(Routine::LetGo, &[reference]),
             }
         }
@@ -268,7 +268,7 @@ impl Lowerer<'_> {
         });
         let given = at(self
             .code
-            .branch(condition, false, copying, Block::yielding(&[address]))[0]);
+            .branch(condition, copying, Block::yielding(&[address]))[0]);
         precautions.push(Precaution::Copy {
             memory: given,
             ty,

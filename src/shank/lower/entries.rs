@@ -155,6 +155,6 @@ impl Lowerer<'_> {
             .map(|default| self.constant(default));
         let otherwise =
             ir::Block::yielding(&[default.unwrap_or(self.starting_value(parameter.ty))]);
-        self.code.branch(is_given, false, given, otherwise)[0]
+        self.code.branch(is_given, given, otherwise)[0]
     }
 }

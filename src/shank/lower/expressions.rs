@@ -154,7 +154,7 @@ impl Lowerer<'_> {
             .compare(Condition::Greater, code, Value::Int(0x7f));
         let wide = self.nested(|lowerer| [lowerer.code.runtime(Routine::CharacterToText, &[code])]);
         let short = self.nested(|lowerer| [lowerer.code.unary(Unary::AsciiToText, code)]);
-        Held::owned(self.code.branch(is_wide, true, wide, short)[0])
+        Held::owned(self.code.rare_branch(is_wide, wide, short)[0])
     }
 }
 

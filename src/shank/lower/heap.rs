@@ -62,7 +62,7 @@ impl Lowerer<'_> {
         let refill = self.nested(|lowerer| [lowerer.code.runtime(Routine::Refill, &[pool])]);
         let reference = self
             .code
-            .branch(is_empty, true, refill, Block::yielding(&[first]))[0];
+            .rare_branch(is_empty, refill, Block::yielding(&[first]))[0];
         let slot = self.slot(reference, ty);
         let next = self.load(slot.link);
         self.overwrite(free_list, next);
@@ -97,6 +97,6 @@ impl Lowerer<'_> {
             lowerer.overwrite(free_list, renewed);
             []
         });
-        self.code.branch(is_retired, true, Block::default(), reuse);
+        self.code.rare_branch(is_retired, Block::default(), reuse);
     }
 }

@@ -88,7 +88,7 @@ impl Lowerer<'_> {
                     lowerer.conditional(rest, otherwise);
                     []
                 });
-                self.code.branch(condition, false, then, rest);
+                self.code.branch(condition, then, rest);
             }
             [arm] if otherwise.is_empty() => self.arm(arm, None),
             _ => {
@@ -117,7 +117,7 @@ impl Lowerer<'_> {
         };
         if self.is_plain(&arm.condition) {
             let condition = self.value(&arm.condition).value;
-            return self.when(condition, false, body);
+            return self.when(condition, body);
         }
         self.scope(|lowerer, skip| {
             lowerer.leave_when(&arm.condition, false, Exit(skip, &[]));
@@ -195,7 +195,7 @@ impl Lowerer<'_> {
 
     pub fn count_up(&mut self, first: Value, last: Value, round: impl FnOnce(&mut Self, Value)) {
         let runs = self.code.compare(Condition::LessOrEqual, first, last);
-        self.when(runs, false, |lowerer| {
+        self.when(runs, |lowerer| {
             let count = lowerer.code.names.temp(ir::Type::Int);
             let mut region = lowerer.nested(|lowerer| {
                 round(lowerer, count.into());

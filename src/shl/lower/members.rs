@@ -337,7 +337,7 @@ impl Lowerer<'_, '_> {
         let home = self.added_in(instance);
         let hash = self.out.load(home);
         let has_none = self.out.compare(Condition::Equal, hash, Value::Int(0));
-        self.when(has_none, false, |lowerer| {
+        self.when(has_none, |lowerer| {
             let hash = lowerer.new_hash();
             lowerer.out.store(home, hash.payload);
         });

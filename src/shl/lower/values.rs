@@ -217,7 +217,12 @@ impl Lowerer<'_, '_> {
         if paths.is_closed {
             self.out.insts.append(&mut block.insts)
         } else {
-            _ = self.out.branch(condition, rare, block, Block::default())
+            self.out.push(
+                Op::If { rare },
+                &[condition],
+                &[],
+                vec![block, Block::default()],
+            );
         }
     }
 

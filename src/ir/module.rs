@@ -1,0 +1,122 @@
+//! A whole program, with the tables that its instructions refer to.
+
+use std::sync::Arc;
+
+use cranelift_entity::PrimaryMap;
+use rustc_hash::FxHashMap;
+
+use super::{Class, Function, FunctionId, HostCallId, LiteralId, ShapeId, Site, Type};
+use crate::runtime::{HostCall, Shape};
+use crate::source::Span;
+
+/// A whole program, or as much of it as its entries reach.
+pub struct Module {
+    pub functions: PrimaryMap<FunctionId, Function>,
+    /// Called by the host, with one argument: the address of the slots that carry values in and
+    /// out.
+    pub entries: Vec<FunctionId>,
+    pub classes: PrimaryMap<Class, ClassInfo>,
+    pub sites: PrimaryMap<Site, SiteInfo>,
+    pub shapes: PrimaryMap<ShapeId, Arc<Shape>>,
+    pub literals: PrimaryMap<LiteralId, String>,
+    pub host_calls: PrimaryMap<HostCallId, Arc<HostCall>>,
+    /// Its loops count their entries and rounds, and its code is to be sampled.
+    pub is_profiled: bool,
+    /// In a profiled module, outer ones first. Each has two tallies: for its entries, then for its
+    /// rounds.
+    pub loops: Vec<LoopInfo>,
+    /// What each pool holds.
+    pub pools: Vec<Arc<Shape>>,
+    /// The size of each global, by its offset.
+    pub global_sizes: FxHashMap<u64, u64>,
+    /// It has objects on the collected heap.
+    pub collects: bool,
+    /// Its code looks for a wish to stop, also in long copies, fills and comparisons of strings.
+    pub polls: bool,
+    /// Where functions are declared, by the very names that their sites have. A front end need not
+    /// tell.
+    pub declarations: Vec<(Arc<str>, Span)>,
+}
+
+impl Default for Module {
+    fn default() -> Self {
+        Self {
+            functions: PrimaryMap::new(),
+            entries: Vec::new(),
+            classes: PrimaryMap::new(),
+            sites: [SiteInfo::default()].into_iter().collect(),
+            shapes: PrimaryMap::new(),
+            literals: [String::new()].into_iter().collect(),
+            host_calls: PrimaryMap::new(),
+            is_profiled: false,
+            loops: Vec::new(),
+            pools: Vec::new(),
+            global_sizes: FxHashMap::default(),
+            collects: false,
+            polls: false,
+            declarations: Vec::new(),
+        }
+    }
+}
+
+/// A loop of the source.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub struct LoopInfo {
+    pub header: Span,
+    /// With its body.
+    pub extent: Span,
+    pub function: Arc<str>,
+}
+
+/// What is known of all the scalars in one [`Class`].
+#[derive(Clone, Debug)]
+pub struct ClassInfo {
+    pub name: String,
+    pub ty: Type,
+    /// Bytes in memory. Integers of fewer than 8 are signed only if the range says so.
+    pub size: u8,
+    /// Every integer stored in the class lies within these bounds.
+    pub range: (i64, i64),
+    /// What an integer holds until it is first stored, unless the runtime writes it too.
+    pub start: Option<i64>,
+    /// It borrows bytes that other classes use at other times, so nothing that it holds can be
+    /// remembered.
+    pub is_overlaid: bool,
+}
+
+impl ClassInfo {
+    /// A class of which nothing is known but its type.
+    pub fn plain(name: String, ty: Type) -> Self {
+        let size = match ty {
+            Type::Bool => 1,
+            Type::Int | Type::Real | Type::Address => 8,
+            Type::Text | Type::Ints | Type::Reals => 16,
+        };
+        Self {
+            name,
+            ty,
+            size,
+            range: (i64::MIN, i64::MAX),
+            start: None,
+            is_overlaid: false,
+        }
+    }
+}
+
+/// What a [`Site`] stands for.
+#[derive(Clone, Debug, Default)]
+pub struct SiteInfo {
+    /// The place, and the name of the source function that holds it.
+    pub place: Option<(Span, Arc<str>)>,
+    pub inlined: Option<Inlined>,
+}
+
+/// How a site came about by inlining. Either part may be inlined itself, so a chain of calls is
+/// shared, never copied.
+#[derive(Clone, Copy, Debug)]
+pub struct Inlined {
+    /// The site within the callee.
+    pub original: Site,
+    pub call: Site,
+}
