@@ -117,7 +117,6 @@ impl Translator<'_> {
             routine
         };
         let (description, mut words) = (routine.describe(), Values::new());
-        #[cfg(feature = "cli")]
         if self.unit.module.is_profiled && routine != Routine::Fail {
             self.note_departure();
         }
@@ -158,7 +157,6 @@ impl Translator<'_> {
     }
 
     /// Tells the sampler from where a routine is called.
-    #[cfg(feature = "cli")]
     fn note_departure(&mut self) {
         let (address, site) = (
             self.int(crate::runtime::sampler::DEPARTURE.as_ptr() as i64),

@@ -70,7 +70,6 @@ pub struct Code {
     pub recursive_frame: usize,
     pub pools: Vec<Arc<Shape>>,
     /// A profiled module's counts. It is run once, on one thread.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub tallies: Box<[AtomicU64]>,
     literal_size: usize,
     /// Held only because the code has their addresses.
@@ -159,13 +158,11 @@ impl Code {
         })
     }
 
-    #[cfg(feature = "cli")]
     pub fn addresses(&self) -> std::ops::Range<usize> {
         self.executable.addresses.clone()
     }
 
     /// In a profiled module, the site of any instruction.
-    #[cfg(feature = "cli")]
     pub fn site_near(&self, address: usize) -> Option<Site> {
         let stretches = &self.executable.stretches;
         stretches

@@ -46,7 +46,6 @@ impl Language {
             .map_or(Self::Shank, |found| found.0)
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn names() -> impl Iterator<Item = (&'static str, Self)> {
         [("shank", Self::Shank)].into_iter().chain(
             SCRIPTS

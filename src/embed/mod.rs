@@ -13,7 +13,6 @@ mod instance;
 pub(crate) mod language;
 mod limits;
 mod message;
-#[cfg(feature = "cli")]
 pub(crate) mod profile;
 mod program;
 mod tuples;
@@ -29,7 +28,6 @@ pub use instance::Instance;
 pub use language::Language;
 pub use limits::{InterruptHandle, Limits};
 pub use message::{Location, Message};
-#[cfg(feature = "cli")]
 pub(crate) use program::Stage;
 pub use program::{Program, Test};
 pub use tuples::{Argument, Arguments, HostFunction, HostResults, Results};
@@ -65,7 +63,6 @@ pub(crate) fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// A file in the standard layout.
-#[cfg(feature = "cli")]
 pub(crate) fn formatted(file: crate::front::Unparsed) -> Result<String, Error> {
     on_compiler_stack(|| {
         let crate::shank::Parsed {

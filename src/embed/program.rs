@@ -66,7 +66,6 @@ pub(super) struct Compiled {
 
 /// A step on the way to machine code that can be shown.
 #[derive(Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) enum Stage {
     Ir,
     Clif,
@@ -291,7 +290,6 @@ impl Program {
 }
 
 /// What only the command line asks.
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 impl Program {
     pub(crate) fn prepare_start(&self) -> Result<(), Error> {
         self.compiled(Entry::RunFirst(self.start()?)).map(drop)

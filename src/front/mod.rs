@@ -16,7 +16,6 @@ use std::sync::Arc;
 pub use control::Control;
 pub use emitter::{Emitter, GLOBAL_SIZE, Home, TOP_LEVEL};
 pub use indentation::width_of;
-#[cfg(feature = "cli")]
 pub use load::read_source;
 pub use load::{Unparsed, Unreadable, read_file};
 pub use parse::{admits_recovery, parse_outline, parse_tree};
@@ -68,7 +67,6 @@ pub trait Script: Send {
 #[derive(Clone, Copy)]
 pub enum Goal<'a> {
     Run,
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Profile,
     /// After the top level has run, starts the clock and calls a function of it with the instance's
     /// arguments.
@@ -89,10 +87,6 @@ pub struct Files<'a> {
 /// The way into the front end of a script.
 #[derive(Clone, Copy)]
 pub struct Front {
-    #[cfg_attr(
-        not(feature = "cli"),
-        allow(dead_code, reason = "only `--language` needs it")
-    )]
     pub name: &'static str,
     pub extension: &'static str,
     pub code_page: CodePage,

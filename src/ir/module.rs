@@ -61,7 +61,6 @@ impl Default for Module {
 
 /// A loop of the source.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub struct LoopInfo {
     pub header: Span,
     /// With its body.

@@ -12,7 +12,6 @@ mod keep;
 mod loops;
 mod pins;
 mod polls;
-#[cfg(feature = "cli")]
 pub mod report;
 mod rewrite;
 #[cfg(test)]

@@ -22,7 +22,6 @@ mod notation;
 mod output;
 mod pages;
 mod routines;
-#[cfg(feature = "cli")]
 pub mod sampler;
 mod scratch;
 mod services;

@@ -61,7 +61,6 @@ impl Parsed {
 
     /// A file in an editor, with the modules that it imports. `buffers` stand in for the files that
     /// they belong to.
-    #[cfg(feature = "cli")]
     pub fn from_buffers(path: &Path, text: &str, buffers: &FxHashMap<PathBuf, String>) -> Self {
         let unparsed = |path: &Path, text: &str| Unparsed {
             name: path.display().to_string(),

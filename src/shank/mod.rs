@@ -1,7 +1,6 @@
 //! The Shank front end: [`Parsed`] files become a [`Checked`] program, which [`lower`] turns into
 //! the IR.
 
-#[cfg(feature = "cli")]
 pub mod assist;
 mod check;
 mod limits;

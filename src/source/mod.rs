@@ -1,13 +1,11 @@
 //! Source files and the places in them.
 
 mod decode;
-#[cfg(feature = "cli")]
 mod encode;
 
 use std::ops::Range;
 
 pub use decode::{CodePage, Decoded, WESTERN, decode};
-#[cfg(feature = "cli")]
 pub use encode::encode_like;
 
 /// Identifies a file within its [`Sources`].
@@ -79,7 +77,6 @@ impl SourceFile {
         self.line_starts.partition_point(|&start| start <= offset) - 1
     }
 
-    #[cfg(feature = "cli")]
     pub fn line_count(&self) -> usize {
         self.line_starts.len() - usize::from(self.text.ends_with('\n'))
     }
@@ -131,7 +128,6 @@ impl Sources {
         &self.files[id.0 as usize]
     }
 
-    #[cfg(feature = "cli")]
     pub fn files(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
         (0..).map(FileId).zip(&self.files)
     }

@@ -9,7 +9,6 @@ use crate::shank::types::{Fields, Type};
 use crate::source::Span;
 
 #[derive(Default)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub struct Index {
     /// Each use of a name, with the name in its declaration.
     pub uses: Vec<(Span, Span)>,
@@ -60,7 +59,6 @@ impl Checked {
     }
 }
 
-#[cfg(feature = "cli")]
 impl Checked {
     pub fn files(&self) -> &[crate::shank::syntax::ast::File] {
         &self.files

@@ -19,7 +19,6 @@ pub enum Entry {
     /// The same, for timing it: none of its work may be dropped.
     Measure(FunctionId),
     /// The same, with its loops counted and its code ready to be sampled.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Profile(FunctionId),
     /// Any function, with a slot for each parameter.
     Call(FunctionId),

@@ -2,10 +2,8 @@
 
 pub mod ast;
 mod expressions;
-#[cfg(feature = "cli")]
 mod format;
 mod layout;
-#[cfg(feature = "cli")]
 mod lexemes;
 mod line;
 mod mistakes;
@@ -13,7 +11,6 @@ mod nest;
 mod outline;
 
 use pest::Parser as _;
-#[cfg(feature = "cli")]
 pub use {
     format::format,
     lexemes::{Lexeme, lexemes},
