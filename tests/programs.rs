@@ -54,7 +54,7 @@ fn main() {
             }));
         }
     }
-    for folder in ["benches", "benches/whole-programs"] {
+    for folder in ["benches/programs/kernels", "benches/programs/whole"] {
         trials.extend(benchmarks_in(folder));
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();

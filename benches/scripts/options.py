@@ -12,7 +12,8 @@ import time
 from pathlib import Path
 from statistics import geometric_mean
 
-HERE: Path = Path(__file__).parent
+ROOT: Path = Path(__file__).resolve().parents[2]
+KERNELS: Path = ROOT / "benches/programs/kernels"
 OPTIONS: list[str] = ["--timeout 100", "profile", "--check-overflow", "-O0"]
 
 
@@ -37,9 +38,9 @@ def main() -> None:
     variants = {args.against: [args.against]} if args.against else {o: [args.shank, *o.split()] for o in OPTIONS}
 
     ratios: dict[str, dict[str, float]] = {variant: {} for variant in variants}
-    rows = csv.DictReader((HERE / "sizes.tsv").read_text().splitlines(), delimiter="\t")
-    for row in filter(lambda row: (HERE / f"{row['name']}.shank").exists(), rows):
-        commands = [[*words, str(HERE / f"{row['name']}.shank")] for words in [[args.shank], *variants.values()]]
+    rows = csv.DictReader((KERNELS / "sizes.tsv").read_text().splitlines(), delimiter="\t")
+    for row in filter(lambda row: (KERNELS / f"{row['name']}.shank").exists(), rows):
+        commands = [[*words, str(KERNELS / f"{row['name']}.shank")] for words in [[args.shank], *variants.values()]]
         default, *others = fastest(commands, row["full"], args.runs)
         for variant, ms in zip(variants, others):
             if ms and default:
@@ -49,7 +50,7 @@ def main() -> None:
         worst = max(found, key=lambda name: found[name])
         print(f"| `{variant}` | {len(found)} | {geometric_mean(found.values()):.2f} | {found[worst]:.2f} ({worst}) |")
 
-    hello = [[build, str(HERE.parent / "examples/hello.shank")] for build in filter(None, [args.shank, args.against])]
+    hello = [[build, str(ROOT / "examples/hello.shank")] for build in filter(None, [args.shank, args.against])]
     hello += [["luajit", "-e", "print(1)"]] if shutil.which("luajit") else []
     print()
     for command, ms in zip(hello, fastest(hello, "", 300)):
