@@ -25,7 +25,7 @@ mod ir;
 mod meter;
 mod opt;
 mod parallel;
-mod room;
+mod platform;
 mod runtime;
 #[cfg(feature = "saral")]
 mod saral;

@@ -3,7 +3,8 @@
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use crate::{meter, room};
+use crate::meter;
+use crate::platform::room;
 
 /// IR instructions that make another thread worth starting.
 const WORK_PER_THREAD: usize = 1500;

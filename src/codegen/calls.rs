@@ -159,7 +159,7 @@ impl Translator<'_> {
     /// Tells the sampler from where a routine is called.
     fn note_departure(&mut self) {
         let (address, site) = (
-            self.int(crate::runtime::sampler::DEPARTURE.as_ptr() as i64),
+            self.int(crate::platform::sampler::DEPARTURE.as_ptr() as i64),
             self.int(self.cursor.srcloc().bits().into()),
         );
         let frame = self.cursor.ins().get_frame_pointer(types::I64);

@@ -11,7 +11,7 @@ use super::evaluator::Skip;
 use super::generator::generate;
 use super::shrink::shrink;
 use crate::Engine;
-use crate::room::COMPILER_STACK;
+use crate::platform::room::COMPILER_STACK;
 
 #[derive(Debug, Default)]
 pub struct Tally {

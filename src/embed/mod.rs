@@ -59,7 +59,7 @@ pub fn run(source: &str) -> Result<String, Error> {
 /// for work that takes no longer than checking did; anything else is a step of the program's
 /// account.
 pub(crate) fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {
-    crate::room::on_best_stack(work)
+    crate::platform::room::on_best_stack(work)
 }
 
 /// A file in the standard layout.

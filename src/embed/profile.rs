@@ -12,7 +12,7 @@ use crate::codegen::Code;
 use crate::ir::{LoopInfo, Site};
 use crate::meter;
 use crate::opt::report::{self, LoopReport};
-use crate::runtime::sampler::{self, Position, Sample};
+use crate::platform::sampler::{self, Position, Sample};
 use crate::shank::Entry;
 use crate::source::{FileId, Sources, Span};
 

@@ -15,11 +15,12 @@ use crate::diagnostic::Diagnostic;
 use crate::front::{GLOBAL_SIZE, Goal, Script};
 use crate::ir::Module;
 use crate::meter::{self, Account};
+use crate::opt;
+use crate::platform::room;
 use crate::runtime::{Form, Shape, Stack};
 use crate::shank::tree::FunctionId;
 use crate::shank::{self, Checked, Entry, NotFound, Parsed, Request, Storage};
 use crate::source::{Sources, Span};
-use crate::{opt, room};
 
 /// A program without mistakes. It never changes, is cheap to clone, and can be shared between
 /// threads.

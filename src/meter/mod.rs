@@ -17,7 +17,7 @@ use std::time::{Duration, Instant};
 
 pub use excess::Excess;
 
-use crate::room;
+use crate::platform::room;
 
 /// How far work that cannot be interrupted may run past the deadline.
 const GRACE: Duration = Duration::from_millis(100);

@@ -14,15 +14,14 @@ use super::memory::Budget;
 use super::scratch::Scratch;
 use super::text::Texts;
 use super::{Input, Output, Signal};
+use crate::platform::crossing::Crossing;
 
 /// Generated code keeps the address of this in one register. The program's globals follow it in
 /// memory, so that the same register reaches them.
 #[repr(C)]
 pub struct Context {
-    pub(super) failed: bool,
-    pub(super) host_stack: usize,
-    pub(super) failed_frame: *const usize,
-    pub(super) failed_address: usize,
+    /// Must come first, where the assembly looks for it.
+    pub(super) crossing: Crossing,
     pub(super) free_lists: *mut u64,
     /// Carries values to and from rare calls, which thus tie no value of the hot path to a
     /// register.
@@ -62,10 +61,7 @@ impl Context {
 
     pub(super) fn new(budget: Budget, signal: Arc<Signal>) -> Self {
         Self {
-            failed: false,
-            host_stack: 0,
-            failed_frame: std::ptr::null(),
-            failed_address: 0,
+            crossing: Crossing::default(),
             free_lists: std::ptr::null_mut(),
             mailbox: [0; 7],
             texts: Texts::default(),
@@ -126,7 +122,7 @@ impl Context {
     #[cold]
     #[inline(never)]
     fn fail(&mut self, fault: Box<Fault>) {
-        self.failed = true;
+        self.crossing.must_leave = true;
         self.fault = Some(fault);
     }
 }

@@ -1,15 +1,10 @@
 //! Offers a C function of this process as a host function.
 
-use std::ffi::{CStr, CString, c_char, c_int};
-use std::mem::transmute;
+use std::ffi::{CStr, c_char, c_int};
 
 use super::format::character;
 use super::{Exchange, HostFunction, Supply, Type, Value};
-
-/// Both supported processors pass at least this many of each in registers, so one call suits every
-/// signature.
-const WORDS: usize = 6;
-const REALS: usize = 8;
+use crate::platform::foreign::{self, Arguments, CFunction, MOST_REALS, MOST_WORDS};
 
 /// Shows that the host has taken on what a program's C calls may do.
 #[derive(Clone, Copy, Debug)]
@@ -30,25 +25,26 @@ impl ForeignPermit {
         result: Option<Type>,
     ) -> Result<HostFunction, String> {
         let reals = parameters.iter().filter(|&ty| *ty == Type::Real).count();
-        if reals > REALS || parameters.len() - reals > WORDS {
+        if reals > MOST_REALS || parameters.len() - reals > MOST_WORDS {
             return Err(format!(
-                "a C function can take at most {REALS} reals and {WORDS} other values"
+                "a C function can take at most {MOST_REALS} reals and {MOST_WORDS} other values"
             ));
         }
-        let symbol = CString::new(name).unwrap_or_default();
-        // SAFETY: the name is a C string.
-        let address = unsafe { libc::dlsym(libc::RTLD_DEFAULT, symbol.as_ptr()) } as usize;
-        if address == 0 {
+        let Some(function) = CFunction::find(name) else {
             return Err("this process has no C function of that name".into());
-        }
-        let (count, results) = (parameters.len(), Vec::from_iter(result.clone()));
+        };
+        let count = parameters.len();
+        let results = Vec::from_iter(result.clone());
         let body = Box::new(move |exchange: &mut Exchange| {
-            let arguments: Option<Vec<Value>> = (0..count).map(|_| exchange.value()).collect();
-            let arguments = arguments.ok_or("an argument could not be copied")?;
+            let mut values = Vec::new();
+            for _ in 0..count {
+                values.push(exchange.value().ok_or("an argument could not be copied")?);
+            }
             // SAFETY: as the permit's maker promises.
-            unsafe { call(address, &arguments, result.as_ref()) }
-                .into_iter()
-                .for_each(|value| exchange.give(value));
+            let value = unsafe { call(function, &values, result.as_ref()) };
+            if result.is_some() {
+                exchange.give(value);
+            }
             Ok(())
         });
         Ok(HostFunction {
@@ -60,51 +56,45 @@ impl ForeignPermit {
     }
 }
 
-unsafe fn call(address: usize, arguments: &[Value], result: Option<&Type>) -> Option<Value> {
-    let (mut words, mut reals, mut strings): (Vec<i64>, Vec<f64>, Vec<Vec<u8>>) =
-        Default::default();
-    for argument in arguments {
-        match argument {
-            Value::Real(real) => reals.push(*real),
-            Value::Integer(integer) => words.push(*integer),
-            Value::Boolean(truth) => words.push((*truth).into()),
-            Value::Character(code) => words.push(*code as i64),
+/// Without a type for the result, the value that this gives means nothing.
+unsafe fn call(function: CFunction, values: &[Value], result: Option<&Type>) -> Value {
+    let mut arguments = Arguments::default();
+    // Keeps the C strings alive until the result, which may point into one, has been copied.
+    let mut strings = Vec::new();
+    for value in values {
+        match value {
+            Value::Real(real) => arguments.reals.push(*real),
+            Value::Integer(integer) => arguments.words.push(*integer),
+            Value::Boolean(truth) => arguments.words.push((*truth).into()),
+            Value::Character(code) => arguments.words.push(*code as i64),
             Value::String(text) => {
-                strings.push([text.as_bytes(), &[0]].concat());
-                words.extend(strings.last_mut().map(|bytes| bytes.as_mut_ptr() as i64));
+                let mut bytes = [text.as_bytes(), b"\0"].concat();
+                arguments.words.push(bytes.as_mut_ptr() as i64);
+                strings.push(bytes);
             }
             _ => {}
         }
     }
-    words.resize(WORDS, 0);
-    reals.resize(REALS, 0.0);
-    macro_rules! giving {
-        ($result:ty) => {
-            transmute::<usize, unsafe extern "C" fn(i64, ...) -> $result>(address)(
-                words[0], words[1], words[2], words[3], words[4], words[5], reals[0], reals[1],
-                reals[2], reals[3], reals[4], reals[5], reals[6], reals[7],
-            )
-        };
+    // SAFETY: as the caller promises.
+    let value = unsafe {
+        match result {
+            Some(Type::Real) => Value::Real(function.call(arguments)),
+            Some(Type::Boolean) => Value::Boolean(function.call::<c_int>(arguments) != 0),
+            Some(Type::Character) => Value::Character(character(function.call(arguments))),
+            Some(Type::String) => Value::String(copy_string(function.call(arguments))),
+            _ => Value::Integer(function.call::<c_int>(arguments).into()),
+        }
+    };
+    // What it has printed must come before what the program prints next.
+    foreign::flush_output();
+    value
+}
+
+/// A null pointer gives the empty string.
+unsafe fn copy_string(text: *const c_char) -> String {
+    if text.is_null() {
+        return String::new();
     }
-    // SAFETY: as the caller promises. A function ignores the registers that it has no parameter
-    // for.
-    unsafe {
-        let value = match result {
-            Some(Type::Real) => Value::Real(giving!(f64)),
-            Some(Type::Boolean) => Value::Boolean(giving!(c_int) != 0),
-            Some(Type::Character) => Value::Character(character(giving!(c_int) as u32)),
-            Some(Type::String) => {
-                let text = giving!(*const c_char);
-                Value::String(if text.is_null() {
-                    String::new()
-                } else {
-                    CStr::from_ptr(text).to_string_lossy().into()
-                })
-            }
-            _ => Value::Integer(giving!(c_int).into()),
-        };
-        // What it has printed must come before what the program prints next.
-        libc::fflush(std::ptr::null_mut());
-        result.map(|_| value)
-    }
+    // SAFETY: the caller gives a C string.
+    unsafe { CStr::from_ptr(text) }.to_string_lossy().into()
 }

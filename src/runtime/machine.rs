@@ -4,11 +4,12 @@ use std::cell::Cell;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use super::boundary::{self, Unwound};
 use super::fault::{Fault, Outcome};
 use super::memory::{Area, Budget};
 use super::sweep::Sweep;
 use super::{Context, Copier, Shape, Signal, Stack, Value, nesting};
+use crate::platform::crossing;
+use crate::platform::frames::Unwound;
 
 /// The word that a [`Signal`] writes lies this far before the context, so that no reference to the
 /// context covers it.
@@ -136,10 +137,10 @@ impl Machine {
     ) -> Result<(), (Box<Fault>, Option<Unwound<'stack>>)> {
         // SAFETY: as the caller promises. The pointer comes from the area, so it may reach the
         // globals too.
-        unsafe { boundary::enter(self.context_address(), slots, entry, stack.top()) };
+        unsafe { crossing::enter(self.context_address().cast(), slots, entry, stack.top()) };
         let context = self.context();
         let flushed = context.output.finish();
-        context.failed = false;
+        context.crossing.must_leave = false;
         let Some(fault) = context.fault.take() else {
             return flushed.map_err(|fault| (fault, None));
         };
@@ -149,7 +150,7 @@ impl Machine {
             .filter(|other| other.cause.is_some() && fault.cause.is_none())
             .unwrap_or(fault);
         // SAFETY: the run failed, and the result borrows the stack.
-        Err((fault, Some(unsafe { Unwound::new(context) })))
+        Err((fault, Some(unsafe { context.crossing.unwound() })))
     }
 
     /// Begins to free all that the globals do not lead to. The context must not allocate before

@@ -5,8 +5,8 @@ use std::ptr::NonNull;
 use std::sync::Arc;
 
 use super::fault::{Fault, FaultKind, Outcome};
-use super::{BRIEF, Signal, pages};
-use crate::room;
+use super::{BRIEF, Signal};
+use crate::platform::{pages, room};
 
 /// The system allocator gives this alignment at no cost, and zeroes large blocks without touching
 /// them.

@@ -1,7 +1,6 @@
 //! What generated code needs while it runs. All state belongs to one [`Context`]; nothing is
 //! process-wide.
 
-mod boundary;
 mod chore;
 mod collector;
 mod context;
@@ -20,9 +19,7 @@ mod memory;
 pub mod nesting;
 mod notation;
 mod output;
-mod pages;
 mod routines;
-pub mod sampler;
 mod scratch;
 mod services;
 mod shape;
@@ -33,6 +30,7 @@ mod sweep;
 mod text;
 mod value;
 
+pub use crate::platform::pages::executable_memory_is_allowed;
 pub use collector::Collector;
 pub use context::Context;
 pub use copier::Copier;
@@ -45,7 +43,6 @@ pub use input::Input;
 pub use machine::Machine;
 pub use notation::Notation;
 pub use output::Output;
-pub use pages::executable_memory_is_allowed;
 pub use routines::{Behaviour, Routine, Word};
 pub use services::ARRAY_HEADER;
 pub use shape::{Field, Form, Shape};

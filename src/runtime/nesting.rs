@@ -2,7 +2,7 @@
 //! stack may be tiny.
 
 use super::fault::{Fault, FaultKind, Outcome};
-use crate::room;
+use crate::platform::room;
 
 /// This many levels need no more stack than an ordinary function.
 const SHALLOW: usize = 4;
@@ -15,13 +15,7 @@ const DROP_PER_LEVEL: usize = if cfg!(debug_assertions) { 208 } else { 96 };
 
 /// Does the work on a stack that has room for it, which is the current one if possible.
 pub fn with_room<T>(work: impl FnOnce() -> T) -> T {
-    let has_enough = stacker::remaining_stack().is_some_and(|remaining| remaining >= NEEDED);
-    // `stacker` panics if the system refuses it a stack.
-    if has_enough || !room::has(3 * NEEDED) {
-        work()
-    } else {
-        stacker::grow(2 * NEEDED, work)
-    }
+    room::with_stack_left(NEEDED, work)
 }
 
 /// The same for work that is known to recurse this many levels deep.
@@ -41,7 +35,7 @@ pub fn ensure_droppable(depth: usize) -> Outcome<()> {
         return Ok(());
     }
     // No room at all means that this is not the thread's own stack, as in a host function.
-    let Some(room @ 1..) = stacker::remaining_stack() else {
+    let Some(room @ 1..) = room::stack_left() else {
         return Ok(());
     };
     if room >= depth * DROP_PER_LEVEL {

@@ -1,8 +1,8 @@
 //! The table of routines that generated code may call: their names, signatures and behaviour.
 
-use super::boundary::guard;
 use super::dynamic::Operation;
 use super::{Check, Context, FaultKind, HostCall, Notation, Shape, Text, services};
+use crate::platform::crossing::guard;
 
 /// A value as it crosses into or out of a routine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,11 +3,11 @@
 
 use super::fault::Outcome;
 use super::memory;
-use super::pages::{self, Pages};
-use crate::room;
+use crate::platform::pages::{self, Access, Pages};
+use crate::platform::{limits, room};
 
-/// Stays inaccessible. It is a multiple of every page size.
-const GUARD: usize = 64 << 10;
+/// Stays inaccessible.
+const GUARD: usize = pages::LARGEST_PAGE;
 /// Left below the deepest generated frame for the runtime's routines and for the host's functions.
 const FOR_RUST: usize = 8 << 20;
 /// The same, where the system is short of addresses.
@@ -46,7 +46,7 @@ impl Stack {
             return Self::map(wanted, FOR_RUST);
         }
         // The heap needs addresses too.
-        let share = pages::address_limit().map_or(usize::MAX, |limit| limit / 4);
+        let share = limits::address_space().map_or(usize::MAX, |limit| limit / 4);
         if demand.depth <= share
             && let Ok(stack) = Self::map(wanted, FOR_RUST)
         {
@@ -79,7 +79,7 @@ impl Stack {
         let size = usable.saturating_add(for_rust + GUARD) & !(GUARD - 1);
         let mut pages = Pages::map(size).map_err(|_| memory::refused(size))?;
         pages
-            .protect(GUARD, libc::PROT_NONE)
+            .protect(GUARD, Access::Nothing)
             .map_err(|_| memory::refused(size))?;
         let mut stack = Self {
             pages,

@@ -1,9 +1,9 @@
 //! Finds the objects and string buffers that a running program can still reach.
 
-use std::arch::asm;
 use std::ops::Range;
 
 use super::Block;
+use crate::platform::frames::Registers;
 use crate::runtime::Signal;
 use crate::runtime::fault::Outcome;
 use crate::runtime::text::Texts;
@@ -123,31 +123,4 @@ impl Marker<'_> {
             None => unsafe { Texts::mark(start) },
         }
     }
-}
-
-pub type Registers = [usize; 18];
-
-/// Notes the registers that outlive a call, and gives the stack pointer. A register that a caller
-/// relies on either still has its value, or has been pushed above the stack pointer.
-#[inline(always)]
-pub fn note_registers(words: &mut Registers) -> usize {
-    let stack_pointer: usize;
-    // SAFETY: this writes only within the array.
-    unsafe {
-        #[cfg(target_arch = "x86_64")]
-        asm!(
-            "mov [rax], rbx", "mov [rax + 8], rbp", "mov [rax + 16], r12", "mov [rax + 24], r13", "mov [rax + 32], r14",
-            "mov rax, rsp",
-            inout("rax") words.as_mut_ptr() as usize => stack_pointer,
-        );
-        #[cfg(target_arch = "aarch64")]
-        asm!(
-            "stp x19, x20, [x0]", "stp x21, x22, [x0, #16]", "stp x23, x24, [x0, #32]", "stp x25, x26, [x0, #48]",
-            "stp x27, x28, [x0, #64]", "stp d8, d9, [x0, #80]", "stp d10, d11, [x0, #96]", "stp d12, d13, [x0, #112]",
-            "stp d14, d15, [x0, #128]",
-            "mov x0, sp",
-            inout("x0") words.as_mut_ptr() as usize => stack_pointer,
-        );
-    }
-    stack_pointer
 }

@@ -18,6 +18,7 @@ use super::chore::{self, pause};
 use super::fault::Outcome;
 use super::memory::{Area, Budget};
 use super::text::Texts;
+use crate::platform::frames;
 
 const CELL_SIZES: [usize; 17] = [
     16, 32, 48, 64, 80, 96, 112, 128, 160, 208, 272, 384, 512, 768, 1024, 1360, 2048,
@@ -199,8 +200,8 @@ impl Collector {
         texts: &mut Texts,
         signal: &Signal,
     ) -> Outcome<()> {
-        let mut registers = mark::Registers::default();
-        let stack = mark::note_registers(&mut registers)..self.stack_top;
+        let mut registers = frames::Registers::default();
+        let stack = frames::note_registers(&mut registers)..self.stack_top;
         // SAFETY: as the caller promises.
         unsafe { self.collect_from(budget, texts, signal, &registers, stack) }
     }
@@ -213,7 +214,7 @@ impl Collector {
         budget: &mut Budget,
         texts: &mut Texts,
         signal: &Signal,
-        registers: &mark::Registers,
+        registers: &frames::Registers,
         stack: Range<usize>,
     ) -> Outcome<()> {
         for block in &mut self.blocks {

@@ -35,7 +35,8 @@ pub unsafe fn begin_script(context: &mut Context, globals: *mut u8, size: usize)
 
 /// Ends the run without a fault.
 pub fn exit(context: &mut Context, status: i64) -> Outcome<()> {
-    (context.exit_status, context.failed) = (status as i32, true);
+    context.exit_status = status as i32;
+    context.crossing.must_leave = true;
     Ok(())
 }
 

@@ -7,7 +7,7 @@ use super::expressions::Operand;
 use super::scopes::{Binding, Scope};
 use crate::diagnostic::Diagnostic;
 use crate::meter::Excess;
-use crate::room;
+use crate::platform::room;
 use crate::shank::limits;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Constant, Expression};

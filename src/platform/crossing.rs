@@ -1,23 +1,42 @@
-//! The crossing between Rust and generated code: the only assembly in the project.
+//! The crossing between Rust and generated code.
 //!
 //! [`enter`] saves the registers that Rust expects to survive and switches stacks. A routine that
-//! fails sets `Context::failed` and returns as usual; the guard around it then jumps to [`unwind`],
-//! which returns from `enter`. So no Rust frame is ever skipped, and generated code spends nothing
-//! on passing a failure up.
+//! fails sets [`Crossing::must_leave`] and returns as usual; the guard around it then jumps to
+//! [`unwind`], which returns from `enter`. So no Rust frame is ever skipped, and generated code
+//! spends nothing on passing a failure up.
 
 use std::arch::naked_asm;
 use std::mem::offset_of;
 
-use super::context::Context;
+use super::frames::{Link, Unwound};
 
-#[cfg(not(all(unix, any(target_arch = "x86_64", target_arch = "aarch64"))))]
-compile_error!("shank-jit needs a Unix system on x86-64 or aarch64");
+/// What the assembly keeps of a run. The context that generated code is given must start with it.
+#[derive(Default)]
+#[repr(C)]
+pub struct Crossing {
+    /// Ends the run as soon as the running routine returns.
+    pub must_leave: bool,
+    /// The stack pointer to go back to.
+    host_stack: usize,
+    /// Where generated code had called the routine that ended the run.
+    last_call: Link,
+}
+
+impl Crossing {
+    /// # Safety
+    /// A routine must have ended the last run, on a stack that stays mapped and unused while the
+    /// result is read.
+    pub unsafe fn unwound<'stack>(&self) -> Unwound<'stack> {
+        // SAFETY: as the caller promises.
+        unsafe { Unwound::new(self.last_call) }
+    }
+}
 
 /// Calls `entry(slots)` on the stack that ends at `stack_top`, with the context in Cranelift's
 /// pinned register.
 #[unsafe(naked)]
 pub unsafe extern "C" fn enter(
-    context: *mut Context,
+    context: *mut Crossing,
     slots: *mut u8,
     entry: *const u8,
     stack_top: *mut u8,
@@ -34,7 +53,7 @@ pub unsafe extern "C" fn enter(
         "call rdx",
         "mov rdi, r15",
         "jmp {leave}",
-        host_stack = const offset_of!(Context, host_stack),
+        host_stack = const offset_of!(Crossing, host_stack),
         leave = sym leave,
     );
     #[cfg(target_arch = "aarch64")]
@@ -42,7 +61,8 @@ pub unsafe extern "C" fn enter(
         "stp x29, x30, [sp, #-160]!",
         "stp x19, x20, [sp, #16]", "stp x21, x22, [sp, #32]", "stp x23, x24, [sp, #48]",
         "stp x25, x26, [sp, #64]", "stp x27, x28, [sp, #80]",
-        "stp d8, d9, [sp, #96]", "stp d10, d11, [sp, #112]", "stp d12, d13, [sp, #128]", "stp d14, d15, [sp, #144]",
+        "stp d8, d9, [sp, #96]", "stp d10, d11, [sp, #112]",
+        "stp d12, d13, [sp, #128]", "stp d14, d15, [sp, #144]",
         "mov x9, sp",
         "str x9, [x0, #{host_stack}]",
         "mov sp, x3",
@@ -52,20 +72,20 @@ pub unsafe extern "C" fn enter(
         "blr x2",
         "mov x0, x21",
         "b {leave}",
-        host_stack = const offset_of!(Context, host_stack),
+        host_stack = const offset_of!(Crossing, host_stack),
         leave = sym leave,
     );
 }
 
 /// The second half of [`enter`].
 #[unsafe(naked)]
-unsafe extern "C" fn leave(context: *mut Context) {
+unsafe extern "C" fn leave(context: *mut Crossing) {
     #[cfg(target_arch = "x86_64")]
     naked_asm!(
         "mov rsp, [rdi + {host_stack}]",
         "pop r15", "pop r14", "pop r13", "pop r12", "pop rbx", "pop rbp",
         "ret",
-        host_stack = const offset_of!(Context, host_stack),
+        host_stack = const offset_of!(Crossing, host_stack),
     );
     #[cfg(target_arch = "aarch64")]
     naked_asm!(
@@ -73,25 +93,26 @@ unsafe extern "C" fn leave(context: *mut Context) {
         "mov sp, x9",
         "ldp x19, x20, [sp, #16]", "ldp x21, x22, [sp, #32]", "ldp x23, x24, [sp, #48]",
         "ldp x25, x26, [sp, #64]", "ldp x27, x28, [sp, #80]",
-        "ldp d8, d9, [sp, #96]", "ldp d10, d11, [sp, #112]", "ldp d12, d13, [sp, #128]", "ldp d14, d15, [sp, #144]",
+        "ldp d8, d9, [sp, #96]", "ldp d10, d11, [sp, #112]",
+        "ldp d12, d13, [sp, #128]", "ldp d14, d15, [sp, #144]",
         "ldp x29, x30, [sp], #160",
         "ret",
-        host_stack = const offset_of!(Context, host_stack),
+        host_stack = const offset_of!(Crossing, host_stack),
     );
 }
 
 /// Jumped to by a guard, with the registers as generated code left them. Notes where that was, and
 /// leaves.
 #[unsafe(naked)]
-pub unsafe extern "C" fn unwind(context: *mut Context) {
+pub unsafe extern "C" fn unwind(context: *mut Crossing) {
     #[cfg(target_arch = "x86_64")]
     naked_asm!(
         "mov [rdi + {frame}], rbp",
         "mov rax, [rsp]",
         "mov [rdi + {address}], rax",
         "jmp {leave}",
-        frame = const offset_of!(Context, failed_frame),
-        address = const offset_of!(Context, failed_address),
+        frame = const offset_of!(Crossing, last_call.frame),
+        address = const offset_of!(Crossing, last_call.return_address),
         leave = sym leave,
     );
     #[cfg(target_arch = "aarch64")]
@@ -99,8 +120,8 @@ pub unsafe extern "C" fn unwind(context: *mut Context) {
         "str x29, [x0, #{frame}]",
         "str x30, [x0, #{address}]",
         "b {leave}",
-        frame = const offset_of!(Context, failed_frame),
-        address = const offset_of!(Context, failed_address),
+        frame = const offset_of!(Crossing, last_call.frame),
+        address = const offset_of!(Crossing, last_call.return_address),
         leave = sym leave,
     );
 }
@@ -114,62 +135,28 @@ macro_rules! guard {
             "push rdi",
             "call {routine}",
             "pop rdi",
-            "cmp byte ptr [rdi + {failed}], 0",
+            "cmp byte ptr [rdi + {must_leave}], 0",
             "jne {unwind}",
             "ret",
             routine = sym $routine,
-            failed = const std::mem::offset_of!($crate::runtime::Context, failed),
-            unwind = sym $crate::runtime::boundary::unwind,
+            must_leave = const std::mem::offset_of!($crate::platform::crossing::Crossing, must_leave),
+            unwind = sym $crate::platform::crossing::unwind,
         );
         #[cfg(target_arch = "aarch64")]
         std::arch::naked_asm!(
             "stp x0, x30, [sp, #-16]!",
             "bl {routine}",
             "ldp x9, x30, [sp], #16",
-            "ldrb w10, [x9, #{failed}]",
+            "ldrb w10, [x9, #{must_leave}]",
             "cbnz w10, 2f",
             "ret",
             "2:",
             "mov x0, x9",
             "b {unwind}",
             routine = sym $routine,
-            failed = const std::mem::offset_of!($crate::runtime::Context, failed),
-            unwind = sym $crate::runtime::boundary::unwind,
+            must_leave = const std::mem::offset_of!($crate::platform::crossing::Crossing, must_leave),
+            unwind = sym $crate::platform::crossing::unwind,
         );
     };
 }
-pub(super) use guard;
-
-/// The return addresses of the frames that a fault left behind, innermost first.
-pub struct Unwound<'stack> {
-    address: usize,
-    frame: *const usize,
-    stack: std::marker::PhantomData<&'stack super::Stack>,
-}
-
-impl Unwound<'_> {
-    /// # Safety
-    /// The context's last run must have failed, on a stack that stays mapped and unused while this
-    /// is read.
-    pub(super) unsafe fn new(context: &Context) -> Self {
-        Self {
-            address: context.failed_address,
-            frame: context.failed_frame,
-            stack: std::marker::PhantomData,
-        }
-    }
-}
-
-impl Iterator for Unwound<'_> {
-    type Item = usize;
-
-    fn next(&mut self) -> Option<usize> {
-        if self.frame.is_null() {
-            return None;
-        }
-        let address = self.address;
-        // SAFETY: every generated frame starts with its caller's frame pointer and return address.
-        (self.frame, self.address) = unsafe { (*self.frame as *const usize, *self.frame.add(1)) };
-        Some(address)
-    }
-}
+pub(crate) use guard;

@@ -4,7 +4,8 @@
 //! Graders often run programs under `ulimit -v`. There `stacker` panics if it is refused a stack,
 //! and a refused allocation aborts the process, so the compiler asks before it takes.
 
-use std::ptr;
+use super::limits;
+use super::pages::Pages;
 
 /// The compiler recurses over the program's nesting. Pages that it never reaches cost only their
 /// addresses.
@@ -23,40 +24,32 @@ pub struct NoStack;
 
 /// Whether the process has a limit on its address space or its data.
 pub fn is_limited() -> bool {
-    [libc::RLIMIT_AS, libc::RLIMIT_DATA]
-        .into_iter()
-        .any(|resource| {
-            let mut limit = libc::rlimit {
-                rlim_cur: libc::RLIM_INFINITY,
-                rlim_max: libc::RLIM_INFINITY,
-            };
-            // SAFETY: the pointer is to a live value of the right type, which a failure leaves as it
-            // is.
-            unsafe { libc::getrlimit(resource, &mut limit) };
-            limit.rlim_cur != libc::RLIM_INFINITY
-        })
+    limits::address_space().is_some()
 }
 
 /// Whether the system would grant this many more bytes just now.
 pub fn has(size: usize) -> bool {
-    let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
-    // SAFETY: a new anonymous mapping at an address of the system's choice overlaps nothing.
-    let start = unsafe {
-        libc::mmap(
-            ptr::null_mut(),
-            size,
-            libc::PROT_READ | libc::PROT_WRITE,
-            flags,
-            -1,
-            0,
-        )
-    };
-    if start == libc::MAP_FAILED {
-        return false;
+    Pages::map(size).is_ok()
+}
+
+/// The bytes left of the calling thread's stack, if that is known.
+#[inline]
+pub fn stack_left() -> Option<usize> {
+    stacker::remaining_stack()
+}
+
+/// Does the work on a stack with `needed` bytes left. That is the current one if it has them, or if
+/// the system has no room for another.
+pub fn with_stack_left<T>(needed: usize, work: impl FnOnce() -> T) -> T {
+    if has_stack_left(needed) || !has(3 * needed) {
+        work()
+    } else {
+        stacker::grow(2 * needed, work)
     }
-    // SAFETY: it was mapped with this size just above, and nothing points into it.
-    unsafe { libc::munmap(start, size) };
-    true
+}
+
+fn has_stack_left(needed: usize) -> bool {
+    stack_left().is_some_and(|left| left >= needed)
 }
 
 /// Any size but the smallest is taken only where it is a small part of the room.
@@ -90,7 +83,7 @@ pub fn on_best_stack<T>(work: impl FnOnce() -> T) -> T {
 
 /// Takes a new stack only if the current one may be too small for one more deeply nested tree.
 pub fn on_ample_stack<T>(work: impl FnOnce() -> T) -> Result<T, NoStack> {
-    if stacker::remaining_stack().is_some_and(|remaining| remaining >= SMALLEST_STACK / 2) {
+    if has_stack_left(SMALLEST_STACK / 2) {
         return Ok(work());
     }
     on_new_stack(work)

@@ -4,7 +4,14 @@ use std::ops::Range;
 use std::{io, ptr};
 
 /// A multiple of every page size.
-const LARGEST_PAGE: usize = 64 << 10;
+pub const LARGEST_PAGE: usize = 64 << 10;
+
+/// What may be done with some pages.
+#[derive(Clone, Copy)]
+pub enum Access {
+    Nothing,
+    ReadAndRun,
+}
 
 /// Whole pages, which cost nothing until they are touched.
 pub struct Pages {
@@ -16,38 +23,33 @@ pub struct Pages {
 unsafe impl Send for Pages {}
 
 impl Pages {
+    /// New pages of zeros, to be read and written.
     pub fn map(size: usize) -> io::Result<Self> {
+        let protection = libc::PROT_READ | libc::PROT_WRITE;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
         // SAFETY: a new anonymous mapping at an address of the system's choice overlaps nothing.
-        let start = unsafe {
-            libc::mmap(
-                ptr::null_mut(),
-                size,
-                libc::PROT_READ | libc::PROT_WRITE,
-                flags,
-                -1,
-                0,
-            )
-        };
+        let start = unsafe { libc::mmap(ptr::null_mut(), size, protection, flags, -1, 0) };
         if start == libc::MAP_FAILED {
-            Err(io::Error::last_os_error())
-        } else {
-            Ok(Self {
-                start: start.cast(),
-                size,
-            })
+            return Err(io::Error::last_os_error());
         }
+        Ok(Self {
+            start: start.cast(),
+            size,
+        })
     }
 
     /// Changes what may be done with the first `size` bytes.
-    pub fn protect(&mut self, size: usize, protection: libc::c_int) -> io::Result<()> {
+    pub fn protect(&mut self, size: usize, access: Access) -> io::Result<()> {
+        let protection = match access {
+            Access::Nothing => libc::PROT_NONE,
+            Access::ReadAndRun => libc::PROT_READ | libc::PROT_EXEC,
+        };
         // SAFETY: the range lies in our own mapping, to which Rust holds no references.
         let status = unsafe { libc::mprotect(self.start.cast(), size.min(self.size), protection) };
-        if status == 0 {
-            Ok(())
-        } else {
-            Err(io::Error::last_os_error())
+        if status != 0 {
+            return Err(io::Error::last_os_error());
         }
+        Ok(())
     }
 
     pub fn start(&self) -> *mut u8 {
@@ -68,22 +70,7 @@ impl Drop for Pages {
 
 /// Some systems forbid making memory executable, and Cranelift's arena panics when it meets one.
 pub fn executable_memory_is_allowed() -> io::Result<()> {
-    Pages::map(1)?.protect(1, libc::PROT_READ | libc::PROT_EXEC)
-}
-
-/// The bytes that the process may map in all, if `ulimit -v` or `ulimit -d` bounds that.
-pub fn address_limit() -> Option<usize> {
-    let limit_of = |resource| {
-        let mut limit = libc::rlimit {
-            rlim_cur: libc::RLIM_INFINITY,
-            rlim_max: libc::RLIM_INFINITY,
-        };
-        // SAFETY: the call writes only to `limit`, and leaves it alone if it fails.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur
-    };
-    let least = limit_of(libc::RLIMIT_AS).min(limit_of(libc::RLIMIT_DATA));
-    (least != libc::RLIM_INFINITY).then_some(least as usize)
+    Pages::map(1)?.protect(1, Access::ReadAndRun)
 }
 
 /// Lets the system take back the whole pages among these addresses, which stay valid.
