@@ -1,13 +1,15 @@
 //! Bounds how much passes may grow the code, and so the time to compile it. Hot functions are
 //! served first.
 
+use std::cmp::Reverse;
+
 use cranelift_entity::SecondaryMap;
 
-use super::rewrite::Place;
 use crate::ir::{Block, CallGraph, FunctionId, Module, Op};
 
-/// Instructions that any program may grow by in each phase, beside a share of its size.
+/// Instructions that any program may grow by in each phase.
 const ALLOWANCE: usize = 6000;
+/// Beside that, it may grow by its size over this.
 const SHARE: usize = 8;
 
 /// Instructions that may still be added.
@@ -15,8 +17,13 @@ const SHARE: usize = 8;
 pub struct Budget(usize);
 
 impl Budget {
+    /// Takes that many if they are left, and tells whether they were.
     pub fn spend(&mut self, size: usize) -> bool {
-        self.0.checked_sub(size).map(|rest| self.0 = rest).is_some()
+        let Some(rest) = self.0.checked_sub(size) else {
+            return false;
+        };
+        self.0 = rest;
+        true
     }
 }
 
@@ -27,61 +34,65 @@ pub struct Share {
     pub is_hot: bool,
 }
 
-/// A function's heat is the depth of loops and recursion around its deepest loop, through all its
-/// callers.
+/// The depth of loops and recursion around some code, through all its callers.
+type Heat = usize;
+
+struct Applicant {
+    id: FunctionId,
+    /// Of its deepest loop.
+    heat: Heat,
+    size: usize,
+}
+
 pub fn shares(module: &Module, graph: &CallGraph) -> SecondaryMap<FunctionId, Share> {
-    let (mut at_entry, mut ranking) = (SecondaryMap::<FunctionId, usize>::new(), Vec::new());
+    let mut heat_at_entry: SecondaryMap<FunctionId, Heat> = SecondaryMap::new();
+    let mut applicants = Vec::new();
     for id in graph.bottom_up().rev() {
-        at_entry[id] += usize::from(graph.recursive[id]);
+        heat_at_entry[id] += usize::from(graph.recursive[id]);
         let body = &module.functions[id].body;
-        ranking.push((
-            note_heat(body, at_entry[id], id, &mut at_entry),
-            body.size(),
+        let heat = spread_heat(body, heat_at_entry[id], id, &mut heat_at_entry);
+        applicants.push(Applicant {
             id,
-        ));
+            heat,
+            size: body.size(),
+        });
     }
-    ranking.sort_by_key(|&(heat, size, _)| (std::cmp::Reverse(heat), size));
-    let mut pool = ALLOWANCE + ranking.iter().map(|&(_, size, _)| size).sum::<usize>() / SHARE;
+    applicants.sort_by_key(|applicant| (Reverse(applicant.heat), applicant.size));
+
+    let total_size: usize = applicants.iter().map(|applicant| applicant.size).sum();
+    let mut pool = ALLOWANCE + total_size / SHARE;
     let mut shares = SecondaryMap::new();
-    for (heat, size, id) in ranking {
-        let granted = if heat == 0 {
-            0
-        } else {
-            pool.min(400 + 5 * size)
-        };
+    for Applicant { id, heat, size } in applicants {
+        let wanted = if heat == 0 { 0 } else { 400 + 5 * size };
+        let granted = wanted.min(pool);
         // Few functions use all that they are granted.
-        pool -= granted.min(100 + 2 * size);
+        let likely_use = 100 + 2 * size;
+        pool -= granted.min(likely_use);
         shares[id] = Share {
             budget: Budget(granted),
-            is_hot: at_entry[id] > 0,
+            is_hot: heat_at_entry[id] > 0,
         };
     }
     shares
 }
 
-/// Gives the greatest heat in the block.
-fn note_heat(
+/// Passes the heat of each call on to its callee, and gives the greatest heat in the block.
+fn spread_heat(
     block: &Block,
-    heat: usize,
+    heat: Heat,
     own: FunctionId,
-    at_entry: &mut SecondaryMap<FunctionId, usize>,
-) -> usize {
+    heat_at_entry: &mut SecondaryMap<FunctionId, Heat>,
+) -> Heat {
     let mut greatest = heat;
     for inst in &block.insts {
         if let Op::Call(callee) = inst.op
             && callee != own
         {
-            at_entry[callee] = at_entry[callee].max(heat);
+            heat_at_entry[callee] = heat_at_entry[callee].max(heat);
         }
-        for (position, region) in inst.regions.iter().enumerate() {
-            if !Place::default().within(inst.op, position).is_rare {
-                greatest = greatest.max(note_heat(
-                    region,
-                    heat + usize::from(inst.op.is_loop()),
-                    own,
-                    at_entry,
-                ));
-            }
+        let inner_heat = heat + usize::from(inst.op.is_loop());
+        for region in inst.usual_regions() {
+            greatest = greatest.max(spread_heat(region, inner_heat, own, heat_at_entry));
         }
     }
     greatest

@@ -21,10 +21,9 @@ impl Copier {
     }
 
     pub fn bind(&mut self, temps: &[Temp], values: &[Value]) {
-        temps
-            .iter()
-            .zip(values)
-            .for_each(|(&temp, &value)| self.replace(temp.into(), value));
+        for (&temp, &value) in temps.iter().zip(values) {
+            self.replace(temp.into(), value);
+        }
     }
 
     pub fn value(&self, value: Value) -> Value {
@@ -35,6 +34,7 @@ impl Copier {
         values.iter().map(|&value| self.value(value)).collect()
     }
 
+    /// Makes a fresh temporary to stand for each of these.
     fn renew<T: FromIterator<Temp>>(&mut self, temps: &[Temp], names: &mut Names) -> T {
         let renew = |&temp: &Temp| {
             let fresh = names.temp(temp.ty);
@@ -44,11 +44,16 @@ impl Copier {
         temps.iter().map(renew).collect()
     }
 
+    fn renew_label(&mut self, label: Label, names: &mut Names) -> Label {
+        let fresh = names.label();
+        self.replace_label(label, fresh);
+        fresh
+    }
+
     pub fn inst(&mut self, inst: &Inst, names: &mut Names) -> Inst {
-        let mut renew = |label: Label| *self.labels.entry(label).insert_entry(names.label()).get();
         let op = match inst.op {
-            Op::Scope(label) => Op::Scope(renew(label)),
-            Op::Loop(label) => Op::Loop(renew(label)),
+            Op::Scope(label) => Op::Scope(self.renew_label(label, names)),
+            Op::Loop(label) => Op::Loop(self.renew_label(label, names)),
             Op::Exit(label) => Op::Exit(self.labels.get(&label).copied().unwrap_or(label)),
             op => op,
         };
@@ -58,11 +63,12 @@ impl Copier {
             .iter()
             .map(|region| self.block(region, names))
             .collect();
+        let results = self.renew(&inst.results, names);
         Inst {
             op,
             args,
             regions,
-            results: self.renew(&inst.results, names),
+            results,
             site: inst.site,
         }
     }
@@ -81,7 +87,7 @@ impl Copier {
         }
     }
 
-    pub fn append(&mut self, insts: &[Inst], code: &mut Builder) {
+    pub fn append<'a>(&mut self, insts: impl IntoIterator<Item = &'a Inst>, code: &mut Builder) {
         for inst in insts {
             let copy = self.inst(inst, &mut code.names);
             code.insts.push(copy);
@@ -94,4 +100,10 @@ impl Copier {
         self.append(&block.insts, code);
         self.values(&block.yields)
     }
+}
+
+/// Appends one round of a counted loop, and gives the values that it carries on.
+pub fn append_round(body: &Block, counter: Value, carried: &[Value], code: &mut Builder) -> Args {
+    let args = [&[counter], carried].concat();
+    Copier::default().run(body, &args, code)
 }

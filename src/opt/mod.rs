@@ -204,7 +204,7 @@ fn within_functions(module: &mut Module, settings: Settings) {
         .sum();
     parallel::map(functions, size, |(id, function)| {
         function.is_hot = shares[id].is_hot;
-        let passes = if rewrite::has_loop(&function.body) {
+        let passes = if function.body.has_loop() {
             WITH_LOOPS
         } else {
             WITHOUT_LOOPS

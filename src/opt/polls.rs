@@ -1,6 +1,12 @@
 //! Makes code look for a wish to stop, often enough that none runs for more than some milliseconds
 //! without.
 //!
+//! ```text
+//! while x < y                    while x < y
+//!     …                              poll
+//!                                    …
+//! ```
+//!
 //! Every cost here is an upper bound. Work whose size is known only as the program runs has none:
 //! the routine that does it looks for itself, unless it is brief.
 //!
@@ -10,7 +16,6 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use super::rewrite::has_call;
 use crate::ir::{Block, CallGraph, FunctionId, Inst, Label, Module, Op, Site, Type};
 use crate::meter;
 use crate::runtime::{BRIEF, Routine};
@@ -39,7 +44,7 @@ pub fn run(module: &mut Module) {
     for (id, function) in meter::until_stopped(&mut module.functions) {
         let cost = poll_loops(&mut function.body);
         // Calls can multiply even without loops or recursion.
-        if module.entries.contains(&id) || has_call(&function.body) || cost > LONGEST_UNANNOUNCED {
+        if module.entries.contains(&id) || function.body.has_call() || cost > LONGEST_UNANNOUNCED {
             function.body.insts.insert(0, poll(Site::default()));
         } else {
             unpolled_costs[id] = Some(cost);

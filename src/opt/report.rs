@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::analysis::{Definitions, Inside};
-use super::rewrite::has_call;
 use crate::ir::{Binary, Block, CallGraph, Inst, Module, Op, Value};
 use crate::runtime::Check;
 use crate::source::Span;
@@ -182,7 +181,7 @@ impl Reader<'_> {
             "the result of `mod` might be negative or too large; a constant divisor and a dividend that cannot be negative would prove it"
         } else if stems_from(|op| matches!(op, Op::Load(_) | Op::TextAt)) {
             "the value is read from memory; giving that variable, field or element limits would prove it"
-        } else if has_call(&owner.regions[0]) {
+        } else if owner.regions[0].has_call() {
             "the loop calls a function that is too large to inline, so it gets no copy without checks"
         } else if owner.label().is_some() && inst.args.get(1).is_some_and(is_carried) {
             "the loop's condition does not bound the value; a `for`, or a test such as `i <= n` in the condition, would"

@@ -5,6 +5,7 @@ use crate::ir::{Args, Block, Builder, Function, Inst, Op, Substitution};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
+    /// An instruction is visited after all that is within it.
     InnerFirst,
     /// What replaces an instruction is not visited.
     OuterFirst,
@@ -20,12 +21,12 @@ pub struct Place {
 }
 
 impl Place {
-    pub fn within(self, op: Op, region: usize) -> Self {
-        let is_rare = self.is_rare || op == Op::If { rare: true } && region == 0;
+    /// The place of an instruction's region.
+    fn within(self, op: Op, region: usize) -> Self {
         Self {
             depth: self.depth + 1,
             is_in_loop: self.is_in_loop || op.is_loop(),
-            is_rare,
+            is_rare: self.is_rare || (op == Op::If { rare: true } && region == 0),
         }
     }
 }
@@ -68,18 +69,15 @@ impl<F: FnMut(&mut Inst, Place, &mut Builder) -> Option<Args>> Rewriter<F> {
                 self.regions(&mut inst, place);
             }
             self.code.site = inst.site;
-            match (self.visit)(&mut inst, place, &mut self.code) {
-                Some(mut values) => {
-                    self.substitution.apply(&mut values);
-                    self.substitution.bind(&inst.results, &values);
-                }
-                None => {
-                    if self.order == Order::OuterFirst {
-                        self.regions(&mut inst, place);
-                    }
-                    self.code.insts.push(inst);
-                }
+            if let Some(mut values) = (self.visit)(&mut inst, place, &mut self.code) {
+                self.substitution.apply(&mut values);
+                self.substitution.bind(&inst.results, &values);
+                continue;
             }
+            if self.order == Order::OuterFirst {
+                self.regions(&mut inst, place);
+            }
+            self.code.insts.push(inst);
         }
         self.substitution.apply(&mut block.yields);
         block.insts = std::mem::replace(&mut self.code.insts, outer);
@@ -92,30 +90,9 @@ impl<F: FnMut(&mut Inst, Place, &mut Builder) -> Option<Args>> Rewriter<F> {
     }
 }
 
-pub fn has_loop(block: &Block) -> bool {
-    block.any(&mut |inst| inst.op.is_loop())
-}
-
-pub fn has_call(block: &Block) -> bool {
-    block.any(&mut |inst| matches!(inst.op, Op::Call(_)))
-}
-
-/// Whether control may leave the instruction by an exit.
-pub fn may_leave(inst: &Inst) -> bool {
-    let mut own = rustc_hash::FxHashSet::default();
-    inst.any(&mut |inst| {
-        own.extend(inst.label());
-        matches!(inst.op, Op::Exit(label) if !own.contains(&label))
-    })
-}
-
-/// Keeps the items whose positions are marked.
+/// Keeps the first `skipped` items, and of the rest those whose positions are marked.
 pub fn keep_marked<T: Copy, C: FromIterator<T>>(items: &[T], skipped: usize, marks: &[bool]) -> C {
     let marks = std::iter::repeat_n(&true, skipped).chain(marks);
-    items
-        .iter()
-        .zip(marks)
-        .filter(|(_, is_kept)| **is_kept)
-        .map(|(&item, _)| item)
-        .collect()
+    let marked = items.iter().zip(marks).filter(|(_, is_kept)| **is_kept);
+    marked.map(|(&item, _)| item).collect()
 }

@@ -11,7 +11,7 @@ use crate::ir::{
 use crate::meter;
 use crate::opt::Context;
 use crate::opt::copier::Copier;
-use crate::opt::rewrite::{Order, has_loop, rewrite};
+use crate::opt::rewrite::{Order, rewrite};
 
 /// No larger than the call itself, or hardly.
 const TINY: usize = 12;
@@ -85,7 +85,7 @@ pub fn run(
 }
 
 fn has_nested_loops(body: &Block) -> bool {
-    body.any(&mut |inst| inst.op.is_loop() && has_loop(&inst.regions[0]))
+    body.any(&mut |inst| inst.op.is_loop() && inst.regions[0].has_loop())
 }
 
 /// Appends a copy of the callee in place of a call, and gives its results.

@@ -5,7 +5,7 @@ use crate::ir::{Args, Binary, Block, Builder, Condition, Function, Inst, Op, Typ
 use crate::opt::Context;
 use crate::opt::analysis::{Definitions, Inside};
 use crate::opt::copier::Copier;
-use crate::opt::rewrite::{Order, has_call, rewrite};
+use crate::opt::rewrite::{Order, rewrite};
 
 const LARGEST: usize = 120;
 
@@ -77,7 +77,7 @@ fn recognise(inst: &Inst) -> Option<Counting> {
         .position(|inst| !inst.op.is_pure() && !matches!(inst.op, Op::Assert(_)))
         .filter(|&position| body.insts[position].op == Op::Exit(label))?;
     if body.size() > LARGEST
-        || has_call(body)
+        || body.has_call()
         || body.insts[exit + 1..]
             .iter()
             .any(|inst| inst.any(&mut |inner| inner.op == Op::Exit(label)))

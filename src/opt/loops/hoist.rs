@@ -12,7 +12,7 @@ pub fn run(function: &mut Function, context: &mut Context) {
         if inst.op.is_loop() {
             let (inside, effects) = (
                 Inside::of(inst),
-                Effects::of(inst, &objects, context.summaries),
+                Effects::of(inst, &objects, &context.summaries),
             );
             let mut hoister = Hoister {
                 context,

@@ -6,7 +6,7 @@
 use super::hoist::always_ends;
 use crate::ir::{Access, Args, Block, Function, Inst, Op, Value, Variable, variables_to_values};
 use crate::opt::analysis::{Effects, Extents, Inside, Object, Objects, Touch};
-use crate::opt::rewrite::{Order, has_call, may_leave, rewrite};
+use crate::opt::rewrite::{Order, rewrite};
 use crate::opt::{Context, assertions};
 
 /// For each loop: more than this would not stay in registers.
@@ -35,17 +35,17 @@ pub fn run(function: &mut Function, context: &mut Context) {
     let (objects, extents) = (Objects::of(function), Extents::of(function));
     rewrite(function, Order::InnerFirst, |inst, place, code| {
         // Across a call, a register has to be saved to memory anyway.
-        if !inst.op.is_loop() || place.is_rare || has_call(&inst.regions[0]) {
+        if !inst.op.is_loop() || place.is_rare || inst.regions[0].has_call() {
             return None;
         }
-        let effects = Effects::of(inst, &objects, context.summaries);
+        let effects = Effects::of(inst, &objects, &context.summaries);
         let frees = effects.writes.may_meet(Touch::whole(Object::FreeLists));
         // A loop that stands for recursion can also run out of stack.
         let has_check = inst.any(&mut |inner| matches!(inner.op, Op::Check(_)));
         let must_store = effects.may_fault
             || has_check
             || frees
-            || may_leave(inst)
+            || inst.may_leave()
             || context.may_be_interrupted;
         let judge = |cell: Cell| {
             Some((
@@ -124,7 +124,7 @@ fn keeps_stores(
         Some(other) if other.address == cell.address => {
             is_loaded |= other == cell && matches!(inner.op, Op::Load(_))
         }
-        _ => others.add(inner, objects, context.summaries),
+        _ => others.add(inner, objects, &context.summaries),
     });
     let touch = Touch {
         object: objects.get(cell.address),

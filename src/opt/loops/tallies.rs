@@ -3,7 +3,7 @@
 
 use crate::ir::{Binary, Function, Inst, Op, Type, Value};
 use crate::opt::analysis::Inside;
-use crate::opt::rewrite::{Order, may_leave, rewrite};
+use crate::opt::rewrite::{Order, rewrite};
 use crate::opt::{Context, polls};
 
 pub fn run(function: &mut Function, context: &mut Context) {
@@ -21,7 +21,7 @@ pub fn run(function: &mut Function, context: &mut Context) {
         // With a timeout, a longer loop may be stopped half way, and must count as it goes.
         if !inst.op.is_loop()
             || context.may_be_interrupted && !polls::is_brief(inst)
-            || may_leave(inst)
+            || inst.may_leave()
             || inst.any(&mut |inner| may_stop(inner))
         {
             return None;

@@ -5,7 +5,7 @@ use super::strips;
 use crate::ir::{Args, Block, Function, Op, Type, Value};
 use crate::opt::Context;
 use crate::opt::copier::Copier;
-use crate::opt::rewrite::{Order, has_call, rewrite};
+use crate::opt::rewrite::{Order, rewrite};
 
 const MOST_CONSTANT_ROUNDS: u64 = 9;
 const LARGEST_STRAIGHT_CODE: usize = 480;
@@ -34,7 +34,7 @@ pub fn run_fully(function: &mut Function, context: &mut Context) {
         let is_worthwhile = || {
             (place.is_in_loop || is_hot)
                 && !place.is_rare
-                && !has_call(body)
+                && !body.has_call()
                 && !body.any(&mut |inner| is_long(inner.op))
         };
         let size = || rounds as usize * body.size();

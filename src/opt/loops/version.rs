@@ -11,7 +11,7 @@ use crate::ir::{
 use crate::opt::Context;
 use crate::opt::analysis::{Definitions, Effects, Inside, Object, Objects, Touch};
 use crate::opt::copier::Copier;
-use crate::opt::rewrite::{Order, has_call, has_loop, rewrite};
+use crate::opt::rewrite::{Order, rewrite};
 use crate::runtime::Check;
 
 const LARGEST_LOOP: usize = 400;
@@ -31,7 +31,7 @@ fn version(
     code: &mut Builder,
 ) -> Option<Args> {
     let is_candidate =
-        inst.op.is_loop() && inst.size() <= LARGEST_LOOP && !has_call(&inst.regions[0]);
+        inst.op.is_loop() && inst.size() <= LARGEST_LOOP && !inst.regions[0].has_call();
     if !is_candidate || !inst.any(&mut |inner| matches!(inner.op, Op::Check(_))) {
         return None;
     }
@@ -42,7 +42,7 @@ fn version(
         inside: &inside,
         counters: Default::default(),
     };
-    let effects = Effects::of(inst, objects, context.summaries);
+    let effects = Effects::of(inst, objects, &context.summaries);
     let (conditions, proven, tested, wraps) = Default::default();
     let mut prover = Prover {
         bounder,
@@ -105,7 +105,7 @@ fn version_innermost(
 ) {
     let outer = code.open();
     for mut inst in std::mem::take(&mut block.insts) {
-        let is_innermost = inst.op.is_loop() && !has_loop(&inst.regions[0]);
+        let is_innermost = inst.op.is_loop() && !inst.regions[0].has_loop();
         code.site = inst.site;
         match is_innermost
             .then(|| version(&inst, objects, context, code))
@@ -150,7 +150,7 @@ impl Prover<'_> {
         if let Op::For { step, .. } = inst.op {
             self.note_counters(inst, step);
         }
-        self.block(body, Some(inst), is_conditional, !has_loop(body));
+        self.block(body, Some(inst), is_conditional, !body.has_loop());
     }
 
     /// `owner` is the loop whose very body this is.
@@ -196,7 +196,7 @@ impl Prover<'_> {
                     inst.regions.iter().for_each(|region| {
                         self.block(region, None, is_conditional || !is_entry, is_innermost)
                     });
-                    if crate::opt::rewrite::may_leave(inst) {
+                    if inst.may_leave() {
                         is_conditional = true
                     } else {
                         self.tested.truncate(before)

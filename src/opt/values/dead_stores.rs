@@ -5,7 +5,6 @@
 
 use crate::ir::{Block, Function, Inst, Op, Value};
 use crate::opt::analysis::{Affine, Definitions, Effects, Inside, Objects, Touch};
-use crate::opt::rewrite::may_leave;
 use crate::opt::{Context, polls};
 use crate::runtime::Routine;
 
@@ -62,8 +61,8 @@ impl Finder<'_, '_> {
             };
             if !overwritten.is_empty() && (!inst.op.is_pure() || may_be_cut_short(inst)) {
                 let (effects, leaves) = (
-                    Effects::of(inst, &self.objects, self.context.summaries),
-                    may_leave(inst),
+                    Effects::of(inst, &self.objects, &self.context.summaries),
+                    inst.may_leave(),
                 );
                 let may_stop = effects.may_fault
                     || may_be_cut_short(inst)

@@ -68,7 +68,7 @@ fn walk(
                 .insert(param, surroundings.assume(Cell::Parameter(id, position)));
         }
     }
-    let has_loops = crate::opt::rewrite::has_loop(&function.body);
+    let has_loops = function.body.has_loop();
     while has_loops && std::mem::take(&mut walker.has_grown) {
         walker.region(&mut function.body, None);
         walker.walks += 1;

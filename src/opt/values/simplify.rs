@@ -277,7 +277,7 @@ impl Simplifier<'_, '_> {
 
     fn forget_what_changes(&mut self, inst: &Inst) {
         if self.contents.len() > 0 {
-            let writes = Effects::of(inst, &self.objects, self.context.summaries).writes;
+            let writes = Effects::of(inst, &self.objects, &self.context.summaries).writes;
             self.contents.forget(|touch| writes.may_meet(touch));
         }
     }
