@@ -1,8 +1,9 @@
 //! Where values come from.
 
 use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
 
-use crate::ir::{Args, Binary, Block, Inst, Op, Temp, TempMap, Value};
+use crate::ir::{Args, Binary, Block, Inst, Op, Temp, TempMap, Unary, Value};
 
 /// The operation behind each temporary that has one result and no regions. A result of an `If`
 /// counts as that `If` applied to its two yields.
@@ -18,16 +19,13 @@ impl Definitions {
 
     pub fn add(&mut self, inst: &Inst) {
         match (&inst.results[..], &inst.regions[..]) {
-            (&[result], []) => _ = self.0.insert(result, (inst.op, inst.args.clone())),
+            (&[result], []) => {
+                self.0.insert(result, (inst.op, inst.args.clone()));
+            }
             (results, [then, otherwise]) => {
                 for (position, &result) in results.iter().enumerate() {
-                    self.0.insert(
-                        result,
-                        (
-                            inst.op,
-                            [then.yields[position], otherwise.yields[position]].into(),
-                        ),
-                    );
+                    let choices = [then.yields[position], otherwise.yields[position]];
+                    self.0.insert(result, (inst.op, choices.into()));
                 }
             }
             _ => {}
@@ -48,23 +46,30 @@ impl Definitions {
 
     /// The operands, if the value is the result of this operation with a constant on the right.
     pub fn with_constant(&self, value: Value, op: Binary) -> Option<(Value, i64)> {
-        self.pair(value, Op::Binary(op))
-            .and_then(|(a, b)| Some((a, b.int()?)))
+        let (left, right) = self.pair(value, Op::Binary(op))?;
+        Some((left, right.int()?))
+    }
+
+    /// The operand, if the value is the result of this operation.
+    pub fn operand(&self, value: Value, wanted: Unary) -> Option<Value> {
+        match self.get(value)? {
+            (Op::Unary(op), &[operand]) if op == wanted => Some(operand),
+            _ => None,
+        }
     }
 
     /// Visits the simple tests whose outcome follows from that of `condition`, each with its
     /// outcome.
     pub fn each_implied(&self, condition: Value, truth: bool, visit: &mut impl FnMut(Value, bool)) {
         const MOST_TESTS: usize = 256;
-        let mut waiting: smallvec::SmallVec<[(Value, bool); 4]> =
-            smallvec::smallvec![(condition, truth)];
+        let mut waiting: SmallVec<[(Value, bool); 4]> = smallvec![(condition, truth)];
         for _ in 0..MOST_TESTS {
             let Some((condition, truth)) = waiting.pop() else {
                 return;
             };
             visit(condition, truth);
             match (self.get(condition), truth) {
-                (Some((Op::Unary(crate::ir::Unary::Not), &[a])), _) => waiting.push((a, !truth)),
+                (Some((Op::Unary(Unary::Not), &[a])), _) => waiting.push((a, !truth)),
                 (Some((Op::Binary(Binary::And), &[a, b])), true)
                 | (Some((Op::Binary(Binary::Or), &[a, b])), false) => {
                     waiting.extend([(b, truth), (a, truth)]);
@@ -81,13 +86,7 @@ pub struct Inside(FxHashSet<Temp>);
 impl Inside {
     pub fn of(inst: &Inst) -> Self {
         let mut temps = FxHashSet::default();
-        inst.walk(&mut |inst| {
-            temps.extend(
-                inst.results
-                    .iter()
-                    .chain(inst.regions.iter().flat_map(|region| &region.params)),
-            )
-        });
+        inst.walk(&mut |inner| temps.extend(inner.defined_temps()));
         Self(temps)
     }
 
@@ -96,6 +95,8 @@ impl Inside {
     }
 
     pub fn remove(&mut self, temps: &[Temp]) {
-        temps.iter().for_each(|temp| _ = self.0.remove(temp));
+        for temp in temps {
+            self.0.remove(temp);
+        }
     }
 }

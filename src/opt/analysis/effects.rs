@@ -1,10 +1,10 @@
 //! What a piece of code may read, write and do, and the same for each function as a whole.
 
 use cranelift_entity::SecondaryMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Object, Objects, Touch};
-use crate::ir::{CallGraph, Claim, FunctionId, Inst, Module, Op, Type};
+use crate::ir::{CallGraph, Claim, FunctionId, Inst, Module, Op, Type, Value};
 use crate::meter;
 use crate::runtime::{Behaviour, Check, Routine};
 
@@ -13,13 +13,14 @@ const MOST_TOUCHES: usize = 48;
 /// Functions that call each other and have not settled after this many rounds may do anything.
 const MOST_ROUNDS: usize = 6;
 
+/// The memory that some code reads, or that it writes.
 #[derive(Clone, Default, PartialEq)]
 pub struct Touches(SmallVec<[Touch; 2]>);
 
 impl Touches {
     fn add(&mut self, touch: Touch) {
         if self.0.len() == MOST_TOUCHES || touch == Touch::anything() {
-            self.0 = smallvec::smallvec![Touch::anything()];
+            self.0 = smallvec![Touch::anything()];
         } else if self.0.first() != Some(&Touch::anything()) && !self.0.contains(&touch) {
             self.0.push(touch);
         }
@@ -29,7 +30,7 @@ impl Touches {
         self.0.iter().any(|other| other.may_meet(touch))
     }
 
-    pub fn is_empty(&self) -> bool {
+    fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 }
@@ -66,48 +67,9 @@ impl Effects {
             Op::Check(check) => self.may_fault |= check != Check::Stack,
             Op::Retain | Op::Release | Op::Tally(_) | Op::Keep => self.uses_runtime = true,
             Op::Runtime(routine) if !inst.op.is_pure() => {
-                self.uses_runtime = true;
-                self.may_fault |= routine.describe().behaviour == Behaviour::Fallible;
-                for position in (0..inst.args.len())
-                    .filter(|&position| inst.args[position].ty() == Type::Address)
-                {
-                    self.reads.add(whole(position));
-                    if routine.writes_memory() {
-                        self.writes.add(whole(position));
-                    }
-                }
-                if routine.follows_references() {
-                    self.reads.add(Touch::whole(Object::Heap));
-                }
-                if routine.changes_objects() {
-                    self.writes.add(Touch::whole(Object::Heap));
-                }
-                if routine == Routine::Refill {
-                    self.writes.add(Touch::whole(Object::FreeLists));
-                }
+                self.add_routine(routine, &inst.args, objects)
             }
-            Op::Call(callee) => {
-                let summary = &summaries.0[callee];
-                let here = |touch: &Touch| match touch.object {
-                    Object::Passed { position, .. } => Touch {
-                        object: objects.get(inst.args[position]),
-                        ..*touch
-                    },
-                    _ => *touch,
-                };
-                summary
-                    .reads
-                    .0
-                    .iter()
-                    .for_each(|touch| self.reads.add(here(touch)));
-                summary
-                    .writes
-                    .0
-                    .iter()
-                    .for_each(|touch| self.writes.add(here(touch)));
-                self.may_fault |= summary.may_fault;
-                self.uses_runtime |= summary.uses_runtime;
-            }
+            Op::Call(callee) => self.add_call(summaries.get(callee), &inst.args, objects),
             Op::Poll => self.may_fault = true,
             Op::Unary(_)
             | Op::Binary(_)
@@ -133,8 +95,52 @@ impl Effects {
         }
     }
 
+    fn add_routine(&mut self, routine: Routine, args: &[Value], objects: &Objects) {
+        self.uses_runtime = true;
+        self.may_fault |= routine.describe().behaviour == Behaviour::Fallible;
+        for &address in args.iter().filter(|arg| arg.ty() == Type::Address) {
+            let passed = Touch::whole(objects.get(address));
+            self.reads.add(passed);
+            if routine.writes_memory() {
+                self.writes.add(passed);
+            }
+        }
+        if routine.follows_references() {
+            self.reads.add(Touch::whole(Object::Heap));
+        }
+        if routine.changes_objects() {
+            self.writes.add(Touch::whole(Object::Heap));
+        }
+        if routine == Routine::Refill {
+            self.writes.add(Touch::whole(Object::FreeLists));
+        }
+    }
+
+    fn add_call(&mut self, callee: &Self, args: &[Value], objects: &Objects) {
+        let as_seen_here = |touch: Touch| match touch.object {
+            Object::Passed { position, .. } => Touch {
+                object: objects.get(args[position]),
+                ..touch
+            },
+            _ => touch,
+        };
+        for &touch in &callee.reads.0 {
+            self.reads.add(as_seen_here(touch));
+        }
+        for &touch in &callee.writes.0 {
+            self.writes.add(as_seen_here(touch));
+        }
+        self.may_fault |= callee.may_fault;
+        self.uses_runtime |= callee.uses_runtime;
+    }
+
+    /// The results depend on the arguments alone, and nothing is changed. It may still fault.
+    pub fn only_computes(&self) -> bool {
+        self.reads.is_empty() && self.writes.is_empty() && !self.uses_runtime
+    }
+
     fn anything() -> Self {
-        let all = Touches(smallvec::smallvec![Touch::anything()]);
+        let all = Touches(smallvec![Touch::anything()]);
         Self {
             reads: all.clone(),
             writes: all,
@@ -150,39 +156,48 @@ pub struct Summaries(SecondaryMap<FunctionId, Effects>);
 
 impl Summaries {
     pub fn of(module: &Module) -> Self {
-        let (graph, mut summaries) = (CallGraph::of(module), Self::default());
+        let graph = CallGraph::of(module);
+        let mut summaries = Self::default();
         for group in meter::until_stopped(&graph.groups) {
-            let mut round = || {
-                group
-                    .iter()
-                    .filter(|&&id| summaries.update(module, id))
-                    .count()
-            };
-            let has_settled = if graph.recursive[group[0]] {
-                (0..MOST_ROUNDS).any(|_| round() == 0)
+            if graph.recursive[group[0]] {
+                summaries.settle(module, group);
             } else {
-                round() <= 1
-            };
-            if !has_settled {
-                group
-                    .iter()
-                    .for_each(|&id| summaries.0[id] = Effects::anything());
+                summaries.update(module, group[0]);
             }
         }
         summaries
     }
 
+    /// Goes over functions that call each other until no summary grows.
+    fn settle(&mut self, module: &Module, group: &[FunctionId]) {
+        for _ in 0..MOST_ROUNDS {
+            let mut has_grown = false;
+            for &id in group {
+                has_grown |= self.update(module, id);
+            }
+            if !has_grown {
+                return;
+            }
+        }
+        for &id in group {
+            self.0[id] = Effects::anything();
+        }
+    }
+
     /// Tells whether the summary has grown.
     fn update(&mut self, module: &Module, id: FunctionId) -> bool {
         let function = &module.functions[id];
-        let (objects, mut effects) = (Objects::of(function), self.0[id].clone());
+        let objects = Objects::of(function);
+        let mut effects = self.0[id].clone();
         function
             .body
             .walk(&mut |inst| effects.add(inst, &objects, self));
         for touches in [&mut effects.reads, &mut effects.writes] {
             touches.0.retain(|touch| !touch.object.is_local());
         }
-        std::mem::replace(&mut self.0[id], effects) != self.0[id]
+        let has_grown = effects != self.0[id];
+        self.0[id] = effects;
+        has_grown
     }
 
     pub fn get(&self, id: FunctionId) -> &Effects {

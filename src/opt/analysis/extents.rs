@@ -13,10 +13,9 @@ pub struct Extents {
 impl Extents {
     pub fn of(function: &Function) -> Self {
         let mut temps = TempMap::default();
-        function
-            .promises
-            .iter()
-            .for_each(|promise| _ = temps.insert(promise.param, promise.extent));
+        for promise in &function.promises {
+            temps.insert(promise.param, promise.extent);
+        }
         function.body.walk(&mut |inst| {
             if let (Op::Runtime(Routine::Reserve), Some(&Value::Int(size))) =
                 (inst.op, inst.args.first())
@@ -46,13 +45,16 @@ impl Extents {
     /// Whether a load or a store has a constant place within its object, so that no check stands
     /// guard over it.
     pub fn is_in_bounds(&self, inst: &Inst, context: &Context) -> bool {
-        let (Op::Load(access) | Op::Store(access)) = inst.op else {
+        let Some(access) = inst.access() else {
             return false;
         };
-        let extent = self.size_at(inst.args[0], context);
-        let end = u64::try_from(access.offset)
-            .ok()
-            .map(|offset| offset + u64::from(context.classes[access.class].size));
-        !inst.moves_vector() && end.zip(extent).is_some_and(|(end, extent)| end <= extent)
+        let Some(extent) = self.size_at(inst.args[0], context) else {
+            return false;
+        };
+        let Ok(start) = u64::try_from(access.offset) else {
+            return false;
+        };
+        let end = start + u64::from(context.classes[access.class].size);
+        end <= extent && !inst.moves_vector()
     }
 }

@@ -28,19 +28,21 @@ impl Object {
         matches!(self, Self::Slot(_) | Self::Reserved(_))
     }
 
+    /// Whether a parameter that is not exclusive may point into it.
+    fn is_shared(self) -> bool {
+        matches!(
+            self,
+            Self::Global(_)
+                | Self::Heap
+                | Self::Passed {
+                    is_exclusive: false,
+                    ..
+                }
+        )
+    }
+
     /// Whether a store into one can show in the other.
     pub fn may_meet(self, other: Self) -> bool {
-        let is_shared = |object: Self| {
-            matches!(
-                object,
-                Self::Global(_)
-                    | Self::Heap
-                    | Self::Passed {
-                        is_exclusive: false,
-                        ..
-                    }
-            )
-        };
         match (self, other) {
             (Self::Unknown, _) | (_, Self::Unknown) => true,
             (
@@ -48,15 +50,15 @@ impl Object {
                     is_exclusive: false,
                     ..
                 },
-                rest,
-            )
-            | (
-                rest,
+                _,
+            ) => other.is_shared(),
+            (
+                _,
                 Self::Passed {
                     is_exclusive: false,
                     ..
                 },
-            ) => is_shared(rest),
+            ) => self.is_shared(),
             _ => self == other,
         }
     }
@@ -84,11 +86,13 @@ impl Touch {
     }
 
     pub fn may_meet(self, other: Self) -> bool {
-        (self.class == other.class || self.class.is_none() || other.class.is_none())
-            && self.object.may_meet(other.object)
+        let classes_meet =
+            self.class == other.class || self.class.is_none() || other.class.is_none();
+        classes_meet && self.object.may_meet(other.object)
     }
 }
 
+/// The object of each address in one function.
 #[derive(Default)]
 pub struct Objects(TempMap<Object>);
 
