@@ -5,49 +5,53 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::Summaries;
 use super::budget::{Budget, Share};
-use super::{Assertions, Settings};
+use super::{Assertions, Observer, Settings};
 use crate::ir::{Class, ClassInfo, Function, LiteralId, Module, Signatures};
 use crate::meter;
 
-pub type Pass = (&'static str, fn(&mut Function, &mut Context));
+/// A pass that works on one function at a time.
+pub struct Pass {
+    pub name: &'static str,
+    pub run: fn(&mut Function, &mut Context),
+}
 
 /// Copied from the module, so that its functions can be changed meanwhile.
 pub struct Facts<'a> {
     pub classes: PrimaryMap<Class, ClassInfo>,
     pub literal_lengths: PrimaryMap<LiteralId, i64>,
     pub global_sizes: FxHashMap<u64, u64>,
+    pub summaries: Summaries,
     pub may_be_interrupted: bool,
     pub collects: bool,
     /// Each pass asserts what it relies on.
     pub asserts_proofs: bool,
-    settings: Settings<'a>,
+    observer: Option<Observer<'a>>,
     /// In tests and debug builds, every pass is followed by the verifier.
     signatures: Option<Signatures>,
 }
 
 impl<'a> Facts<'a> {
     pub fn of(module: &Module, settings: Settings<'a>) -> Self {
+        let length = |literal: &String| literal.chars().count() as i64;
         Self {
             classes: module.classes.clone(),
-            literal_lengths: module
-                .literals
-                .values()
-                .map(|text| text.chars().count() as i64)
-                .collect(),
+            literal_lengths: module.literals.values().map(length).collect(),
             global_sizes: module.global_sizes.clone(),
+            summaries: Summaries::of(module),
             may_be_interrupted: settings.may_be_interrupted,
             collects: module.collects,
             asserts_proofs: settings.assertions == Assertions::Proofs,
-            settings,
+            observer: settings.observer,
             signatures: cfg!(any(test, debug_assertions)).then(|| Signatures::of(module)),
         }
     }
 }
 
+/// The facts of the module, and what the function at hand may spend.
 pub struct Context<'a> {
     facts: &'a Facts<'a>,
-    pub summaries: &'a Summaries,
     pub budget: Budget,
+    /// The function is called from a loop, or recursively.
     pub is_hot: bool,
 }
 
@@ -60,39 +64,37 @@ impl<'a> std::ops::Deref for Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(
-        facts: &'a Facts<'a>,
-        summaries: &'a Summaries,
-        Share { budget, is_hot }: Share,
-    ) -> Self {
+    pub fn new(facts: &'a Facts<'a>, share: Share) -> Self {
         Self {
             facts,
-            summaries,
-            budget,
-            is_hot,
+            budget: share.budget,
+            is_hot: share.is_hot,
         }
+    }
+
+    /// For passes that copy no code.
+    pub fn without_budget(facts: &'a Facts<'a>) -> Self {
+        Self::new(facts, Share::default())
     }
 
     pub fn run(&mut self, passes: &[Pass], function: &mut Function) {
         // What passes add is bounded by their budget, and counted when the module is next measured.
         let _passing = meter::Scope::new();
-        for (name, pass) in meter::until_stopped(passes) {
-            pass(function, self);
-            self.observe(name, function);
+        for pass in meter::until_stopped(passes) {
+            (pass.run)(function, self);
+            self.observe(pass.name, function);
         }
     }
 
+    /// Shows a function, as a pass has left it, to the verifier and to tests.
     pub fn observe(&self, pass: &str, function: &Function) {
-        if let Some(Err(problem)) = self
-            .signatures
-            .as_ref()
-            .map(|signatures| signatures.verify(function))
+        if let Some(signatures) = &self.signatures
+            && let Err(problem) = signatures.verify(function)
         {
             panic!("the pass `{pass}` has broken the IR {problem}");
         }
-        self.settings
-            .observer
-            .into_iter()
-            .for_each(|observer| observer(pass, function));
+        if let Some(observer) = self.observer {
+            observer(pass, function);
+        }
     }
 }

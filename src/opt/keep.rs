@@ -1,47 +1,56 @@
 //! For benchmarks: work whose result nobody looks at is given a use, so that no pass can drop it.
+//!
+//! ```text
+//! total = for … { … }            total = for … { … }
+//!                                keep total
+//! ```
+//!
+//! A `Keep` does nothing, so no result changes.
 
-use super::analysis::Definitions;
+use super::analysis::{Definitions, Liveness};
 use super::rewrite::{Order, rewrite};
-use super::values::dead_code::Liveness;
-use crate::ir::{Args, Function, Op, Temp, Type, Value};
+use crate::ir::{Function, Op, Temp, Type, Value};
 
 pub fn run(function: &mut Function) {
-    let (liveness, definitions) = (
-        Liveness::of(function, |_, _| None),
-        Definitions::of(&function.body),
-    );
+    let mut unused = unused_results(function);
+    unused.sort_unstable();
+    let is_unused = |result: &Temp| unused.binary_search(result).is_ok();
+    rewrite(function, Order::InnerFirst, |inst, _, code| {
+        if !inst.results.iter().any(is_unused) {
+            return None;
+        }
+        let results = code.append(inst.clone());
+        for (old, &new) in inst.results.iter().zip(&results) {
+            if is_unused(old) {
+                code.effect(Op::Keep, &[new]);
+            }
+        }
+        Some(results)
+    });
+}
+
+/// The results of calls and loops that took work, and that nothing needs.
+fn unused_results(function: &Function) -> Vec<Temp> {
+    let liveness = Liveness::of(function);
+    let definitions = Definitions::of(&function.body);
     let is_dead = |temp: Temp| {
         !liveness.is_live(temp) && matches!(temp.ty, Type::Int | Type::Real | Type::Bool)
     };
     // A variable that merely holds on to a value which was needed elsewhere stands for no work.
-    let is_wasted = |value: Value| {
-        value
-            .temp()
-            .is_some_and(|temp| is_dead(temp) && definitions.get(value).is_some())
-    };
-    let mut kept = Vec::new();
-    function.body.walk(&mut |inst| match inst.op {
-        Op::Call(_) => kept.extend(inst.results.iter().filter(|&&result| is_dead(result))),
-        // A loop has a result for each variable that it carries.
-        Op::For { .. } | Op::Loop(_) => {
-            let carried = inst.results.iter().zip(&inst.regions[0].yields);
-            kept.extend(
-                carried
-                    .filter(|&(&result, &next)| is_dead(result) && is_wasted(next))
-                    .map(|(&result, _)| result),
-            );
+    let is_wasted =
+        |value: Value| value.temp().is_some_and(is_dead) && definitions.get(value).is_some();
+    let mut unused = Vec::new();
+    function.body.walk(&mut |inst| {
+        if let Op::Call(_) = inst.op {
+            unused.extend(inst.results.iter().filter(|&&result| is_dead(result)));
+        } else if inst.op.is_loop() {
+            // A loop has a result for each variable that it carries.
+            for (&result, &next) in inst.results.iter().zip(&inst.body().yields) {
+                if is_dead(result) && is_wasted(next) {
+                    unused.push(result);
+                }
+            }
         }
-        _ => {}
     });
-    kept.sort_unstable();
-    rewrite(function, Order::InnerFirst, |inst, _, code| {
-        let positions: Vec<usize> = (0..inst.results.len())
-            .filter(|&at| kept.binary_search(&inst.results[at]).is_ok())
-            .collect();
-        let results: Args = (!positions.is_empty()).then(|| code.append(inst.clone()))?;
-        positions
-            .into_iter()
-            .for_each(|position| code.effect(Op::Keep, &[results[position]]));
-        Some(results)
-    });
+    unused
 }

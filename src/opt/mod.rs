@@ -1,4 +1,5 @@
-//! The optimiser. This file lists the passes in their order; each has a file of its own.
+//! The optimiser. This file has its phases, `passes` has the order within a function, and each pass
+//! has a file of its own.
 
 mod analysis;
 mod assertions;
@@ -10,68 +11,22 @@ mod copier;
 mod edge_tests;
 mod keep;
 mod loops;
+mod passes;
 mod pins;
 mod polls;
+#[cfg(feature = "cli")]
 pub mod report;
 mod rewrite;
 #[cfg(test)]
 mod tests;
 mod values;
 
-use analysis::Summaries;
 pub use assertions::Assertions;
-use calls::{accumulate, inline, outline, recursion, specialise, spread_ranges};
-use context::{Context, Facts, Pass};
-use loops::{
-    addresses, count, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version,
-};
-use values::{
-    dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts,
-};
+use calls::{accumulate, inline, outline, parameters, recursion, specialise, spread_ranges};
+use context::{Context, Facts};
 
 use crate::ir::{CallGraph, Function, Module, Op, Unary};
 use crate::{meter, parallel};
-
-const SIMPLIFY: Pass = ("simplify", simplify::run);
-const DEAD_CODE: Pass = ("dead_code", dead_code::run);
-const RANGES: Pass = ("ranges", ranges::run);
-const HOIST: Pass = ("hoist", hoist::run);
-const PROMOTE: Pass = ("promote", promote::run);
-const UNROLL_FULLY: Pass = ("unroll_fully", unroll::run_fully);
-const DEAD_STORES: Pass = ("dead_stores", dead_stores::run);
-const SELECT: Pass = ("select", select::run);
-const FORGET_ASSUMPTIONS: Pass = ("dead_code", dead_code::run_without_assumptions);
-const STRING_COUNTS: Pass = ("string_counts", string_counts::run);
-const DIVISIONS: Pass = ("divisions", divisions::run);
-const ROTATE: Pass = ("rotate", rotate::run);
-
-const TIDY: &[Pass] = &[SIMPLIFY, DEAD_CODE];
-const AFTER_INLINING: &[Pass] = &[SIMPLIFY, DEAD_CODE, ("scalarise", scalarise::run)];
-
-const WITHOUT_LOOPS: &[Pass] = &[
-    SIMPLIFY,
-    RANGES,
-    DIVISIONS,
-    SIMPLIFY,
-    FORGET_ASSUMPTIONS,
-    DEAD_STORES,
-    STRING_COUNTS,
-    SELECT,
-    DEAD_CODE,
-];
-
-#[rustfmt::skip]
-const WITH_LOOPS: &[Pass] = &[
-    // Find out what is certain, and give as many loops as possible a plain count.
-    SIMPLIFY, DEAD_CODE, HOIST, ("count", count::run), SIMPLIFY, RANGES, SIMPLIFY, DEAD_CODE,
-    // Get the checks out of the way.
-    UNROLL_FULLY, SIMPLIFY, UNROLL_FULLY, HOIST, ("version", version::run), SIMPLIFY, RANGES, DIVISIONS, SIMPLIFY,
-    FORGET_ASSUMPTIONS,
-    // Keep memory in registers, and do more per round.
-    ("tallies", tallies::run), HOIST, PROMOTE, SELECT, SIMPLIFY, DEAD_CODE, ("idioms", idioms::run), DEAD_STORES, ("vectorise", vectorise::run),
-    ROTATE, HOIST, PROMOTE, ("unroll_partly", unroll::run_partly), SIMPLIFY, STRING_COUNTS, DEAD_CODE,
-    ("addresses", addresses::run), SIMPLIFY, DEAD_CODE,
-];
 
 #[derive(Clone, Copy, Default)]
 pub struct Settings<'a> {
@@ -93,21 +48,24 @@ pub type Observer<'a> = &'a (dyn Fn(&str, &Function) + Sync);
 /// If the compiler must stop, the module is of no use.
 pub fn optimise(module: &mut Module, settings: Settings) {
     if settings.keeps_work {
-        module.functions.values_mut().for_each(keep::run);
+        for function in module.functions.values_mut() {
+            keep::run(function);
+        }
     }
     outline::run(module);
-    if settings.optimises && !meter::must_stop() {
-        across_functions(module, settings);
-    }
-    if settings.optimises && !meter::must_stop() {
-        within_functions(module, settings);
+    if settings.optimises {
+        let phases = [
+            inline_and_specialise,
+            reduce_recursion,
+            optimise_each_function,
+        ];
+        for phase in meter::until_stopped(phases) {
+            phase(module, settings);
+        }
     }
     if settings.assertions != Assertions::Off {
         let facts = Facts::of(module, settings);
-        assertions::run(
-            module,
-            &Context::new(&facts, &Summaries::default(), Default::default()),
-        );
+        assertions::run(module, &Context::without_budget(&facts));
     }
     if module.collects {
         pins::run(module);
@@ -117,80 +75,68 @@ pub fn optimise(module: &mut Module, settings: Settings) {
     }
 }
 
-fn across_functions(module: &mut Module, settings: Settings) {
-    let (facts, summaries, graph) = (
-        Facts::of(module, settings),
-        Summaries::of(module),
-        CallGraph::of(module),
-    );
+fn inline_and_specialise(module: &mut Module, settings: Settings) {
+    let facts = Facts::of(module, settings);
+    let graph = CallGraph::of(module);
     let shares = budget::shares(module, &graph);
     for id in meter::until_stopped(graph.bottom_up()) {
-        let (mut context, mut function) = (
-            Context::new(&facts, &summaries, shares[id]),
-            std::mem::take(&mut module.functions[id]),
-        );
+        let mut context = Context::new(&facts, shares[id]);
+        let mut function = std::mem::take(&mut module.functions[id]);
         inline::run(&mut function, id, module, &graph, &mut context);
         context.observe("inline", &function);
-        context.run(AFTER_INLINING, &mut function);
+        context.run(passes::AFTER_INLINING, &mut function);
         // Most narrow arithmetic cannot wrap, and later passes see more once that is known.
-        if function
-            .body
-            .any(&mut |inst| inst.op == Op::Unary(Unary::Wrap))
-        {
-            context.run(&[RANGES, SIMPLIFY, DEAD_CODE], &mut function);
+        if function.body.contains(Op::Unary(Unary::Wrap)) {
+            context.run(passes::WITH_NARROW_ARITHMETIC, &mut function);
         }
         module.functions[id] = function;
     }
     if meter::must_stop() {
         return;
     }
-    specialise::run(module, |function| {
-        let mut context = Context::new(&facts, &summaries, Default::default());
-        context.observe("specialise", function);
-        context.run(TIDY, function);
-    });
-    if meter::must_stop() {
-        return;
+    specialise::run(module, &mut Context::without_budget(&facts));
+    if !meter::must_stop() {
+        parameters::run(module);
     }
-    specialise::drop_unused_parameters(module);
-
-    let (facts, summaries, graph) = (
-        Facts::of(module, settings),
-        Summaries::of(module),
-        CallGraph::of(module),
-    );
-    let shares = budget::shares(module, &graph);
-    for id in meter::until_stopped(graph.bottom_up()).filter(|&id| graph.recursive[id]) {
-        let (mut context, function) = (
-            Context::new(&facts, &summaries, shares[id]),
-            &mut module.functions[id],
-        );
-        if function.body.any(&mut |inst| inst.op == Op::Call(id)) {
-            context.run(TIDY, function);
-            accumulate::run(function, id, &context);
-            context.observe("accumulate", function);
-            context.run(&[SIMPLIFY, RANGES, SIMPLIFY, DEAD_CODE], function);
-            if matches!(&function.body.insts[..], [.., last] if last.op.is_loop()) {
-                context.run(&[ROTATE, SIMPLIFY, DEAD_CODE], function);
-            }
-            recursion::run(function, id, &mut module.sites, &mut context);
-            context.observe("recursion", function);
-            context.run(TIDY, function);
-        }
-    }
-    let context = Context::new(&facts, &summaries, Default::default());
-    spread_ranges::run(module, &context, settings.starts_afresh);
-    graph
-        .bottom_up()
-        .for_each(|id| context.observe("spread_ranges", &module.functions[id]));
 }
 
-fn within_functions(module: &mut Module, settings: Settings) {
-    let (facts, summaries, graph) = (
-        Facts::of(module, settings),
-        Summaries::of(module),
-        CallGraph::of(module),
-    );
+/// Makes recursive functions call themselves less, and then carries ranges across all calls.
+fn reduce_recursion(module: &mut Module, settings: Settings) {
+    let facts = Facts::of(module, settings);
+    let graph = CallGraph::of(module);
+    let shares = budget::shares(module, &graph);
+    for id in meter::until_stopped(graph.bottom_up()) {
+        let function = &mut module.functions[id];
+        if !graph.recursive[id] || !function.body.contains(Op::Call(id)) {
+            continue;
+        }
+        let mut context = Context::new(&facts, shares[id]);
+        context.run(passes::TIDY, function);
+        accumulate::run(function, id, &context);
+        context.observe("accumulate", function);
+        context.run(passes::AFTER_ACCUMULATING, function);
+        if function
+            .body
+            .insts
+            .last()
+            .is_some_and(|last| last.op.is_loop())
+        {
+            context.run(passes::BEFORE_UNFOLDING_A_LOOP, function);
+        }
+        recursion::run(function, id, &mut module.sites, &mut context);
+        context.observe("recursion", function);
+        context.run(passes::TIDY, function);
+    }
+    let context = Context::without_budget(&facts);
+    spread_ranges::run(module, &context, settings.starts_afresh);
+    for id in graph.bottom_up() {
+        context.observe("spread_ranges", &module.functions[id]);
+    }
+}
+
+fn optimise_each_function(module: &mut Module, settings: Settings) {
+    let facts = Facts::of(module, settings);
+    let graph = CallGraph::of(module);
     let shares = budget::shares(module, &graph);
     let is_reached = |id| graph.call_counts[id] > 0 || module.entries.contains(&id);
     let functions: Vec<_> = module
@@ -205,10 +151,10 @@ fn within_functions(module: &mut Module, settings: Settings) {
     parallel::map(functions, size, |(id, function)| {
         function.is_hot = shares[id].is_hot;
         let passes = if function.body.has_loop() {
-            WITH_LOOPS
+            passes::WITH_LOOPS
         } else {
-            WITHOUT_LOOPS
+            passes::WITHOUT_LOOPS
         };
-        Context::new(&facts, &summaries, shares[id]).run(passes, function);
+        Context::new(&facts, shares[id]).run(passes, function);
     });
 }

@@ -4,10 +4,12 @@ mod affine;
 mod definitions;
 mod effects;
 mod extents;
+mod liveness;
 mod objects;
 
 pub use affine::Affine;
 pub use definitions::{Definitions, Inside};
 pub use effects::{Effects, Summaries};
 pub use extents::Extents;
+pub use liveness::{Liveness, Need};
 pub use objects::{Object, Objects, Touch};

@@ -3,6 +3,7 @@
 pub mod accumulate;
 pub mod inline;
 pub mod outline;
+pub mod parameters;
 pub mod recursion;
 pub mod specialise;
 pub mod spread_ranges;

@@ -1,177 +1,150 @@
 //! Carries what all callers agree on into a function: constant arguments, such as the bounds of an
-//! array, and that an address is the only way to its memory. Then drops the parameters that are not
-//! needed.
+//! array, and that an address is the only way to its memory.
+//!
+//! ```text
+//! f(a, low, high) { … low … }    f(a, low, high) { … 5 … }
+//! call f t, 5, 20                call f t, 5, 20
+//! ```
+//!
+//! The whole program is known, so there are no other calls. Callers come first, so that what one
+//! has learnt can be passed on.
 
 use cranelift_entity::SecondaryMap;
 
 use crate::ir::{
-    CallGraph, Function, FunctionId, Inst, Module, Op, Promise, Substitution, Type, Value,
+    CallGraph, Function, FunctionId, Inst, Module, Op, Promise, Substitution, Temp, Type, Value,
 };
 use crate::meter;
 use crate::opt::analysis::{Object, Objects};
-use crate::opt::rewrite::keep_marked;
-use crate::opt::values::dead_code::Liveness;
+use crate::opt::{Context, passes};
 
 /// Telling whether addresses are apart takes quadratic time.
 const MOST_ADDRESSES: usize = 32;
 
+/// What holds for one parameter in all the calls that have been seen.
 #[derive(Clone, Copy)]
 struct Agreement {
     constant: Option<Value>,
     is_exclusive: bool,
 }
 
+impl Agreement {
+    fn of_one(call: &Inst, position: usize, objects: &Objects) -> Self {
+        let arg = call.args[position];
+        let is_constant = !matches!(arg, Value::Temp(_) | Value::Slot(_));
+        Self {
+            constant: is_constant.then_some(arg),
+            is_exclusive: is_exclusive(call, position, objects),
+        }
+    }
+
+    fn add(&mut self, other: Self) {
+        if self.constant != other.constant {
+            self.constant = None;
+        }
+        self.is_exclusive &= other.is_exclusive;
+    }
+}
+
+/// For each function, one for each parameter. A function has none until a call of it has been seen.
 type Agreements = SecondaryMap<FunctionId, Vec<Agreement>>;
 
-/// `tidy` simplifies a function that has learnt something, so that its own calls can pass it on.
-pub fn run(module: &mut Module, mut tidy: impl FnMut(&mut Function)) {
+pub fn run(module: &mut Module, context: &mut Context) {
     let mut agreements = Agreements::new();
-    for group in meter::until_stopped(CallGraph::of(module).groups.iter().rev()) {
+    let graph = CallGraph::of(module);
+    for group in meter::until_stopped(graph.groups.iter().rev()) {
+        // Functions that call each other have no order in which all callers come first.
         if group.len() > 1 {
-            group
-                .iter()
-                .for_each(|&id| note_calls(&module.functions[id], &mut agreements));
+            for &id in group {
+                note_calls(&module.functions[id], &mut agreements);
+            }
         }
         for &id in group {
             let function = &mut module.functions[id];
             if learn(function, id, &agreements[id]) {
-                tidy(function);
+                context.observe("specialise", function);
+                context.run(passes::TIDY, function);
             }
             note_calls(function, &mut agreements);
         }
     }
 }
 
-fn agreement(call: &Inst, position: usize, objects: &Objects) -> Agreement {
-    let (arg, addresses) = (call.args[position], || {
-        call.args.iter().filter(|arg| arg.ty() == Type::Address)
-    });
-    let is_alone = || {
-        let own = objects.get(arg);
-        let is_private = own.is_local()
-            || matches!(
-                own,
-                Object::Passed {
-                    is_exclusive: true,
-                    ..
-                }
-            );
-        is_private
-            && addresses().nth(MOST_ADDRESSES).is_none()
-            && addresses()
-                .filter(|&&other| objects.get(other).may_meet(own))
-                .count()
-                == 1
-    };
-    let constant = Some(arg).filter(|arg| !matches!(arg, Value::Temp(_) | Value::Slot(_)));
-    Agreement {
-        constant,
-        is_exclusive: arg.ty() == Type::Address && is_alone(),
+/// Whether an argument is an address of memory that the callee can reach in no other way.
+fn is_exclusive(call: &Inst, position: usize, objects: &Objects) -> bool {
+    let arg = call.args[position];
+    let own = objects.get(arg);
+    let is_private = own.is_local()
+        || matches!(
+            own,
+            Object::Passed {
+                is_exclusive: true,
+                ..
+            }
+        );
+    let addresses = call.args.iter().filter(|other| other.ty() == Type::Address);
+    if arg.ty() != Type::Address || !is_private || addresses.clone().nth(MOST_ADDRESSES).is_some() {
+        return false;
     }
+    addresses
+        .filter(|&&other| objects.get(other).may_meet(own))
+        .count()
+        == 1
 }
 
 fn note_calls(function: &Function, agreements: &mut Agreements) {
     let objects = Objects::of(function);
     function.body.walk(&mut |call| {
         let Op::Call(callee) = call.op else { return };
-        let here = (0..call.args.len()).map(|position| agreement(call, position, &objects));
+        let here = (0..call.args.len()).map(|position| Agreement::of_one(call, position, &objects));
         if agreements[callee].is_empty() {
-            agreements[callee].extend(here);
-        } else {
-            for (all, here) in agreements[callee].iter_mut().zip(here) {
-                all.constant = all.constant.filter(|_| all.constant == here.constant);
-                all.is_exclusive &= here.is_exclusive;
-            }
+            return agreements[callee].extend(here);
+        }
+        for (all, one) in agreements[callee].iter_mut().zip(here) {
+            all.add(one);
         }
     });
 }
 
-/// What the other callers agree on counts if the function's calls of itself keep to it.
+/// What the other callers agree on counts if the function's calls of itself keep to it. Tells
+/// whether a parameter has become a constant.
 fn learn(function: &mut Function, id: FunctionId, agreements: &[Agreement]) -> bool {
-    let mut own_calls = Vec::new();
-    function
-        .body
-        .walk(&mut |call| own_calls.extend((call.op == Op::Call(id)).then(|| call.clone())));
-    let (mut constants, promised) = (Substitution::default(), function.promises.clone());
+    let own_calls = function.body.find_all(|inst| inst.op == Op::Call(id));
+    let old_promises = function.promises.clone();
+    let mut constants = Substitution::default();
     let mut newly_exclusive = Vec::new();
     for (position, (&param, agreement)) in function.body.params.iter().zip(agreements).enumerate() {
-        let is_kept = |constant: &Value| {
-            own_calls
+        if let Some(constant) = agreement.constant
+            && own_calls
                 .iter()
-                .all(|call| [*constant, param.into()].contains(&call.args[position]))
-        };
-        if let Some(constant) = agreement.constant.filter(is_kept) {
+                .all(|call| [constant, param.into()].contains(&call.args[position]))
+        {
             constants.insert(param, constant);
         } else if agreement.is_exclusive {
             newly_exclusive.push(position);
-            match function
-                .promises
-                .iter_mut()
-                .find(|promise| promise.param == param)
-            {
-                Some(promise) => promise.is_exclusive = true,
-                None => function.promises.push(Promise {
-                    param,
-                    extent: 0,
-                    is_exclusive: true,
-                }),
-            }
+            promise_exclusive(&mut function.promises, param);
         }
     }
     let objects = Objects::of(function);
-    if !own_calls.iter().all(|call| {
+    let keeps_promises = |call: &&Inst| {
         newly_exclusive
             .iter()
-            .all(|&position| agreement(call, position, &objects).is_exclusive)
-    }) {
-        function.promises = promised;
+            .all(|&position| is_exclusive(call, position, &objects))
+    };
+    if !own_calls.iter().all(keeps_promises) {
+        function.promises = old_promises;
     }
     constants.apply_throughout(&mut function.body);
     !constants.is_empty()
 }
 
-pub fn drop_unused_parameters(module: &mut Module) {
-    let graph = CallGraph::of(module);
-    let mut kept: SecondaryMap<FunctionId, Option<Vec<bool>>> = SecondaryMap::new();
-    for id in graph.bottom_up().filter(|&id| graph.call_counts[id] > 0) {
-        let function = &mut module.functions[id];
-        let nobody = function.names.temp(Type::Int);
-        let liveness = Liveness::of(function, |call, position| match call.op {
-            Op::Call(callee) if callee == id => Some(function.body.params[position]),
-            Op::Call(callee) => kept[callee]
-                .as_ref()
-                .filter(|kept| !kept[position])
-                .map(|_| nobody),
-            _ => None,
-        });
-        kept[id] = Some(
-            function
-                .body
-                .params
-                .iter()
-                .map(|&param| liveness.is_live(param))
-                .collect(),
-        );
-    }
-    for id in graph.bottom_up() {
-        let body = &mut module.functions[id].body;
-        body.walk_mut(&mut |call| {
-            if let Op::Call(callee) = call.op
-                && let Some(kept) = &kept[callee]
-            {
-                call.args = keep_marked(&call.args, 0, kept);
-            }
-        });
-        if let Some(kept) = &kept[id] {
-            // Only dead code still names them.
-            let mut zeros = Substitution::default();
-            body.params
-                .iter()
-                .zip(kept)
-                .filter(|(_, is_kept)| !**is_kept)
-                .for_each(|(&param, _)| _ = zeros.insert(param, param.ty.zero()));
-            zeros.apply_throughout(body);
-            body.params = keep_marked(&body.params, 0, kept);
-        }
+fn promise_exclusive(promises: &mut Vec<Promise>, param: Temp) {
+    match promises.iter_mut().find(|promise| promise.param == param) {
+        Some(promise) => promise.is_exclusive = true,
+        None => promises.push(Promise {
+            param,
+            extent: 0,
+            is_exclusive: true,
+        }),
     }
 }
