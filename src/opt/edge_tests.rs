@@ -1,10 +1,8 @@
 //! Holds the arithmetic of proofs against the operations themselves, at the edges of 0, 32 and 64
 //! bits.
 
-use super::analysis::{Definitions, Inside};
+use super::analysis::{Definitions, Inside, Interval};
 use super::loops::bounds::{Bounder, Bounds};
-use super::values::algebra::evaluate;
-use super::values::interval::Interval;
 use crate::ir::{Binary, Builder, Inst, Op, Site, Substitution, Type, Unary, Value};
 
 const OPERATIONS: [Binary; 13] = [
@@ -96,7 +94,7 @@ fn folding_gives_what_the_processor_would() {
         for a in edges() {
             for b in edges() {
                 if let Some(result) = where_valid(op, a, b) {
-                    assert_eq!(evaluate(op, a, b), Some(result), "{a} {op:?} {b}");
+                    assert_eq!(op.evaluate(a, b), Some(result), "{a} {op:?} {b}");
                     assert_eq!(
                         executed(op.general(), a, b),
                         Some(result),
@@ -125,6 +123,25 @@ fn every_result_lies_in_the_computed_interval() {
                 "{a} {op:?} {b}, from {left:?} and {right:?}"
             );
         }
+    }
+}
+
+#[test]
+fn a_test_that_ranges_decide_has_that_outcome() {
+    let edges = edges();
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..50_000 {
+        let (left, a) = sample(&edges, &mut random);
+        let (right, b) = sample(&edges, &mut random);
+        let (upper, c) = sample(&edges, &mut random);
+        assert_ne!(left.is_less(right), Some(a >= b), "{left:?} < {right:?}");
+        assert_ne!(left.is_equal(right), Some(a != b), "{left:?} = {right:?}");
+        let is_outside = !(b..=c).contains(&a);
+        assert_ne!(
+            left.is_between(right, upper),
+            Some(is_outside),
+            "{left:?}, {right:?}, {upper:?}"
+        );
     }
 }
 

@@ -4,6 +4,7 @@ mod affine;
 mod definitions;
 mod effects;
 mod extents;
+mod interval;
 mod liveness;
 mod objects;
 
@@ -11,5 +12,6 @@ pub use affine::Affine;
 pub use definitions::{Definitions, Inside};
 pub use effects::{Effects, Summaries};
 pub use extents::Extents;
+pub use interval::{Interval, exponent_of};
 pub use liveness::{Liveness, Need};
 pub use objects::{Object, Objects, Touch};

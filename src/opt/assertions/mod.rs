@@ -8,7 +8,7 @@ mod bounds;
 mod preconditions;
 
 use super::Context;
-use super::values::interval::Interval;
+use super::analysis::Interval;
 use crate::ir::{Access, Claim, Inst, Module, Op, Site, Value};
 
 /// How much a program asserts.

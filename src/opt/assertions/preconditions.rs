@@ -81,11 +81,7 @@ fn assert_fits_class(stored: Value, access: Access, context: &Context, code: &mu
 
 /// A counted loop reaches its end exactly, in no more rounds than it says.
 fn assert_rounds(inst: &Inst, step: i64, most_rounds: u32, code: &mut Builder) {
-    let (lowest, highest) = if step > 0 {
-        (inst.args[0], inst.args[1])
-    } else {
-        (inst.args[1], inst.args[0])
-    };
+    let (lowest, highest) = inst.counter_bounds();
     code.effect(
         Op::Assert(Claim::Between),
         &[highest, lowest, Value::Int(i64::MAX)],

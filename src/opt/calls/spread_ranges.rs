@@ -1,28 +1,37 @@
 //! Carries the ranges of integers across functions: into parameters, out of results, and through
 //! memory.
 //!
+//! ```text
+//! f(n) { … }                     f(n) { assume 0 <= n <= 15; … }
+//! call f x and 15                call f x and 15
+//! ```
+//!
 //! Every function is looked at again and again with ever wider guesses, until none is exceeded.
-//! What a class of memory holds can be told only if the program starts afresh and no host writes to
-//! it.
+//! Then they all hold, by induction. What a class of memory holds can be told only if the program
+//! starts afresh and no host writes to it.
 
-use crate::ir::{Builder, CallGraph, Class, FunctionId, Module, Op, Type, Value};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Builder, CallGraph, Class, Function, FunctionId, Module, Op, Type, Value};
 use crate::opt::Context;
+use crate::opt::analysis::Interval;
 use crate::opt::rewrite::{Order, rewrite};
-use crate::opt::values::interval::Interval;
 use crate::opt::values::ranges;
 
 /// For a larger module, the rounds would take too long.
 const LARGEST_MODULE: usize = 5000;
 const MOST_ROUNDS: usize = 16;
+/// A guess grows just enough this many times, and then in leaps.
 const SMALL_STEPS: u8 = 3;
 
 /// What a walk through one function may assume of the others, and what it finds in turn.
 #[derive(Default)]
 pub struct Surroundings {
-    cells: rustc_hash::FxHashMap<Cell, Guess>,
-    has_grown: bool,
+    cells: FxHashMap<Cell, Guess>,
 }
 
+/// A way by which an integer passes between functions. Parameters and results go by their
+/// positions.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Cell {
     Parameter(FunctionId, usize),
@@ -38,140 +47,152 @@ struct Guess {
     growths: u8,
 }
 
+impl Guess {
+    /// Widens the guess to cover what has been seen, and tells whether it had to.
+    fn widen(&mut self) -> bool {
+        let Some(seen) = self.seen else { return false };
+        let needed = self.assumed.union(seen);
+        if needed == self.assumed {
+            return false;
+        }
+        self.growths += 1;
+        self.assumed = if self.growths > SMALL_STEPS {
+            needed.leaping(self.assumed, needed)
+        } else {
+            needed
+        };
+        true
+    }
+}
+
 impl Surroundings {
+    fn guess(&mut self, cell: Cell, first: Interval) -> &mut Guess {
+        self.cells.entry(cell).or_insert(Guess {
+            assumed: first,
+            seen: None,
+            growths: 0,
+        })
+    }
+
     /// Before anything is known of a cell, any guess will do.
     pub fn assume(&mut self, cell: Cell) -> Interval {
-        self.cells
-            .entry(cell)
-            .or_insert(Guess {
-                assumed: Interval::exactly(0),
-                seen: None,
-                growths: 0,
-            })
-            .assumed
+        self.guess(cell, Interval::exactly(0)).assumed
     }
 
     pub fn observe(&mut self, cell: Cell, range: Interval) {
-        let guess = self.cells.entry(cell).or_insert(Guess {
-            assumed: range,
-            seen: None,
-            growths: 0,
-        });
+        let guess = self.guess(cell, range);
         guess.seen = Some(guess.seen.unwrap_or(range).union(range));
     }
 
-    fn end_round(&mut self) {
+    /// Forgets the last round, and observes what memory holds before any store.
+    fn begin_round(&mut self, module: &Module, knows_memory: bool) {
         for guess in self.cells.values_mut() {
-            let mut needed = guess.assumed.union(guess.seen.unwrap_or(guess.assumed));
-            if needed != guess.assumed {
-                (self.has_grown, guess.growths) = (true, guess.growths + 1);
-                if guess.growths > SMALL_STEPS && needed.low < guess.assumed.low {
-                    needed.low = [0, -1]
-                        .into_iter()
-                        .find(|&leap| leap <= needed.low)
-                        .unwrap_or(i64::MIN);
-                }
-                if guess.growths > SMALL_STEPS && needed.high > guess.assumed.high {
-                    needed.high = i64::MAX;
-                }
-                guess.assumed = needed;
-            }
+            guess.seen = None;
+        }
+        for (class, info) in &module.classes {
+            let at_start = match info.start {
+                Some(start) if knows_memory => Interval::exactly(start),
+                _ => Interval::of_class(info),
+            };
+            self.observe(Cell::Memory(class), at_start);
         }
     }
 
+    /// Tells whether any guess has grown.
+    fn end_round(&mut self) -> bool {
+        let mut has_grown = false;
+        for guess in self.cells.values_mut() {
+            has_grown |= guess.widen();
+        }
+        has_grown
+    }
+
+    /// The range of a cell, if anything is known of it.
     fn found(&self, cell: Cell) -> Option<Interval> {
         self.cells
             .get(&cell)?
             .seen
             .filter(|&range| range != Interval::ALL)
     }
-}
 
-pub fn run(module: &mut Module, context: &Context, starts_afresh: bool) {
-    let graph = CallGraph::of(module);
-    if graph
-        .bottom_up()
-        .map(|id| module.functions[id].body.size())
-        .sum::<usize>()
-        > LARGEST_MODULE
-    {
-        return;
-    }
-    let knows_memory = starts_afresh && module.host_calls.is_empty();
-    let mut surroundings = Surroundings::default();
-    let mut round = || {
-        surroundings
-            .cells
-            .values_mut()
-            .for_each(|guess| guess.seen = None);
-        for (class, info) in &module.classes {
-            let declared = Interval::new(info.range.0, info.range.1);
-            surroundings.observe(
-                Cell::Memory(class),
-                info.start
-                    .filter(|_| knows_memory)
-                    .map_or(declared, Interval::exactly),
-            );
-        }
-        for id in graph.bottom_up().rev() {
-            if module.entries.contains(&id) {
-                (0..module.functions[id].body.params.len()).for_each(|position| {
-                    surroundings.observe(Cell::Parameter(id, position), Interval::ALL)
-                });
-            }
-            ranges::survey(&mut module.functions[id], id, context, &mut surroundings);
-        }
-        surroundings.end_round();
-        std::mem::take(&mut surroundings.has_grown)
-    };
-    if (0..MOST_ROUNDS).any(|_| !round()) {
-        apply(module, &graph, &surroundings);
-    }
-}
-
-fn apply(module: &mut Module, graph: &CallGraph, surroundings: &Surroundings) {
-    for (class, info) in module
-        .classes
-        .iter_mut()
-        .filter(|(_, info)| info.ty == Type::Int)
-    {
-        let range = Interval::new(info.range.0, info.range.1).within(
-            surroundings
-                .found(Cell::Memory(class))
-                .unwrap_or(Interval::ALL),
-        );
-        info.range = (range.low, range.high);
-    }
-    let assume = |value: Value, cell: Cell, code: &mut Builder| {
-        if let Some(Interval { low, high }) =
-            surroundings.found(cell).filter(|_| value.ty() == Type::Int)
+    /// Appends the promise that a value lies in the range of the cell that it came from.
+    fn promise(&self, value: Value, cell: Cell, code: &mut Builder) {
+        if let Some(Interval { low, high }) = self.found(cell)
+            && value.ty() == Type::Int
         {
             let is_within = code.within(value, low, high);
             code.effect(Op::Assume, &[is_within]);
         }
-    };
-    for id in graph.bottom_up() {
-        let function = &mut module.functions[id];
-        rewrite(function, Order::InnerFirst, |inst, _, code| {
-            let Op::Call(callee) = inst.op else {
-                return None;
-            };
-            let results = code.append(inst.clone());
-            results.iter().enumerate().for_each(|(position, &result)| {
-                assume(result, Cell::Result(callee, position), code)
-            });
-            Some(results)
-        });
-        let mut code = Builder::new(std::mem::take(&mut function.names));
-        function
-            .body
-            .params
-            .iter()
-            .enumerate()
-            .for_each(|(position, &param)| {
-                assume(param.into(), Cell::Parameter(id, position), &mut code)
-            });
-        function.body.insts.splice(..0, code.insts);
-        function.names = code.names;
     }
+}
+
+pub fn run(module: &mut Module, context: &Context, starts_afresh: bool) {
+    let graph = CallGraph::of(module);
+    let size: usize = graph
+        .bottom_up()
+        .map(|id| module.functions[id].body.size())
+        .sum();
+    if size > LARGEST_MODULE {
+        return;
+    }
+    let knows_memory = starts_afresh && module.host_calls.is_empty();
+    let mut surroundings = Surroundings::default();
+    for _ in 0..MOST_ROUNDS {
+        surroundings.begin_round(module, knows_memory);
+        for id in graph.bottom_up().rev() {
+            survey(module, id, context, &mut surroundings);
+        }
+        if !surroundings.end_round() {
+            return apply(module, &graph, &surroundings);
+        }
+    }
+}
+
+fn survey(module: &mut Module, id: FunctionId, context: &Context, surroundings: &mut Surroundings) {
+    let function = &mut module.functions[id];
+    if module.entries.contains(&id) {
+        for position in 0..function.body.params.len() {
+            surroundings.observe(Cell::Parameter(id, position), Interval::ALL);
+        }
+    }
+    ranges::survey(function, id, context, surroundings);
+}
+
+fn apply(module: &mut Module, graph: &CallGraph, surroundings: &Surroundings) {
+    for (class, info) in &mut module.classes {
+        if let Some(found) = surroundings.found(Cell::Memory(class))
+            && info.ty == Type::Int
+        {
+            let range = Interval::of_class(info).within(found);
+            info.range = (range.low, range.high);
+        }
+    }
+    for id in graph.bottom_up() {
+        promise_results(&mut module.functions[id], surroundings);
+        promise_parameters(&mut module.functions[id], id, surroundings);
+    }
+}
+
+/// After each call.
+fn promise_results(function: &mut Function, surroundings: &Surroundings) {
+    rewrite(function, Order::InnerFirst, |inst, _, code| {
+        let Op::Call(callee) = inst.op else {
+            return None;
+        };
+        let results = code.append(inst.clone());
+        for (position, &result) in results.iter().enumerate() {
+            surroundings.promise(result, Cell::Result(callee, position), code);
+        }
+        Some(results)
+    });
+}
+
+/// At the function's start.
+fn promise_parameters(function: &mut Function, id: FunctionId, surroundings: &Surroundings) {
+    let mut code = Builder::new(std::mem::take(&mut function.names));
+    for (position, &param) in function.body.params.iter().enumerate() {
+        surroundings.promise(param.into(), Cell::Parameter(id, position), &mut code);
+    }
+    function.body.insts.splice(..0, code.insts);
+    function.names = code.names;
 }

@@ -3,12 +3,8 @@
 pub mod dead_code;
 pub mod dead_stores;
 pub mod divisions;
-pub mod interval;
 pub mod ranges;
 pub mod scalarise;
 pub mod select;
 pub mod simplify;
 pub mod string_counts;
-
-pub mod algebra;
-mod contents;

@@ -1,16 +1,18 @@
 //! What memory is known to hold, as a walk goes forward through a function.
 
-use crate::ir::{Access, Inst, Op, Value};
+use crate::ir::{Access, Inst, Value};
 use crate::opt::analysis::Touch;
 
 /// Only the latest entries are kept, which bounds the time for each store.
 const WINDOW: usize = 96;
 
+/// A value that was loaded from a place, or stored there.
 struct Entry {
     address: Value,
     access: Access,
     touch: Touch,
     value: Value,
+    /// Nothing has changed the place since.
     holds: bool,
 }
 
@@ -34,27 +36,27 @@ impl Contents {
     /// Takes note of a load or a store. If memory holds its value already, gives that instead: the
     /// access is needless.
     pub fn access(&mut self, inst: &Inst, touch: Touch) -> Option<Value> {
-        let (Op::Load(access) | Op::Store(access)) = inst.op else {
-            return None;
-        };
-        let (address, stored) = (inst.args[0], inst.args.get(1).copied());
+        let access = inst.access()?;
+        let address = inst.args[0];
+        let stored = inst.args.get(1).copied();
         let value = stored.unwrap_or_else(|| inst.results[0].into());
         if value.ty().is_vector() {
-            self.forget(|other| stored.is_some() && other.may_meet(touch));
+            if stored.is_some() {
+                self.forget(|other| other.may_meet(touch));
+            }
             return None;
         }
-        let mut window = self.entries.iter().rev().take(WINDOW);
-        let known =
-            window.find(|entry| entry.holds && entry.address == address && entry.access == access);
-        if let Some(entry) = known.filter(|entry| stored.is_none_or(|stored| stored == entry.value))
+        if let Some(held) = self.value_at(address, access)
+            && stored.is_none_or(|stored| stored == held)
         {
-            return Some(entry.value);
+            return Some(held);
         }
         if stored.is_some() {
             let is_beside =
                 |entry: &Entry| entry.address == address && entry.access.offset != access.offset;
             self.forget_entries(|entry| entry.touch.may_meet(touch) && !is_beside(entry));
         }
+        // No later store would look at it, so it must not come back into the window.
         if let Some(oldest) = self.entries.len().checked_sub(WINDOW) {
             self.forget_at(oldest);
         }
@@ -66,6 +68,13 @@ impl Contents {
             holds: true,
         });
         None
+    }
+
+    fn value_at(&self, address: Value, access: Access) -> Option<Value> {
+        let mut window = self.entries.iter().rev().take(WINDOW);
+        let entry = window
+            .find(|entry| entry.holds && entry.address == address && entry.access == access)?;
+        Some(entry.value)
     }
 
     pub fn forget(&mut self, is_changed: impl Fn(Touch) -> bool) {
@@ -81,11 +90,13 @@ impl Contents {
     }
 
     fn forget_at(&mut self, position: usize) {
-        if std::mem::replace(&mut self.entries[position].holds, false) {
+        if self.entries[position].holds {
+            self.entries[position].holds = false;
             self.forgotten.push(position);
         }
     }
 
+    /// A point in the history of forgetting, for [`Self::recall_since`].
     pub fn mark(&self) -> usize {
         self.forgotten.len()
     }
@@ -95,15 +106,15 @@ impl Contents {
     pub fn recall_since(&mut self, mark: usize) -> Vec<usize> {
         let mut recalled = self.forgotten.split_off(mark);
         recalled.retain(|&position| position < self.entries.len());
-        recalled
-            .iter()
-            .for_each(|&position| self.entries[position].holds = true);
+        for &position in &recalled {
+            self.entries[position].holds = true;
+        }
         recalled
     }
 
     pub fn forget_again(&mut self, recalled: Vec<usize>) {
-        recalled
-            .into_iter()
-            .for_each(|position| self.forget_at(position));
+        for position in recalled {
+            self.forget_at(position);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use crate::ir::Binary;
+use crate::ir::{Binary, ClassInfo};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval {
@@ -21,6 +21,12 @@ impl Interval {
 
     pub fn exactly(value: i64) -> Self {
         Self::new(value, value)
+    }
+
+    /// What an integer of the class may hold.
+    pub fn of_class(class: &ClassInfo) -> Self {
+        let (low, high) = class.range;
+        Self::new(low, high)
     }
 
     pub fn is_narrow(self) -> bool {
@@ -46,6 +52,45 @@ impl Interval {
         } else {
             self
         }
+    }
+
+    /// Widens each end at which `needed` has outgrown `before` by far, so that guessing comes to an
+    /// end. The low end tries 0 and -1 first, where many values stop.
+    pub fn leaping(mut self, before: Self, needed: Self) -> Self {
+        if needed.low < before.low {
+            self.low = match needed.low {
+                0.. => 0,
+                -1 => -1,
+                _ => i64::MIN,
+            };
+        }
+        if needed.high > before.high {
+            self.high = i64::MAX;
+        }
+        self
+    }
+
+    /// The outcome of `self < other`, if it is the same for all their members. Likewise the next
+    /// two.
+    pub fn is_less(self, other: Self) -> Option<bool> {
+        if self.high < other.low {
+            return Some(true);
+        }
+        (self.low >= other.high).then_some(false)
+    }
+
+    pub fn is_equal(self, other: Self) -> Option<bool> {
+        if self.single().is_some() && self == other {
+            return Some(true);
+        }
+        (!self.meets(other)).then_some(false)
+    }
+
+    pub fn is_between(self, low: Self, high: Self) -> Option<bool> {
+        if self.low >= low.high && self.high <= high.low {
+            return Some(true);
+        }
+        (self.high < low.low || self.low > high.high).then_some(false)
     }
 
     /// All results of the operation, where its precondition holds.
@@ -124,4 +169,10 @@ impl Interval {
         let amount = amount.single().filter(|amount| (0..63).contains(amount))?;
         Some(Self::new(self.low >> amount, self.high >> amount))
     }
+}
+
+/// The `n` for which a number is 2 to the power of `n`.
+pub fn exponent_of(number: i64) -> Option<i64> {
+    let is_power_of_two = number > 0 && number.count_ones() == 1;
+    is_power_of_two.then(|| number.ilog2().into())
 }

@@ -1,0 +1,103 @@
+//! Rewrites one instruction by what is known of its arguments.
+
+use super::knowledge::Knowledge;
+use crate::ir::{Args, Binary, Inst, Op, Type, Unary, Value};
+use crate::opt::analysis::exponent_of;
+use crate::opt::{Context, assertions};
+
+/// Gives the assertions that go before the instruction, if any are asked for.
+pub fn inst(inst: &mut Inst, known: &Knowledge, context: &Context) -> Vec<Inst> {
+    let original = context
+        .asserts_proofs
+        .then(|| Inst::new(inst.op, &inst.args, &[], inst.site));
+    replace_known_arguments(inst, known);
+    match inst.op {
+        Op::Unary(Unary::Wrap) if known.range(inst.args[0]).is_narrow() => inst.pass_through(),
+        Op::Binary(op) if op.divides() && inst.args[0].ty() == Type::Int => {
+            cheapen_division(inst, op, known)
+        }
+        _ => {}
+    }
+    match original {
+        Some(original) => reasons(&original, inst, known),
+        None => Vec::new(),
+    }
+}
+
+fn replace_known_arguments(inst: &mut Inst, known: &Knowledge) {
+    // A constant would hide that a value goes round a loop unchanged, or is one that a check has
+    // tested.
+    let replaceable = match inst.op {
+        Op::Loop(_) | Op::Assert(_) => return,
+        Op::Exit(_) => &mut inst.args[..1],
+        _ => &mut inst.args[..],
+    };
+    for arg in replaceable {
+        let Value::Temp(temp) = *arg else { continue };
+        let constant = match temp.ty {
+            Type::Bool => known.decide(*arg).map(Value::Bool),
+            Type::Int => known.range(*arg).single().map(Value::Int),
+            _ => None,
+        };
+        if let Some(constant) = constant {
+            *arg = constant;
+        }
+    }
+}
+
+/// Without signs, a division is a shift or a mask, or at least a faster instruction.
+fn cheapen_division(inst: &mut Inst, op: Binary, known: &Knowledge) {
+    let dividend = known.range(inst.args[0]);
+    let divisor = known.range(inst.args[1]);
+    if dividend.low < 0 || divisor.low < 0 {
+        return;
+    }
+    let is_narrow = dividend.high.max(divisor.high) <= u32::MAX.into();
+    let cheaper = match inst.args[1].int().and_then(exponent_of) {
+        Some(exponent) if op.is_quotient() => {
+            inst.args[1] = Value::Int(exponent);
+            Binary::ShiftRight
+        }
+        Some(exponent) => {
+            inst.args[1] = Value::Int((1 << exponent) - 1);
+            Binary::And
+        }
+        None if op.is_quotient() && is_narrow => Binary::DivideNarrow,
+        None if op.is_quotient() => Binary::DivideUnsigned,
+        None if is_narrow => Binary::RemainderNarrow,
+        None => Binary::RemainderUnsigned,
+    };
+    inst.op = Op::Binary(cheaper);
+}
+
+/// Asserts the outcomes and the ranges that a change has relied on.
+fn reasons(original: &Inst, changed: &Inst, known: &Knowledge) -> Vec<Inst> {
+    let mut reasons = Vec::new();
+    for (&old, &new) in original.args.iter().zip(&changed.args) {
+        if old == new && original.op == changed.op {
+            continue;
+        }
+        if let Value::Bool(truth) = new {
+            reasons.push(assertions::is(old, truth, original.site));
+        }
+        for operand in tested_by(old, known) {
+            if operand.ty() == Type::Int && operand.temp().is_some() {
+                reasons.push(assertions::lies_in(
+                    operand,
+                    known.range(operand),
+                    original.site,
+                ));
+            }
+        }
+    }
+    reasons
+}
+
+/// The operands whose ranges decide a test. Any other value stands for itself.
+fn tested_by(value: Value, known: &Knowledge) -> Args {
+    match known.definitions.get(value) {
+        Some((Op::Unary(Unary::Not), &[opposite])) => tested_by(opposite, known),
+        Some((Op::Compare(_) | Op::Within | Op::Overflows(_), operands)) => operands.into(),
+        _ => Args::from_slice(&[value]),
+    }
+}
