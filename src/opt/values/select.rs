@@ -1,7 +1,15 @@
 //! If-conversion: computes both sides of a small branch and picks the result, so that no jump can
 //! be mispredicted.
+//!
+//! ```text
+//! x = if c { a + 1 }             t = a + 1
+//!     else { b }                 x = select c, t, b
+//! ```
+//!
+//! Both sides then run whatever the condition, so they may hold only what can be speculated. A
+//! store that both make to one place becomes one store of the chosen value.
 
-use crate::ir::{Args, Block, Function, Inst, Op, Type, Value};
+use crate::ir::{Args, Block, Builder, Function, Inst, Op, Type, Value};
 use crate::opt::Context;
 use crate::opt::rewrite::{Order, rewrite};
 
@@ -10,78 +18,110 @@ const HIGHEST_COST: usize = 10;
 
 pub fn run(function: &mut Function, _: &mut Context) {
     rewrite(function, Order::InnerFirst, |inst, place, code| {
-        let (Op::If { rare: false }, [then, otherwise], false) =
-            (inst.op, &mut inst.regions[..], place.is_rare)
-        else {
-            return None;
-        };
-        let stores = common_store(then, otherwise);
-        let mut choices: Vec<(Value, Value)> = then
-            .yields
-            .iter()
-            .copied()
-            .zip(otherwise.yields.iter().copied())
-            .collect();
-        choices.extend(stores.map(|[a, b]| (then.insts[a].args[1], otherwise.insts[b].args[1])));
-        let is_kept =
-            |side: usize, position: usize| stores.is_none_or(|stores| stores[side] != position);
-        let cost = |side: usize, block: &Block| -> Option<usize> {
-            block
-                .insts
-                .iter()
-                .enumerate()
-                .filter(|&(position, _)| is_kept(side, position))
-                .map(|(_, inst)| cost(inst))
-                .sum()
-        };
-        // Cranelift chooses between reals with a jump anyway.
-        let are_words = choices
-            .iter()
-            .all(|(a, _)| matches!(a.ty(), Type::Int | Type::Bool));
-        if choices.is_empty()
-            || !are_words
-            || cost(0, then)? + cost(1, otherwise)? + choices.len() > HIGHEST_COST
-        {
+        if place.is_rare || inst.op != (Op::If { rare: false }) {
             return None;
         }
-        let store = stores.map(|[a, b]| {
-            otherwise.insts.remove(b);
-            then.insts.remove(a)
-        });
-        for mut moved in then.insts.drain(..).chain(otherwise.insts.drain(..)) {
-            moved.op = moved
-                .speculated()
-                .expect("only such instructions have a cost");
-            code.insts.push(moved);
-        }
-        let mut results: Args = choices
-            .into_iter()
-            .map(|(a, b)| code.select(inst.args[0], a, b))
-            .collect();
-        if let Some(mut store) = store {
-            store.args[1] = results.pop()?;
-            code.insts.push(store);
-        }
-        Some(results)
+        let [then, otherwise] = &mut inst.regions[..] else {
+            return None;
+        };
+        convert(inst.args[0], then, otherwise, code)
     });
 }
 
-/// The positions of a store on each side, if both go to the same place.
-fn common_store(then: &Block, otherwise: &Block) -> Option<[usize; 2]> {
-    let find = |block: &Block| {
+/// The positions of a store on each side, both of which go to the same place.
+#[derive(Clone, Copy)]
+struct CommonStore {
+    in_then: usize,
+    in_otherwise: usize,
+}
+
+fn convert(
+    condition: Value,
+    then: &mut Block,
+    otherwise: &mut Block,
+    code: &mut Builder,
+) -> Option<Args> {
+    let common = common_store(then, otherwise);
+    let mut choices: Vec<(Value, Value)> =
+        std::iter::zip(then.yields.clone(), otherwise.yields.clone()).collect();
+    if let Some(CommonStore {
+        in_then,
+        in_otherwise,
+    }) = common
+    {
+        choices.push((
+            then.insts[in_then].args[1],
+            otherwise.insts[in_otherwise].args[1],
+        ));
+    }
+    // Cranelift chooses between reals with a jump anyway.
+    let are_words = choices
+        .iter()
+        .all(|(value, _)| matches!(value.ty(), Type::Int | Type::Bool));
+    let then_cost = cost_of_side(then, common.map(|store| store.in_then))?;
+    let otherwise_cost = cost_of_side(otherwise, common.map(|store| store.in_otherwise))?;
+    if choices.is_empty() || !are_words || then_cost + otherwise_cost + choices.len() > HIGHEST_COST
+    {
+        return None;
+    }
+
+    let mut store = None;
+    if let Some(CommonStore {
+        in_then,
+        in_otherwise,
+    }) = common
+    {
+        otherwise.insts.remove(in_otherwise);
+        store = Some(then.insts.remove(in_then));
+    }
+    for mut moved in then.insts.drain(..).chain(otherwise.insts.drain(..)) {
+        moved.op = moved
+            .speculated()
+            .expect("only such instructions have a cost");
+        code.insts.push(moved);
+    }
+    let mut results: Args = choices
+        .into_iter()
+        .map(|(a, b)| code.select(condition, a, b))
+        .collect();
+    if let Some(mut store) = store {
+        store.args[1] = results.pop()?;
+        code.insts.push(store);
+    }
+    Some(results)
+}
+
+fn common_store(then: &Block, otherwise: &Block) -> Option<CommonStore> {
+    let first_store = |block: &Block| {
         block
             .insts
             .iter()
             .position(|inst| matches!(inst.op, Op::Store(_)))
     };
-    let (a, b) = (find(then)?, find(otherwise)?);
-    (then.insts[a].op == otherwise.insts[b].op
-        && then.insts[a].args[0] == otherwise.insts[b].args[0])
-        .then_some([a, b])
+    let in_then = first_store(then)?;
+    let in_otherwise = first_store(otherwise)?;
+    let one = &then.insts[in_then];
+    let other = &otherwise.insts[in_otherwise];
+    let is_same_place = one.op == other.op && one.args[0] == other.args[0];
+    is_same_place.then_some(CommonStore {
+        in_then,
+        in_otherwise,
+    })
+}
+
+/// Nothing if the side has anything, other than the common store, that cannot be speculated.
+fn cost_of_side(side: &Block, common_store: Option<usize>) -> Option<usize> {
+    let mut total = 0;
+    for (position, inst) in side.insts.iter().enumerate() {
+        if Some(position) != common_store {
+            total += cost(inst)?;
+        }
+    }
+    Some(total)
 }
 
 fn cost(inst: &Inst) -> Option<usize> {
-    inst.speculated().map(|op| match op {
+    Some(match inst.speculated()? {
         Op::Binary(op) if op.divides() => 6,
         _ if inst.args[0].ty() == Type::Real => 4,
         _ => 1,

@@ -1,4 +1,13 @@
 //! Drops a count that a string gains only to lose it again.
+//!
+//! ```text
+//! retain s
+//! n = text_length s              n = text_length s
+//! release s
+//! ```
+//!
+//! This is safe while someone else holds a count: nothing in between may free a string, and no
+//! fault may come while a place holds it without a count.
 
 use crate::ir::{Block, Function, Inst, Op, Value};
 use crate::opt::Context;
@@ -8,31 +17,30 @@ use crate::runtime::Routine;
 const REACH: usize = 24;
 
 pub fn run(function: &mut Function, _: &mut Context) {
-    block(&mut function.body);
+    drop_pairs(&mut function.body);
 }
 
-fn block(body: &mut Block) {
-    let mut is_dropped = vec![false; body.insts.len()];
-    for (position, inst) in body
-        .insts
-        .iter()
-        .enumerate()
-        .filter(|(_, inst)| inst.op == Op::Retain)
-    {
-        let following = &body.insts[position + 1..body.insts.len().min(position + REACH)];
-        if let Some(distance) = matching_release(inst.args[0], following)
-            .filter(|distance| !is_dropped[position + 1 + distance])
-        {
-            is_dropped[position] = true;
-            is_dropped[position + 1 + distance] = true;
+fn drop_pairs(block: &mut Block) {
+    let mut is_dropped = vec![false; block.insts.len()];
+    for (retain, inst) in block.insts.iter().enumerate() {
+        if inst.op != Op::Retain {
+            continue;
+        }
+        let end = block.insts.len().min(retain + REACH);
+        let Some(distance) = matching_release(inst.args[0], &block.insts[retain + 1..end]) else {
+            continue;
+        };
+        let release = retain + 1 + distance;
+        if !is_dropped[release] {
+            is_dropped[retain] = true;
+            is_dropped[release] = true;
         }
     }
     let mut is_dropped = is_dropped.into_iter();
-    body.insts.retain(|_| is_dropped.next() == Some(false));
-    body.insts
-        .iter_mut()
-        .flat_map(|inst| &mut inst.regions)
-        .for_each(block);
+    block.insts.retain(|_| is_dropped.next() == Some(false));
+    for region in block.insts.iter_mut().flat_map(|inst| &mut inst.regions) {
+        drop_pairs(region);
+    }
 }
 
 /// Finds the release, if nothing on the way could free the string or leave it stored without a
@@ -42,18 +50,10 @@ fn matching_release(text: Value, following: &[Inst]) -> Option<usize> {
     for (position, inst) in following.iter().enumerate() {
         match inst.op {
             Op::Release if inst.args[0] == text => return Some(position),
-            // `place := place + …` can append with the place's own count, since the result replaces
-            // it at once.
             Op::Runtime(Routine::Append)
                 if inst.args[0] == text && inst.args[1] != text && !is_stored =>
             {
-                let [store, release, ..] = &following[position + 1..] else {
-                    return None;
-                };
-                let is_replaced =
-                    matches!(store.op, Op::Store(_)) && store.args[1] == inst.results[0].into();
-                return (is_replaced && release.op == Op::Release && release.args[0] == text)
-                    .then_some(position + 2);
+                return replaces_in_place(text, &following[position..]).then_some(position + 2);
             }
             Op::Store(_) => is_stored = true,
             Op::Check(_)
@@ -65,4 +65,15 @@ fn matching_release(text: Value, following: &[Inst]) -> Option<usize> {
         }
     }
     None
+}
+
+/// Whether the instructions start with `place := place + …`. That can append with the place's own
+/// count, since the result replaces the string at once.
+fn replaces_in_place(text: Value, insts: &[Inst]) -> bool {
+    let [append, store, release, ..] = insts else {
+        return false;
+    };
+    let stores_result =
+        matches!(store.op, Op::Store(_)) && store.args[1] == append.results[0].into();
+    stores_result && release.op == Op::Release && release.args[0] == text
 }
