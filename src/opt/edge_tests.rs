@@ -2,7 +2,7 @@
 //! bits.
 
 use super::analysis::{Definitions, Inside, Interval};
-use super::loops::bounds::{Bounder, Bounds};
+use super::loops::version::bounds::{Bounder, Bounds};
 use crate::ir::{Binary, Builder, Inst, Op, Site, Substitution, Type, Unary, Value};
 
 const OPERATIONS: [Binary; 13] = [

@@ -11,7 +11,6 @@ pub mod unroll;
 pub mod vectorise;
 pub mod version;
 
-pub mod bounds;
 mod dependences;
 mod lanes;
 mod strips;

@@ -51,6 +51,14 @@ impl Bounds {
         }
     }
 
+    /// Of no value in particular, for a proof that has just one condition.
+    pub fn requiring(condition: Value) -> Self {
+        Self {
+            conditions: vec![condition],
+            ..Self::exactly(Value::Int(0))
+        }
+    }
+
     /// From the least of one to the greatest of the other.
     pub fn spanning(lower: &Self, upper: &Self) -> Self {
         Self {
