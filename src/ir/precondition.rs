@@ -151,14 +151,4 @@ impl Inst {
     pub fn can_speculate(&self) -> bool {
         self.speculated() == Some(self.op)
     }
-
-    /// Makes it fit to be executed anywhere, and tells whether that was possible.
-    #[must_use]
-    pub fn make_speculable(&mut self) -> bool {
-        let Some(op) = self.speculated() else {
-            return false;
-        };
-        self.op = op;
-        true
-    }
 }

@@ -34,14 +34,12 @@ struct Run {
 
 impl Run {
     fn of(access: &Inst, owner: &Inst, context: &Context) -> Option<Self> {
-        let (Op::Load(place) | Op::Store(place)) = access.op else {
-            return None;
-        };
-        let body = &owner.regions[0];
+        let class = access.access()?.class;
+        let body = owner.body();
         let inside = Inside::of(owner);
         let address = Affine::of_access(access, &Definitions::of(body), &inside)?;
         let stride = address.stride(body.params[0].into(), |value| inside.has(value))?;
-        let element_size = i64::from(context.classes[place.class].size);
+        let element_size = i64::from(context.classes[class].size);
         (stride == element_size).then_some(Self {
             address,
             element_size,
@@ -57,7 +55,7 @@ fn replace(inst: &Inst, objects: &Objects, context: &Context, code: &mut Builder
     else {
         return None;
     };
-    let body = &inst.regions[0];
+    let body = inst.body();
     let effects: Vec<&Inst> = body
         .insts
         .iter()
@@ -70,11 +68,7 @@ fn replace(inst: &Inst, objects: &Objects, context: &Context, code: &mut Builder
     }
     let target = Run::of(store, inst, context)?;
     let counter = Value::from(body.params[0]);
-    let (lowest, highest) = if step > 0 {
-        (inst.args[0], inst.args[1])
-    } else {
-        (inst.args[1], inst.args[0])
-    };
+    let (lowest, highest) = inst.counter_bounds();
     let (op, source) = match *before_store {
         [] => (Op::Fill, repeated_byte(store.args[1], target.element_size)?),
         [load] if matches!(load.op, Op::Load(_)) && store.args[1] == load.results[0].into() => {

@@ -1,10 +1,20 @@
 //! Keeps a global, a field or an element in a register while a loop works on it.
 //!
+//! ```text
+//! for i from 1 to n              t = total
+//!     total := total + i         for i from 1 to n
+//!                                    t := t + i
+//!                                total := t
+//! ```
+//!
+//! This is safe if nothing else in the loop writes the place, and it can be loaded before the loop.
 //! The stores stay in the loop if a fault, an exit or another access could see the memory before
-//! the loop has ended.
+//! its end.
 
 use super::hoist::always_ends;
-use crate::ir::{Access, Args, Block, Function, Inst, Op, Value, Variable, variables_to_values};
+use crate::ir::{
+    Access, Args, Block, Builder, Function, Inst, Op, Value, Variable, variables_to_values,
+};
 use crate::opt::analysis::{Effects, Extents, Inside, Object, Objects, Touch};
 use crate::opt::rewrite::{Order, rewrite};
 use crate::opt::{Context, assertions};
@@ -13,6 +23,7 @@ use crate::opt::{Context, assertions};
 const MOST_CELLS: usize = 8;
 const MOST_TRIED: usize = 32;
 
+/// One scalar in memory.
 #[derive(Clone, Copy, PartialEq)]
 struct Cell {
     address: Value,
@@ -20,10 +31,9 @@ struct Cell {
 }
 
 impl Cell {
+    /// What a load or a store goes to.
     fn of(inst: &Inst) -> Option<Self> {
-        let (Op::Load(access) | Op::Store(access)) = inst.op else {
-            return None;
-        };
+        let access = inst.access()?;
         (!inst.moves_vector()).then(|| Self {
             address: inst.args[0],
             access,
@@ -31,146 +41,172 @@ impl Cell {
     }
 }
 
+/// When memory gets a promoted cell's new value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Storing {
+    AtOnce,
+    AfterLoop,
+}
+
 pub fn run(function: &mut Function, context: &mut Context) {
-    let (objects, extents) = (Objects::of(function), Extents::of(function));
+    let promoter = Promoter {
+        context,
+        objects: Objects::of(function),
+        extents: Extents::of(function),
+    };
     rewrite(function, Order::InnerFirst, |inst, place, code| {
         // Across a call, a register has to be saved to memory anyway.
-        if !inst.op.is_loop() || place.is_rare || inst.regions[0].has_call() {
+        if !inst.op.is_loop() || place.is_rare || inst.body().has_call() {
             return None;
         }
-        let effects = Effects::of(inst, &objects, &context.summaries);
-        let frees = effects.writes.may_meet(Touch::whole(Object::FreeLists));
-        // A loop that stands for recursion can also run out of stack.
-        let has_check = inst.any(&mut |inner| matches!(inner.op, Op::Check(_)));
-        let must_store = effects.may_fault
-            || has_check
-            || frees
-            || inst.may_leave()
-            || context.may_be_interrupted;
-        let judge = |cell: Cell| {
-            Some((
-                cell,
-                keeps_stores(inst, cell, must_store, &objects, context)?,
-            ))
-        };
-        let chosen: Vec<(Cell, bool)> = candidates(inst, &extents, context)
-            .into_iter()
-            .filter_map(judge)
-            .take(MOST_CELLS)
-            .collect();
-        let mut late_stores = Vec::new();
-        for (cell, keeps_stores) in chosen {
-            let initial = code.typed(
-                Op::Load(cell.access),
-                &[cell.address],
-                context.classes[cell.access.class].ty,
-            );
-            let variable = code.variable(initial);
-            if keeps_stores && context.asserts_proofs {
-                assert_loads(&mut inst.regions[0], cell);
-            }
-            redirect(&mut inst.regions[0], cell, variable, keeps_stores);
-            late_stores.extend((!keeps_stores).then_some((cell, variable)));
-        }
-        if late_stores.is_empty() {
-            return None;
-        }
-        let results: Args = code.append(inst.clone());
-        for (cell, variable) in late_stores {
-            let value = code.get(variable);
-            code.effect(Op::Store(cell.access), &[cell.address, value]);
-        }
-        Some(results)
+        promoter.promote(inst, code)
     });
     if !function.names.variables.is_empty() {
         variables_to_values(function);
     }
 }
 
-/// The places that the loop stores into, and that can be loaded before it.
-fn candidates(inst: &Inst, extents: &Extents, context: &Context) -> Vec<Cell> {
-    let inside = Inside::of(inst);
-    let certain: Vec<Cell> = inst.regions[0]
-        .insts
-        .iter()
-        .take_while(|inst| always_ends(inst))
-        .filter_map(Cell::of)
-        .take(MOST_TRIED)
-        .collect();
-    let mut found = Vec::new();
-    inst.walk(&mut |store| {
-        if let (Op::Store(_), Some(cell)) = (store.op, Cell::of(store))
-            && found.len() < MOST_TRIED
-            && !inside.has(cell.address)
-            && !found.contains(&cell)
-            && (extents.is_in_bounds(store, context) || certain.contains(&cell))
-        {
-            found.push(cell);
-        }
-    });
-    found
+struct Promoter<'a, 'b> {
+    context: &'a Context<'b>,
+    objects: Objects,
+    extents: Extents,
 }
 
-/// Nothing if the cell cannot be kept in a register, or would gain nothing.
-fn keeps_stores(
-    inst: &Inst,
-    cell: Cell,
-    must_store: bool,
-    objects: &Objects,
-    context: &Context,
-) -> Option<bool> {
-    let (mut others, mut is_loaded) = (Effects::default(), false);
-    inst.walk(&mut |inner| match Cell::of(inner) {
-        Some(other) if other.address == cell.address => {
-            is_loaded |= other == cell && matches!(inner.op, Op::Load(_))
+impl Promoter<'_, '_> {
+    /// Changes the loop in place. If stores must follow it, appends all that and gives its results.
+    fn promote(&self, inst: &mut Inst, code: &mut Builder) -> Option<Args> {
+        let mut late_stores = Vec::new();
+        for (cell, storing) in self.choose(inst) {
+            let ty = self.context.classes[cell.access.class].ty;
+            let initial = code.typed(Op::Load(cell.access), &[cell.address], ty);
+            let variable = code.variable(initial);
+            self.redirect(&mut inst.regions[0], cell, variable, storing);
+            if storing == Storing::AfterLoop {
+                late_stores.push((cell, variable));
+            }
         }
-        _ => others.add(inner, objects, &context.summaries),
-    });
-    let touch = Touch {
-        object: objects.get(cell.address),
-        class: cell.access.class.into(),
-    };
-    let keeps_stores = must_store || others.reads.may_meet(touch);
-    (!others.writes.may_meet(touch) && (is_loaded || !keeps_stores)).then_some(keeps_stores)
-}
+        if late_stores.is_empty() {
+            return None;
+        }
+        let results = code.append(inst.clone());
+        for (cell, variable) in late_stores {
+            let value = code.get(variable);
+            code.effect(Op::Store(cell.access), &[cell.address, value]);
+        }
+        Some(results)
+    }
 
-fn redirect(block: &mut Block, cell: Cell, variable: Variable, keeps_stores: bool) {
-    for mut inst in std::mem::take(&mut block.insts) {
-        inst.regions
-            .iter_mut()
-            .for_each(|region| redirect(region, cell, variable, keeps_stores));
-        match inst.op {
-            _ if Cell::of(&inst) != Some(cell) => block.insts.push(inst),
-            Op::Load(_) => {
+    fn choose(&self, inst: &Inst) -> Vec<(Cell, Storing)> {
+        let latest = self.latest_storing(inst);
+        let mut chosen = Vec::new();
+        for cell in self.candidates(inst) {
+            if chosen.len() < MOST_CELLS
+                && let Some(storing) = self.storing_of(cell, inst, latest)
+            {
+                chosen.push((cell, storing));
+            }
+        }
+        chosen
+    }
+
+    /// Stores can wait only in a loop that is certain to run to its end, and frees nothing.
+    fn latest_storing(&self, inst: &Inst) -> Storing {
+        let effects = Effects::of(inst, &self.objects, &self.context.summaries);
+        let frees = effects.writes.may_meet(Touch::whole(Object::FreeLists));
+        // A loop that stands for recursion can also run out of stack.
+        let may_fault =
+            effects.may_fault || inst.any(&mut |inner| matches!(inner.op, Op::Check(_)));
+        let may_stop = may_fault || inst.may_leave() || self.context.may_be_interrupted;
+        if frees || may_stop {
+            Storing::AtOnce
+        } else {
+            Storing::AfterLoop
+        }
+    }
+
+    /// The places that the loop stores into, and that can be loaded before it.
+    fn candidates(&self, inst: &Inst) -> Vec<Cell> {
+        let inside = Inside::of(inst);
+        let always_reached = inst
+            .body()
+            .insts
+            .iter()
+            .take_while(|inner| always_ends(inner));
+        let always_touched: Vec<Cell> = always_reached
+            .filter_map(Cell::of)
+            .take(MOST_TRIED)
+            .collect();
+        let mut found = Vec::new();
+        inst.walk(&mut |store| {
+            let (Op::Store(_), Some(cell)) = (store.op, Cell::of(store)) else {
+                return;
+            };
+            if found.len() >= MOST_TRIED || inside.has(cell.address) || found.contains(&cell) {
+                return;
+            }
+            if self.extents.is_in_bounds(store, self.context) || always_touched.contains(&cell) {
+                found.push(cell);
+            }
+        });
+        found
+    }
+
+    /// Nothing if the cell cannot be kept in a register, or would gain nothing.
+    fn storing_of(&self, cell: Cell, inst: &Inst, latest: Storing) -> Option<Storing> {
+        let mut others = Effects::default();
+        let mut is_loaded = false;
+        inst.walk(&mut |inner| match Cell::of(inner) {
+            // From the same address, it is either this very cell or one beside it.
+            Some(other) if other.address == cell.address => {
+                is_loaded |= other == cell && matches!(inner.op, Op::Load(_));
+            }
+            _ => others.add(inner, &self.objects, &self.context.summaries),
+        });
+        let touch = Touch {
+            object: self.objects.get(cell.address),
+            class: cell.access.class.into(),
+        };
+        let storing = if others.reads.may_meet(touch) {
+            Storing::AtOnce
+        } else {
+            latest
+        };
+        let gains = is_loaded || storing == Storing::AfterLoop;
+        (gains && !others.writes.may_meet(touch)).then_some(storing)
+    }
+
+    /// Lets a variable stand for the cell.
+    fn redirect(&self, block: &mut Block, cell: Cell, variable: Variable, storing: Storing) {
+        for mut inst in std::mem::take(&mut block.insts) {
+            for region in &mut inst.regions {
+                self.redirect(region, cell, variable, storing);
+            }
+            if Cell::of(&inst) != Some(cell) {
+                block.insts.push(inst);
+            } else if let Op::Load(access) = inst.op {
                 block
                     .insts
-                    .push(Inst::new(Op::Get(variable), &[], &inst.results, inst.site))
-            }
-            _ => {
+                    .push(Inst::new(Op::Get(variable), &[], &inst.results, inst.site));
+                if self.context.asserts_proofs && storing == Storing::AtOnce {
+                    let value = inst.results[0].into();
+                    block.insts.push(assertions::memory_holds(
+                        cell.address,
+                        access,
+                        value,
+                        inst.site,
+                    ));
+                }
+            } else {
                 block.insts.push(Inst::new(
                     Op::Set(variable),
                     &inst.args[1..],
                     &[],
                     inst.site,
                 ));
-                block.insts.extend(keeps_stores.then_some(inst));
+                if storing == Storing::AtOnce {
+                    block.insts.push(inst);
+                }
             }
         }
-    }
-}
-
-/// Follows each load of the cell with an assertion that memory agrees with what will stand in for
-/// the load.
-fn assert_loads(block: &mut Block, cell: Cell) {
-    for mut inst in std::mem::take(&mut block.insts) {
-        for region in &mut inst.regions {
-            assert_loads(region, cell);
-        }
-        let is_load = matches!(inst.op, Op::Load(_)) && Cell::of(&inst) == Some(cell);
-        let assertion = is_load.then(|| {
-            assertions::memory_holds(cell.address, cell.access, inst.results[0].into(), inst.site)
-        });
-        block.insts.push(inst);
-        block.insts.extend(assertion);
     }
 }
