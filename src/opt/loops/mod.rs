@@ -6,11 +6,8 @@ pub mod hoist;
 pub mod idioms;
 pub mod promote;
 pub mod rotate;
+mod strips;
 pub mod tallies;
 pub mod unroll;
 pub mod vectorise;
 pub mod version;
-
-mod dependences;
-mod lanes;
-mod strips;
