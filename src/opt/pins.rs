@@ -2,8 +2,18 @@
 //!
 //! Such an address can lie outside the object for a while, as that of `a[i - 5]` does before the 5
 //! is taken off. So if a collection can come between the object's definition and the address's use,
-//! the object is stored in the frame. No earlier pass may hand such an address to a later round of
-//! a loop that defines its object.
+//! the object is stored in the frame, where the collector looks.
+//!
+//! ```text
+//! a = pointee r                  a = pointee r
+//!                                store slot0, a
+//! p = offset a, 8 * i            p = offset a, 8 * i
+//! call f                         call f
+//! load [-40] p                   load [-40] p
+//! ```
+//!
+//! This needs to see which object each address stems from. The verifier holds all earlier passes to
+//! that; see `ir::verify`.
 
 use rustc_hash::FxHashSet;
 
@@ -11,29 +21,39 @@ use crate::ir::{
     Access, Block, Class, ClassInfo, Inst, Module, Names, Op, Site, Temp, TempMap, Type, Unary,
     Value,
 };
-use crate::meter;
+
+/// Bytes that hold an address or a string.
+const PIN_SIZE: u32 = 16;
 
 pub fn run(module: &mut Module) {
-    let classes = [Type::Address, Type::Text]
-        .map(|ty| module.classes.push(ClassInfo::plain("pin".into(), ty)));
-    for function in meter::until_stopped(module.functions.values_mut()) {
+    let address_class = module
+        .classes
+        .push(ClassInfo::plain("pin".into(), Type::Address));
+    let text_class = module
+        .classes
+        .push(ClassInfo::plain("pin".into(), Type::Text));
+    for function in module.functions.values_mut() {
         let mut finder = Finder::default();
         finder.block(&function.body);
-        if !finder.at_risk.is_empty() {
-            pin(
-                &mut function.body,
-                &finder.at_risk,
-                classes,
-                &mut function.names,
-            );
+        if finder.at_risk.is_empty() {
+            continue;
         }
+        let mut pinner = Pinner {
+            at_risk: finder.at_risk,
+            address_class,
+            text_class,
+            names: &mut function.names,
+        };
+        pinner.block(&mut function.body);
     }
 }
 
+/// Finds the objects and strings that are used after a chance to collect.
 #[derive(Default)]
 struct Finder {
     /// How many chances to collect have been passed.
     clock: u32,
+    /// The clock at each temporary's definition.
     births: TempMap<u32>,
     /// What each computed address stems from.
     bases: TempMap<Temp>,
@@ -41,50 +61,61 @@ struct Finder {
 }
 
 fn may_collect(inst: &Inst) -> bool {
-    matches!(inst.op, Op::Call(_))
-        || matches!(inst.op, Op::Runtime(routine) if routine.may_collect())
+    match inst.op {
+        Op::Call(_) => true,
+        Op::Runtime(routine) => routine.may_collect(),
+        _ => false,
+    }
 }
 
 impl Finder {
     fn block(&mut self, block: &Block) {
-        block
-            .params
-            .iter()
-            .for_each(|&param| _ = self.births.insert(param, self.clock));
+        self.note_births(&block.params, self.clock);
         for inst in &block.insts {
-            // Later rounds of a loop come after whatever it does.
-            self.clock += u32::from(inst.op.is_loop() && inst.any(&mut may_collect));
-            self.note_uses(&inst.args);
-            inst.regions.iter().for_each(|region| self.block(region));
-            self.clock += u32::from(may_collect(inst));
-            let first = inst.args.first().and_then(|first| first.temp());
-            let mut birth = self.clock;
-            match (inst.op, first) {
-                (Op::Offset, Some(from)) => {
-                    _ = self
-                        .bases
-                        .insert(inst.results[0], *self.bases.get(from).unwrap_or(&from))
-                }
-                (Op::TextAt, Some(text)) => self.note_use_of(text),
-                (Op::Unary(Unary::Pointee), Some(reference)) => {
-                    birth = self.births.get(reference).copied().unwrap_or(0)
-                }
-                _ => {}
-            }
-            inst.results
-                .iter()
-                .for_each(|&result| _ = self.births.insert(result, birth));
+            self.inst(inst);
         }
         self.note_uses(&block.yields);
     }
 
+    fn inst(&mut self, inst: &Inst) {
+        // Later rounds of a loop come after whatever it does.
+        if inst.op.is_loop() && inst.any(&mut may_collect) {
+            self.clock += 1;
+        }
+        self.note_uses(&inst.args);
+        for region in &inst.regions {
+            self.block(region);
+        }
+        if may_collect(inst) {
+            self.clock += 1;
+        }
+        let mut birth = self.clock;
+        match (inst.op, inst.args.first()) {
+            (Op::Offset, Some(&Value::Temp(from))) => {
+                let base = self.bases.get(from).copied().unwrap_or(from);
+                self.bases.insert(inst.results[0], base);
+            }
+            (Op::TextAt, Some(&Value::Temp(text))) => self.note_use_of(text),
+            // It is the same word as its reference, and as old.
+            (Op::Unary(Unary::Pointee), Some(&Value::Temp(reference))) => {
+                birth = self.births.get(reference).copied().unwrap_or(0);
+            }
+            _ => {}
+        }
+        self.note_births(&inst.results, birth);
+    }
+
+    fn note_births(&mut self, temps: &[Temp], time: u32) {
+        for &temp in temps {
+            self.births.insert(temp, time);
+        }
+    }
+
     fn note_uses(&mut self, values: &[Value]) {
         for &value in values {
-            self.bases
-                .of(value)
-                .copied()
-                .into_iter()
-                .for_each(|base| self.note_use_of(base));
+            if let Some(&base) = self.bases.of(value) {
+                self.note_use_of(base);
+            }
         }
     }
 
@@ -95,32 +126,40 @@ impl Finder {
     }
 }
 
-fn pin(block: &mut Block, at_risk: &FxHashSet<Temp>, classes: [Class; 2], names: &mut Names) {
-    let stores = |temps: &[Temp], names: &mut Names| -> Vec<Inst> {
-        let store = |&temp: &Temp| {
-            let access = Access {
-                class: classes[usize::from(temp.ty == Type::Text)],
-                offset: 0,
+/// Stores each value at risk in a slot of its own, right after its definition.
+struct Pinner<'a> {
+    at_risk: FxHashSet<Temp>,
+    address_class: Class,
+    text_class: Class,
+    names: &'a mut Names,
+}
+
+impl Pinner<'_> {
+    fn block(&mut self, block: &mut Block) {
+        let insts = std::mem::take(&mut block.insts);
+        block.insts = self.stores(&block.params);
+        for mut inst in insts {
+            for region in &mut inst.regions {
+                self.block(region);
+            }
+            let stores = self.stores(&inst.results);
+            block.insts.push(inst);
+            block.insts.extend(stores);
+        }
+    }
+
+    fn stores(&mut self, temps: &[Temp]) -> Vec<Inst> {
+        let mut stores = Vec::new();
+        for &temp in temps.iter().filter(|temp| self.at_risk.contains(temp)) {
+            let class = if temp.ty == Type::Text {
+                self.text_class
+            } else {
+                self.address_class
             };
-            Inst::new(
-                Op::Store(access),
-                &[Value::Slot(names.slots.push(16)), temp.into()],
-                &[],
-                Site::default(),
-            )
-        };
-        temps
-            .iter()
-            .filter(|temp| at_risk.contains(temp))
-            .map(store)
-            .collect()
-    };
-    for mut inst in std::mem::replace(&mut block.insts, stores(&block.params, names)) {
-        inst.regions
-            .iter_mut()
-            .for_each(|region| pin(region, at_risk, classes, names));
-        let after = stores(&inst.results, names);
-        block.insts.push(inst);
-        block.insts.extend(after);
+            let slot = Value::Slot(self.names.slots.push(PIN_SIZE));
+            let store = Op::Store(Access { class, offset: 0 });
+            stores.push(Inst::new(store, &[slot, temp.into()], &[], Site::default()));
+        }
+        stores
     }
 }

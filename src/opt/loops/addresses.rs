@@ -1,5 +1,14 @@
 //! Strength reduction of addresses. What stays the same is added up before the loop, and a stride
 //! that the processor cannot scale by itself becomes a pointer that moves with each round.
+//!
+//! ```text
+//! for i from 0 to n              p = a + 8 * k
+//!     load a + 24 * i + 8 * k    for i from 0 to n
+//!                                    load p
+//!                                    p := p + 24
+//! ```
+//!
+//! Addresses wrap as integers do, so regrouping their sums changes none that is used.
 
 use crate::ir::{Block, Builder, Function, Inst, Op, Temp, Type, Value};
 use crate::opt::Context;
@@ -8,50 +17,68 @@ use crate::opt::rewrite::{Order, rewrite};
 
 /// Each takes a register.
 const MOST_POINTERS: usize = 4;
+/// The strides that an access can apply to a counter at no cost.
+const FREE_STRIDES: [i64; 5] = [0, 1, 2, 4, 8];
 
 pub fn run(function: &mut Function, _: &mut Context) {
     rewrite(function, Order::InnerFirst, |inst, place, code| {
         if !inst.op.is_loop() || place.is_rare {
             return None;
         }
-        let (definitions, inside) = (Definitions::of(&inst.regions[0]), Inside::of(inst));
-        let counter =
-            matches!(inst.op, Op::For { .. }).then(|| Value::from(inst.regions[0].params[0]));
+        let is_counted = matches!(inst.op, Op::For { .. });
         let mut reducer = Reducer {
-            definitions,
-            inside,
-            counter,
-            before: Vec::new(),
+            definitions: Definitions::of(inst.body()),
+            inside: Inside::of(inst),
+            counter: is_counted.then(|| inst.body().params[0].into()),
+            before_loop: Vec::new(),
             pointers: Vec::new(),
         };
         reducer.block(&mut inst.regions[0], code);
-        code.insts.append(&mut reducer.before);
-        for (affine, pointer) in reducer.pointers {
-            let (Op::For { step, .. }, Some(counter)) = (inst.op, counter) else {
-                break;
-            };
-            inst.args.push(affine.emit_at(counter, inst.args[0], code));
-            inst.results.push(code.names.temp(Type::Address));
-            let (body, next) = (&mut inst.regions[0], code.names.temp(Type::Address));
-            let args = [
-                pointer.into(),
-                Value::Int(affine.factor_of(counter).wrapping_mul(step)),
-            ];
-            body.insts
-                .push(Inst::new(Op::Offset, &args, &[next], inst.site));
-            body.params.push(pointer);
-            body.yields.push(next.into());
+        code.insts.append(&mut reducer.before_loop);
+        for pointer in reducer.pointers {
+            pointer.carry_round(inst, code);
         }
         None
     });
 }
 
+/// A new parameter of a counted loop, which follows an address.
+struct Pointer {
+    address: Affine,
+    param: Temp,
+}
+
+impl Pointer {
+    /// Gives the loop its first value, and moves it on at the end of each round.
+    fn carry_round(self, inst: &mut Inst, code: &mut Builder) {
+        let Op::For { step, .. } = inst.op else {
+            return;
+        };
+        let counter = inst.body().params[0].into();
+        inst.args
+            .push(self.address.emit_at(counter, inst.args[0], code));
+        inst.results.push(code.names.temp(Type::Address));
+        let next = code.names.temp(Type::Address);
+        let stride = Value::Int(self.address.factor_of(counter).wrapping_mul(step));
+        let body = &mut inst.regions[0];
+        body.insts.push(Inst::new(
+            Op::Offset,
+            &[self.param.into(), stride],
+            &[next],
+            inst.site,
+        ));
+        body.params.push(self.param);
+        body.yields.push(next.into());
+    }
+}
+
 struct Reducer {
     definitions: Definitions,
     inside: Inside,
+    /// Only a counted loop has one.
     counter: Option<Value>,
-    before: Vec<Inst>,
-    pointers: Vec<(Affine, Temp)>,
+    before_loop: Vec<Inst>,
+    pointers: Vec<Pointer>,
 }
 
 impl Reducer {
@@ -59,59 +86,78 @@ impl Reducer {
         let outer = code.open();
         for mut inst in std::mem::take(&mut block.insts) {
             if !inst.op.is_loop() {
-                inst.regions
-                    .iter_mut()
-                    .for_each(|region| self.block(region, code));
+                for region in &mut inst.regions {
+                    self.block(region, code);
+                }
             }
-            if let Some(affine) = Affine::of_access(&inst, &self.definitions, &self.inside)
-                .filter(|affine| !self.inside.has(affine.root))
-                && let (Op::Load(access) | Op::Store(access), Ok(offset)) =
-                    (&mut inst.op, i32::try_from(affine.constant))
-            {
-                (inst.args[0], access.offset) = (
-                    self.address(
-                        Affine {
-                            constant: 0,
-                            ..affine
-                        },
-                        code,
-                    ),
-                    offset,
-                );
-            }
+            self.reduce(&mut inst, code);
             code.insts.push(inst);
         }
         block.insts = std::mem::replace(&mut code.insts, outer);
     }
 
-    fn address(&mut self, affine: Affine, code: &mut Builder) -> Value {
-        let stride = self
-            .counter
-            .and_then(|counter| affine.stride(counter, |value| self.inside.has(value)));
-        if stride.is_some_and(|stride| ![0, 1, 2, 4, 8].contains(&stride)) {
-            if let Some((_, pointer)) = self
-                .pointers
-                .iter()
-                .find(|(other, _)| other.distance_to(&affine).is_some())
-            {
-                return (*pointer).into();
-            } else if self.pointers.len() < MOST_POINTERS {
-                self.pointers.push((affine, code.names.temp(Type::Address)));
-                return self.pointers[self.pointers.len() - 1].1.into();
-            }
+    /// Gives a load or a store a cheaper address, with the constant part in the access itself.
+    fn reduce(&mut self, inst: &mut Inst, code: &mut Builder) {
+        let Some(affine) = Affine::of_access(inst, &self.definitions, &self.inside) else {
+            return;
+        };
+        let Ok(offset) = i32::try_from(affine.constant) else {
+            return;
+        };
+        let (Op::Load(access) | Op::Store(access)) = &mut inst.op else {
+            return;
+        };
+        if self.inside.has(affine.root) {
+            return;
         }
-        let (moving, steady) = affine
+        let address = Affine {
+            constant: 0,
+            ..affine
+        };
+        access.offset = offset;
+        inst.args[0] = match self.pointer_for(&address, code) {
+            Some(pointer) => pointer.into(),
+            None => self.sum_in_two_parts(address, code),
+        };
+    }
+
+    fn pointer_for(&mut self, address: &Affine, code: &mut Builder) -> Option<Temp> {
+        let stride = address.stride(self.counter?, |value| self.inside.has(value))?;
+        if FREE_STRIDES.contains(&stride) {
+            return None;
+        }
+        if let Some(same) = self
+            .pointers
+            .iter()
+            .find(|other| other.address.distance_to(address).is_some())
+        {
+            return Some(same.param);
+        }
+        if self.pointers.len() >= MOST_POINTERS {
+            return None;
+        }
+        let param = code.names.temp(Type::Address);
+        self.pointers.push(Pointer {
+            address: address.clone(),
+            param,
+        });
+        Some(param)
+    }
+
+    /// Adds the steady terms before the loop, and only the moving ones here.
+    fn sum_in_two_parts(&mut self, address: Affine, code: &mut Builder) -> Value {
+        let (moving, steady) = address
             .terms
             .iter()
             .copied()
             .partition(|&(term, _)| self.inside.has(term));
-        std::mem::swap(&mut code.insts, &mut self.before);
+        std::mem::swap(&mut code.insts, &mut self.before_loop);
         let root = Affine {
             terms: steady,
-            ..affine
+            ..address
         }
         .emit(code);
-        std::mem::swap(&mut code.insts, &mut self.before);
+        std::mem::swap(&mut code.insts, &mut self.before_loop);
         Affine {
             root,
             terms: moving,
