@@ -1,5 +1,13 @@
 //! Replaces calls by the bodies that they call: always when those are tiny, and more readily where
 //! time is spent.
+//!
+//! ```text
+//! y = call square x + 1          t = x + 1
+//!                                y = t * t
+//! ```
+//!
+//! A copy has slots of its own, and its sites name the call, so a fault still shows the whole
+//! chain.
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
@@ -11,13 +19,14 @@ use crate::ir::{
 use crate::meter;
 use crate::opt::Context;
 use crate::opt::copier::Copier;
-use crate::opt::rewrite::{Order, rewrite};
+use crate::opt::rewrite::{Order, Place, rewrite};
 
 /// No larger than the call itself, or hardly.
 const TINY: usize = 12;
 const LARGEST_IN_HOT_CODE: usize = 120;
 const LARGEST_CALLED_ONCE: usize = 400;
 const LARGEST_CALLER: usize = 2500;
+/// Regions around a call, beyond which the code is not nested any further.
 const DEEPEST: usize = 48;
 /// Bytes of arrays and records that all callees together may add to the frame of a recursive
 /// function.
@@ -33,59 +42,91 @@ pub fn run(
     graph: &CallGraph,
     context: &mut Context,
 ) {
-    let mut size = function.body.size();
-    let mut frame_growth = 0;
+    let mut caller = Caller {
+        id,
+        graph,
+        size: function.body.size(),
+        frame_growth: 0,
+    };
     rewrite(function, Order::InnerFirst, |inst, place, code| {
         let Op::Call(callee_id) = inst.op else {
             return None;
         };
-        if meter::must_stop() {
-            return None;
-        }
         let callee = &module.functions[callee_id];
-        let is_hot = (place.is_in_loop || context.is_hot) && !place.is_rare;
-        let largest = match (is_hot, graph.call_counts[callee_id]) {
-            (false, _) => TINY,
-            (true, 1) => LARGEST_CALLED_ONCE,
-            (true, _) => LARGEST_IN_HOT_CODE,
-        };
-        // Counting stops early, so that many calls of one huge function cost little.
-        let mut own_size = 0;
-        let is_unfit = callee_id == id
-            || callee.body.any(&mut |inner| {
-                own_size += 1;
-                own_size > largest || inner.op == inst.op
-            });
-        // A frame that grew could make deep recursion run out of stack.
-        let callee_frame: u64 = callee
-            .names
-            .slots
-            .values()
-            .map(|&size| u64::from(size))
-            .sum();
-        let grows_frame = graph.recursive[id] && frame_growth + callee_frame > MOST_FRAME_GROWTH;
-        // A loop of its own outlasts the call, and has all registers to itself.
-        let is_better_alone = || own_size > 4 * TINY && has_nested_loops(&callee.body);
-        if is_unfit
-            || grows_frame
-            || is_better_alone()
-            || !callee.body.insts.is_empty() && place.depth > DEEPEST
-        {
+        if meter::must_stop() || !caller.takes_in(callee_id, callee, place, context) {
             return None;
         }
-        if own_size > TINY && (size + own_size > LARGEST_CALLER || !context.budget.spend(own_size))
-        {
-            return None;
-        }
-        size += own_size;
-        meter::charge_for::<(Inst, SiteInfo)>(own_size);
-        frame_growth += callee_frame;
         Some(expand(inst, callee, &mut module.sites, code))
     });
 }
 
+/// The function into which others are inlined, and how it has grown.
+struct Caller<'a> {
+    id: FunctionId,
+    graph: &'a CallGraph,
+    size: usize,
+    frame_growth: u64,
+}
+
+impl Caller<'_> {
+    /// Decides on one call, and accounts for the growth if it is to be inlined.
+    fn takes_in(
+        &mut self,
+        callee_id: FunctionId,
+        callee: &Function,
+        place: Place,
+        context: &mut Context,
+    ) -> bool {
+        let is_hot = (place.is_in_loop || context.is_hot) && !place.is_rare;
+        let largest = match (is_hot, self.graph.call_counts[callee_id]) {
+            (false, _) => TINY,
+            (true, 1) => LARGEST_CALLED_ONCE,
+            (true, _) => LARGEST_IN_HOT_CODE,
+        };
+        if callee_id == self.id {
+            return false;
+        }
+        let Some(size) = size_if_fit(callee, callee_id, largest) else {
+            return false;
+        };
+        // A frame that grew could make deep recursion run out of stack.
+        let frame: u64 = callee
+            .names
+            .slots
+            .values()
+            .map(|&bytes| u64::from(bytes))
+            .sum();
+        let overgrows_frame =
+            self.graph.recursive[self.id] && self.frame_growth + frame > MOST_FRAME_GROWTH;
+        // A loop of its own outlasts the call, and has all registers to itself.
+        let is_better_alone = size > 4 * TINY && has_nested_loops(&callee.body);
+        let nests_too_deeply = size > 0 && place.depth > DEEPEST;
+        if overgrows_frame || is_better_alone || nests_too_deeply {
+            return false;
+        }
+        if size > TINY && (self.size + size > LARGEST_CALLER || !context.budget.spend(size)) {
+            return false;
+        }
+        self.size += size;
+        self.frame_growth += frame;
+        meter::charge_for::<(Inst, SiteInfo)>(size);
+        true
+    }
+}
+
+/// The size of a function, unless it is too large or calls itself. Counting stops early, so that
+/// many calls of one huge function cost little.
+fn size_if_fit(function: &Function, id: FunctionId, largest: usize) -> Option<usize> {
+    let mut size = 0;
+    let is_unfit = function.body.any(&mut |inst| {
+        size += 1;
+        size > largest || inst.op == Op::Call(id)
+    });
+    (!is_unfit).then_some(size)
+}
+
 fn has_nested_loops(body: &Block) -> bool {
-    body.any(&mut |inst| inst.op.is_loop() && inst.regions[0].has_loop())
+    body.any(&mut |inst| inst.op.is_loop() && inst.body().has_loop())
 }
 
 /// Appends a copy of the callee in place of a call, and gives its results.

@@ -1,47 +1,56 @@
 //! Cuts a huge function into several. Register allocation takes more than linear time in a
 //! function's size, and the pieces can be compiled on all cores.
+//!
+//! ```text
+//! a thousand instructions        y, left, z = call piece x
+//! that use x, define y, and      exit L if left, z
+//! may exit to L with z
+//! ```
+//!
+//! A piece takes all that it uses and gives back all that is used later, so it does the same.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{
-    Args, Block, Builder, CallGraph, Function, Inst, Label, Module, Op, Site, Temp, Type, Value,
+    Args, Block, Builder, CallGraph, Function, FunctionId, Inst, Label, Module, Op, Site, Temp,
+    Type, Value, types_of, values_of,
 };
 use crate::meter;
 use crate::opt::copier::Copier;
 
 const PIECE_SIZE: usize = 1000;
+/// Less than this is not worth a call.
+const SMALLEST_PIECE: usize = PIECE_SIZE / 4;
 const LARGEST_BLOCK: usize = 3 * PIECE_SIZE;
 
 pub fn run(module: &mut Module) {
-    for id in meter::until_stopped(CallGraph::of(module).bottom_up().collect::<Vec<_>>()) {
+    let functions: Vec<FunctionId> = CallGraph::of(module).bottom_up().collect();
+    for id in meter::until_stopped(functions) {
         if module.functions[id].body.size() > LARGEST_BLOCK {
             let mut function = std::mem::take(&mut module.functions[id]);
-            let mut uses = vec![0; function.names.temp_count as usize];
-            let mut count = |value: Value| {
-                value
-                    .temp()
-                    .into_iter()
-                    .for_each(|temp| uses[temp.index as usize] += 1)
-            };
-            function
-                .body
-                .insts
-                .iter()
-                .for_each(|inst| inst.each_use(&mut count));
-            function.body.yields.iter().copied().for_each(count);
-            let code = Builder::new(std::mem::take(&mut function.names));
-            let mut outliner = Outliner {
-                module,
-                name: &function.name,
-                code,
-                uses,
-                exit_types: FxHashMap::default(),
-            };
-            outliner.block(&mut function.body);
-            function.names = outliner.code.names;
+            cut_up(&mut function, module);
             module.functions[id] = function;
         }
     }
+}
+
+fn cut_up(function: &mut Function, module: &mut Module) {
+    let mut uses = vec![0; function.names.temp_count as usize];
+    function.body.each_use(&mut |value| {
+        if let Value::Temp(temp) = value {
+            uses[temp.index as usize] += 1;
+        }
+    });
+    let code = Builder::new(std::mem::take(&mut function.names));
+    let mut outliner = Outliner {
+        module,
+        name: &function.name,
+        code,
+        uses,
+        exit_types: FxHashMap::default(),
+    };
+    outliner.block(&mut function.body);
+    function.names = outliner.code.names;
 }
 
 struct Outliner<'a> {
@@ -61,189 +70,160 @@ struct Piece {
     exit: Option<Label>,
 }
 
+impl Piece {
+    /// Whether an instruction that leaves for these labels can be added.
+    fn has_room_for(&self, exits: &[Label]) -> bool {
+        let shares_its_exit = match exits {
+            [] => true,
+            &[label] => self.exit.is_none_or(|own| own == label),
+            _ => false,
+        };
+        self.size < PIECE_SIZE && shares_its_exit
+    }
+}
+
+/// What passes between a piece and the code around it.
+struct Interface {
+    inputs: Vec<Value>,
+    outputs: Vec<Temp>,
+    exit: Option<Exit>,
+}
+
+/// The outer label that a piece may leave for, and the types of what it gives there.
+struct Exit {
+    label: Label,
+    types: Vec<Type>,
+}
+
 impl Outliner<'_> {
     /// Gives the block's size afterwards.
     fn block(&mut self, block: &mut Block) -> usize {
-        let mut size_of = |inst: &mut Inst| {
-            self.exit_types.extend(
-                inst.label()
-                    .map(|label| (label, inst.results.iter().map(|result| result.ty).collect())),
-            );
-            1 + inst
-                .regions
-                .iter_mut()
-                .map(|region| self.block(region))
-                .sum::<usize>()
-        };
-        let sizes: Vec<usize> = block.insts.iter_mut().map(&mut size_of).collect();
-        if sizes.iter().sum::<usize>() <= LARGEST_BLOCK {
-            return sizes.iter().sum();
+        let sizes: Vec<usize> = block.insts.iter_mut().map(|inst| self.inst(inst)).collect();
+        let total = sizes.iter().sum();
+        if total <= LARGEST_BLOCK {
+            return total;
         }
-        let (outer, mut piece) = (self.code.open(), Piece::default());
+        let outer = self.code.open();
+        let mut piece = Piece::default();
         for (inst, size) in std::mem::take(&mut block.insts).into_iter().zip(sizes) {
             let exits = outer_labels(&inst);
-            if piece.size >= PIECE_SIZE
-                || exits.len() > 1
-                || exits
-                    .iter()
-                    .any(|&label| piece.exit.is_some_and(|other| other != label))
-            {
+            if !piece.has_room_for(&exits) {
                 self.call(std::mem::take(&mut piece));
             }
             if exits.len() > 1 {
                 self.code.insts.push(inst);
-            } else {
-                piece.insts.push(inst);
-                (piece.size, piece.exit) =
-                    (piece.size + size, piece.exit.or(exits.first().copied()));
+                continue;
             }
+            piece.insts.push(inst);
+            piece.size += size;
+            piece.exit = piece.exit.or(exits.first().copied());
         }
         self.call(piece);
         block.insts = std::mem::replace(&mut self.code.insts, outer);
         block.size()
     }
 
+    /// Cuts up the instruction's own regions, and gives its size afterwards.
+    fn inst(&mut self, inst: &mut Inst) -> usize {
+        if let Some(label) = inst.label() {
+            self.exit_types.insert(label, types_of(&inst.results));
+        }
+        let inner: usize = inst
+            .regions
+            .iter_mut()
+            .map(|region| self.block(region))
+            .sum();
+        1 + inner
+    }
+
+    /// Makes a function of a piece, and appends its call.
     fn call(&mut self, piece: Piece) {
-        if piece.size < PIECE_SIZE / 4 || meter::must_stop() {
+        if piece.size < SMALLEST_PIECE || meter::must_stop() {
             return self.code.insts.extend(piece.insts);
         }
-        let (inputs, mut outputs) = self.inputs_and_outputs(&piece.insts);
-        let exit = piece
-            .exit
-            .map(|label| (label, self.exit_types[&label].clone()));
-        let id = self.module.functions.push(function_of(
-            &piece.insts,
-            &inputs,
-            &outputs,
-            exit.as_ref(),
-            self.name,
-        ));
+        let interface = self.interface(&piece);
+        let function = function_of(&piece.insts, &interface, self.name);
         if meter::is_on() {
-            meter::charge(self.module.functions[id].footprint());
+            meter::charge(function.footprint());
         }
-        let exit_types = exit
-            .iter()
-            .flat_map(|(_, types)| [Type::Bool].iter().chain(types));
-        let exit_args: Vec<Temp> = exit_types.map(|&ty| self.code.names.temp(ty)).collect();
-        outputs.extend(&exit_args);
+        let id = self.module.functions.push(function);
+        let mut exit_args = Vec::new();
+        if let Some(exit) = &interface.exit {
+            exit_args.push(self.code.names.temp(Type::Bool));
+            exit_args.extend(self.code.names.temps(&exit.types));
+        }
+        let results = [&interface.outputs[..], &exit_args].concat();
         // Having no place, the call does not show in a fault's chain of calls.
-        self.code
-            .insts
-            .push(Inst::new(Op::Call(id), &inputs, &outputs, Site::default()));
-        if let Some((label, _)) = exit {
-            self.code.effect(
-                Op::Exit(label),
-                &exit_args.into_iter().map(Value::from).collect::<Args>(),
-            );
+        self.code.insts.push(Inst::new(
+            Op::Call(id),
+            &interface.inputs,
+            &results,
+            Site::default(),
+        ));
+        if let Some(exit) = interface.exit {
+            self.code
+                .effect(Op::Exit(exit.label), &values_of(&exit_args));
         }
     }
 
-    fn inputs_and_outputs(&mut self, insts: &[Inst]) -> (Vec<Value>, Vec<Temp>) {
-        let mut defined = FxHashSet::default();
-        let (mut inputs, mut uses): (Vec<Value>, FxHashMap<Value, u32>) = Default::default();
-        for inst in insts {
-            inst.walk(&mut |inner| {
-                defined.extend(
-                    inner
-                        .results
-                        .iter()
-                        .chain(inner.regions.iter().flat_map(|region| &region.params))
-                        .copied(),
-                )
-            });
+    fn interface(&mut self, piece: &Piece) -> Interface {
+        let mut defined: FxHashSet<Temp> = FxHashSet::default();
+        let mut uses_here: FxHashMap<Value, u32> = FxHashMap::default();
+        let mut inputs = Vec::new();
+        for inst in &piece.insts {
+            inst.walk(&mut |inner| defined.extend(inner.defined_temps()));
             inst.each_use(&mut |value| {
-                let count = uses.entry(value).or_default();
+                let count = uses_here.entry(value).or_default();
                 *count += 1;
-                if *count == 1
-                    && value
-                        .temp()
-                        .map_or(matches!(value, Value::Slot(_)), |temp| {
-                            !defined.contains(&temp)
-                        })
-                {
+                let is_outside = match value {
+                    Value::Temp(temp) => !defined.contains(&temp),
+                    _ => matches!(value, Value::Slot(_)),
+                };
+                if *count == 1 && is_outside {
                     inputs.push(value);
                 }
             });
         }
-        let used_here = |temp: Temp| uses.get(&temp.into()).copied().unwrap_or(0);
+        let used_here = |temp: Temp| uses_here.get(&temp.into()).copied().unwrap_or(0);
         // The call will use each input just once.
         for input in inputs.iter().filter_map(|input| input.temp()) {
-            self.uses
-                .get_mut(input.index as usize)
-                .into_iter()
-                .for_each(|all| *all -= used_here(input) - 1);
+            if let Some(all) = self.uses.get_mut(input.index as usize) {
+                *all -= used_here(input) - 1;
+            }
         }
         let is_used_later = |temp: &Temp| {
             self.uses
                 .get(temp.index as usize)
                 .is_some_and(|&all| all > used_here(*temp))
         };
-        (
+        let results = piece
+            .insts
+            .iter()
+            .flat_map(|inst| inst.results.iter().copied());
+        let outputs = results.filter(is_used_later).collect();
+        let exit = piece.exit.map(|label| Exit {
+            label,
+            types: self.exit_types[&label].clone(),
+        });
+        Interface {
             inputs,
-            insts
-                .iter()
-                .flat_map(|inst| inst.results.iter().copied())
-                .filter(is_used_later)
-                .collect(),
-        )
+            outputs,
+            exit,
+        }
     }
 }
 
 /// Its results are the outputs, and then, if it has an exit, whether that was taken and with what.
-fn function_of(
-    insts: &[Inst],
-    inputs: &[Value],
-    outputs: &[Temp],
-    exit: Option<&(Label, Vec<Type>)>,
-    name: &str,
-) -> Function {
-    let (mut code, mut copier) = (Builder::default(), Copier::default());
-    let params: Vec<Temp> = inputs
-        .iter()
-        .map(|input| code.names.temp(input.ty()))
-        .collect();
-    inputs
-        .iter()
-        .zip(&params)
-        .for_each(|(&input, &param)| copier.replace(input, param.into()));
-    let outputs: Args = outputs.iter().map(|&output| output.into()).collect();
-    let yields = if let Some((label, types)) = exit {
-        let (whole, left) = (code.names.label(), code.names.label());
-        let no_values: Args = types.iter().map(|ty| ty.zero()).collect();
-        copier.replace_label(*label, left);
-        let either = code.nested(|code| {
-            let to_the_end = code.nested(|code| {
-                copier.append(insts, code);
-                code.exit_if(
-                    Value::Bool(true),
-                    whole,
-                    &[
-                        &copier.values(&outputs)[..],
-                        &[Value::Bool(false)],
-                        &no_values,
-                    ]
-                    .concat(),
-                );
-                no_values.clone()
-            });
-            let given = code.push(Op::Scope(left), &[], types, vec![to_the_end]);
-            outputs
-                .iter()
-                .map(|output| output.ty().zero())
-                .chain([Value::Bool(true)])
-                .chain(given)
-                .collect()
-        });
-        code.push(
-            Op::Scope(whole),
-            &[],
-            &either
-                .yields
-                .iter()
-                .map(|value| value.ty())
-                .collect::<Vec<Type>>(),
-            vec![either],
-        )
+fn function_of(insts: &[Inst], interface: &Interface, name: &str) -> Function {
+    let mut code = Builder::default();
+    let mut copier = Copier::default();
+    let params = code.names.temps(&types_of(&interface.inputs));
+    for (&input, &param) in interface.inputs.iter().zip(&params) {
+        copier.replace(input, param.into());
+    }
+    let outputs = values_of(&interface.outputs);
+    let yields = if let Some(exit) = &interface.exit {
+        copy_with_exit(insts, &outputs, exit, copier, &mut code)
     } else {
         copier.append(insts, &mut code);
         copier.values(&outputs)
@@ -261,8 +241,47 @@ fn function_of(
     }
 }
 
+/// An inner scope catches the piece's exits. A piece that gets to its end leaves an outer one
+/// instead.
+fn copy_with_exit(
+    insts: &[Inst],
+    outputs: &[Value],
+    exit: &Exit,
+    mut copier: Copier,
+    code: &mut Builder,
+) -> Args {
+    let finished = code.names.label();
+    let left = code.names.label();
+    copier.replace_label(exit.label, left);
+    let nothing_given: Args = exit.types.iter().map(|ty| ty.zero()).collect();
+    let either = code.nested(|code| {
+        let to_the_end = code.nested(|code| {
+            copier.append(insts, code);
+            let results = [
+                &copier.values(outputs)[..],
+                &[Value::Bool(false)],
+                &nothing_given,
+            ]
+            .concat();
+            code.exit_if(Value::Bool(true), finished, &results);
+            nothing_given.clone()
+        });
+        let given = code.push(Op::Scope(left), &[], &exit.types, vec![to_the_end]);
+        let no_outputs = outputs.iter().map(|output| output.ty().zero());
+        no_outputs.chain([Value::Bool(true)]).chain(given).collect()
+    });
+    code.push(
+        Op::Scope(finished),
+        &[],
+        &types_of(&either.yields),
+        vec![either],
+    )
+}
+
+/// The labels outside an instruction that it may leave for.
 fn outer_labels(inst: &Inst) -> Vec<Label> {
-    let (mut own, mut found) = (FxHashSet::default(), Vec::new());
+    let mut own = FxHashSet::default();
+    let mut found = Vec::new();
     inst.walk(&mut |inner| match inner.op {
         Op::Exit(label) if !own.contains(&label) && !found.contains(&label) => found.push(label),
         _ => own.extend(inner.label()),
