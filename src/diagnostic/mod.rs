@@ -22,6 +22,7 @@ pub enum Severity {
     Warning,
 }
 
+/// A place in the source, with what is said of it or should replace it.
 #[derive(Clone, Debug)]
 pub struct Label {
     pub span: Span,
@@ -47,15 +48,14 @@ pub struct Diagnostic {
 impl Diagnostic {
     pub fn error(code: &'static str, title: impl Into<String>) -> Self {
         meter::charge(USUAL_SIZE);
-        let (labels, notes, help, edits) = Default::default();
         Self {
             severity: Severity::Error,
             code,
             title: title.into(),
-            labels,
-            notes,
-            help,
-            edits,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+            edits: Vec::new(),
             is_fault: false,
         }
     }
@@ -67,6 +67,7 @@ impl Diagnostic {
         }
     }
 
+    /// Marks a place without saying anything of it.
     pub fn at(self, span: Span) -> Self {
         self.label(span, "")
     }
@@ -107,6 +108,7 @@ impl Diagnostic {
         }
     }
 
+    /// The place of the mistake.
     pub fn span(&self) -> Option<Span> {
         self.labels.first().map(|label| label.span)
     }
@@ -118,5 +120,6 @@ impl Diagnostic {
 
 /// A count with its noun: "1 value", "2 values".
 pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{count} {noun}{ending}")
 }

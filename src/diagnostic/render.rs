@@ -1,6 +1,6 @@
 //! Draws a diagnostic with its source lines.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Diagnostic, Label, Severity};
 use crate::source::{FileId, Sources};
@@ -17,24 +17,16 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
             files.push(label.span.file);
         }
     }
-    let group = Group::with_title(level.primary_title(diagnostic.title.as_str()))
-        .elements(
-            files
-                .into_iter()
-                .map(|file| snippet(&diagnostic.labels, file, sources)),
-        )
-        .elements(
-            diagnostic
-                .notes
-                .iter()
-                .map(|note| Level::NOTE.message(printable(note))),
-        )
-        .elements(
-            diagnostic
-                .help
-                .iter()
-                .map(|help| Level::HELP.message(printable(help))),
-        );
+    let mut group = Group::with_title(level.primary_title(diagnostic.title.as_str()));
+    for file in files {
+        group = group.element(snippet(&diagnostic.labels, file, sources));
+    }
+    for note in &diagnostic.notes {
+        group = group.element(Level::NOTE.message(printable(note)));
+    }
+    if let Some(help) = &diagnostic.help {
+        group = group.element(Level::HELP.message(printable(help)));
+    }
     let renderer = if colour {
         Renderer::styled()
     } else {
@@ -54,32 +46,34 @@ fn snippet<'a>(
     labels: &'a [Label],
     id: FileId,
     sources: &'a Sources,
-) -> Snippet<'a, annotate_snippets::Annotation<'a>> {
+) -> Snippet<'a, Annotation<'a>> {
     let file = sources.file(id);
-    let here = || {
-        labels
-            .iter()
-            .enumerate()
-            .filter(|(_, label)| label.span.file == id)
-    };
-    let lines = || here().map(|(_, label)| file.line_index(label.span.start));
-    let first_line = lines().min().unwrap_or(0);
+    let is_here = |label: &Label| label.span.file == id;
+    let line_of = |label: &Label| file.line_index(label.span.start);
+    let lines = labels.iter().filter(|label| is_here(label)).map(line_of);
+    let first_line = lines.clone().min().unwrap_or(0);
+    let last_line = lines.max().unwrap_or(0);
     let start = file.line_range(first_line).start;
-    let end = file.line_range(lines().max().unwrap_or(0)).end;
-    let annotations = here().map(|(index, label)| {
-        let line_end = file.line_range(file.line_index(label.span.start)).end;
-        let range =
-            label.span.start as usize - start..(label.span.end as usize).min(line_end) - start;
-        let kind = if index == 0 {
-            AnnotationKind::Primary
-        } else {
-            AnnotationKind::Context
-        };
-        kind.span(range)
-            .label((!label.text.is_empty()).then_some(label.text.as_str()))
-    });
-    Snippet::source(&file.text[start..end])
+    let end = file.line_range(last_line).end;
+    let mut snippet = Snippet::source(&file.text[start..end])
         .line_start(first_line + 1)
-        .path(file.name.as_str())
-        .annotations(annotations)
+        .path(file.name.as_str());
+    for (index, label) in labels.iter().enumerate() {
+        if !is_here(label) {
+            continue;
+        }
+        let kind = match index {
+            0 => AnnotationKind::Primary,
+            _ => AnnotationKind::Context,
+        };
+        // Only the first line of a span is marked.
+        let marked = label.span.range();
+        let marked_end = marked.end.min(file.line_range(line_of(label)).end);
+        let mut annotation = kind.span(marked.start - start..marked_end - start);
+        if !label.text.is_empty() {
+            annotation = annotation.label(label.text.as_str());
+        }
+        snippet = snippet.annotation(annotation);
+    }
+    snippet
 }

@@ -12,17 +12,14 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     }
     let wanted = name.to_lowercase();
     let tolerance = wanted.chars().count() / 3;
-    meter::until_stopped(candidates)
-        .filter(|candidate| {
-            *candidate != name && candidate.len().abs_diff(name.len()) <= 2 * tolerance
-        })
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&wanted, &candidate.to_lowercase()),
-                candidate,
-            )
-        })
-        .filter(|&(distance, _)| distance <= tolerance)
-        .min()
-        .map(|(_, candidate)| candidate)
+    let is_comparable = |candidate: &&str| {
+        *candidate != name && candidate.len().abs_diff(name.len()) <= 2 * tolerance
+    };
+    let distance_to = |candidate: &str| strsim::osa_distance(&wanted, &candidate.to_lowercase());
+    // Of two that are as near, the first in the alphabet wins.
+    let (distance, best) = meter::until_stopped(candidates)
+        .filter(is_comparable)
+        .map(|candidate| (distance_to(candidate), candidate))
+        .min()?;
+    (distance <= tolerance).then_some(best)
 }

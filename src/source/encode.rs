@@ -20,12 +20,11 @@ pub enum Loss {
 pub fn encode_like(original: &[u8], code_page: CodePage, text: String) -> Result<Vec<u8>, Loss> {
     let (marked, mark_length) = Encoding::for_bom(original).unwrap_or((UTF_8, 0));
     let (mark, content) = original.split_at(mark_length);
-    if marked != UTF_8
-        && marked
-            .decode_without_bom_handling_and_without_replacement(content)
-            .is_none()
-    {
-        return Err(Loss::BrokenUtf16);
+    if marked != UTF_8 {
+        let exact = marked.decode_without_bom_handling_and_without_replacement(content);
+        if exact.is_none() {
+            return Err(Loss::BrokenUtf16);
+        }
     }
     if !decode(original, code_page).is_guessed {
         return Ok(text.into_bytes());

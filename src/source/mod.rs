@@ -83,23 +83,19 @@ impl SourceFile {
 
     /// The bytes of a line, without its ending.
     pub fn line_range(&self, index: usize) -> Range<usize> {
-        let end = self
-            .line_starts
-            .get(index + 1)
-            .map_or(self.text.len(), |&next| next as usize - 1);
+        let end = match self.line_starts.get(index + 1) {
+            Some(&next) => next as usize - 1,
+            None => self.text.len(),
+        };
         self.line_starts[index] as usize..end
     }
 
     /// Line and column as editors show them: from 1, in characters.
     pub fn position(&self, offset: u32) -> (usize, usize) {
         let index = self.line_index(offset);
-        (
-            index + 1,
-            self.text[self.line_starts[index] as usize..offset as usize]
-                .chars()
-                .count()
-                + 1,
-        )
+        let start = self.line_starts[index] as usize;
+        let before = &self.text[start..offset as usize];
+        (index + 1, before.chars().count() + 1)
     }
 }
 
