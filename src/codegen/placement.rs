@@ -8,52 +8,67 @@ pub const CACHE_LINE: usize = 64;
 const LONGEST_LOOP: usize = 3 * CACHE_LINE;
 /// Comparing loops takes quadratic time.
 const MOST_LOOPS: usize = 256;
+/// Deeper loops weigh no more than this.
+const DEEPEST: usize = 8;
+
+/// The offsets between which a loop's code lies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Loop {
+    start: usize,
+    end: usize,
+}
+
+impl Loop {
+    fn size(self) -> usize {
+        self.end - self.start
+    }
+
+    fn holds(self, inner: Self) -> bool {
+        self != inner && self.start <= inner.start && inner.end <= self.end
+    }
+
+    /// Each loop around it makes it count four times as much, and a short loop counts for more.
+    fn weight(self, all: &[Self]) -> usize {
+        let depth = all.iter().filter(|outer| outer.holds(self)).count();
+        (LONGEST_LOOP << (2 * depth.min(DEEPEST))) / self.size().next_multiple_of(CACHE_LINE)
+    }
+
+    /// How often it runs from one cache line into the next.
+    fn crossings(self, padding: usize) -> usize {
+        let first_line = (self.start + padding) / CACHE_LINE;
+        let last_line = (self.end + padding - 1) / CACHE_LINE;
+        last_line - first_line
+    }
+}
 
 /// The bytes to leave before the function, so that its deepest loops touch the fewest lines.
 pub fn padding(code: &CompiledCode) -> usize {
-    let end_of = |block: u32| {
-        code.bb_starts
-            .get(code.bb_starts.partition_point(|&start| start <= block))
-            .copied()
-    };
-    let backward = code
-        .bb_edges
-        .iter()
-        .filter(|(from, to)| to <= from)
-        .take(MOST_LOOPS);
-    let loops: Vec<(usize, usize)> = backward
-        .filter_map(|&(from, to)| Some((to as usize, end_of(from)? as usize)))
-        .collect();
-    let holds = |outer: (usize, usize), inner: (usize, usize)| {
-        outer != inner && outer.0 <= inner.0 && inner.1 <= outer.1
-    };
-    let weigh = |&(start, end): &(usize, usize)| {
-        let depth = loops
+    let loops = loops_of(code);
+    let tight = loops.iter().filter(|found| found.size() <= LONGEST_LOOP);
+    let weighed: Vec<(Loop, usize)> = tight.map(|&found| (found, found.weight(&loops))).collect();
+    let cost = |&padding: &usize| -> usize {
+        weighed
             .iter()
-            .filter(|&&outer| holds(outer, (start, end)))
-            .count()
-            .min(8);
-        (
-            start,
-            end,
-            (LONGEST_LOOP << (2 * depth)) / (end - start).next_multiple_of(CACHE_LINE),
-        )
-    };
-    let tight: Vec<(usize, usize, usize)> = loops
-        .iter()
-        .filter(|(start, end)| end - start <= LONGEST_LOOP)
-        .map(weigh)
-        .collect();
-    let cost = |padding: &usize| -> usize {
-        tight
-            .iter()
-            .map(|&(start, end, weight)| {
-                weight * ((end + padding - 1) / CACHE_LINE - (start + padding) / CACHE_LINE)
-            })
+            .map(|(found, weight)| weight * found.crossings(padding))
             .sum()
     };
-    (0..CACHE_LINE)
-        .step_by(code.buffer.alignment.max(1) as usize)
-        .min_by_key(cost)
-        .unwrap_or(0)
+    let alignment = code.buffer.alignment.max(1) as usize;
+    let choices = (0..CACHE_LINE).step_by(alignment);
+    choices.min_by_key(cost).unwrap_or(0)
+}
+
+/// A loop reaches from the target of a backward jump to the end of the block that jumps.
+fn loops_of(code: &CompiledCode) -> Vec<Loop> {
+    let backward = code.bb_edges.iter().filter(|(from, to)| to <= from);
+    let mut loops = Vec::new();
+    for &(from, to) in backward.take(MOST_LOOPS) {
+        let next_block = code.bb_starts.partition_point(|&start| start <= from);
+        if let Some(&end) = code.bb_starts.get(next_block) {
+            loops.push(Loop {
+                start: to as usize,
+                end: end as usize,
+            });
+        }
+    }
+    loops
 }

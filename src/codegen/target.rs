@@ -5,17 +5,16 @@ use cranelift_codegen::settings::{self, Configurable};
 
 use super::CodeError;
 
+/// The verifier takes a third of the compile time.
+const VERIFIES: &str = if cfg!(debug_assertions) {
+    "true"
+} else {
+    "false"
+};
+
 const SETTINGS: &[(&str, &str)] = &[
     ("opt_level", "speed"),
-    // The verifier takes a third of the compile time.
-    (
-        "enable_verifier",
-        if cfg!(debug_assertions) {
-            "true"
-        } else {
-            "false"
-        },
-    ),
+    ("enable_verifier", VERIFIES),
     // A fault's chain of calls is read from the frame pointers.
     ("preserve_frame_pointers", "true"),
     // It holds the context, which as an argument would be spilled in every function that makes a
@@ -29,15 +28,16 @@ const SETTINGS: &[(&str, &str)] = &[
 ];
 
 pub fn host() -> Result<OwnedTargetIsa, CodeError> {
-    let unsupported = |reason: &dyn std::fmt::Display| CodeError::Processor(reason.to_string());
     let mut flags = settings::builder();
     for (name, value) in SETTINGS {
-        flags
-            .set(name, value)
-            .map_err(|error| unsupported(&error))?;
+        flags.set(name, value).map_err(unsupported)?;
     }
-    let builder = cranelift_native::builder().map_err(|error| unsupported(&error))?;
+    let builder = cranelift_native::builder().map_err(unsupported)?;
     builder
         .finish(settings::Flags::new(flags))
-        .map_err(|error| unsupported(&error))
+        .map_err(unsupported)
+}
+
+fn unsupported(reason: impl ToString) -> CodeError {
+    CodeError::Processor(reason.to_string())
 }
