@@ -21,52 +21,66 @@ pub fn makes_calls(block: &Block) -> bool {
         Op::Call(_) | Op::Runtime(_) | Op::Release => true,
         Op::Compare(_) => inst.args[0].ty() == Type::Text,
         Op::Copy | Op::Fill => inst.args[2].int().is_none_or(|size| size > LONGEST_INLINE),
-        op => {
-            let skipped = usize::from(op == Op::If { rare: true });
-            inst.regions.iter().skip(skipped).any(makes_calls)
-        }
+        Op::If { rare: true } => makes_calls(&inst.regions[1]),
+        _ => inst.regions.iter().any(makes_calls),
     })
 }
 
 impl<'a> Translator<'a> {
+    /// Has `translate` translate a loop, on copies of its values if that helps.
     pub fn set_apart(&mut self, inst: &'a Inst, translate: impl FnOnce(&mut Self)) {
-        let outer = (self.in_hot_code, self.among_calls);
+        let was_hot = self.in_hot_code;
         self.in_hot_code = true;
-        if !self.among_calls || self.in_cold_code || makes_calls(&inst.regions[0]) {
-            translate(self);
-        } else {
-            let mut inputs: Vec<Temp> = Vec::new();
-            inst.each_use(&mut |value| {
-                let input = value.temp().filter(|&temp| self.values.get(temp).is_some());
-                inputs.extend(
-                    input.filter(|temp| inputs.len() < MOST_COPIES && !inputs.contains(temp)),
-                );
-            });
-            let originals: Vec<clif::Value> =
-                inputs.iter().map(|&input| self.redefine(input)).collect();
+        if self.among_calls && !self.in_cold_code && !makes_calls(inst.body()) {
             self.among_calls = false;
+            self.on_copies(inst, translate);
+            self.among_calls = true;
+        } else {
             translate(self);
-            inputs
-                .into_iter()
-                .zip(originals)
-                .for_each(|(input, original)| self.define(input, original));
-            inst.results
-                .iter()
-                .take(MOST_COPIES)
-                .for_each(|&result| _ = self.redefine(result));
         }
-        (self.in_hot_code, self.among_calls) = outer;
+        self.in_hot_code = was_hot;
+    }
+
+    fn on_copies(&mut self, inst: &'a Inst, translate: impl FnOnce(&mut Self)) {
+        let inputs = self.inputs_of(inst);
+        let mut originals = Vec::with_capacity(inputs.len());
+        for &input in &inputs {
+            originals.push(self.redefine(input));
+        }
+        translate(self);
+        for (input, original) in inputs.into_iter().zip(originals) {
+            self.define(input, original);
+        }
+        for &result in inst.results.iter().take(MOST_COPIES) {
+            self.redefine(result);
+        }
+    }
+
+    /// The first few temporaries that a loop uses and that are defined before it.
+    fn inputs_of(&self, inst: &Inst) -> Vec<Temp> {
+        let mut inputs = Vec::new();
+        inst.each_use(&mut |value| {
+            if let Some(temp) = value.temp()
+                && self.values.get(temp).is_some()
+                && inputs.len() < MOST_COPIES
+                && !inputs.contains(&temp)
+            {
+                inputs.push(temp);
+            }
+        });
+        inputs
     }
 
     /// Lets a temporary stand for a copy from here on, and gives the original.
     fn redefine(&mut self, temp: Temp) -> clif::Value {
-        let (original, flags) = (self.value(temp.into()), MemFlagsData::new());
+        let original = self.value(temp.into());
+        let flags = MemFlagsData::new();
         let copy = match temp.ty {
             Type::Int | Type::Address => self.opaque_copy(original),
             Type::Real => {
-                let bits = self.cursor.ins().bitcast(types::I64, flags, original);
+                let bits = self.ins().bitcast(types::I64, flags, original);
                 let copy = self.opaque_copy(bits);
-                self.cursor.ins().bitcast(types::F64, flags, copy)
+                self.ins().bitcast(types::F64, flags, copy)
             }
             _ => original,
         };
@@ -77,6 +91,7 @@ impl<'a> Translator<'a> {
     /// An instruction with two results stays where it is put, and is never simplified.
     pub fn opaque_copy(&mut self, word: clif::Value) -> clif::Value {
         let zero = self.int(0);
-        self.cursor.ins().uadd_overflow(zero, word).0
+        let (copy, _) = self.ins().uadd_overflow(zero, word);
+        copy
     }
 }

@@ -3,16 +3,16 @@
 use std::mem::ManuallyDrop;
 use std::ops::Range;
 
-use cranelift_codegen::Context;
 use cranelift_codegen::ir::Signature;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{FuncId, Linkage, Module as _, ModuleReloc, ModuleRelocTarget};
-
+use cranelift_module::{FuncId, Linkage, Module as _, ModuleError, ModuleRelocTarget};
 use rustc_hash::FxHashMap;
 
-use super::placement::{self, CACHE_LINE};
-use super::{CodeError, name_of, target};
+use super::piece::{BYTES_PER_RELOCATION, Piece};
+use super::placement::CACHE_LINE;
+use super::unit::name_of;
+use super::{CodeError, target};
 use crate::ir::{FunctionId, Module, Site};
 use crate::meter;
 use crate::runtime::{Routine, executable_memory_is_allowed};
@@ -28,82 +28,33 @@ const ROUTINE_PREFIX: &str = "runtime::";
 /// Calls between functions reach this far on every supported processor.
 const LARGEST_CODE: usize = 120 << 20;
 
-/// A relocation with the note of its call, in a piece and again in the linked code.
-const BYTES_PER_RELOCATION: usize = size_of::<ModuleReloc>() + size_of::<(usize, Site)>();
 /// What the linker keeps for each function.
 const BYTES_PER_DECLARATION: usize = 256;
 
-/// The machine code of one function.
-pub struct Piece {
-    pub id: FunctionId,
-    bytes: Vec<u8>,
-    /// How far into a cache line the code should start.
+/// The arena's bytes beyond those that the code calls for.
+const SPARE_BYTES: usize = 256 << 10;
+
+type LinkResult<T> = Result<T, Box<ModuleError>>;
+
+/// A function as the linker knows it.
+#[derive(Clone, Copy)]
+struct Declared {
+    id: FuncId,
+    /// The bytes between its symbol and its first instruction.
     padding: usize,
-    relocations: Vec<ModuleReloc>,
-    /// The site of each call, by the offset of its return address.
-    calls: Vec<(u32, Site)>,
-    /// For a profile: where the code of each site starts.
-    stretches: Vec<(u32, Site)>,
-    pub stack_size: usize,
 }
 
-impl Piece {
-    pub fn new(id: FunctionId, context: &Context, is_profiled: bool) -> Self {
-        let compiled = context.compiled_code().expect("the function was compiled");
-        let buffer = &compiled.buffer;
-        let places = buffer.get_srclocs_sorted();
-        let site_before = |offset: u32| {
-            let place = places.get(places.partition_point(|place| place.end < offset))?;
-            (place.start < offset && !place.loc.is_default())
-                .then(|| (offset, Site::from_u32(place.loc.bits())))
-        };
-        let relocate = |relocation| {
-            ModuleReloc::from_mach_reloc(relocation, &context.func, FuncId::from_u32(id.as_u32()))
-        };
-        let located = places
-            .iter()
-            .filter(|place| is_profiled && !place.loc.is_default() && place.loc.bits() != 0);
-        let mut stretches: Vec<(u32, Site)> = located
-            .map(|place| (place.start, Site::from_u32(place.loc.bits())))
-            .collect();
-        // The prologue counts as part of what follows it.
-        stretches
-            .iter_mut()
-            .take(1)
-            .for_each(|(start, _)| *start = 0);
-        meter::charge(
-            size_of::<Self>() + buffer.data().len() + buffer.relocs().len() * BYTES_PER_RELOCATION,
-        );
-        Self {
-            stretches,
-            id,
-            bytes: buffer.data().to_vec(),
-            padding: placement::padding(compiled),
-            relocations: buffer.relocs().iter().map(relocate).collect(),
-            calls: buffer
-                .call_sites()
-                .filter_map(|call| site_before(call.ret_addr))
-                .collect(),
-            // A return address and a frame pointer precede the frame proper.
-            stack_size: 16
-                + buffer
-                    .frame_layout()
-                    .map_or(0, |layout| layout.frame_to_fp_offset as usize),
-        }
-    }
+type Declarations = SecondaryMap<FunctionId, Declared>;
 
-    pub fn calls_function(&self, id: FunctionId) -> bool {
-        let is_call = |relocation: &ModuleReloc| matches!(relocation.name, ModuleRelocTarget::User { namespace: FUNCTIONS, index } if index == id.as_u32());
-        self.relocations.iter().any(is_call)
-    }
-}
-
+/// The linked code of a module.
 pub struct Executable {
     jit: ManuallyDrop<JITModule>,
     entries: Vec<usize>,
     /// Sorted by return address.
     calls: Vec<(usize, Site)>,
-    pub stretches: Vec<(usize, Site)>,
+    /// For a profile: where the code of each site starts, sorted.
+    stretches: Vec<(usize, Site)>,
+    /// Where all of the code lies.
     pub addresses: Range<usize>,
     footprint: usize,
 }
@@ -113,19 +64,14 @@ unsafe impl Sync for Executable {}
 
 impl Executable {
     pub fn link(module: &Module, pieces: &[Piece]) -> Result<Self, CodeError> {
-        let refused = |error: &dyn std::fmt::Display| CodeError::Memory(error.to_string());
         let size: usize = pieces
             .iter()
             .map(|piece| piece.bytes.len() + 3 * CACHE_LINE)
             .sum();
         if size > LARGEST_CODE {
-            let largest = pieces
-                .iter()
-                .max_by_key(|piece| piece.bytes.len())
-                .map(|piece| piece.id);
-            return Err(CodeError::TooLarge(
-                name_of(module, largest.unwrap_or_default()).into(),
-            ));
+            let largest = pieces.iter().max_by_key(|piece| piece.bytes.len());
+            let id = largest.map(|piece| piece.id).unwrap_or_default();
+            return Err(CodeError::TooLarge(name_of(module, id).into()));
         }
         let relocation_count: usize = pieces.iter().map(|piece| piece.relocations.len()).sum();
         let footprint =
@@ -134,127 +80,105 @@ impl Executable {
         if meter::must_stop() {
             return Err(CodeError::Stopped);
         }
-        executable_memory_is_allowed().map_err(|error| refused(&error))?;
+        executable_memory_is_allowed().map_err(refused)?;
         perf_map_is_writable().map_err(|error| CodeError::PerfMap(error.to_string()))?;
-        let mut builder =
-            JITBuilder::with_isa(target::host()?, cranelift_module::default_libcall_names());
-        // The default provider may place functions too far apart for a call, and then panics. The
-        // arena grows by a function's whole size at a time, which can take twice what is used.
-        let arena = ArenaMemoryProvider::new_with_size(2 * size + (256 << 10))
-            .map_err(|error| refused(&error))?;
-        builder.memory_provider(Box::new(arena));
-        builder.symbol_lookup_fn(Box::new(|name| {
-            Routine::ALL
-                .iter()
-                .map(|routine| routine.describe())
-                .find(|found| Some(found.name) == name.strip_prefix(ROUTINE_PREFIX))
-                .map(|found| found.address)
-        }));
-        let (entries, calls, stretches, addresses) = Default::default();
         let mut executable = Self {
-            jit: ManuallyDrop::new(JITModule::new(builder)),
-            entries,
-            calls,
-            stretches,
-            addresses,
+            jit: ManuallyDrop::new(linker(size)?),
+            entries: Vec::new(),
+            calls: Vec::new(),
+            stretches: Vec::new(),
+            addresses: 0..0,
             footprint,
         };
-        executable
-            .define(module, pieces)
-            .map_err(|error| refused(&error))?;
+        executable.load(module, pieces).map_err(refused)?;
         Ok(executable)
     }
 
-    fn define(
-        &mut self,
-        module: &Module,
-        pieces: &[Piece],
-    ) -> Result<(), Box<cranelift_module::ModuleError>> {
+    fn load(&mut self, module: &Module, pieces: &[Piece]) -> LinkResult<()> {
+        let declarations = self.declare_all(module, pieces)?;
+        for piece in pieces {
+            self.define(piece, &declarations)?;
+        }
+        self.jit.finalize_definitions()?;
+        self.note_addresses(module, pieces, &declarations);
+        Ok(())
+    }
+
+    fn declare(&mut self, name: &str, linkage: Linkage) -> LinkResult<FuncId> {
         // The functions are compiled already, so the signature that they are declared with plays no
         // part.
         let signature = Signature::new(self.jit.isa().default_call_conv());
-        let mut ids: SecondaryMap<FunctionId, FuncId> = SecondaryMap::with_default(FuncId::new(0));
-        let mut names: FxHashMap<&str, usize> = FxHashMap::default();
-        let mut paddings: SecondaryMap<FunctionId, usize> = SecondaryMap::new();
+        Ok(self.jit.declare_function(name, linkage, &signature)?)
+    }
+
+    fn declare_all(&mut self, module: &Module, pieces: &[Piece]) -> LinkResult<Declarations> {
+        let mut declarations = SecondaryMap::with_default(Declared {
+            id: FuncId::new(0),
+            padding: 0,
+        });
+        let mut uses_of_name: FxHashMap<&str, usize> = FxHashMap::default();
         for piece in pieces {
-            paddings[piece.id] = piece.padding;
             // These names show in `perf`. Overloads and versions of a generic are numbered.
-            let uses = names
-                .entry(name_of(module, piece.id))
-                .and_modify(|uses| *uses += 1)
-                .or_insert(1);
-            let name = format!(
-                "{}{}",
-                name_of(module, piece.id),
-                if *uses > 1 {
-                    format!("#{uses}")
-                } else {
-                    String::new()
-                }
-            );
-            ids[piece.id] = self
-                .jit
-                .declare_function(&name, Linkage::Local, &signature)?;
+            let name = name_of(module, piece.id);
+            let uses = uses_of_name.entry(name).or_default();
+            *uses += 1;
+            let symbol = match *uses {
+                1 => name.to_string(),
+                number => format!("{name}#{number}"),
+            };
+            declarations[piece.id] = Declared {
+                id: self.declare(&symbol, Linkage::Local)?,
+                padding: piece.padding,
+            };
         }
-        for piece in pieces {
-            let mut relocations = piece.relocations.clone();
-            for relocation in &mut relocations {
-                relocation.offset += piece.padding as u32;
-                let id = match relocation.name {
-                    ModuleRelocTarget::User {
-                        namespace: FUNCTIONS,
-                        index,
-                    } => {
-                        relocation.addend += paddings[FunctionId::from_u32(index)] as i64;
-                        ids[FunctionId::from_u32(index)]
-                    }
-                    ModuleRelocTarget::User { index, .. } => {
-                        let name = format!(
-                            "{ROUTINE_PREFIX}{}",
-                            Routine::ALL[index as usize].describe().name
-                        );
-                        self.jit
-                            .declare_function(&name, Linkage::Import, &signature)?
-                    }
-                    _ => continue,
-                };
-                relocation.name = id.into();
+        Ok(declarations)
+    }
+
+    /// Hands a function's code to the linker, behind its padding.
+    fn define(&mut self, piece: &Piece, declarations: &Declarations) -> LinkResult<()> {
+        let mut relocations = piece.relocations.clone();
+        for relocation in &mut relocations {
+            relocation.offset += piece.padding as u32;
+            let ModuleRelocTarget::User { namespace, index } = relocation.name else {
+                continue;
+            };
+            if namespace == FUNCTIONS {
+                let callee = declarations[FunctionId::from_u32(index)];
+                relocation.addend += callee.padding as i64;
+                relocation.name = callee.id.into();
+            } else {
+                let routine = Routine::ALL[index as usize].describe();
+                let symbol = format!("{ROUTINE_PREFIX}{}", routine.name);
+                relocation.name = self.declare(&symbol, Linkage::Import)?.into();
             }
-            self.jit.define_function_bytes(
-                ids[piece.id],
-                CACHE_LINE as u64,
-                &[&vec![0; piece.padding], &piece.bytes[..]].concat(),
-                &relocations,
-            )?;
         }
-        self.jit.finalize_definitions()?;
-        let address =
-            |id: FunctionId| self.jit.get_finalized_function(ids[id]) as usize + paddings[id];
+        let id = declarations[piece.id].id;
+        let padded = [&vec![0; piece.padding], &piece.bytes[..]].concat();
+        self.jit
+            .define_function_bytes(id, CACHE_LINE as u64, &padded, &relocations)?;
+        Ok(())
+    }
+
+    /// Turns offsets within functions into addresses, now that each function has its place.
+    fn note_addresses(&mut self, module: &Module, pieces: &[Piece], declarations: &Declarations) {
+        let start_of = |function: FunctionId| {
+            let Declared { id, padding } = declarations[function];
+            self.jit.get_finalized_function(id) as usize + padding
+        };
         for piece in pieces {
-            let start = address(piece.id);
-            self.calls.extend(
-                piece
-                    .calls
-                    .iter()
-                    .map(|&(offset, site)| (start + offset as usize, site)),
-            );
-            self.stretches.extend(
-                piece
-                    .stretches
-                    .iter()
-                    .map(|&(offset, site)| (start + offset as usize, site)),
-            );
+            let start = start_of(piece.id);
+            let absolute = |&(offset, site): &(u32, Site)| (start + offset as usize, site);
+            self.calls.extend(piece.calls.iter().map(absolute));
+            self.stretches.extend(piece.stretches.iter().map(absolute));
         }
         self.calls.sort_unstable();
         self.stretches.sort_unstable();
-        let ends = || {
-            pieces
-                .iter()
-                .flat_map(|piece| [0, piece.bytes.len()].map(|offset| address(piece.id) + offset))
-        };
-        self.addresses = ends().min().unwrap_or(0)..ends().max().unwrap_or(0);
-        self.entries = module.entries.iter().map(|&id| address(id)).collect();
-        Ok(())
+        let starts = pieces.iter().map(|piece| start_of(piece.id));
+        let ends = pieces
+            .iter()
+            .map(|piece| start_of(piece.id) + piece.bytes.len());
+        self.addresses = starts.min().unwrap_or(0)..ends.max().unwrap_or(0);
+        self.entries = module.entries.iter().map(|&id| start_of(id)).collect();
     }
 
     pub fn footprint(&self) -> usize {
@@ -265,6 +189,16 @@ impl Executable {
         self.entries[index] as *const u8
     }
 
+    /// In a profiled module, the site of any instruction.
+    pub fn site_near(&self, address: usize) -> Option<Site> {
+        let started = self
+            .stretches
+            .partition_point(|&(start, _)| start <= address);
+        let &(_, site) = self.stretches[..started].last()?;
+        Some(site)
+    }
+
+    /// The site of the call that returns to an address.
     pub fn site_at(&self, return_address: usize) -> Option<Site> {
         let position = self
             .calls
@@ -280,6 +214,29 @@ impl Drop for Executable {
         // Merely dropping a `JITModule` would leak the code.
         unsafe { ManuallyDrop::take(&mut self.jit).free_memory() }
     }
+}
+
+/// An empty module with room for `size` bytes of code.
+fn linker(size: usize) -> Result<JITModule, CodeError> {
+    let mut builder =
+        JITBuilder::with_isa(target::host()?, cranelift_module::default_libcall_names());
+    // The default provider may place functions too far apart for a call, and then panics. The arena
+    // grows by a function's whole size at a time, which can take twice what is used.
+    let arena = ArenaMemoryProvider::new_with_size(2 * size + SPARE_BYTES).map_err(refused)?;
+    builder.memory_provider(Box::new(arena));
+    builder.symbol_lookup_fn(Box::new(address_of_routine));
+    Ok(JITModule::new(builder))
+}
+
+fn address_of_routine(symbol: &str) -> Option<*const u8> {
+    let name = symbol.strip_prefix(ROUTINE_PREFIX)?;
+    let mut descriptions = Routine::ALL.iter().map(|routine| routine.describe());
+    let found = descriptions.find(|description| description.name == name)?;
+    Some(found.address)
+}
+
+fn refused(reason: impl ToString) -> CodeError {
+    CodeError::Memory(reason.to_string())
 }
 
 /// Under `perf`, Cranelift lists each function in this file, and panics if it cannot.

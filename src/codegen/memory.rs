@@ -1,125 +1,126 @@
 //! Loads, stores, copies and fills.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
+use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 
-use super::translator::{Translator, Values, clif_type};
+use super::translator::{Translator, Values, clif_type, unaligned};
 use crate::ir::{Access, Type};
 use crate::runtime::Routine;
 
 /// Longer copies and fills are left to the C library.
 pub const LONGEST_INLINE: i64 = 128;
 
-/// Covers `size` bytes with the widest pieces that fit. The last may overlap the one before it.
-fn pieces(size: i64) -> (clif::Type, Vec<i32>) {
-    let widths = [types::I8X16, types::I64, types::I32, types::I16];
-    let ty = widths
-        .into_iter()
-        .find(|ty| i64::from(ty.bytes()) <= size)
-        .unwrap_or(types::I8);
-    let (size, width) = (size as i32, ty.bytes() as i32);
-    (
-        ty,
-        (0..size)
-            .step_by(width as usize)
-            .map(|offset| offset.min(size - width))
-            .collect(),
-    )
+/// The loads or stores that cover a short range of bytes. The last may overlap the one before it.
+struct Cover {
+    /// The widest type that fits.
+    ty: clif::Type,
+    offsets: Vec<i32>,
 }
 
-/// Addresses are valid but need not be aligned for vectors.
-fn flags() -> MemFlagsData {
-    MemFlagsData::new().with_notrap()
+impl Cover {
+    /// `None` if the size is not known, or too large.
+    fn of(size: Option<i64>) -> Option<Self> {
+        let size = size?;
+        if !(0..=LONGEST_INLINE).contains(&size) {
+            return None;
+        }
+        let size = size as i32;
+        let ty = [types::I8X16, types::I64, types::I32, types::I16]
+            .into_iter()
+            .find(|ty| ty.bytes() as i32 <= size)
+            .unwrap_or(types::I8);
+        let width = ty.bytes() as i32;
+        let starts = (0..size).step_by(width as usize);
+        let offsets = starts.map(|start| start.min(size - width)).collect();
+        Some(Self { ty, offsets })
+    }
 }
 
 impl Translator<'_> {
     pub fn load(&mut self, access: Access, ty: Type, address: clif::Value) -> clif::Value {
-        match self.unit.module.classes[access.class].size {
-            4 if self.unit.module.classes[access.class].range.0 < 0 => {
-                self.cursor.ins().sload32(flags(), address, access.offset)
-            }
-            4 => self.cursor.ins().uload32(flags(), address, access.offset),
-            1 if ty == Type::Int => {
-                self.cursor
-                    .ins()
-                    .uload8(types::I64, flags(), address, access.offset)
-            }
-            _ => self
-                .cursor
-                .ins()
-                .load(clif_type(ty), flags(), address, access.offset),
+        let class = &self.unit.module.classes[access.class];
+        let (least, _) = class.range;
+        let offset = access.offset;
+        match class.size {
+            4 if least < 0 => self.ins().sload32(unaligned(), address, offset),
+            4 => self.ins().uload32(unaligned(), address, offset),
+            1 if ty == Type::Int => self.ins().uload8(types::I64, unaligned(), address, offset),
+            _ => self.ins().load(clif_type(ty), unaligned(), address, offset),
         }
     }
 
     pub fn store(&mut self, access: Access, address: clif::Value, value: clif::Value) {
-        match self.unit.module.classes[access.class].size {
-            4 => self
-                .cursor
-                .ins()
-                .istore32(flags(), value, address, access.offset),
-            1 if self.unit.module.classes[access.class].ty == Type::Int => self
-                .cursor
-                .ins()
-                .istore8(flags(), value, address, access.offset),
-            _ => self
-                .cursor
-                .ins()
-                .store(flags(), value, address, access.offset),
+        let class = &self.unit.module.classes[access.class];
+        let offset = access.offset;
+        match class.size {
+            4 => self.ins().istore32(unaligned(), value, address, offset),
+            1 if class.ty == Type::Int => self.ins().istore8(unaligned(), value, address, offset),
+            _ => self.ins().store(unaligned(), value, address, offset),
         };
     }
 
+    /// Adds to one of a profile's counters.
     pub fn tally(&mut self, number: u32, amount: clif::Value) {
         let address = self.int(self.unit.tallies[number as usize].as_ptr() as i64);
-        let before = self.cursor.ins().load(types::I64, flags(), address, 0);
-        let after = self.cursor.ins().iadd(before, amount);
-        self.cursor.ins().store(flags(), after, address, 0);
+        let before = self.ins().load(types::I64, unaligned(), address, 0);
+        let after = self.ins().iadd(before, amount);
+        self.ins().store(unaligned(), after, address, 0);
     }
 
+    /// Whether two ranges share a byte. Each is given as its start and its size.
     pub fn overlaps(&mut self, args: &[clif::Value]) -> clif::Value {
-        let mut starts_before_end = |start: clif::Value, other: &[clif::Value]| {
-            let end = self.cursor.ins().iadd(other[0], other[1]);
-            self.cursor.ins().icmp(IntCC::UnsignedLessThan, start, end)
-        };
-        let (first, second) = (
-            starts_before_end(args[0], &args[2..]),
-            starts_before_end(args[2], args),
-        );
-        self.cursor.ins().band(first, second)
+        let first = self.is_before_end(args[0], args[2], args[3]);
+        let second = self.is_before_end(args[2], args[0], args[1]);
+        self.ins().band(first, second)
     }
 
+    fn is_before_end(
+        &mut self,
+        address: clif::Value,
+        start: clif::Value,
+        size: clif::Value,
+    ) -> clif::Value {
+        let end = self.ins().iadd(start, size);
+        self.ins().icmp(IntCC::UnsignedLessThan, address, end)
+    }
+
+    /// `size` is the last argument, if that is a constant.
     pub fn copy(&mut self, args: &[clif::Value], size: Option<i64>) {
-        let Some((ty, offsets)) = size
-            .filter(|size| (0..=LONGEST_INLINE).contains(size))
-            .map(pieces)
-        else {
+        let Some(Cover { ty, offsets }) = Cover::of(size) else {
             self.call_routine(Routine::CopyBytes, args);
             return;
         };
+        let target = args[0];
+        let source = args[1];
         // All loads come first, since the ranges may overlap.
-        let values: Values = offsets
-            .iter()
-            .map(|&offset| self.cursor.ins().load(ty, flags(), args[1], offset))
-            .collect();
+        let mut values = Values::new();
+        for &offset in &offsets {
+            values.push(self.ins().load(ty, unaligned(), source, offset));
+        }
         for (value, offset) in values.into_iter().zip(offsets) {
-            self.cursor.ins().store(flags(), value, args[0], offset);
+            self.ins().store(unaligned(), value, target, offset);
         }
     }
 
+    /// `byte` and `size` are those arguments, if they are constants. Only zeros are stored inline.
     pub fn fill(&mut self, args: &[clif::Value], byte: Option<i64>, size: Option<i64>) {
-        let inline_size =
-            size.filter(|size| byte == Some(0) && (0..=LONGEST_INLINE).contains(size));
-        let Some((ty, offsets)) = inline_size.map(pieces) else {
+        let cover = if byte == Some(0) {
+            Cover::of(size)
+        } else {
+            None
+        };
+        let Some(Cover { ty, offsets }) = cover else {
             self.call_routine(Routine::FillBytes, args);
             return;
         };
-        let lane = self.cursor.ins().iconst(ty.lane_type(), 0);
+        let lane = self.ins().iconst(ty.lane_type(), 0);
         let zero = if ty.is_vector() {
-            self.cursor.ins().splat(ty, lane)
+            self.ins().splat(ty, lane)
         } else {
             lane
         };
         for offset in offsets {
-            self.cursor.ins().store(flags(), zero, args[0], offset);
+            self.ins().store(unaligned(), zero, args[0], offset);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The inline paths of the collected heap. `runtime::collector` describes it.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
+use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 
 use super::translator::Translator;
 use crate::runtime::{Collector, Context, Routine};
@@ -12,10 +12,8 @@ static NO_LENGTH: u64 = 0;
 impl Translator<'_> {
     pub fn array_length(&mut self, reference: clif::Value) -> clif::Value {
         let nothing = self.int(&raw const NO_LENGTH as i64);
-        let address = self.cursor.ins().select(reference, reference, nothing);
-        self.cursor
-            .ins()
-            .load(types::I64, MemFlagsData::trusted(), address, 0)
+        let address = self.ins().select(reference, reference, nothing);
+        self.load_word(address, 0)
     }
 
     /// Takes the next cell of the run for its size.
@@ -23,18 +21,16 @@ impl Translator<'_> {
         let Some((run, cell_size)) = size.and_then(|size| Collector::run_for(size as usize)) else {
             return self.call_routine(Routine::NewObject, args);
         };
-        let (run, slow, (done, object)) = (
-            Context::COLLECTOR + run,
-            self.new_block(),
-            self.meeting_point(types::I64),
-        );
-        let (next, end) = (self.context_word(run), self.context_word(run + 8));
-        let is_used_up = self.cursor.ins().icmp(IntCC::Equal, next, end);
+        let run = Context::COLLECTOR + run;
+        let slow = self.new_block();
+        let (done, object) = self.meeting_point(types::I64);
+        let next = self.context_word(run);
+        let end = self.context_word(run + 8);
+        let is_used_up = self.ins().icmp(IntCC::Equal, next, end);
         self.leave_if(is_used_up, (slow, &[]));
-        let (after, context) = (self.add_constant(next, cell_size as i64), self.context());
-        self.cursor
-            .ins()
-            .store(MemFlagsData::trusted(), after, context, run as i32);
+        let after = self.add_constant(next, cell_size as i64);
+        let context = self.context();
+        self.store_word(after, context, run as i32);
         self.jump((done, &[next]));
         self.rarely(slow, done, |translator| {
             translator.call_routine(Routine::NewObject, args)
@@ -43,13 +39,11 @@ impl Translator<'_> {
     }
 
     pub fn collect_if_due(&mut self) {
-        let (slow, done) = (self.new_block(), self.new_block());
-        let (used, threshold) = (
-            self.context_word(Context::MEMORY_USED),
-            self.context_word(Context::COLLECTOR + Collector::THRESHOLD),
-        );
+        let slow = self.new_block();
+        let done = self.new_block();
+        let used = self.context_word(Context::MEMORY_USED);
+        let threshold = self.context_word(Context::COLLECTOR + Collector::THRESHOLD);
         let is_due = self
-            .cursor
             .ins()
             .icmp(IntCC::UnsignedGreaterThanOrEqual, used, threshold);
         self.branch(is_due, (slow, &[]), (done, &[]));

@@ -15,33 +15,77 @@ const SPARSEST: u64 = 4;
 /// Each case is an exit, or an `If` that never ends, taken when the value equals its constant.
 pub struct Switch<'a> {
     value: Value,
-    cases: Vec<(i64, &'a Inst)>,
+    cases: Vec<Case<'a>>,
     /// All the instructions of the run. Those between the cases only compute.
     pub insts: &'a [Inst],
+}
+
+struct Case<'a> {
+    constant: i64,
+    inst: &'a Inst,
+}
+
+/// The constants that a jump table covers.
+#[derive(Clone, Copy)]
+pub struct Table {
+    least: i64,
+    length: usize,
+}
+
+/// `result = value == constant`, of integers.
+#[derive(Clone, Copy)]
+struct Equality {
+    result: Value,
+    value: Value,
+    constant: i64,
+}
+
+impl Equality {
+    fn of(inst: &Inst) -> Option<Self> {
+        match (inst.op, &inst.args[..]) {
+            (Op::Compare(Condition::Equal), &[value, Value::Int(constant)])
+                if value.ty() == Type::Int =>
+            {
+                Some(Self {
+                    result: inst.results[0].into(),
+                    value,
+                    constant,
+                })
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Whether the instruction leaves if its condition holds, and otherwise does nothing.
+fn only_leaves(inst: &Inst) -> bool {
+    match &inst.regions[..] {
+        [then, otherwise] => {
+            then.diverges() && otherwise.insts.is_empty() && inst.results.is_empty()
+        }
+        _ => matches!(inst.op, Op::Exit(_)),
+    }
 }
 
 impl<'a> Switch<'a> {
     /// The run that these instructions start with, however short.
     pub fn at_start_of(insts: &'a [Inst]) -> Option<Self> {
-        let equality = |inst: &Inst| match (inst.op, &inst.args[..]) {
-            (Op::Compare(Condition::Equal), &[value, Value::Int(constant)])
-                if value.ty() == Type::Int =>
-            {
-                Some((Value::from(inst.results[0]), value, constant))
-            }
-            _ => None,
-        };
-        let (mut test, mut cases, mut length) = (equality(insts.first()?)?, Vec::new(), 0);
-        let value = test.1;
+        let mut test = Equality::of(insts.first()?)?;
+        let value = test.value;
+        let mut cases = Vec::new();
+        let mut length = 0;
         for (position, inst) in insts.iter().enumerate() {
-            let leaves = matches!((inst.op, &inst.regions[..]), (Op::Exit(_), _))
-                || matches!(&inst.regions[..], [then, otherwise] if then.diverges() && otherwise.insts.is_empty() && inst.results.is_empty());
             if inst.can_speculate() && position - length < LONGEST_GAP {
-                test = equality(inst)
-                    .filter(|&(_, other, _)| other == value)
-                    .unwrap_or(test);
-            } else if leaves && inst.args[0] == test.0 {
-                cases.push((test.2, inst));
+                if let Some(next) = Equality::of(inst)
+                    && next.value == value
+                {
+                    test = next;
+                }
+            } else if only_leaves(inst) && inst.args[0] == test.result {
+                cases.push(Case {
+                    constant: test.constant,
+                    inst,
+                });
                 length = position + 1;
             } else {
                 break;
@@ -54,77 +98,75 @@ impl<'a> Switch<'a> {
         })
     }
 
-    /// The least constant, and the table's length.
-    fn table(&self) -> Option<(i64, usize)> {
-        let constants = || self.cases.iter().map(|&(constant, _)| constant);
-        let (least, span) = (
-            constants().min()?,
-            constants().max()?.abs_diff(constants().min()?),
-        );
-        (self.cases.len() >= FEWEST_CASES && span < SPARSEST * self.cases.len() as u64)
-            .then_some((least, span as usize + 1))
+    /// The run's table, if it is worth one.
+    pub fn table(&self) -> Option<Table> {
+        if self.cases.len() < FEWEST_CASES {
+            return None;
+        }
+        let constants = self.cases.iter().map(|case| case.constant);
+        let least = constants.clone().min()?;
+        let span = constants.max()?.abs_diff(least);
+        if span >= SPARSEST * self.cases.len() as u64 {
+            return None;
+        }
+        Some(Table {
+            least,
+            length: span as usize + 1,
+        })
     }
 }
 
 impl<'a> Translator<'a> {
-    /// Tells whether the run was worth a table.
-    pub fn switch(&mut self, switch: &Switch<'a>) -> bool {
-        let Some((least, length)) = switch.table() else {
-            return false;
-        };
-        switch
-            .insts
-            .iter()
-            .filter(|inst| inst.can_speculate())
-            .for_each(|inst| self.operation(inst));
-        let (otherwise, blocks): (clif::Block, Vec<clif::Block>) = (
-            self.new_block(),
-            switch.cases.iter().map(|_| self.new_block()).collect(),
-        );
-        let mut targets = vec![otherwise; length];
-        switch
-            .cases
-            .iter()
-            .zip(&blocks)
-            .rev()
-            .for_each(|(&(constant, _), &block)| {
-                targets[constant.abs_diff(least) as usize] = block
-            });
+    pub fn switch(&mut self, switch: &Switch<'a>, table: Table) {
+        for inst in switch.insts.iter().filter(|inst| inst.can_speculate()) {
+            self.operation(inst);
+        }
+        let otherwise = self.new_block();
+        let blocks: Vec<clif::Block> = switch.cases.iter().map(|_| self.new_block()).collect();
+        let mut targets = vec![otherwise; table.length];
+        // Backwards, so that the first of two cases with the same constant wins.
+        for (case, &block) in switch.cases.iter().zip(&blocks).rev() {
+            targets[case.constant.abs_diff(table.least) as usize] = block;
+        }
 
         let value = self.value(switch.value);
-        let position = self.add_constant(value, least.wrapping_neg());
-        let is_outside = self.cursor.ins().icmp_imm_u(
-            IntCC::UnsignedGreaterThanOrEqual,
-            position,
-            length as i64,
-        );
-        self.leave_if(is_outside, (otherwise, &[]));
-        let (position, graph) = (
-            self.cursor.ins().ireduce(types::I32, position),
-            &mut self.cursor.func.dfg,
-        );
-        let calls: Vec<clif::BlockCall> = [otherwise]
-            .into_iter()
-            .chain(targets)
-            .map(|block| graph.block_call(block, &[]))
-            .collect();
-        let table = self
-            .cursor
-            .func
-            .create_jump_table(clif::JumpTableData::new(calls[0], &calls[1..]));
-        self.cursor.ins().br_table(position, table);
+        let position = self.add_constant(value, table.least.wrapping_neg());
+        self.jump_by_table(position, &targets, otherwise);
 
-        for (&(_, case), block) in switch.cases.iter().zip(blocks) {
+        for (Case { inst, .. }, block) in switch.cases.iter().zip(blocks) {
             self.switch_to(block);
-            if let Op::Exit(label) = case.op {
-                let results = self.values(&case.args[1..]);
+            if let Op::Exit(label) = inst.op {
+                let results = self.values(&inst.args[1..]);
                 self.jump((self.exits[&label], &results));
             } else {
-                self.insts(&case.regions[0].insts);
+                self.insts(&inst.regions[0].insts);
                 self.jump((otherwise, &[]));
             }
         }
         self.switch_to(otherwise);
-        true
+    }
+
+    /// Goes to the target at a position, or to `otherwise` if there is none.
+    fn jump_by_table(
+        &mut self,
+        position: clif::Value,
+        targets: &[clif::Block],
+        otherwise: clif::Block,
+    ) {
+        let length = targets.len() as i64;
+        let is_outside = self
+            .ins()
+            .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, position, length);
+        self.leave_if(is_outside, (otherwise, &[]));
+        let position = self.ins().ireduce(types::I32, position);
+
+        let function = &mut *self.cursor.func;
+        let default = function.dfg.block_call(otherwise, &[]);
+        let entries: Vec<clif::BlockCall> = targets
+            .iter()
+            .map(|&block| function.dfg.block_call(block, &[]))
+            .collect();
+        let table = function.create_jump_table(clif::JumpTableData::new(default, &entries));
+        self.ins().br_table(position, table);
     }
 }

@@ -3,16 +3,19 @@
 use std::sync::Arc;
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::{self as clif, InstBuilder, types};
+use cranelift_codegen::ir::{self as clif, InsertBuilder, InstBuilder, MemFlagsData, types};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Unit, calls, link};
+use super::{Unit, calls, isolation, link};
 use crate::ir::{Function, FunctionId, Inst, Label, Op, Slot, Temp, TempMap, Type, Value};
 use crate::runtime::Context;
 
 pub type Values = SmallVec<[clif::Value; 4]>;
+
+/// Stack slots are aligned to a word: 2 to this power.
+const SLOT_ALIGNMENT: u8 = 3;
 
 pub struct Translator<'a> {
     pub unit: &'a Unit<'a>,
@@ -21,6 +24,7 @@ pub struct Translator<'a> {
     pub values: TempMap<clif::Value>,
     /// The instruction behind each boolean, so that a branch can test its opposite directly.
     pub conditions: TempMap<&'a Inst>,
+    /// The block that follows each loop and scope.
     pub exits: FxHashMap<Label, clif::Block>,
     /// New blocks are rarely reached.
     pub in_cold_code: bool,
@@ -29,7 +33,8 @@ pub struct Translator<'a> {
     /// Values may have to outlive a call, and the current loop has not been set apart from that.
     pub among_calls: bool,
     slots: SecondaryMap<Slot, Option<clif::StackSlot>>,
-    pub callees: FxHashMap<(u32, u32), clif::FuncRef>,
+    /// The functions and routines that have been imported so far.
+    pub callees: FxHashMap<clif::UserExternalName, clif::FuncRef>,
 }
 
 pub fn clif_type(ty: Type) -> clif::Type {
@@ -41,6 +46,11 @@ pub fn clif_type(ty: Type) -> clif::Type {
         Type::Ints => types::I64X2,
         Type::Reals => types::F64X2,
     }
+}
+
+/// For an address that is valid, but need not be aligned.
+pub fn unaligned() -> MemFlagsData {
+    MemFlagsData::new().with_notrap()
 }
 
 impl<'a> Translator<'a> {
@@ -58,32 +68,30 @@ impl<'a> Translator<'a> {
             exits: FxHashMap::default(),
             in_cold_code: false,
             in_hot_code: function.is_hot,
-            among_calls: super::isolation::makes_calls(&function.body),
+            among_calls: isolation::makes_calls(&function.body),
             slots: SecondaryMap::new(),
             callees: FxHashMap::default(),
         };
         translator.add_params(entry, &function.body.params);
         translator.switch_to(entry);
         // Sites are stored relative to a base, and one just below the base would read as none.
-        translator
-            .cursor
-            .func
-            .params
-            .ensure_base_srcloc(clif::SourceLoc::new(0));
-        translator.cursor.set_srcloc(clif::SourceLoc::new(0));
-        if unit.graph.recursive[id]
-            && function
-                .body
-                .insts
-                .first()
-                .is_none_or(|first| first.op != Op::Poll)
-        {
+        let base = clif::SourceLoc::new(0);
+        translator.cursor.func.params.ensure_base_srcloc(base);
+        translator.cursor.set_srcloc(base);
+        let first = function.body.insts.first();
+        let starts_with_poll = first.is_some_and(|first| first.op == Op::Poll);
+        if unit.graph.recursive[id] && !starts_with_poll {
             translator.check_stack();
         }
         translator.insts(&function.body.insts);
         let results = translator.values(&function.body.yields);
-        translator.cursor.ins().return_(&results);
+        translator.ins().return_(&results);
         output
+    }
+
+    /// Appends an instruction to the current block.
+    pub fn ins(&mut self) -> InsertBuilder<'_, &mut FuncCursor<'a>> {
+        self.cursor.ins()
     }
 
     pub fn define(&mut self, temp: Temp, value: clif::Value) {
@@ -91,45 +99,42 @@ impl<'a> Translator<'a> {
     }
 
     pub fn int(&mut self, value: i64) -> clif::Value {
-        self.cursor.ins().iconst(types::I64, value)
+        self.ins().iconst(types::I64, value)
     }
 
     pub fn add_constant(&mut self, value: clif::Value, constant: i64) -> clif::Value {
         let constant = self.int(constant);
-        self.cursor.ins().iadd(value, constant)
+        self.ins().iadd(value, constant)
     }
 
     pub fn value(&mut self, value: Value) -> clif::Value {
         match value {
-            Value::Temp(temp) => *self
-                .values
-                .get(temp)
-                .expect("a temporary is defined before its use"),
-            Value::Bool(value) => self.cursor.ins().iconst(types::I8, i64::from(value)),
+            Value::Temp(temp) => {
+                let defined = self.values.get(temp);
+                *defined.expect("a temporary is defined before its use")
+            }
+            Value::Bool(value) => self.ins().iconst(types::I8, i64::from(value)),
             Value::Int(value) => self.int(value),
             Value::Real(bits) => self
-                .cursor
                 .ins()
                 .f64const(clif::immediates::Ieee64::with_bits(bits)),
             Value::Text(id) => {
                 let text = self.unit.literals[id].text();
-                let (low, high) = (self.int(text.low as i64), self.int(text.high as i64));
-                self.cursor.ins().iconcat(low, high)
+                let low = self.int(text.low as i64);
+                let high = self.int(text.high as i64);
+                self.ins().iconcat(low, high)
             }
             Value::Zeros(ty) => {
                 let lane = self.value(ty.lane().zero());
-                self.cursor.ins().splat(clif_type(ty), lane)
+                self.ins().splat(clif_type(ty), lane)
             }
             Value::Global(offset) => {
                 let context = self.context();
                 self.add_constant(context, Context::GLOBALS as i64 + offset as i64)
             }
             Value::Slot(slot) => {
-                let size = self.function.names.slots[slot].next_multiple_of(8);
-                let data = clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, size, 3);
-                let slot = *self.slots[slot]
-                    .get_or_insert_with(|| self.cursor.func.create_sized_stack_slot(data));
-                self.cursor.ins().stack_addr(types::I64, slot, 0)
+                let slot = self.stack_slot(slot);
+                self.ins().stack_addr(types::I64, slot, 0)
             }
             Value::FreeList(pool) => {
                 let lists = self.context_word(Context::FREE_LISTS);
@@ -140,22 +145,44 @@ impl<'a> Translator<'a> {
         }
     }
 
+    /// A slot takes room in the frame only once it is used.
+    fn stack_slot(&mut self, slot: Slot) -> clif::StackSlot {
+        if let Some(made) = self.slots[slot] {
+            return made;
+        }
+        let size = self.function.names.slots[slot].next_multiple_of(1 << SLOT_ALIGNMENT);
+        let kind = clif::StackSlotKind::ExplicitSlot;
+        let data = clif::StackSlotData::new(kind, size, SLOT_ALIGNMENT);
+        let made = self.cursor.func.create_sized_stack_slot(data);
+        self.slots[slot] = Some(made);
+        made
+    }
+
     pub fn values(&mut self, values: &[Value]) -> Values {
         values.iter().map(|&value| self.value(value)).collect()
     }
 
+    /// The address of the runtime's `Context`.
     pub fn context(&mut self) -> clif::Value {
-        self.cursor.ins().get_pinned_reg(types::I64)
+        self.ins().get_pinned_reg(types::I64)
     }
 
+    /// Loads a field of the context.
     pub fn context_word(&mut self, offset: usize) -> clif::Value {
         let context = self.context();
-        self.cursor.ins().load(
-            types::I64,
-            clif::MemFlagsData::trusted(),
-            context,
-            offset as i32,
-        )
+        self.load_word(context, offset as i32)
+    }
+
+    /// Loads from an address that is valid and aligned.
+    pub fn load_word(&mut self, address: clif::Value, offset: i32) -> clif::Value {
+        self.ins()
+            .load(types::I64, MemFlagsData::trusted(), address, offset)
+    }
+
+    /// Stores to an address that is valid and aligned.
+    pub fn store_word(&mut self, word: clif::Value, address: clif::Value, offset: i32) {
+        self.ins()
+            .store(MemFlagsData::trusted(), word, address, offset);
     }
 
     pub fn new_block(&mut self) -> clif::Block {
@@ -165,15 +192,13 @@ impl<'a> Translator<'a> {
     /// Defines temporaries as the parameters of a block.
     pub fn add_params(&mut self, block: clif::Block, temps: &[Temp]) {
         for &temp in temps {
-            let param = self
-                .cursor
-                .func
-                .dfg
-                .append_block_param(block, clif_type(temp.ty));
+            let graph = &mut self.cursor.func.dfg;
+            let param = graph.append_block_param(block, clif_type(temp.ty));
             self.define(temp, param);
         }
     }
 
+    /// Lays a block out next, and goes on in it.
     pub fn switch_to(&mut self, block: clif::Block) {
         self.cursor.func.layout.append_block(block);
         if self.in_cold_code {
