@@ -10,6 +10,9 @@ use crate::diagnostic::Diagnostic;
 use crate::meter;
 use crate::source::{CodePage, Decoded, FileId, Sources, Span, decode};
 
+/// Decoding takes up to this many times the size of a file.
+const COPIES_TO_DECODE: usize = 3;
+
 /// A file that may be part of the program.
 #[derive(Clone)]
 pub struct Unparsed {
@@ -25,80 +28,77 @@ pub struct Unreadable {
 }
 
 impl Unparsed {
-    /// A file that is refused is added without its text.
+    /// Decodes the file and adds it to the sources. One that is refused is added without its text,
+    /// and comes back as the error.
     pub fn add_to(
         self,
         code_page: CodePage,
         sources: &mut Sources,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<FileId, FileId> {
-        // Decoding makes a copy or two.
-        if !meter::admits(
-            3 * self.bytes.len().min(limits::SOURCE_SIZE),
-            Duration::ZERO,
-        ) {
+        let size = self.bytes.len().min(limits::SOURCE_SIZE);
+        if !meter::admits(COPIES_TO_DECODE * size, Duration::ZERO) {
             return Err(sources.add(self.name, String::new()));
         }
-        let (Decoded { text, is_guessed }, name) = (decode(&self.bytes, code_page), self.name);
-        let refusal = if self.bytes.len() > limits::SOURCE_SIZE {
-            Some((
-                "source-too-large",
-                format!(
-                    "{name} is larger than the limit of {} MiB",
-                    limits::SOURCE_SIZE >> 20
-                ),
-            ))
-        } else {
-            text.contains('\0').then(|| {
-                (
-                    "not-text",
-                    format!("{name} is not a text file: it has NUL bytes"),
-                )
-            })
-        };
-        if let Some((code, title)) = refusal {
-            diagnostics.push(Diagnostic::error(code, title));
-            return Err(sources.add(name, String::new()));
+        let Decoded { text, is_guessed } = decode(&self.bytes, code_page);
+        if let Some(refusal) = self.refusal(&text) {
+            diagnostics.push(refusal);
+            return Err(sources.add(self.name, String::new()));
         }
-        let guessed = is_guessed
-            .then(|| text.char_indices().find(|(_, c)| !c.is_ascii()))
-            .flatten();
-        let id = sources.add(name, text);
-        diagnostics.extend(guessed.map(|(at, guess)| {
-            let name = code_page.name().replacen('w', "W", 1);
-            Diagnostic::warning(
-                "legacy-encoding",
-                format!("this file is not UTF-8, so it is read as {name}"),
-            )
-            .label(
-                Span::new(id, at..at + guess.len_utf8()),
-                "this character is a guess",
-            )
-            .help("save the file as UTF-8")
-        }));
-        Ok(id)
+        if !is_guessed {
+            return Ok(sources.add(self.name, text));
+        }
+        let first_guess = text.char_indices().find(|(_, c)| !c.is_ascii());
+        let file = sources.add(self.name, text);
+        if let Some((at, guess)) = first_guess {
+            let span = Span::new(file, at..at + guess.len_utf8());
+            diagnostics.push(legacy_encoding(code_page, span));
+        }
+        Ok(file)
     }
+
+    /// Why the file cannot be a program, if it cannot. `text` is its bytes, decoded.
+    fn refusal(&self, text: &str) -> Option<Diagnostic> {
+        let name = &self.name;
+        if self.bytes.len() > limits::SOURCE_SIZE {
+            let limit = limits::SOURCE_SIZE >> 20;
+            let title = format!("{name} is larger than the limit of {limit} MiB");
+            return Some(Diagnostic::error("source-too-large", title));
+        }
+        if text.contains('\0') {
+            let title = format!("{name} is not a text file: it has NUL bytes");
+            return Some(Diagnostic::error("not-text", title));
+        }
+        None
+    }
+}
+
+fn legacy_encoding(code_page: CodePage, first_guess: Span) -> Diagnostic {
+    let name = code_page.name().replacen('w', "W", 1);
+    let title = format!("this file is not UTF-8, so it is read as {name}");
+    Diagnostic::warning("legacy-encoding", title)
+        .label(first_guess, "this character is a guess")
+        .help("save the file as UTF-8")
 }
 
 /// Reads just past the size limit at most, so that an endless device is refused like any large
 /// file.
 pub fn read_source(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reader
-        .take(limits::SOURCE_SIZE as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map(|_| bytes)
+    let most = limits::SOURCE_SIZE as u64 + 1;
+    reader.take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 pub fn read_file(path: &Path) -> Result<Unparsed, Unreadable> {
-    let bytes = File::open(path)
-        .and_then(read_source)
-        .map_err(|error| Unreadable {
+    match File::open(path).and_then(read_source) {
+        Ok(bytes) => Ok(Unparsed {
+            name: path.display().to_string(),
+            bytes,
+        }),
+        Err(error) => Err(Unreadable {
             path: path.into(),
             error,
-        })?;
-    Ok(Unparsed {
-        name: path.display().to_string(),
-        bytes,
-    })
+        }),
+    }
 }

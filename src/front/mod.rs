@@ -1,26 +1,23 @@
 //! What the front ends have in common.
 
-mod control;
-mod emitter;
 mod indentation;
 pub mod limits;
 mod load;
-mod objects;
 mod parse;
-mod reader;
-mod scopes;
+#[cfg(any(feature = "shoo", feature = "saral", feature = "shl"))]
+mod scripting;
 
 use std::path::Path;
 use std::sync::Arc;
 
-pub use control::Control;
-pub use emitter::{Emitter, GLOBAL_SIZE, Home, TOP_LEVEL};
 pub use indentation::width_of;
 pub use load::read_source;
 pub use load::{Unparsed, Unreadable, read_file};
-pub use parse::{admits_recovery, parse_outline, parse_tree};
-pub use reader::{Habit, Reader};
-pub use scopes::Scopes;
+#[cfg(feature = "shoo")]
+pub use parse::admits_recovery;
+pub use parse::{parse_outline, parse_tree};
+#[cfg(any(feature = "shoo", feature = "saral", feature = "shl"))]
+pub use scripting::*;
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::Module;
@@ -38,6 +35,10 @@ pub struct Rules {
     pub foreign: Option<ForeignPermit>,
 }
 
+/// The bytes that each global of a script gets.
+pub const GLOBAL_SIZE: usize = 32;
+
+/// A name as it stands in the source.
 #[derive(Clone, Debug, Default)]
 pub struct Name {
     pub text: Arc<str>,

@@ -5,21 +5,21 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Goal;
+use crate::front::{GLOBAL_SIZE, Goal};
 use crate::ir::{
-    self, Access, Block, Builder, Class, ClassInfo, FunctionId, Module, Op, Site, SiteInfo, Temp,
-    Type, Value, Variable,
+    self, Access, Block, Builder, Class, ClassInfo, Condition, FunctionId, Module, Nest, Op, Site,
+    SiteInfo, Temp, Type, Value, Variable,
 };
 use crate::meter;
-use crate::runtime::{Check, FaultKind, Form, Routine, Shape};
+use crate::runtime::{Form, Routine, Shape};
 use crate::source::{Sources, Span};
 
-/// The bytes that each global gets.
-pub const GLOBAL_SIZE: usize = 32;
 /// What messages call the statements outside any function.
 pub const TOP_LEVEL: &str = "top level";
 /// Every variable is carried through the regions that assign it, so further ones live in the frame.
 const MOST_VARIABLES: usize = 128;
+/// The bytes of the frame that each of those gets.
+const LOCAL_SIZE: usize = 16;
 
 /// Where a variable of the source lives.
 #[derive(Clone, Copy)]
@@ -30,6 +30,7 @@ pub enum Home {
     Memory(Value, Access),
 }
 
+/// A module under construction. It is also the [`Builder`] of the current function.
 pub struct Emitter<'a> {
     pub module: Module,
     sources: &'a Sources,
@@ -37,7 +38,9 @@ pub struct Emitter<'a> {
     pub(super) function_name: Arc<str>,
     classes: FxHashMap<String, Class>,
     literals: FxHashMap<String, Value>,
+    /// The variables of the open blocks of the source, innermost last.
     in_use: Vec<Variable>,
+    /// Those of blocks that have ended, which can be used again.
     spare: Vec<Variable>,
 }
 
@@ -55,6 +58,12 @@ impl DerefMut for Emitter<'_> {
     }
 }
 
+impl Nest for Emitter<'_> {
+    fn code(&mut self) -> &mut Builder {
+        &mut self.code
+    }
+}
+
 impl<'a> Emitter<'a> {
     /// The first `function_count` identifiers are for the functions of the source. The very first
     /// is the top level.
@@ -68,25 +77,22 @@ impl<'a> Emitter<'a> {
             collects: true,
             ..Module::default()
         };
-        let (code, function_name, classes, literals, in_use, spare) = Default::default();
         Self {
             module,
             sources,
-            code,
-            function_name,
-            classes,
-            literals,
-            in_use,
-            spare,
+            code: Builder::default(),
+            function_name: Arc::default(),
+            classes: FxHashMap::default(),
+            literals: FxHashMap::default(),
+            in_use: Vec::new(),
+            spare: Vec::new(),
         }
     }
 
     /// Adds the entry, which clears what an earlier run has left and calls the top level.
     pub fn finish(mut self) -> Module {
-        let (id, slots) = (
-            self.module.functions.push(ir::Function::default()),
-            self.parameter(Type::Address),
-        );
+        let id = self.module.functions.push(ir::Function::default());
+        let slots = self.parameter(Type::Address);
         let size = Value::Int((self.module.global_sizes.len() * GLOBAL_SIZE) as i64);
         self.run(Routine::BeginScript, &[Value::Global(0), size]);
         self.effect(Op::Call(FunctionId::default()), &[]);
@@ -106,16 +112,19 @@ impl<'a> Emitter<'a> {
     /// places itself.
     pub fn begin_function(&mut self, name: &str, declared: Option<Span>) {
         self.function_name = name.into();
-        self.module
-            .declarations
-            .extend(declared.map(|span| (self.function_name.clone(), span)));
-        declared.into_iter().for_each(|span| self.at(span));
+        if let Some(span) = declared {
+            self.module
+                .declarations
+                .push((self.function_name.clone(), span));
+            self.at(span);
+        }
     }
 
     pub fn parameter(&mut self, ty: Type) -> Temp {
         self.names.temp(ty)
     }
 
+    /// Makes the code so far the body of a function.
     pub fn finish_function(&mut self, id: FunctionId, params: Vec<Temp>, yields: &[Value]) {
         let Builder { names, insts, .. } = std::mem::take(&mut self.code);
         let body = Block {
@@ -130,18 +139,17 @@ impl<'a> Emitter<'a> {
             ..ir::Function::default()
         };
         ir::variables_to_values(&mut function);
-        (self.module.functions[id], self.in_use, self.spare) = (function, Vec::new(), Vec::new());
+        self.module.functions[id] = function;
+        self.in_use.clear();
+        self.spare.clear();
     }
 
     /// As much of a span as lies on its first line.
     pub(super) fn first_line(&self, span: Span) -> Span {
         let file = self.sources.file(span.file);
-        Span {
-            end: span
-                .end
-                .min(file.line_range(file.line_index(span.start)).end as u32),
-            ..span
-        }
+        let line = file.line_range(file.line_index(span.start));
+        let end = span.end.min(line.end as u32);
+        Span { end, ..span }
     }
 
     /// Charges the following instructions to a place.
@@ -156,6 +164,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    /// A string literal. Equal ones are shared.
     pub fn text(&mut self, text: &str) -> Value {
         if text.is_empty() {
             return Type::Text.zero();
@@ -166,8 +175,10 @@ impl<'a> Emitter<'a> {
             .or_insert_with(|| Value::Text(self.module.literals.push(text.into())))
     }
 
+    /// Describes a type of one word to the runtime.
     pub fn shape(&mut self, form: Form) -> Value {
-        Value::Shape(self.module.shapes.push(Arc::new(Shape::new(8, form, None))))
+        let shape = Shape::new(size_of::<u64>(), form, None);
+        Value::Shape(self.module.shapes.push(Arc::new(shape)))
     }
 
     /// Classes of one name are the same.
@@ -186,11 +197,10 @@ impl<'a> Emitter<'a> {
         match home {
             Home::Value(value) => value,
             Home::Variable(variable) => self.get(variable),
-            Home::Memory(address, access) => self.code.typed(
-                Op::Load(access),
-                &[address],
-                self.module.classes[access.class].ty,
-            ),
+            Home::Memory(address, access) => {
+                let ty = self.module.classes[access.class].ty;
+                self.typed(Op::Load(access), &[address], ty)
+            }
         }
     }
 
@@ -217,26 +227,28 @@ impl<'a> Emitter<'a> {
     /// A variable that only the current function uses.
     pub fn local(&mut self, initial: Value) -> Home {
         let ty = initial.ty();
-        let spare = self
-            .spare
-            .iter()
-            .position(|&variable| self.names.variables[variable] == ty)
-            .map(|at| self.spare.swap_remove(at));
-        let variable = spare.or_else(|| {
-            (self.names.variables.len() < MOST_VARIABLES).then(|| self.names.variables.push(ty))
-        });
-        self.in_use.extend(variable);
-        let home = variable.map_or_else(
-            || {
-                Home::Memory(
-                    self.slot(16),
-                    self.access(ClassInfo::plain(format!("local {ty:?}"), ty), 0),
-                )
-            },
-            Home::Variable,
-        );
+        let home = if let Some(variable) = self.free_variable(ty) {
+            self.in_use.push(variable);
+            Home::Variable(variable)
+        } else {
+            let slot = self.slot(LOCAL_SIZE);
+            let class = ClassInfo::plain(format!("local {ty:?}"), ty);
+            Home::Memory(slot, self.access(class, 0))
+        };
         self.store(home, initial);
         home
+    }
+
+    /// A spare variable or a new one, unless the function has too many.
+    fn free_variable(&mut self, ty: Type) -> Option<Variable> {
+        let types = &mut self.code.names.variables;
+        if let Some(position) = self.spare.iter().position(|&spare| types[spare] == ty) {
+            return Some(self.spare.swap_remove(position));
+        }
+        if types.len() >= MOST_VARIABLES {
+            return None;
+        }
+        Some(types.push(ty))
     }
 
     /// Begins a block of the source. Gives what [`Self::end_locals`] takes.
@@ -244,25 +256,43 @@ impl<'a> Emitter<'a> {
         self.in_use.len()
     }
 
+    /// Ends a block of the source, whose variables become spare.
     pub fn end_locals(&mut self, mark: usize) {
         self.spare.extend(self.in_use.drain(mark..));
     }
 
+    /// Tells the optimiser that a reference is set, and gives it back.
+    pub(super) fn assume_set(&mut self, reference: Value) -> Value {
+        let is_set = self.compare(Condition::NotEqual, reference, Value::Int(0));
+        self.effect(Op::Assume, &[is_set]);
+        reference
+    }
+
+    /// Calls a routine that gives a value and may allocate, so that it is a time to collect.
+    pub fn allocating(&mut self, routine: Routine, args: &[Value]) -> Value {
+        self.run(Routine::CollectGarbage, &[]);
+        self.runtime(routine, args)
+    }
+
     /// Ends the run with a fault.
-    pub fn raise(&mut self, kind: FaultKind, message: &str) {
+    #[cfg(any(feature = "shoo", feature = "shl"))]
+    pub fn raise(&mut self, kind: crate::runtime::FaultKind, message: &str) {
         let message = self.text(message);
         self.run(Routine::Raise, &[Value::Int(kind as i64), message]);
         self.unreachable();
     }
 
+    /// Ends the run with an exit status.
+    #[cfg(any(feature = "shoo", feature = "shl"))]
     pub fn exit(&mut self, status: Value) {
         self.run(Routine::Exit, &[status]);
         self.unreachable();
     }
 
     /// Follows a routine that never returns.
+    #[cfg(any(feature = "shoo", feature = "shl"))]
     pub fn unreachable(&mut self) {
-        self.check(Check::Unreachable, Value::Bool(false), &[]);
+        self.check(crate::runtime::Check::Unreachable, Value::Bool(false), &[]);
     }
 
     /// One of the instance's arguments, as a string or as the bits of a scalar.

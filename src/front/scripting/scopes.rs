@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Name;
 use crate::diagnostic::{Diagnostic, nearest};
+use crate::front::Name;
 use crate::meter;
 use crate::source::Span;
 
@@ -14,11 +14,21 @@ const MOST_SUGGESTIONS: usize = 200;
 /// The bytes that a checker keeps for each declared name, here and in its own tables.
 const DECLARATION_SIZE: usize = 256;
 
+/// One declaration of a name.
+struct Binding<T> {
+    /// That of its block.
+    depth: usize,
+    span: Span,
+    meaning: T,
+}
+
+/// What each name means, as a `T`, in the blocks that are open.
 pub struct Scopes<T> {
-    /// For each name, innermost last: the depth of its block, its place and its meaning.
-    bindings: FxHashMap<Arc<str>, Vec<(usize, Span, T)>>,
+    /// For each name, innermost last.
+    bindings: FxHashMap<Arc<str>, Vec<Binding<T>>>,
     /// The names of each open block.
     blocks: Vec<Vec<Arc<str>>>,
+    /// How many unknown names have asked for one.
     suggestions: usize,
 }
 
@@ -44,7 +54,9 @@ impl<T: Copy> Scopes<T> {
 
     pub fn close(&mut self) {
         for name in self.blocks.pop().unwrap_or_default() {
-            self.bindings.get_mut(&name).and_then(Vec::pop);
+            if let Some(bindings) = self.bindings.get_mut(&name) {
+                bindings.pop();
+            }
         }
     }
 
@@ -52,32 +64,30 @@ impl<T: Copy> Scopes<T> {
     /// same.
     pub fn declare(&mut self, name: &Name, meaning: T) -> Option<Diagnostic> {
         meter::charge(DECLARATION_SIZE);
-        let (depth, bindings) = (
-            self.depth(),
-            self.bindings.entry(name.text.clone()).or_default(),
-        );
-        let earlier = bindings.pop_if(|(other, ..)| *other == depth);
-        bindings.push((depth, name.span, meaning));
-        self.blocks[depth].extend(earlier.is_none().then(|| name.text.clone()));
-        earlier.map(|(_, first, _)| {
-            Diagnostic::error(
-                "declared-twice",
-                format!("`{name}` is declared twice in one block"),
-            )
+        let depth = self.depth();
+        let bindings = self.bindings.entry(name.text.clone()).or_default();
+        let earlier = bindings.pop_if(|other| other.depth == depth);
+        bindings.push(Binding {
+            depth,
+            span: name.span,
+            meaning,
+        });
+        let Some(earlier) = earlier else {
+            self.blocks[depth].push(name.text.clone());
+            return None;
+        };
+        let title = format!("`{name}` is declared twice in one block");
+        let error = Diagnostic::error("declared-twice", title)
             .label(name.span, "declared again here")
-            .label(first, "first declared here")
-            .help("give one of them another name")
-        })
+            .label(earlier.span, "first declared here")
+            .help("give one of them another name");
+        Some(error)
     }
 
     /// All that the name has meant, from the innermost block outward.
     pub fn meanings(&self, name: &str) -> impl Iterator<Item = T> {
-        self.bindings
-            .get(name)
-            .into_iter()
-            .flatten()
-            .rev()
-            .map(|&(.., meaning)| meaning)
+        let bindings: &[Binding<T>] = self.bindings.get(name).map_or(&[], Vec::as_slice);
+        bindings.iter().rev().map(|binding| binding.meaning)
     }
 
     /// The error for a name that means nothing here. It offers a near one of these scopes or of
@@ -91,15 +101,12 @@ impl<T: Copy> Scopes<T> {
         help: &str,
     ) -> Diagnostic {
         self.suggestions += 1;
-        let visible = self
-            .blocks
-            .iter()
-            .flatten()
-            .map(|name| &**name)
-            .chain(others.iter().copied());
-        let near = (self.suggestions <= MOST_SUGGESTIONS)
-            .then(|| nearest(&name.text, visible))
-            .flatten();
+        let near = if self.suggestions <= MOST_SUGGESTIONS {
+            let declared = self.blocks.iter().flatten().map(|name| &**name);
+            nearest(&name.text, declared.chain(others.iter().copied()))
+        } else {
+            None
+        };
         Diagnostic::error(code, format!("there is no {what} `{name}`"))
             .at(name.span)
             .suggest(name.span, near, help)

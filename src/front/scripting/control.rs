@@ -1,7 +1,7 @@
 //! Chains of branches and loops, for the lowering of any script.
 
 use super::Emitter;
-use crate::ir::{Builder, Label, LoopInfo, Nest, Op, Value};
+use crate::ir::{Label, LoopInfo, Nest, Op, Value};
 use crate::meter;
 use crate::source::Span;
 
@@ -9,6 +9,7 @@ use crate::source::Span;
 /// allows a jump table.
 const MOST_NESTED_ARMS: usize = 5;
 
+/// For a lowerer, whose own state the bodies of branches and loops need.
 pub trait Control<'a>: Sized {
     fn out(&mut self) -> &mut Emitter<'a>;
 
@@ -23,7 +24,10 @@ pub trait Control<'a>: Sized {
         Self: Nest,
     {
         let Some(((condition, body), rest)) = arms.split_first() else {
-            return otherwise.into_iter().for_each(|body| run(self, body));
+            if let Some(body) = otherwise {
+                run(self, body);
+            }
+            return;
         };
         if arms.len() <= MOST_NESTED_ARMS {
             let holds = test(self, condition);
@@ -40,7 +44,9 @@ pub trait Control<'a>: Sized {
                     lowerer.code().exit_if(Value::Bool(true), done, &[]);
                 });
             }
-            lowerer.arms(&[], otherwise, test, run);
+            if let Some(body) = otherwise {
+                run(lowerer, body);
+            }
             []
         });
     }
@@ -58,33 +64,51 @@ pub trait Control<'a>: Sized {
     {
         let out = self.out();
         out.at(header);
-        let (label, header, function) = (
-            out.names.label(),
-            out.first_line(header),
-            out.function_name.clone(),
-        );
-        let tally = out
-            .module
-            .is_profiled
-            .then_some(2 * out.module.loops.len() as u32);
-        out.module.loops.extend(tally.map(|_| LoopInfo {
-            header,
-            extent,
-            function,
-        }));
-        let count = |code: &mut Builder, which: u32| {
-            tally
-                .into_iter()
-                .for_each(|tally| code.effect(Op::Tally(tally + which), &[Value::Int(1)]))
-        };
-        count(out, 0);
+        let label = out.names.label();
+        let tallies = out.profile_loop(header, extent);
+        if let Some(tallies) = tallies {
+            out.count(tallies.entries);
+        }
         let region = self.region(|lowerer| {
             let goes_on = test(lowerer);
             let stops = lowerer.code().not(goes_on);
             lowerer.code().exit_if(stops, label, &[]);
-            count(lowerer.code(), 1);
+            if let Some(tallies) = tallies {
+                lowerer.out().count(tallies.rounds);
+            }
             body(lowerer, label);
         });
         self.code().push(Op::Loop(label), &[], &[], vec![region]);
+    }
+}
+
+/// The numbers of the two counters that a profile keeps for a loop.
+#[derive(Clone, Copy)]
+struct Tallies {
+    entries: u32,
+    rounds: u32,
+}
+
+impl Emitter<'_> {
+    /// Gives a loop its counters, if the module is profiled.
+    fn profile_loop(&mut self, header: Span, extent: Span) -> Option<Tallies> {
+        if !self.module.is_profiled {
+            return None;
+        }
+        let first = 2 * self.module.loops.len() as u32;
+        let info = LoopInfo {
+            header: self.first_line(header),
+            extent,
+            function: self.function_name.clone(),
+        };
+        self.module.loops.push(info);
+        Some(Tallies {
+            entries: first,
+            rounds: first + 1,
+        })
+    }
+
+    fn count(&mut self, tally: u32) {
+        self.effect(Op::Tally(tally), &[Value::Int(1)]);
     }
 }
