@@ -23,11 +23,29 @@ pub struct Body {
 pub struct Definition {
     pub name: Name,
     pub is_class: bool,
-    /// Each with its default.
-    pub parameters: Vec<(Use, Option<Expression>)>,
+    pub parameters: Vec<Parameter>,
     pub body: Body,
     /// That of the parameters, which lies around the body's.
     pub scope: usize,
+}
+
+impl Definition {
+    /// How many arguments a call must give.
+    pub fn required_count(&self) -> usize {
+        self.parameters
+            .iter()
+            .take_while(|parameter| parameter.default.is_none())
+            .count()
+    }
+
+    pub fn has_defaults(&self) -> bool {
+        self.required_count() < self.parameters.len()
+    }
+}
+
+pub struct Parameter {
+    pub variable: Use,
+    pub default: Option<Expression>,
 }
 
 pub struct Statement {
@@ -43,8 +61,13 @@ pub enum StatementKind {
     Continue,
     Return(Option<Expression>),
     Define(Box<Definition>),
-    /// What the checker turns that into: the definition's position, and the slot for its name.
-    Defined(usize, usize),
+    /// What the checker turns that into.
+    Defined {
+        /// Among the program's definitions.
+        position: usize,
+        /// For its name.
+        slot: usize,
+    },
 }
 
 #[derive(Default)]
@@ -89,14 +112,20 @@ pub enum Kind {
     Call(Use, Vec<Expression>),
     Negate(Box<Expression>),
     Not(Box<Expression>),
-    /// The target and the value.
-    Assign(Box<[Expression; 2]>),
+    Assign(Box<Assignment>),
+    /// `++` or `--`.
     Step {
         target: Box<Expression>,
         amount: i64,
+        /// The operator stands before the target.
         gives_new: bool,
     },
     Chain(Box<Expression>, Vec<Link>),
+}
+
+pub struct Assignment {
+    pub target: Expression,
+    pub value: Expression,
 }
 
 /// Does something with the value of its chain so far.
@@ -107,10 +136,55 @@ pub struct Link {
 }
 
 pub enum LinkKind {
-    Operate(&'static str, Expression),
+    Operate(Operator, Expression),
     Index(Expression),
     Member(Name),
     Method(Name, Vec<Expression>),
-    /// By the letter of the type.
-    Convert(char),
+    Convert(TypeName),
+}
+
+#[derive(Clone, Copy)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    FloorDivide,
+    Power,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    NotEqual,
+    And,
+    Or,
+}
+
+/// A type as the source names it, by a colon and its first letter.
+#[derive(Clone, Copy)]
+pub enum TypeName {
+    Integer,
+    Float,
+    String,
+    Array,
+    Hash,
+    Boolean,
+}
+
+/// The functions that no program needs to define.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Builtin {
+    Print,
+    PrintLine,
+}
+
+impl Builtin {
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "p" => Some(Self::Print),
+            "pl" => Some(Self::PrintLine),
+            _ => None,
+        }
+    }
 }

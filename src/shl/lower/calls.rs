@@ -4,225 +4,235 @@
 //! and then those.
 
 use super::kinds::Cell;
-use super::members::Action;
+use super::names::Found;
+use super::paths::Taken;
+use super::shared::Shared;
+use super::statements::always_returns;
 use super::values::{Dynamic, types_for};
-use super::variables::Found;
-use super::{Frame, Lowerer, Work, always_returns};
+use super::variables::NO_RECORD;
+use super::{Frame, Lowerer, Work};
 use crate::diagnostic::counted;
 use crate::ir::{Args, Condition, FunctionId, Nest, Op, Temp, Type, Value};
 use crate::runtime::dynamic::{Operation, Tag};
 use crate::runtime::{FaultKind, Form};
-use crate::shl::check::BUILTINS;
-use crate::shl::tree::{Definition, Use};
+use crate::shl::tree::{Builtin, Definition, Use};
 
+/// The top level comes first, and then the definitions.
 fn id_of(definition: usize) -> FunctionId {
     FunctionId::from_u32(1 + definition as u32)
 }
 
-fn required_count(definition: &Definition) -> usize {
-    definition
-        .parameters
-        .iter()
-        .take_while(|(_, default)| default.is_none())
-        .count()
+/// The message for a call with too few or too many arguments.
+fn wrong_count(definition: &Definition, given: usize) -> String {
+    let mut wanted = counted(definition.parameters.len(), "argument");
+    if definition.has_defaults() {
+        wanted = format!("{} to {wanted}", definition.required_count());
+    }
+    format!("`{}` takes {wanted}, but gets {given}", definition.name)
 }
 
 impl Lowerer<'_, '_> {
+    /// Adds a parameter to the current function.
+    fn receive_word(&mut self, ty: Type, params: &mut Vec<Temp>) -> Value {
+        let param = self.out.parameter(ty);
+        params.push(param);
+        param.into()
+    }
+
     /// Makes the parameters of the current function that hold the value of a cell.
     pub fn receive(&mut self, cell: Cell, params: &mut Vec<Temp>) -> Dynamic {
-        let (kinds, first) = (self.inference.of(cell), params.len());
-        params.extend(types_for(kinds).iter().map(|&ty| self.out.parameter(ty)));
-        Dynamic::from_words(
-            kinds,
-            &mut params[first..].iter().map(|&param| param.into()),
-        )
+        let kinds = self.inference.of(cell);
+        let types = types_for(kinds);
+        let payload = self.receive_word(types[0], params);
+        let tag = types.get(1).map(|&ty| self.receive_word(ty, params));
+        Dynamic::from_words(kinds, payload, tag)
     }
 
     /// Calls a function whose result is that of a cell.
     pub fn call_for(&mut self, result: Cell, callee: FunctionId, args: &[Value]) -> Dynamic {
         let kinds = self.inference.of(result);
-        Dynamic::from_words(
-            kinds,
-            &mut self
-                .out
-                .push(Op::Call(callee), args, types_for(kinds), Vec::new())
-                .into_iter(),
-        )
+        let words = self
+            .out
+            .push(Op::Call(callee), args, types_for(kinds), Vec::new());
+        Dynamic::from_words(kinds, words[0], words.get(1).copied())
     }
 
+    /// Makes the code of a function, or of a class's constructor.
     pub fn definition(&mut self, position: usize) {
-        let (definition, scopes) = (&self.program.definitions[position], &self.program.scopes);
+        let definition = &self.program.definitions[position];
+        let scopes = &self.program.scopes;
         self.out
             .begin_function(&definition.name.text, Some(definition.name.span));
-        let has_defaults = required_count(definition) < definition.parameters.len();
-        let mut params: Vec<Temp> = (0..=usize::from(has_defaults))
-            .map(|_| self.out.parameter(Type::Int))
-            .collect();
-        let around = scopes
-            .with_record(scopes.all[definition.scope].parent)
-            .map(|scope| (scope, params[0].into()));
         self.frame = Frame {
             definition: Some(position),
-            records: around.into_iter().collect(),
             ..Frame::default()
         };
+        let mut params = Vec::new();
+        let record = self.receive_word(Type::Int, &mut params);
+        if let Some(around) = scopes.with_record(scopes.all[definition.scope].parent) {
+            self.frame.records.insert(around, record);
+        }
+        let mut given_count = Value::Int(definition.parameters.len() as i64);
+        if definition.has_defaults() {
+            given_count = self.receive_word(Type::Int, &mut params);
+        }
         self.enter(definition.scope);
-        for (number, (parameter, default)) in definition.parameters.iter().enumerate() {
-            let mut value = self.receive(Cell::Parameter(position, number), &mut params);
-            if let Some(default) = default {
-                let (is_given, given) = (
-                    self.out.compare(
-                        Condition::Greater,
-                        params[1].into(),
-                        Value::Int(number as i64),
-                    ),
-                    value,
-                );
-                value = self.choose(&[(is_given, &|_| given)], false, |lowerer| {
+        self.parameters(position, given_count, &mut params);
+        if definition.is_class {
+            self.body(&definition.body);
+            let instance = self.frame.records[&definition.scope];
+            self.finish(id_of(position), params, &[instance]);
+        } else {
+            let result = self.function_body(position);
+            self.finish(id_of(position), params, &result);
+        }
+    }
+
+    /// Assigns each parameter of a definition its argument, or else its default.
+    fn parameters(&mut self, position: usize, given_count: Value, params: &mut Vec<Temp>) {
+        let definition = &self.program.definitions[position];
+        for (number, parameter) in definition.parameters.iter().enumerate() {
+            let given = self.receive(Cell::Parameter(position, number), params);
+            let mut value = given;
+            if let Some(default) = &parameter.default {
+                let is_given =
+                    self.out
+                        .compare(Condition::Greater, given_count, Value::Int(number as i64));
+                value = self.choose(&[(is_given, &|_| given)], Taken::Often, |lowerer| {
                     lowerer.value(default)
                 });
             }
-            self.store_slot(parameter.slot, None, value);
+            self.store_slot(parameter.variable.slot, None, value);
         }
-        let yields: Args = if definition.is_class {
-            self.body(&definition.body);
-            [self.frame.records[&definition.scope]][..].into()
-        } else {
-            self.scope(|lowerer, exit| {
-                lowerer.frame.exit = Some(exit);
-                lowerer.body(&definition.body);
-                lowerer.words_for(
-                    Cell::Result(position),
-                    if always_returns(&definition.body) {
-                        Dynamic::NEVER
-                    } else {
-                        Dynamic::NIL
-                    },
-                )
-            })
-        };
-        self.finish(id_of(position), params, &yields);
+    }
+
+    /// Gives the words of the result.
+    fn function_body(&mut self, position: usize) -> Args {
+        let body = &self.program.definitions[position].body;
+        self.scope(|lowerer, exit| {
+            lowerer.frame.exit = Some(exit);
+            lowerer.body(body);
+            let at_end = if always_returns(body) {
+                Dynamic::NEVER
+            } else {
+                Dynamic::NIL
+            };
+            lowerer.words_for(Cell::Result(position), at_end)
+        })
     }
 
     pub fn call_by_name(&mut self, used: &Use, args: &[Dynamic]) -> Dynamic {
-        if let Some(builtin) = BUILTINS.iter().position(|name| **name == *used.name.text) {
-            let (operation, nothing) = [
-                (Operation::Print, &[][..]),
-                (Operation::PrintLine, &[Dynamic::NIL]),
-            ][builtin];
-            if args.is_empty() { nothing } else { args }
-                .iter()
-                .for_each(|&value| {
-                    _ = self.operate_slowly(operation, value, Dynamic::NIL, Tag::Nil)
-                });
+        if let Some(builtin) = Builtin::named(&used.name.text) {
+            self.print(builtin, args);
             return Dynamic::NIL;
         }
-        self.with_place(
-            used,
-            "nothing has defined a function or class",
-            |lowerer, found| {
-                let Found::Slot(slot, _) = found else {
-                    unreachable!("only variables are added to instances")
-                };
-                let declared = &lowerer.program.scopes.slots[slot];
-                let record = lowerer.record_from(Some(declared.scope));
-                if let [only] = declared.definitions[..] {
-                    return lowerer.call(only, record, args);
-                }
-                let choice = [
-                    lowerer.load_slot(slot, None),
-                    Dynamic::of(Tag::Integer, record),
-                ];
-                lowerer.access(
-                    (Action::CallOneOf(slot, args.len()), used.name.text.clone()),
-                    &[&choice, args].concat(),
-                )
-            },
-        )
+        let missing = "nothing has defined a function or class";
+        self.with_place(used, missing, |lowerer, found| match found {
+            Found::Slot { slot, .. } => lowerer.call_slot(slot, args),
+            Found::Added { .. } => unreachable!("only variables are added to instances"),
+        })
     }
 
-    /// For a name with several definitions. `args` begin with the slot's value and the record.
-    pub fn call_one_of(&mut self, slot: usize, args: &[Dynamic]) -> Dynamic {
+    fn print(&mut self, builtin: Builtin, args: &[Dynamic]) {
+        let operation = match builtin {
+            Builtin::Print => Operation::Print,
+            Builtin::PrintLine => Operation::PrintLine,
+        };
+        if args.is_empty() && builtin == Builtin::PrintLine {
+            self.operate_slowly(operation, Dynamic::NIL, Dynamic::NIL, Tag::Nil);
+        }
+        for &value in args {
+            self.operate_slowly(operation, value, Dynamic::NIL, Tag::Nil);
+        }
+    }
+
+    /// Calls the definition that a slot stands for.
+    fn call_slot(&mut self, slot: usize, args: &[Dynamic]) -> Dynamic {
+        let declared = &self.program.scopes.slots[slot];
+        let record = self.record_from(Some(declared.scope));
+        if let [only] = declared.definitions[..] {
+            return self.call(only, record, args);
+        }
+        let chosen = self.load_slot(slot, None);
+        let record = Dynamic::of(Tag::Integer, record);
+        let selector = Shared::Selector {
+            slot,
+            argument_count: args.len(),
+        };
+        self.call_shared(selector, &[&[chosen, record], args].concat())
+    }
+
+    /// The code of a [`Shared::Selector`].
+    pub fn selector(&mut self, slot: usize, args: &[Dynamic]) -> Dynamic {
+        let [chosen, record, args @ ..] = args else {
+            unreachable!("a selector has at least two parameters")
+        };
         let definitions = &self.program.scopes.slots[slot].definitions;
         self.merge(|lowerer, paths| {
             for &position in definitions {
-                let is_chosen = lowerer.out.compare(
-                    Condition::Equal,
-                    args[0].payload,
-                    Value::Int(position as i64),
-                );
-                let is_chosen = if definitions.last() == Some(&position) {
-                    Value::Bool(true)
+                let number = Value::Int(position as i64);
+                let is_chosen = lowerer
+                    .out
+                    .compare(Condition::Equal, chosen.payload, number);
+                let call = |lowerer: &mut Self| lowerer.call(position, record.payload, args);
+                if definitions.last() == Some(&position) {
+                    lowerer.last_path(paths, call);
                 } else {
-                    is_chosen
-                };
-                lowerer.path(paths, is_chosen, false, |lowerer| {
-                    lowerer.call(position, args[1].payload, &args[2..])
-                });
+                    lowerer.path(paths, is_chosen, Taken::Often, call);
+                }
             }
         })
     }
 
+    /// Calls the definition at a position. `record` is the one around it.
     pub fn call(&mut self, position: usize, record: Value, args: &[Dynamic]) -> Dynamic {
         let definition = &self.program.definitions[position];
-        let (least, most) = (required_count(definition), definition.parameters.len());
-        if !(least..=most).contains(&args.len()) {
-            let range = if least < most {
-                format!("{least} to ")
-            } else {
-                String::new()
-            };
-            return self.fail(
-                FaultKind::Type,
-                &format!(
-                    "`{}` takes {range}{}, but gets {}",
-                    definition.name,
-                    counted(most, "argument"),
-                    args.len()
-                ),
-            );
+        let allowed_counts = definition.required_count()..=definition.parameters.len();
+        if !allowed_counts.contains(&args.len()) {
+            return self.fail(FaultKind::Type, &wrong_count(definition, args.len()));
         }
-        self.waiting.extend(
-            self.called
-                .insert(position)
-                .then_some(Work::Definition(position)),
-        );
-        let mut words: Vec<Value> = [record]
-            .into_iter()
-            .chain((least < most).then_some(Value::Int(args.len() as i64)))
-            .collect();
-        for number in 0..most {
-            words.extend(self.words_for(
-                Cell::Parameter(position, number),
-                args.get(number).copied().unwrap_or(Dynamic::NEVER),
-            ));
+        if self.called.insert(position) {
+            self.waiting.push_back(Work::Definition(position));
+        }
+        let mut words = vec![record];
+        if definition.has_defaults() {
+            words.push(Value::Int(args.len() as i64));
+        }
+        for number in 0..definition.parameters.len() {
+            let arg = args.get(number).copied().unwrap_or(Dynamic::NEVER);
+            words.extend(self.words_for(Cell::Parameter(position, number), arg));
         }
         if !definition.is_class {
             return self.call_for(Cell::Result(position), id_of(position), &words);
         }
         let instance = self.out.typed(Op::Call(id_of(position)), &words, Type::Int);
         Dynamic {
+            kinds: Tag::Instance.into(),
             tag: self.members.tag_of(position),
-            ..Dynamic::of(Tag::Instance, instance)
+            payload: instance,
         }
     }
 
-    /// Each argument is an Integer, a Float or else a String, by how it is written.
+    /// Starts the clock, and calls a definition of the top level.
     pub fn timed_call(&mut self, position: usize, arguments: &[String]) {
-        let parse =
-            |(number, text): (usize, &String)| match (text.parse::<i64>(), text.parse::<f64>()) {
-                (Ok(_), _) => Dynamic::of(
-                    Tag::Integer,
-                    self.out.argument(number, Form::Integer { start: 0 }),
-                ),
-                (_, Ok(_)) => {
-                    let bits = self.out.argument(number, Form::Real { start: 0 });
-                    self.narrowed(Tag::Float.into(), Value::Int(0), bits)
-                }
-                _ => self.new_string(text),
-            };
-        let args: Vec<Dynamic> = arguments.iter().enumerate().map(parse).collect();
+        let mut args = Vec::new();
+        for (number, text) in arguments.iter().enumerate() {
+            args.push(self.timed_argument(number, text));
+        }
         self.out.start_clock();
-        self.call(position, Value::Int(0), &args);
+        self.call(position, NO_RECORD, &args);
+    }
+
+    /// An Integer, a Float or else a String, by how it is written.
+    fn timed_argument(&mut self, number: usize, text: &str) -> Dynamic {
+        if text.parse::<i64>().is_ok() {
+            let integer = self.out.argument(number, Form::Integer { start: 0 });
+            Dynamic::of(Tag::Integer, integer)
+        } else if text.parse::<f64>().is_ok() {
+            let bits = self.out.argument(number, Form::Real { start: 0 });
+            Dynamic::of(Tag::Float, self.out.with_bits(bits, Type::Real))
+        } else {
+            self.new_string(text)
+        }
     }
 }

@@ -6,7 +6,7 @@ use crate::front::Name;
 use crate::ir::Value;
 use crate::meter;
 use crate::runtime::dynamic::Tag;
-use crate::shl::tree::{Expression, Kind, Link, LinkKind, Use};
+use crate::shl::tree::{Assignment, Expression, Kind, Link, LinkKind, Use};
 
 /// What can be assigned, with its parts evaluated.
 #[derive(Clone, Copy)]
@@ -24,18 +24,11 @@ impl<'a> Lowerer<'a, '_> {
         match kind {
             Kind::Nil => Dynamic::NIL,
             Kind::Boolean(truth) => Dynamic::of(Tag::Boolean, Value::Int((*truth).into())),
-            Kind::Integer(value) => Dynamic::of(Tag::Integer, Value::Int(*value as i64)),
+            Kind::Integer(value) => Dynamic::integer(*value as i64),
             Kind::Float(value) => Dynamic::of(Tag::Float, Value::real(*value)),
             Kind::String(text) => self.new_string(text),
             Kind::Array(items) => self.new_array(items),
-            Kind::Hash(parts) => {
-                let hash = self.new_hash();
-                for pair in parts.chunks(2) {
-                    let (key, value) = (self.value(&pair[0]), self.value(&pair[1]));
-                    self.store_element(hash, key, value);
-                }
-                hash
-            }
+            Kind::Hash(parts) => self.hash(parts),
             Kind::Variable(used) => self.read(used),
             Kind::Call(used, arguments) => {
                 let args = self.values(arguments);
@@ -52,12 +45,7 @@ impl<'a> Lowerer<'a, '_> {
                 let opposite = self.opposite(truth);
                 self.boolean(opposite)
             }
-            Kind::Assign(sides) => {
-                let (target, value) = (self.target(&sides[0]), self.value(&sides[1]));
-                self.out.at(sides[0].span);
-                self.store_target(target, value);
-                value
-            }
+            Kind::Assign(assignment) => self.assign(assignment),
             Kind::Step {
                 target,
                 amount,
@@ -81,42 +69,77 @@ impl<'a> Lowerer<'a, '_> {
             .collect()
     }
 
+    /// `parts` are keys and values in turns.
+    fn hash(&mut self, parts: &'a [Expression]) -> Dynamic {
+        let hash = self.new_hash();
+        for pair in parts.chunks(2) {
+            let key = self.value(&pair[0]);
+            let value = self.value(&pair[1]);
+            self.store_element(hash, key, value);
+        }
+        hash
+    }
+
+    fn assign(&mut self, assignment: &'a Assignment) -> Dynamic {
+        let target = self.target(&assignment.target);
+        let value = self.value(&assignment.value);
+        self.out.at(assignment.target.span);
+        self.store_target(target, value);
+        value
+    }
+
     fn chain(&mut self, first: &'a Expression, links: &'a [Link]) -> Dynamic {
-        let start = self.value(first);
-        meter::until_stopped(links).fold(start, |value, link| {
-            let operands = match &link.kind {
-                LinkKind::Operate(_, operand) | LinkKind::Index(operand) => {
-                    vec![self.value(operand)]
-                }
-                LinkKind::Method(_, arguments) => self.values(arguments),
-                LinkKind::Member(_) | LinkKind::Convert(_) => Vec::new(),
-            };
-            self.out.at(link.span);
-            match &link.kind {
-                LinkKind::Operate(symbol, _) => self.operate(symbol, value, operands[0]),
-                LinkKind::Index(_) => self.element(value, operands[0]),
-                LinkKind::Member(name) => self.member(value, name),
-                LinkKind::Method(name, _) => self.call_method(value, name, &operands),
-                LinkKind::Convert(letter) => self.convert(value, *letter),
+        let mut value = self.value(first);
+        for link in meter::until_stopped(links) {
+            value = self.link(value, link);
+        }
+        value
+    }
+
+    /// Applies a link to the value of its chain so far.
+    fn link(&mut self, value: Dynamic, link: &'a Link) -> Dynamic {
+        match &link.kind {
+            LinkKind::Operate(operator, operand) => {
+                let operand = self.value(operand);
+                self.out.at(link.span);
+                self.operate(*operator, value, operand)
             }
-        })
+            LinkKind::Index(key) => {
+                let key = self.value(key);
+                self.out.at(link.span);
+                self.element(value, key)
+            }
+            LinkKind::Member(name) => {
+                self.out.at(link.span);
+                self.member(value, name)
+            }
+            LinkKind::Method(name, arguments) => {
+                let args = self.values(arguments);
+                self.out.at(link.span);
+                self.call_method(value, name, &args)
+            }
+            LinkKind::Convert(ty) => {
+                self.out.at(link.span);
+                self.convert(value, *ty)
+            }
+        }
     }
 
     fn target(&mut self, target: &'a Expression) -> Target<'a> {
-        match &target.kind {
-            Kind::Variable(used) => Target::Variable(used),
-            Kind::Chain(first, links) => {
-                match (
-                    self.chain(first, &links[..links.len() - 1]),
-                    &links[links.len() - 1].kind,
-                ) {
-                    (whole, LinkKind::Member(name)) => Target::Member(whole, name),
-                    (whole, LinkKind::Index(index)) => Target::Element(whole, self.value(index)),
-                    _ => unreachable!("the checker has refused any other target"),
-                }
-            }
-            _ => unreachable!("the checker has refused any other target"),
+        if let Kind::Variable(used) = &target.kind {
+            return Target::Variable(used);
         }
+        if let Kind::Chain(first, links) = &target.kind
+            && let Some((last, others)) = links.split_last()
+        {
+            let whole = self.chain(first, others);
+            match &last.kind {
+                LinkKind::Member(name) => return Target::Member(whole, name),
+                LinkKind::Index(key) => return Target::Element(whole, self.value(key)),
+                _ => {}
+            }
+        }
+        unreachable!("the checker has refused any other target")
     }
 
     fn load_target(&mut self, target: Target) -> Dynamic {

@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::shared::SharedNumber;
 use crate::runtime::dynamic::Tag;
 
-/// The empty set is that of a value which is never computed.
+/// A set of types, with a bit for each tag. The empty set is that of a value which is never
+/// computed.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Kinds(u16);
 
@@ -30,10 +32,12 @@ impl Kinds {
         Self(self.0 | more.into().0)
     }
 
+    /// Whether the two sets have a type in common.
     pub fn may_be(self, other: impl Into<Self>) -> bool {
         self.0 & other.into().0 != 0
     }
 
+    /// Whether this set has types, and all of them are in the other.
     pub fn is_only(self, other: impl Into<Self>) -> bool {
         self != Self::NONE && self.0 & !other.into().0 == 0
     }
@@ -44,9 +48,11 @@ impl Kinds {
 
     /// The tag that every such value has. Instances differ by their class.
     pub fn only_tag(self) -> Option<Tag> {
-        self.tags()
-            .next()
-            .filter(|&tag| self.is_only(tag) && tag != Tag::Instance)
+        let first = self.tags().next()?;
+        if first == Tag::Instance || !self.is_only(first) {
+            return None;
+        }
+        Some(first)
     }
 }
 
@@ -54,23 +60,22 @@ impl Kinds {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Cell {
     Slot(usize),
-    /// By the position of a definition.
+    /// By the position of a definition, and that of the parameter.
     Parameter(usize, usize),
     Result(usize),
     /// All members with this key that are added from outside.
     Added(i64),
-    /// By the number of an accessor of members.
-    AccessorParameter(usize, usize),
-    AccessorResult(usize),
+    SharedParameter(SharedNumber, usize),
+    SharedResult(SharedNumber),
 }
 
+/// The types that each cell is known to get.
 #[derive(Default)]
 pub struct Inference {
     cells: FxHashMap<Cell, Kinds>,
-    /// The numbers of accessors must be the same in every round.
-    pub accessors: Vec<super::members::Accessor>,
-    pub accessor_numbers: FxHashMap<super::members::Accessor, usize>,
+    /// Some cell has got a new type in this round.
     pub has_grown: bool,
+    /// There have been too many rounds, so every cell may hold anything.
     pub has_given_up: bool,
 }
 

@@ -1,199 +1,68 @@
-//! Operators and conversions. Integers and Floats have inline paths, and the runtime does the rest.
+//! Chooses the code for each operator, and has that for logic, comparisons and conversions.
 
 use super::Lowerer;
 use super::kinds::Kinds;
+use super::paths::Taken;
 use super::values::Dynamic;
-use crate::ir::{Binary, Condition, Unary, Value};
-use crate::runtime::Routine;
-use crate::runtime::dynamic::Tag::{Array, Boolean, Float, Instance, Integer, Nil, String};
-use crate::runtime::dynamic::{Operation, Tag};
+use crate::ir::{Binary, Condition, Value};
+use crate::runtime::dynamic::Operation;
+use crate::runtime::dynamic::Tag::{Boolean, Float, Instance, Integer, Nil, String};
+use crate::shl::tree::{Operator, TypeName};
 
 /// Up to here, every integer is exactly a real.
 const LARGEST_EXACT: i64 = 1 << 53;
 
 impl Lowerer<'_, '_> {
-    pub fn operate(&mut self, symbol: &str, a: Dynamic, b: Dynamic) -> Dynamic {
-        let operation = match symbol {
-            "&&" | "||" => return self.logical(symbol == "&&", a, b),
-            "==" => return self.equal(a, b),
-            "!=" => {
-                let is_equal = self.equal(a, b).payload;
-                let differs = self.out.compare(Condition::Equal, is_equal, Value::Int(0));
-                return self.boolean(differs);
+    pub fn operate(&mut self, operator: Operator, a: Dynamic, b: Dynamic) -> Dynamic {
+        match operator {
+            Operator::Add => self.arithmetic(Operation::Add, a, b),
+            Operator::Subtract => self.arithmetic(Operation::Subtract, a, b),
+            Operator::Multiply => self.arithmetic(Operation::Multiply, a, b),
+            Operator::Divide => self.arithmetic(Operation::Divide, a, b),
+            Operator::FloorDivide => self.arithmetic(Operation::FloorDivide, a, b),
+            Operator::Power => self.arithmetic(Operation::Power, a, b),
+            Operator::Less => self.compare(Operation::Less, Condition::Less, a, b),
+            Operator::LessOrEqual => {
+                self.compare(Operation::LessOrEqual, Condition::LessOrEqual, a, b)
             }
-            "<" => return self.compare(Operation::Less, Condition::Less, a, b),
-            "<=" => return self.compare(Operation::LessOrEqual, Condition::LessOrEqual, a, b),
-            ">" => return self.compare(Operation::Greater, Condition::Greater, a, b),
-            ">=" => {
-                return self.compare(Operation::GreaterOrEqual, Condition::GreaterOrEqual, a, b);
+            Operator::Greater => self.compare(Operation::Greater, Condition::Greater, a, b),
+            Operator::GreaterOrEqual => {
+                self.compare(Operation::GreaterOrEqual, Condition::GreaterOrEqual, a, b)
             }
-            "+" => Operation::Add,
-            "-" => Operation::Subtract,
-            "*" => Operation::Multiply,
-            "/" => Operation::Divide,
-            "//" => Operation::FloorDivide,
-            _ => Operation::Power,
-        };
-        self.arithmetic(operation, a, b)
+            Operator::Equal => self.equal(a, b),
+            Operator::NotEqual => {
+                let is_equal = self.equal(a, b);
+                let differs = self.is_zero(is_equal.payload);
+                self.boolean(differs)
+            }
+            Operator::And => self.logical(Binary::And, a, b),
+            Operator::Or => self.logical(Binary::Or, a, b),
+        }
     }
 
-    fn logical(&mut self, is_and: bool, a: Dynamic, b: Dynamic) -> Dynamic {
+    /// `&&` or `||`, which gives one of its operands. Both have been evaluated.
+    fn logical(&mut self, op: Binary, a: Dynamic, b: Dynamic) -> Dynamic {
         let truth = self.truth(a);
         if a.kinds.is_only(Boolean) && b.kinds.is_only(Boolean) {
             let other = self.truth(b);
-            let result =
-                self.out
-                    .binary(if is_and { Binary::And } else { Binary::Or }, truth, other);
+            let result = self.out.binary(op, truth, other);
             return self.boolean(result);
         }
-        let [if_true, if_false] = if is_and { [b, a] } else { [a, b] };
-        self.choose(&[(truth, &|_| if_true)], false, |_| if_false)
-    }
-
-    /// Whether both are Integers, and whether both are numbers of which one may be a Float.
-    fn are_numbers(&mut self, a: Dynamic, b: Dynamic) -> [Value; 2] {
-        let mut are = |kinds: Kinds| {
-            let (first, second) = (self.is(a, kinds), self.is(b, kinds));
-            self.both(first, second)
-        };
-        [
-            are(Integer.into()),
-            if a.kinds.with(b.kinds).may_be(Float) {
-                are([Integer, Float].into())
-            } else {
-                Value::Bool(false)
-            },
-        ]
-    }
-
-    /// Of a value that is known to be a number here.
-    fn as_real(&mut self, value: Dynamic) -> Value {
-        let is_integer = if value.kinds.may_be(Float) {
-            self.is(value, Integer)
+        if op == Binary::And {
+            self.choose(&[(truth, &|_| b)], Taken::Often, |_| a)
         } else {
-            Value::Bool(true)
-        };
-        let converted = |lowerer: &mut Self| {
-            Dynamic::of(Float, lowerer.out.unary(Unary::IntToReal, value.payload))
-        };
-        self.choose(&[(is_integer, &converted)], false, |lowerer| {
-            Dynamic::of(Float, lowerer.real(value))
-        })
-        .payload
-    }
-
-    fn arithmetic(&mut self, operation: Operation, a: Dynamic, b: Dynamic) -> Dynamic {
-        let [are_integers, are_numbers] = self.are_numbers(a, b);
-        let is_square =
-            operation == Operation::Power && b.kinds.is_only(Integer) && b.payload == Value::Int(2);
-        let (inline, right) = if is_square {
-            (Operation::Multiply, a)
-        } else {
-            (operation, b)
-        };
-        let on_integers = |lowerer: &mut Self| lowerer.on_integers(inline, a, right);
-        let on_reals = |lowerer: &mut Self| lowerer.on_reals(inline, a, right);
-        let possible = |left: Tag, right: Tag| {
-            if a.kinds.may_be(left) && b.kinds.may_be(right) {
-                left.into()
-            } else {
-                Kinds::NONE
-            }
-        };
-        let results = match operation {
-            Operation::Add => possible(String, String).with(possible(Array, Array)),
-            Operation::Subtract => possible(Array, Array),
-            Operation::Multiply => possible(String, Integer).with(possible(Array, Integer)),
-            _ => Kinds::NONE,
-        };
-        self.choose(
-            &[(are_integers, &on_integers), (are_numbers, &on_reals)],
-            true,
-            |lowerer| lowerer.operate_slowly(operation, a, b, results),
-        )
-    }
-
-    fn on_integers(&mut self, operation: Operation, a: Dynamic, b: Dynamic) -> Dynamic {
-        let (x, y) = (a.payload, b.payload);
-        let (op, symbol) = match operation {
-            Operation::Add => (Binary::Add, '+'),
-            Operation::Subtract => (Binary::Subtract, '-'),
-            Operation::Multiply => (Binary::Multiply, '*'),
-            Operation::FloorDivide => (Binary::Divide, '/'),
-            Operation::Divide => {
-                return self.on_reals(operation, Dynamic::of(Integer, x), Dynamic::of(Integer, y));
-            }
-            _ if y.int().is_some_and(|exponent| exponent >= 0) => {
-                return self.operate_slowly(operation, a, b, Integer);
-            }
-            _ => return self.operate_slowly(operation, a, b, [Integer, Float]),
-        };
-        if let (Binary::Divide, Value::Int(divisor @ 1..)) = (op, y)
-            && divisor.count_ones() == 1
-        {
-            return Dynamic::of(
-                Integer,
-                self.out
-                    .binary(Binary::ShiftRight, x, Value::Int(divisor.ilog2().into())),
-            );
+            self.choose(&[(truth, &|_| a)], Taken::Often, |_| b)
         }
-        self.out.guard_arithmetic(op, x, y, Some(symbol));
-        let result = self.out.binary(op, x, y);
-        Dynamic::of(
-            Integer,
-            if op == Binary::Divide {
-                self.rounded_down(result, x, y)
-            } else {
-                result
-            },
-        )
-    }
-
-    /// A quotient that was cut towards zero is one too large if the remainder's sign is not the
-    /// divisor's.
-    fn rounded_down(&mut self, quotient: Value, dividend: Value, divisor: Value) -> Value {
-        let rest = self.out.binary(Binary::Remainder, dividend, divisor);
-        let is_too_large = if divisor.int().is_some_and(|divisor| divisor > 0) {
-            self.out.compare(Condition::Less, rest, Value::Int(0))
-        } else {
-            let (signs, is_inexact) = (
-                self.out.binary(Binary::Xor, rest, divisor),
-                self.out.compare(Condition::NotEqual, rest, Value::Int(0)),
-            );
-            let differ = self.out.compare(Condition::Less, signs, Value::Int(0));
-            self.out.and(is_inexact, differ)
-        };
-        let excess = self.out.bits_of(is_too_large);
-        self.out.subtract(quotient, excess)
-    }
-
-    fn on_reals(&mut self, operation: Operation, a: Dynamic, b: Dynamic) -> Dynamic {
-        let (x, y) = (self.as_real(a), self.as_real(b));
-        let result = match operation {
-            Operation::Add => self.out.add(x, y),
-            Operation::Subtract => self.out.subtract(x, y),
-            Operation::Multiply => self.out.multiply(x, y),
-            Operation::Power => self.out.runtime(Routine::Power, &[x, y]),
-            _ => self.out.binary(Binary::Divide, x, y),
-        };
-        Dynamic::of(
-            Float,
-            if operation == Operation::FloorDivide {
-                self.out.runtime(Routine::Floor, &[result])
-            } else {
-                result
-            },
-        )
     }
 
     /// Whether a number stays the same as a real.
     fn is_exact(&mut self, value: Dynamic) -> Value {
         let is_integer = self.is(value, Integer);
-        if is_integer == Value::Bool(false)
-            || value
-                .payload
-                .int()
-                .is_some_and(|constant| constant.unsigned_abs() <= LARGEST_EXACT as u64)
+        if is_integer == Value::Bool(false) {
+            return Value::Bool(true);
+        }
+        if let Value::Int(constant) = value.payload
+            && (-LARGEST_EXACT..=LARGEST_EXACT).contains(&constant)
         {
             return Value::Bool(true);
         }
@@ -205,6 +74,7 @@ impl Lowerer<'_, '_> {
         self.opposite(is_rounded)
     }
 
+    /// Numbers are compared inline by `condition`, and all else by the runtime's `operation`.
     fn compare(
         &mut self,
         operation: Operation,
@@ -212,17 +82,13 @@ impl Lowerer<'_, '_> {
         a: Dynamic,
         b: Dynamic,
     ) -> Dynamic {
-        let [are_integers, mut are_numbers] = self.are_numbers(a, b);
-        for value in [a, b]
-            .into_iter()
-            .take(if are_numbers == Value::Bool(false) {
-                0
-            } else {
-                2
-            })
-        {
-            let is_exact = self.is_exact(value);
-            are_numbers = self.both(are_numbers, is_exact);
+        let are_integers = self.are_both(a, b, Integer.into());
+        let mut are_exact_reals = self.need_reals(a, b);
+        if are_exact_reals != Value::Bool(false) {
+            for value in [a, b] {
+                let is_exact = self.is_exact(value);
+                are_exact_reals = self.both(are_exact_reals, is_exact);
+            }
         }
         let compared = |lowerer: &mut Self, x: Value, y: Value| {
             let holds = lowerer.out.compare(condition, x, y);
@@ -230,111 +96,64 @@ impl Lowerer<'_, '_> {
         };
         let on_integers = |lowerer: &mut Self| compared(lowerer, a.payload, b.payload);
         let on_reals = |lowerer: &mut Self| {
-            let (x, y) = (lowerer.as_real(a), lowerer.as_real(b));
+            let x = lowerer.as_real(a);
+            let y = lowerer.as_real(b);
             compared(lowerer, x, y)
         };
         self.choose(
-            &[(are_integers, &on_integers), (are_numbers, &on_reals)],
-            true,
+            &[(are_integers, &on_integers), (are_exact_reals, &on_reals)],
+            Taken::Rarely,
             |lowerer| lowerer.operate_slowly(operation, a, b, Boolean),
         )
     }
 
     fn equal(&mut self, a: Dynamic, b: Dynamic) -> Dynamic {
-        if ![a, b]
-            .iter()
-            .any(|side| side.kinds.is_only([Nil, Boolean, Instance]))
-        {
+        // A value of these types equals only one with the same tag and the same bits.
+        let is_plain = |value: Dynamic| value.kinds.is_only([Nil, Boolean, Instance]);
+        if !is_plain(a) && !is_plain(b) {
             return self.compare(Operation::Equal, Condition::Equal, a, b);
         }
-        let (x, y) = (self.bits(a), self.bits(b));
-        let (same_tag, same_bits) = (
-            self.out.compare(Condition::Equal, a.tag, b.tag),
-            self.out.compare(Condition::Equal, x, y),
-        );
+        let x = self.bits(a);
+        let y = self.bits(b);
+        let same_tag = self.out.compare(Condition::Equal, a.tag, b.tag);
+        let same_bits = self.out.compare(Condition::Equal, x, y);
         let is_same = self.out.and(same_tag, same_bits);
         self.boolean(is_same)
     }
 
-    /// An operation with one operand, which has inline paths for an Integer and for a Float.
-    fn on_number(
-        &mut self,
-        value: Dynamic,
-        paths: [&dyn Fn(&mut Self) -> Dynamic; 2],
-        operation: Operation,
-        others: Kinds,
-    ) -> Dynamic {
-        let (is_integer, is_float) = (self.is(value, Integer), self.is(value, Float));
-        self.choose(
-            &[(is_integer, paths[0]), (is_float, paths[1])],
-            others == Kinds::NONE,
-            |lowerer| lowerer.operate_slowly(operation, value, Dynamic::NIL, others),
-        )
-    }
-
-    pub fn negate(&mut self, value: Dynamic) -> Dynamic {
-        let on_integer = |lowerer: &mut Self| {
-            lowerer.on_integers(
-                Operation::Subtract,
-                Dynamic::of(Integer, Value::Int(0)),
-                value,
-            )
-        };
-        let on_real = |lowerer: &mut Self| {
-            let real = lowerer.real(value);
-            Dynamic::of(Float, lowerer.out.unary(Unary::Negate, real))
-        };
-        self.on_number(
-            value,
-            [&on_integer, &on_real],
-            Operation::Negate,
-            Kinds::NONE,
-        )
-    }
-
-    pub fn step(&mut self, value: Dynamic, amount: i64) -> Dynamic {
-        let amount = Dynamic::of(Integer, Value::Int(amount));
-        let on_integer = |lowerer: &mut Self| lowerer.on_integers(Operation::Add, value, amount);
-        self.on_number(
-            value,
-            [&on_integer, &|lowerer| {
-                lowerer.on_reals(Operation::Add, value, amount)
-            }],
-            Operation::Step,
-            Kinds::NONE,
-        )
-    }
-
-    pub fn convert(&mut self, value: Dynamic, letter: char) -> Dynamic {
-        match letter {
-            'i' => {
-                let on_real = |lowerer: &mut Self| {
+    pub fn convert(&mut self, value: Dynamic, ty: TypeName) -> Dynamic {
+        match ty {
+            TypeName::Integer => {
+                let unchanged = |_: &mut Self| Dynamic::of(Integer, value.payload);
+                let truncated = |lowerer: &mut Self| {
                     let real = lowerer.real(value);
                     Dynamic::of(Integer, lowerer.out.truncate(real))
                 };
                 self.on_number(
-                    value,
-                    [&|_| Dynamic::of(Integer, value.payload), &on_real],
                     Operation::ToInteger,
+                    value,
+                    unchanged,
+                    truncated,
                     Integer.into(),
                 )
             }
-            'f' => {
-                let converted = |lowerer: &mut Self| Dynamic::of(Float, lowerer.as_real(value));
-                self.on_number(
-                    value,
-                    [&converted, &converted],
-                    Operation::ToFloat,
-                    Float.into(),
-                )
+            TypeName::Float => {
+                let as_float = |lowerer: &mut Self| Dynamic::of(Float, lowerer.as_real(value));
+                self.on_number(Operation::ToFloat, value, as_float, as_float, Float.into())
             }
-            'b' => {
+            TypeName::Boolean => {
                 let truth = self.truth(value);
                 self.boolean(truth)
             }
-            's' => self.operate_slowly(Operation::ToString, value, Dynamic::NIL, String),
-            'a' => self.operate_slowly(Operation::ToArray, value, Dynamic::NIL, Kinds::NONE),
-            _ => self.operate_slowly(Operation::ToHash, value, Dynamic::NIL, Kinds::NONE),
+            TypeName::String => {
+                self.operate_slowly(Operation::ToString, value, Dynamic::NIL, String)
+            }
+            TypeName::Array => {
+                self.operate_slowly(Operation::ToArray, value, Dynamic::NIL, Kinds::NONE)
+            }
+            TypeName::Hash => {
+                self.operate_slowly(Operation::ToHash, value, Dynamic::NIL, Kinds::NONE)
+            }
         }
     }
 }

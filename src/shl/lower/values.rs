@@ -1,21 +1,23 @@
-//! A dynamic value while it is being compiled, tests of its type, and the choice between paths for
-//! several types.
+//! A dynamic value while it is being compiled, tests of its type, and operations that are left to
+//! the runtime.
 
 use super::Lowerer;
 use super::kinds::{Cell, Kinds};
-use crate::ir::{Args, Block, Condition, Inst, Label, Nest, Op, Type, Value};
-use crate::runtime::Routine;
+use crate::ir::{Args, Condition, Type, Value};
 use crate::runtime::dynamic::{Operation, Tag};
+use crate::runtime::{FaultKind, Routine};
 
 /// The payload is a real if the value can only be a Float, and otherwise a word. That of nil is 0.
 #[derive(Clone, Copy)]
 pub struct Dynamic {
+    /// The types that it may have.
     pub kinds: Kinds,
     pub tag: Value,
     pub payload: Value,
 }
 
 impl Dynamic {
+    /// The value of code that never ends, or is never reached.
     pub const NEVER: Self = Self {
         kinds: Kinds::NONE,
         tag: Value::Int(0),
@@ -35,19 +37,26 @@ impl Dynamic {
         }
     }
 
-    /// From the values that [`types_for`] lists.
-    pub fn from_words(kinds: Kinds, words: &mut impl Iterator<Item = Value>) -> Self {
-        let payload = words.next().unwrap_or(Value::Int(0));
-        let tag = kinds
-            .only_tag()
-            .map(|tag| Value::Int(tag as i64))
-            .or_else(|| words.next());
+    pub fn integer(constant: i64) -> Self {
+        Self::of(Tag::Integer, Value::Int(constant))
+    }
+
+    /// From the values that [`types_for`] lists. The tag is not used if the types settle it.
+    pub fn from_words(kinds: Kinds, payload: Value, tag: Option<Value>) -> Self {
+        let tag = match kinds.only_tag() {
+            Some(known) => Value::Int(known as i64),
+            None => tag.unwrap_or(Value::Int(Tag::Unset as i64)),
+        };
         Self {
             kinds,
-            tag: tag.unwrap_or(Value::Int(0)),
+            tag,
             payload,
         }
     }
+}
+
+pub fn payload_type(kinds: Kinds) -> Type {
+    types_for(kinds)[0]
 }
 
 /// How a value of these types is held: its payload, and then its tag unless that is known.
@@ -59,20 +68,8 @@ pub fn types_for(kinds: Kinds) -> &'static [Type] {
     }
 }
 
-/// The paths of one operation, which meet again with a value.
-pub struct Paths {
-    label: Label,
-    kinds: Kinds,
-    count: usize,
-    /// A path is certain to have been taken, so further ones are not needed.
-    is_closed: bool,
-    only: Option<Dynamic>,
-}
-
-/// The condition for a path, and its code.
-pub type Path<'p, L> = (Value, &'p dyn Fn(&mut L) -> Dynamic);
-
 impl Lowerer<'_, '_> {
+    /// The payload as a word.
     pub fn bits(&mut self, value: Dynamic) -> Value {
         self.out.bits_of(value.payload)
     }
@@ -92,45 +89,59 @@ impl Lowerer<'_, '_> {
 
     /// From a tag and a word.
     pub fn narrowed(&mut self, kinds: Kinds, tag: Value, bits: Value) -> Dynamic {
-        let payload = self.out.with_bits(bits, types_for(kinds)[0]);
-        Dynamic::from_words(kinds, &mut [payload, tag].into_iter())
+        let payload = self.out.with_bits(bits, payload_type(kinds));
+        Dynamic::from_words(kinds, payload, Some(tag))
     }
 
     /// Notes that the cell gets the value, and gives that as the cell holds it.
     pub fn words_for(&mut self, cell: Cell, value: Dynamic) -> Args {
-        let types = types_for(self.inference.add(cell, value.kinds));
-        let payload = if types[0] == Type::Real {
+        let kinds = self.inference.add(cell, value.kinds);
+        let payload = if payload_type(kinds) == Type::Real {
             self.real(value)
         } else {
             self.bits(value)
         };
-        [payload, value.tag][..types.len()].into()
+        let words = [payload, value.tag];
+        words[..types_for(kinds).len()].into()
     }
 
-    /// The tags of several types must be neighbours.
+    /// Whether a value has one of these types, whose tags must be neighbours.
     pub fn is(&mut self, value: Dynamic, wanted: impl Into<Kinds>) -> Value {
         let wanted = wanted.into();
-        match (wanted.tags().next(), wanted.tags().next_back()) {
-            _ if value.kinds.is_only(wanted) => Value::Bool(true),
-            _ if !value.kinds.may_be(wanted) => Value::Bool(false),
-            (Some(Tag::Instance), _) => self.out.compare(
-                Condition::GreaterOrEqual,
-                value.tag,
-                Value::Int(Tag::Instance as i64),
-            ),
-            (Some(low), Some(high)) if low != high => {
-                self.out.within(value.tag, low as i64, high as i64)
-            }
-            (low, _) => self.out.compare(
-                Condition::Equal,
-                value.tag,
-                Value::Int(low.map_or(0, |tag| tag as i64)),
-            ),
+        if value.kinds.is_only(wanted) {
+            return Value::Bool(true);
+        }
+        if !value.kinds.may_be(wanted) {
+            return Value::Bool(false);
+        }
+        let mut tags = wanted.tags();
+        let low = tags.next().expect("the value may have one of them");
+        if low == Tag::Instance {
+            // Each class has a tag of its own, from this one up.
+            return self
+                .out
+                .compare(Condition::GreaterOrEqual, value.tag, Value::Int(low as i64));
+        }
+        match tags.next_back() {
+            Some(high) => self.out.within(value.tag, low as i64, high as i64),
+            None => self
+                .out
+                .compare(Condition::Equal, value.tag, Value::Int(low as i64)),
         }
     }
 
-    /// Conditions that are known now stay constants, so that no code is made for a path that is
-    /// never taken.
+    /// Whether the place that this tag was read from has been assigned.
+    pub fn is_assigned(&mut self, tag: Value) -> Value {
+        self.out
+            .compare(Condition::NotEqual, tag, Value::Int(Tag::Unset as i64))
+    }
+
+    pub fn is_zero(&mut self, word: Value) -> Value {
+        self.out.compare(Condition::Equal, word, Value::Int(0))
+    }
+
+    /// Whether both hold. Conditions that are known now stay constants, so that no code is made for
+    /// a path that is never taken.
     pub fn both(&mut self, a: Value, b: Value) -> Value {
         match (a, b) {
             (Value::Bool(true), other) | (other, Value::Bool(true)) => other,
@@ -139,6 +150,7 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    /// Keeps a constant a constant, as [`Self::both`] does.
     pub fn opposite(&mut self, condition: Value) -> Value {
         if let Value::Bool(truth) = condition {
             Value::Bool(!truth)
@@ -147,107 +159,15 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    /// Whether a value is neither nil nor false.
     pub fn truth(&mut self, value: Dynamic) -> Value {
         let may_be_false = self.is(value, [Tag::Nil, Tag::Boolean]);
         if may_be_false == Value::Bool(false) {
             return Value::Bool(true);
         }
-        let is_zero = self
-            .out
-            .compare(Condition::Equal, value.payload, Value::Int(0));
+        let is_zero = self.is_zero(value.payload);
         let is_false = self.both(may_be_false, is_zero);
         self.opposite(is_false)
-    }
-
-    /// `build` adds paths, of which the last must be certain.
-    pub fn merge(&mut self, build: impl FnOnce(&mut Self, &mut Paths)) -> Dynamic {
-        let mut paths = Paths {
-            label: self.out.names.label(),
-            kinds: Kinds::NONE,
-            count: 0,
-            is_closed: false,
-            only: None,
-        };
-        let types = [Type::Int, Type::Int, Type::Real];
-        let mut block: Block = self.nested(|lowerer| {
-            build(lowerer, &mut paths);
-            types.map(Type::zero)
-        });
-        if let Some(only) = paths.only {
-            self.out.insts.append(&mut block.insts);
-            return only;
-        }
-        let results = self
-            .out
-            .push(Op::Scope(paths.label), &[], &types, vec![block]);
-        let payload = results[if types_for(paths.kinds)[0] == Type::Real {
-            2
-        } else {
-            1
-        }];
-        Dynamic::from_words(paths.kinds, &mut [payload, results[0]].into_iter())
-    }
-
-    pub fn path(
-        &mut self,
-        paths: &mut Paths,
-        condition: Value,
-        rare: bool,
-        build: impl FnOnce(&mut Self) -> Dynamic,
-    ) {
-        if paths.is_closed || condition == Value::Bool(false) {
-            return;
-        }
-        (paths.is_closed, paths.count) = (condition == Value::Bool(true), paths.count + 1);
-        if paths.is_closed && paths.count == 1 {
-            return paths.only = Some(build(self));
-        }
-        let mut block = self.region(|lowerer| {
-            let value = build(lowerer);
-            paths.kinds = paths.kinds.with(value.kinds);
-            if !lowerer.out.insts.last().is_some_and(Inst::never_ends) {
-                // It is not yet known which form of the payload is wanted. The optimiser drops the
-                // other.
-                let results = [value.tag, lowerer.bits(value), lowerer.real(value)];
-                lowerer
-                    .out
-                    .exit_if(Value::Bool(true), paths.label, &results);
-            }
-        });
-        if paths.is_closed {
-            self.out.insts.append(&mut block.insts)
-        } else {
-            self.out.push(
-                Op::If { rare },
-                &[condition],
-                &[],
-                vec![block, Block::default()],
-            );
-        }
-    }
-
-    /// Takes the first of the fast paths whose condition holds, and else the slow one.
-    pub fn choose(
-        &mut self,
-        fast: &[Path<Self>],
-        slow_is_rare: bool,
-        slow: impl FnOnce(&mut Self) -> Dynamic,
-    ) -> Dynamic {
-        let fast: Vec<&Path<Self>> = fast
-            .iter()
-            .filter(|(condition, _)| *condition != Value::Bool(false))
-            .collect();
-        let Some(((last_condition, last), others)) = fast.split_last() else {
-            return slow(self);
-        };
-        self.merge(|lowerer, paths| {
-            others
-                .iter()
-                .for_each(|(condition, build)| lowerer.path(paths, *condition, false, build));
-            let is_slow = lowerer.opposite(*last_condition);
-            lowerer.path(paths, is_slow, slow_is_rare, slow);
-            lowerer.path(paths, Value::Bool(true), false, last);
-        })
     }
 
     /// Leaves an operation to the runtime. Without any possible result, that always fails.
@@ -258,36 +178,42 @@ impl Lowerer<'_, '_> {
         b: Dynamic,
         results: impl Into<Kinds>,
     ) -> Dynamic {
-        let (results, args) = (
-            results.into(),
-            [
-                Value::Int(operation as i64),
-                a.tag,
-                self.bits(a),
-                b.tag,
-                self.bits(b),
-            ],
-        );
-        let only_reads = matches!(
-            operation,
-            Operation::Find | Operation::HasKey | Operation::Equal
-        ) || operation == Operation::Index && !a.kinds.may_be(Tag::String);
-        let bits = match operation {
-            Operation::Append => self.out.allocating(Routine::Change, &args),
-            _ if only_reads || !results.may_be([Tag::String, Tag::Array]) => {
-                self.out.runtime(Routine::Examine, &args)
-            }
-            _ => self.out.allocating(Routine::Examine, &args),
+        let results = results.into();
+        let a_bits = self.bits(a);
+        let b_bits = self.bits(b);
+        let args = [Value::Int(operation as i64), a.tag, a_bits, b.tag, b_bits];
+        let bits = if operation == Operation::Append {
+            self.out.allocating(Routine::Change, &args)
+        } else if may_make_object(operation, a.kinds, results) {
+            self.out.allocating(Routine::Examine, &args)
+        } else {
+            self.out.runtime(Routine::Examine, &args)
         };
         if results == Kinds::NONE {
             self.out.unreachable();
             return Dynamic::NEVER;
         }
-        let tag = if results.only_tag().is_some() {
-            Value::Int(0)
-        } else {
-            self.out.runtime(Routine::LastTag, &[])
+        let tag = match results.only_tag() {
+            Some(known) => Value::Int(known as i64),
+            None => self.out.runtime(Routine::LastTag, &[]),
         };
         self.narrowed(results, tag, bits)
     }
+
+    /// Ends the run with a fault, in the place of a value.
+    pub fn fail(&mut self, kind: FaultKind, message: &str) -> Dynamic {
+        self.out.raise(kind, message);
+        Dynamic::NEVER
+    }
+}
+
+/// Whether the result of an operation may be a new object.
+fn may_make_object(operation: Operation, first_operand: Kinds, results: Kinds) -> bool {
+    let only_reads = match operation {
+        Operation::Find | Operation::HasKey | Operation::Equal => true,
+        // The element of a string is a new string.
+        Operation::Index => !first_operand.may_be(Tag::String),
+        _ => false,
+    };
+    !only_reads && results.may_be([Tag::String, Tag::Array])
 }
