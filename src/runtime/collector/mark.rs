@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::Block;
 use crate::platform::frames::Registers;
-use crate::runtime::Signal;
-use crate::runtime::fault::Outcome;
+use crate::runtime::faults::{Outcome, Signal};
 use crate::runtime::text::Texts;
 
 /// A long object is searched this many bytes at a time, so that not all that it leads to must wait

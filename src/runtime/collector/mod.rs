@@ -8,17 +8,19 @@
 //! object that points into an object keeps it. It frees string buffers too, so code that uses it
 //! never releases one.
 
+mod dictionary;
 mod mark;
 
 use std::mem::offset_of;
 use std::ops::Range;
 
-use super::Signal;
-use super::chore::{self, pause};
-use super::fault::Outcome;
-use super::memory::{Area, Budget};
-use super::text::Texts;
+pub use dictionary::Dictionary;
+
 use crate::platform::frames;
+use crate::runtime::faults::chore::{self, pause};
+use crate::runtime::faults::{Outcome, Signal};
+use crate::runtime::memory::{Area, Budget};
+use crate::runtime::text::Texts;
 
 const CELL_SIZES: [usize; 17] = [
     16, 32, 48, 64, 80, 96, 112, 128, 160, 208, 272, 384, 512, 768, 1024, 1360, 2048,
@@ -56,7 +58,7 @@ pub struct Collector {
     /// Empty blocks. Giving them back would only have the system clear their pages again.
     spares: Vec<Area>,
     globals: Range<usize>,
-    pub(super) stack_top: usize,
+    pub(in crate::runtime) stack_top: usize,
     /// For tests: collects at every chance, and spoils what it frees.
     pub is_eager: bool,
 }
@@ -79,7 +81,7 @@ impl Collector {
     }
 
     /// Takes out every object, and leaves the settings.
-    pub(super) fn take(&mut self) -> Self {
+    pub(in crate::runtime) fn take(&mut self) -> Self {
         std::mem::replace(
             self,
             Self {
@@ -91,7 +93,7 @@ impl Collector {
     }
 
     /// Frees every object.
-    pub(super) async fn clear(&mut self, budget: &mut Budget) {
+    pub(in crate::runtime) async fn clear(&mut self, budget: &mut Budget) {
         (self.runs, self.unsearched) = Default::default();
         while let Some(area) = self
             .blocks
@@ -105,19 +107,19 @@ impl Collector {
     }
 
     /// Gets a cleared collector ready for a program whose globals lie at these addresses.
-    pub(super) fn begin(&mut self, budget: &Budget, globals: Range<usize>) {
+    pub(in crate::runtime) fn begin(&mut self, budget: &Budget, globals: Range<usize>) {
         (self.globals, self.unsearched) = (globals, vec![Vec::new(); CELL_SIZES.len()]);
         self.set_threshold(budget, 0);
     }
 
     /// Whether to collect before `size` more bytes are taken.
-    pub(super) fn is_due(&self, budget: &Budget, size: usize) -> bool {
+    pub(in crate::runtime) fn is_due(&self, budget: &Budget, size: usize) -> bool {
         budget.used() >= self.threshold || size > budget.room()
     }
 
     /// A zeroed object. A large one without references is not searched for any.
     #[inline]
-    pub(super) fn allocate(
+    pub(in crate::runtime) fn allocate(
         &mut self,
         budget: &mut Budget,
         size: usize,
@@ -194,7 +196,7 @@ impl Collector {
     /// The caller must run on the stack that ends at `stack_top`, and hold no object or string of
     /// its own.
     #[inline(never)]
-    pub(super) unsafe fn collect(
+    pub(in crate::runtime) unsafe fn collect(
         &mut self,
         budget: &mut Budget,
         texts: &mut Texts,

@@ -1,7 +1,7 @@
 //! What is left of arithmetic after the inline paths: powers of integers, and numbers from strings.
 
 use super::Dynamic;
-use crate::runtime::fault::{Fault, FaultKind, Outcome, quoted};
+use crate::runtime::faults::{Fault, FaultKind, Outcome, quoted};
 
 pub fn power(base: i64, exponent: i64) -> Outcome<Dynamic> {
     if exponent < 0 {

@@ -4,10 +4,9 @@ use std::cmp::Ordering;
 
 use super::Tag::{Array, Float, Hash, Integer, Nil, String};
 use super::{Dynamic, hash};
-use crate::runtime::Context;
-use crate::runtime::fault::{Fault, FaultKind, Outcome};
-use crate::runtime::memory;
-use crate::runtime::spread::SpreadMap;
+use crate::runtime::faults::{Fault, FaultKind, Outcome};
+use crate::runtime::machine::Context;
+use crate::runtime::memory::{self, SpreadMap};
 
 /// Hashes as keys of hashes are the one case that recurses.
 const DEEPEST_KEYS: usize = 200;

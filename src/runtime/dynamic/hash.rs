@@ -3,9 +3,9 @@
 
 use super::compare::{Nesting, Sameness, equal};
 use super::{Dynamic, Tag};
-use crate::runtime::Context;
-use crate::runtime::fault::Outcome;
-use crate::runtime::memory::refused;
+use crate::runtime::faults::Outcome;
+use crate::runtime::machine::Context;
+use crate::runtime::memory;
 
 const FIRST_CAPACITY: usize = 4;
 /// Only this many items of an array go into its code, which bounds the time even if it holds
@@ -106,7 +106,7 @@ impl Table {
     #[cold]
     unsafe fn enlarged(&self, context: &mut Context) -> Outcome<Self> {
         let capacity = (2 * self.capacity).max(FIRST_CAPACITY);
-        i32::try_from(capacity).map_err(|_| refused(capacity * size_of::<Entry>()))?;
+        i32::try_from(capacity).map_err(|_| memory::refused(capacity * size_of::<Entry>()))?;
         let (entries, slots) = (
             context.allocate(capacity, true)?,
             context.allocate(2 * capacity, false)?,

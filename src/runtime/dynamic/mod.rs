@@ -13,10 +13,7 @@ mod operations;
 mod sequences;
 mod show;
 
-pub use operations::{Operation, change, examine, last_tag, name_class, store};
-
-use super::fault::Outcome;
-use super::{Context, Text};
+pub use operations::{Operation, change, examine, name_class, store};
 
 /// The types. The tag of an instance is [`Tag::Instance`] plus the number of its class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +63,10 @@ pub struct List {
 }
 
 pub use hash::Table;
+
+use crate::runtime::faults::Outcome;
+use crate::runtime::machine::Context;
+use crate::runtime::text::Text;
 
 impl Dynamic {
     const NIL: Self = Self::new(Tag::Nil, 0);

@@ -4,8 +4,9 @@
 use super::Tag::{Array, Boolean, Float, Hash, Integer, Nil, String, Unset};
 use super::compare::{Sameness, equal, order};
 use super::{Dynamic, arithmetic, hash, sequences, show};
-use crate::runtime::fault::{Fault, FaultKind, LONGEST_IN_MESSAGE, Outcome};
-use crate::runtime::{Context, Text};
+use crate::runtime::faults::{Fault, FaultKind, LONGEST_IN_MESSAGE, Outcome};
+use crate::runtime::machine::Context;
+use crate::runtime::text::Text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u64)]
@@ -42,7 +43,7 @@ pub enum Operation {
     LacksMember,
 }
 
-/// Gives the result's word, and keeps its tag for [`last_tag`]. An operation with one operand
+/// Gives the result's word, and keeps its tag for the routine `last_tag`. An operation with one operand
 /// ignores the second.
 #[inline]
 pub unsafe fn examine(
@@ -71,10 +72,6 @@ pub unsafe fn examine(
 
 /// The same under another name, for an operation that changes an object.
 pub use examine as change;
-
-pub fn last_tag(context: &mut Context) -> u64 {
-    context.last_tag
-}
 
 /// Gives the next class its name for messages.
 pub unsafe fn name_class(context: &mut Context, name: Text) {

@@ -2,8 +2,9 @@
 
 use super::compare::{Sameness, equal};
 use super::{Dynamic, List, Tag};
-use crate::runtime::fault::{Fault, FaultKind, Outcome};
-use crate::runtime::{Context, Text};
+use crate::runtime::faults::{Fault, FaultKind, Outcome};
+use crate::runtime::machine::Context;
+use crate::runtime::text::Text;
 
 /// A negative index counts from the end.
 pub fn position(index: i64, length: usize) -> Option<usize> {

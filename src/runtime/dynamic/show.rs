@@ -2,11 +2,10 @@
 //! `[...]` or `{...}`.
 
 use super::{Dynamic, Tag};
-use crate::runtime::fault::{Fault, FaultKind, Outcome};
-use crate::runtime::format::Sink;
-use crate::runtime::services::gather;
-use crate::runtime::spread::SpreadMap;
-use crate::runtime::{Context, Notation};
+use crate::runtime::faults::{Fault, FaultKind, Outcome};
+use crate::runtime::machine::Context;
+use crate::runtime::memory::SpreadMap;
+use crate::runtime::text::{Notation, Sink};
 
 /// Items of an array; keys and values of a hash, in turns.
 unsafe fn part_of(container: Dynamic, position: usize) -> Option<Dynamic> {
@@ -103,9 +102,11 @@ unsafe fn show(whole: Dynamic, sink: &mut impl Sink) -> Outcome<()> {
 
 pub unsafe fn to_string(context: &mut Context, value: Dynamic) -> Outcome<Dynamic> {
     let text = match value.kind() {
-        Tag::Integer => crate::runtime::services::integer_to_text(context, value.bits as i64)?,
+        Tag::Integer => context.make_text(itoa::Buffer::new().format(value.bits as i64))?,
         // SAFETY: see the module's contract.
-        _ => gather(context, |sink| unsafe { show(value, sink) })?,
+        _ => context
+            .texts
+            .gather(&mut context.budget, |sink| unsafe { show(value, sink) })?,
     };
     context.new_string(text)
 }

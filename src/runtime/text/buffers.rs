@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Text;
-use crate::runtime::chore::pause;
-use crate::runtime::fault::Outcome;
+use crate::runtime::faults::Outcome;
+use crate::runtime::faults::chore::pause;
 use crate::runtime::memory::{Area, Budget};
 
 /// Precedes the characters of a buffer.

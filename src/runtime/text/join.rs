@@ -2,9 +2,8 @@
 //! the caller.
 
 use super::{Text, Texts, View};
-use crate::runtime::fault::Outcome;
+use crate::runtime::faults::{BRIEF, Outcome, Signal};
 use crate::runtime::memory::Budget;
-use crate::runtime::{BRIEF, Signal};
 
 impl Text {
     pub(super) fn short_from(text: &str) -> Option<Self> {

@@ -10,17 +10,19 @@
 
 mod buffers;
 mod join;
+pub mod notation;
+mod sink;
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
 pub use buffers::{Literal, Texts};
+pub use notation::Notation;
+pub use sink::Sink;
 
-use super::fault::{Fault, FaultKind, Outcome, quoted};
-use super::format::character;
-use super::signal::{STEP, steps};
-use super::{BRIEF, Signal, memory};
+use crate::runtime::faults::{BRIEF, Fault, FaultKind, Outcome, STEP, Signal, quoted, steps};
+use crate::runtime::memory;
 
 /// No parser of numbers can be stopped, so in a run that may have to stop they get at most this
 /// many characters.
@@ -313,4 +315,9 @@ impl Text {
         // SAFETY: as the caller promises.
         unsafe { self.view().compare(other.view()) }
     }
+}
+
+/// The character of a code, or the replacement character if it has none.
+pub fn character(code: u32) -> char {
+    char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)
 }

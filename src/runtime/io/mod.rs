@@ -1,0 +1,7 @@
+//! A program's input and output.
+
+mod input;
+mod output;
+
+pub use input::{Input, Surroundings};
+pub use output::{Output, deliver};

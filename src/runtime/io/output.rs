@@ -1,0 +1,180 @@
+//! Buffered output, up to a limit for each run.
+
+use std::io::{self, ErrorKind, Write};
+use std::sync::Arc;
+
+use crate::runtime::faults::{Fault, FaultKind, Outcome, Signal, shielded};
+use crate::runtime::memory;
+use crate::runtime::text::Sink;
+
+const BUFFER_SIZE: usize = 32 << 10;
+
+pub struct Output {
+    /// Without a writer, everything stays here until it is taken.
+    buffer: Vec<u8>,
+    /// Bytes that can be added without a look at the buffer's capacity or at a limit.
+    room: usize,
+    writer: Option<Box<dyn Write + Send>>,
+    by_line: bool,
+    /// In this run, including the room.
+    granted: usize,
+    pub limit: usize,
+    pub capture_limit: usize,
+    signal: Arc<Signal>,
+}
+
+impl Output {
+    pub(in crate::runtime) fn new(capture_limit: usize, signal: Arc<Signal>) -> Self {
+        Self {
+            buffer: Vec::new(),
+            room: 0,
+            writer: None,
+            by_line: false,
+            granted: 0,
+            limit: usize::MAX,
+            capture_limit,
+            signal,
+        }
+    }
+
+    /// With `by_line`, each line is passed on as soon as it ends, as someone watching a terminal
+    /// expects.
+    pub fn redirect(&mut self, writer: Option<Box<dyn Write + Send>>, by_line: bool) {
+        (self.buffer, self.writer, self.by_line) = (Vec::new(), writer, by_line);
+    }
+
+    pub fn take_captured(&mut self) -> String {
+        String::from_utf8(std::mem::take(&mut self.buffer))
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
+    }
+
+    /// Ends one printed value with a space, a newline or, for 0, nothing.
+    #[inline]
+    pub(in crate::runtime) fn end_value(&mut self, ending: u8) -> Outcome<()> {
+        match ending {
+            b' ' => self.put(" "),
+            b'\n' => self.put("\n").and_then(|()| self.line_has_ended()),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub(in crate::runtime) fn line_has_ended(&mut self) -> Outcome<()> {
+        if self.by_line { self.flush() } else { Ok(()) }
+    }
+
+    pub(in crate::runtime) fn put_byte(&mut self, byte: u8) -> Outcome<()> {
+        if self.room == 0 {
+            self.make_room()?;
+        }
+        self.room -= 1;
+        self.buffer.push(byte);
+        Ok(())
+    }
+
+    #[cold]
+    fn put_beyond_room(&mut self, mut text: &str) -> Outcome<()> {
+        loop {
+            let (piece, rest) = text.split_at(text.floor_char_boundary(self.room));
+            self.put(piece)?;
+            if rest.is_empty() {
+                return Ok(());
+            }
+            text = rest;
+            self.make_room()?;
+        }
+    }
+
+    fn make_room(&mut self) -> Outcome<()> {
+        self.flush()?;
+        self.signal.heed()?;
+        // A captured run starts small, since a host may make a great many.
+        let wanted = if self.writer.is_some() {
+            BUFFER_SIZE
+        } else {
+            self.granted.clamp(256, BUFFER_SIZE)
+        };
+        let more = wanted.min(self.limit - self.granted);
+        if more == 0 {
+            return Err(Fault::new(
+                FaultKind::OutputLimit,
+                format!(
+                    "the output is longer than the limit of {} bytes",
+                    self.limit
+                ),
+            ));
+        }
+        if self.writer.is_none() && self.buffer.len() + more > self.capture_limit {
+            return Err(Fault::new(
+                FaultKind::OutOfMemory,
+                "out of memory: the captured output has reached the memory limit",
+            ));
+        }
+        self.buffer
+            .try_reserve(self.room + more)
+            .map_err(|_| memory::refused(more))?;
+        (self.room, self.granted) = (self.room + more, self.granted + more);
+        Ok(())
+    }
+
+    pub(in crate::runtime) fn flush(&mut self) -> Outcome<()> {
+        let Some(writer) = self.writer.as_mut().filter(|_| !self.buffer.is_empty()) else {
+            return Ok(());
+        };
+        let written = shielded(|| {
+            deliver(&self.buffer, writer, &self.signal)?.map_err(|error| Fault::output(&error))
+        });
+        self.buffer.clear();
+        written
+    }
+
+    /// Ends a run.
+    #[inline]
+    pub(in crate::runtime) fn finish(&mut self) -> Outcome<()> {
+        if self.granted == 0 {
+            return Ok(());
+        }
+        (self.room, self.granted) = (0, 0);
+        self.flush()
+    }
+}
+
+/// Writes all the bytes and flushes them, unless the run is told to stop while the writer makes it
+/// wait.
+pub fn deliver(
+    mut bytes: &[u8],
+    writer: &mut impl Write,
+    signal: &Signal,
+) -> Outcome<io::Result<()>> {
+    while !bytes.is_empty() {
+        match writer.write(bytes) {
+            Ok(0) => {
+                return Ok(Err(io::Error::new(
+                    ErrorKind::WriteZero,
+                    "failed to write whole buffer",
+                )));
+            }
+            Ok(count) => bytes = &bytes[count..],
+            Err(error) if error.kind() == ErrorKind::Interrupted => signal.heed()?,
+            Err(error) => return Ok(Err(error)),
+        }
+    }
+    loop {
+        match writer.flush() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => signal.heed()?,
+            result => return Ok(result),
+        }
+    }
+}
+
+impl Sink for Output {
+    #[inline]
+    fn put(&mut self, text: &str) -> Outcome<()> {
+        let Some(room) = self.room.checked_sub(text.len()) else {
+            return self.put_beyond_room(text);
+        };
+        self.room = room;
+        self.buffer.extend_from_slice(text.as_bytes());
+        Ok(())
+    }
+}

@@ -1,0 +1,140 @@
+//! The stack that generated code runs on. Having its own makes the depth of recursion the same on
+//! every thread.
+
+use crate::platform::pages::{self, Access, Pages};
+use crate::platform::{limits, room};
+use crate::runtime::faults::Outcome;
+use crate::runtime::memory;
+
+/// Stays inaccessible.
+const GUARD: usize = pages::LARGEST_PAGE;
+/// Left below the deepest generated frame for the runtime's routines and for the host's functions.
+const FOR_RUST: usize = 8 << 20;
+/// The same, where the system is short of addresses.
+const LEAST_FOR_RUST: usize = 1 << 20;
+const LEAST_DEPTH: usize = 64 << 10;
+/// A stack that is not in use may keep its pages down to here.
+const KEPT: usize = 256 << 10;
+/// Lies at the end of what is kept. No frame of at most this size can pass it without writing into
+/// it.
+static TRIPWIRE: [u8; 4096] = [0xa5; 4096];
+
+/// The room that some code needs on a stack.
+#[derive(Clone, Copy)]
+pub struct Demand {
+    /// Bytes for recursion.
+    pub depth: usize,
+    /// Bytes for one frame of every function, which lie beyond the depth.
+    pub frames: usize,
+    /// Less depth will do if the system is short of addresses.
+    pub may_shrink: bool,
+}
+
+pub struct Stack {
+    pages: Pages,
+    /// Bytes for generated frames.
+    usable: usize,
+    /// The depth that it was made for, if the system had less to give.
+    denied_depth: Option<usize>,
+    may_have_large_frames: bool,
+}
+
+impl Stack {
+    pub fn new(demand: Demand) -> Outcome<Self> {
+        let wanted = demand.depth.saturating_add(demand.frames);
+        if !demand.may_shrink {
+            return Self::map(wanted, FOR_RUST);
+        }
+        // The heap needs addresses too.
+        let share = limits::address_space().map_or(usize::MAX, |limit| limit / 4);
+        if demand.depth <= share
+            && let Ok(stack) = Self::map(wanted, FOR_RUST)
+        {
+            return Ok(stack);
+        }
+        Self::smaller(demand, demand.depth.min(share))
+    }
+
+    /// Halves the depth until the stack leaves as much room as it takes.
+    #[cold]
+    fn smaller(demand: Demand, mut depth: usize) -> Outcome<Self> {
+        let for_rust = |depth: usize| (depth / 4).clamp(LEAST_FOR_RUST, FOR_RUST);
+        while depth > LEAST_DEPTH
+            && !room::has(
+                depth
+                    .saturating_add(demand.frames + for_rust(depth))
+                    .saturating_mul(2),
+            )
+        {
+            depth /= 2;
+        }
+        let mut stack = Self::map(depth + demand.frames, for_rust(depth))?;
+        stack.denied_depth = Some(demand.depth);
+        Ok(stack)
+    }
+
+    fn map(usable: usize, for_rust: usize) -> Outcome<Self> {
+        // Rounded up, so that the stack also serves the program's other code.
+        let usable = usable.saturating_add(GUARD) & !(GUARD - 1);
+        let size = usable.saturating_add(for_rust + GUARD) & !(GUARD - 1);
+        let mut pages = Pages::map(size).map_err(|_| memory::refused(size))?;
+        pages
+            .protect(GUARD, Access::Nothing)
+            .map_err(|_| memory::refused(size))?;
+        let mut stack = Self {
+            pages,
+            usable,
+            denied_depth: None,
+            may_have_large_frames: false,
+        };
+        stack.tripwire().copy_from_slice(&TRIPWIRE);
+        Ok(stack)
+    }
+
+    /// Whether a new stack would be no better.
+    pub fn serves(&self, demand: Demand) -> bool {
+        match self.denied_depth {
+            Some(denied) => {
+                demand.may_shrink && demand.depth <= denied && demand.frames <= self.usable / 2
+            }
+            None => demand.depth.saturating_add(demand.frames) <= self.usable,
+        }
+    }
+
+    /// Gets ready for some code, and gives the bytes that its recursion may take.
+    pub fn admit(&mut self, demand: Demand) -> usize {
+        self.may_have_large_frames |= demand.frames > TRIPWIRE.len();
+        demand.depth.min(self.usable - demand.frames)
+    }
+
+    pub fn is_smaller_than_asked(&self) -> bool {
+        self.denied_depth.is_some()
+    }
+
+    /// Gives back the pages that deep calls have touched. Usually there are none, and the system is
+    /// not asked.
+    pub fn trim(&mut self) {
+        let is_tripped = *self.tripwire() != TRIPWIRE;
+        if !is_tripped && !self.may_have_large_frames {
+            return;
+        }
+        // SAFETY: the range lies in our own mapping, and no code runs on a stack that is borrowed.
+        unsafe { pages::discard(self.addresses().start..self.top() as usize - KEPT) };
+        self.tripwire().copy_from_slice(&TRIPWIRE);
+        self.may_have_large_frames = false;
+    }
+
+    fn tripwire(&mut self) -> &mut [u8] {
+        // SAFETY: every stack has more than `KEPT` accessible bytes, and no code runs on one that
+        // is borrowed.
+        unsafe { std::slice::from_raw_parts_mut(self.top().sub(KEPT), TRIPWIRE.len()) }
+    }
+
+    pub fn addresses(&self) -> std::ops::Range<usize> {
+        self.pages.start() as usize + GUARD..self.top() as usize
+    }
+
+    pub fn top(&self) -> *mut u8 {
+        self.pages.end()
+    }
+}

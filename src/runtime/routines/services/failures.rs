@@ -1,0 +1,37 @@
+//! Failed checks and assertions.
+
+use crate::runtime::faults::{Check, Fault, FaultKind, LONGEST_IN_MESSAGE, Outcome, quoted};
+use crate::runtime::machine::Context;
+use crate::runtime::text::Text;
+use crate::runtime::values::{Form, Shape};
+
+/// The check's values are in the mailbox.
+pub fn fail(context: &mut Context, check: Check) -> Outcome<()> {
+    let [a, b, c, ..] = context.mailbox;
+    if check == Check::Stack {
+        context.signal.reason()?;
+    }
+    Err(check.fault([a, b, c]))
+}
+
+/// Reports two unequal values of one shape, both already turned into text.
+pub unsafe fn fail_assertion(
+    _: &mut Context,
+    expected: Text,
+    actual: Text,
+    shape: &Shape,
+) -> Outcome<()> {
+    let [expected, actual] = [expected, actual].map(|text| {
+        // SAFETY: see the module's contract.
+        let text = unsafe { text.excerpt(LONGEST_IN_MESSAGE) };
+        match shape.form {
+            Form::Text => quoted(&text),
+            Form::Character { .. } => format!("'{text}'"),
+            _ => text,
+        }
+    });
+    Err(Fault::new(
+        FaultKind::Assertion,
+        format!("assertion failed: expected {expected}, actual {actual}"),
+    ))
+}

@@ -1,0 +1,158 @@
+//! Operations on strings. Arguments are borrowed unless said otherwise, and results are owned.
+
+use crate::runtime::faults::{Fault, FaultKind, Outcome, quoted, steps};
+use crate::runtime::machine::Context;
+use crate::runtime::text::{Notation, Sink, Text, character, notation};
+use crate::runtime::values::{Shape, format};
+
+/// Any further decimals of a real are zeros.
+const MOST_DECIMALS: usize = 400;
+
+/// Negative, zero or positive.
+#[inline]
+pub unsafe fn compare_texts(left: Text, right: Text) -> i64 {
+    // SAFETY: see the module's contract.
+    unsafe { left.compare(right) as i64 }
+}
+
+/// [`compare_texts`] for code that polls.
+#[inline]
+pub unsafe fn compare_or_stop(context: &mut Context, left: Text, right: Text) -> Outcome<i64> {
+    // SAFETY: see the module's contract.
+    Ok(unsafe { left.compare_or_stop(right, &context.signal)? } as i64)
+}
+
+#[inline]
+pub unsafe fn release_text(context: &mut Context, text: Text) {
+    // SAFETY: see the module's contract.
+    unsafe { context.texts.release(&mut context.budget, text) }
+}
+
+/// Takes over the caller's count of `left`.
+#[inline]
+pub unsafe fn append(context: &mut Context, left: Text, right: Text) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe { context.texts.append(&mut context.budget, left, right) }
+}
+
+/// The caller has checked that the piece lies within the string.
+#[inline]
+pub unsafe fn slice(
+    context: &mut Context,
+    text: Text,
+    start: usize,
+    count: usize,
+) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe { context.texts.slice(&mut context.budget, text, start, count) }
+}
+
+pub fn character_to_text(context: &mut Context, code: u64) -> Outcome<Text> {
+    context.texts.make(
+        &mut context.budget,
+        character(code as u32).encode_utf8(&mut [0; 4]),
+    )
+}
+
+pub unsafe fn scalar_to_text(context: &mut Context, bits: u64, shape: &Shape) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    context.texts.gather(&mut context.budget, |sink| unsafe {
+        format::value(shape, bits, sink)
+    })
+}
+
+pub unsafe fn stored_to_text(
+    context: &mut Context,
+    start: *mut u8,
+    shape: &Shape,
+    count: i64,
+) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    context.texts.gather(&mut context.budget, |sink| unsafe {
+        format_stored(start, shape, count, sink)
+    })
+}
+
+pub(super) unsafe fn format_stored(
+    start: *mut u8,
+    shape: &Shape,
+    count: i64,
+    sink: &mut impl Sink,
+) -> Outcome<()> {
+    // SAFETY: see the module's contract.
+    unsafe {
+        match usize::try_from(count) {
+            Ok(count) => format::elements(shape, start, count, sink),
+            Err(_) => format::value(shape, start as u64, sink),
+        }
+    }
+}
+
+pub unsafe fn parse_text(context: &mut Context, text: Text, shape: &Shape) -> Outcome<u64> {
+    // SAFETY: see the module's contract.
+    format::parse(
+        shape,
+        &unsafe { text.numeral(&context.signal)? },
+        FaultKind::Conversion,
+        "the string",
+    )
+}
+
+pub fn integer_to_text(context: &mut Context, value: i64) -> Outcome<Text> {
+    context
+        .texts
+        .make(&mut context.budget, itoa::Buffer::new().format(value))
+}
+
+pub fn real_to_text(context: &mut Context, value: f64, notation: Notation) -> Outcome<Text> {
+    context
+        .texts
+        .make(&mut context.budget, &notation.show(value))
+}
+
+pub fn cut_off(context: &mut Context, value: f64, decimals: i64) -> Outcome<Text> {
+    let decimals = decimals.max(0) as usize;
+    context.budget.ensure(decimals.saturating_mul(3))?;
+    if decimals <= MOST_DECIMALS || !value.is_finite() {
+        return context
+            .texts
+            .make(&mut context.budget, &notation::cut_off(value, decimals));
+    }
+    context.texts.gather(&mut context.budget, |sink| {
+        sink.put(&notation::cut_off(value, MOST_DECIMALS))?;
+        steps(decimals - MOST_DECIMALS).try_for_each(|step| sink.put(&"0".repeat(step.len())))
+    })
+}
+
+/// Replaces one character, at a position that the caller has checked. A string with a count of 1
+/// may be changed in place.
+pub unsafe fn splice(
+    context: &mut Context,
+    text: Text,
+    position: usize,
+    piece: Text,
+) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe {
+        context
+            .texts
+            .splice(&mut context.budget, text, position, piece)
+    }
+}
+
+/// An integer of 32 bits, or -1 unless the string is only digits after an optional minus.
+pub unsafe fn parse_digits(context: &mut Context, text: Text) -> Outcome<i64> {
+    // SAFETY: see the module's contract.
+    let text = unsafe { text.numeral(&context.signal)? };
+    let digits = text.strip_prefix('-').unwrap_or(&text);
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Ok(-1);
+    }
+    let too_large = |_| {
+        Fault::new(
+            FaultKind::Conversion,
+            format!("{} does not fit in an integer of 32 bits", quoted(&text)),
+        )
+    };
+    text.parse::<i32>().map(i64::from).map_err(too_large)
+}
