@@ -12,9 +12,6 @@
     allow(dead_code, unused_imports)
 )]
 
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
 mod codegen;
 mod diagnostic;
 #[cfg(test)]
@@ -35,6 +32,8 @@ mod shl;
 #[cfg(feature = "shoo")]
 mod shoo;
 mod source;
+#[doc(hidden)]
+pub mod tools;
 
 pub use diagnostic::Severity;
 pub use embed::{

@@ -1,5 +1,7 @@
-//! The `shank-jit` command.
+//! The `shank-jit` command. It is a client of the library, like any other host.
+
+mod cli;
 
 fn main() -> std::process::ExitCode {
-    shank_jit::cli::main()
+    cli::main()
 }

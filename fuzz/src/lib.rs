@@ -37,13 +37,15 @@ fn behaviour(
     optimise: bool,
     collect_always: bool,
 ) -> Option<(String, i32, Option<String>)> {
-    let engine = Engine::new()
+    let mut engine = Engine::new()
         .language(language)
         .optimise(optimise)
         .interruptible(true)
         .lenient(true);
     // Assertions change what the last passes do, so only some programs get them.
-    let engine = engine.assert_proofs(optimise && source.len().is_multiple_of(3));
+    if optimise && source.len().is_multiple_of(3) {
+        engine = shank_jit::tools::switches::assert_proofs(engine);
+    }
     let limits = Limits::new()
         .memory(16 << 20)
         .stack(1 << 20)

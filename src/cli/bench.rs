@@ -7,10 +7,12 @@ use std::time::Duration;
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
+use shank_jit::tools::listing::Roots;
+use shank_jit::tools::running;
+use shank_jit::{Bench, Timing};
 
 use super::session::{Outcome, Session, Status};
 use super::units::{count, time};
-use crate::{Bench, Timing};
 
 /// Reading the clock and entering the code take a good part of this.
 const TOO_SHORT: Duration = Duration::from_micros(1);
@@ -55,17 +57,16 @@ pub fn bench(
             functions.remove(0).into()
         }
     };
-    let engine = if functions.is_empty() {
-        session.options.engine().require_start()
+    let program = if functions.is_empty() {
+        session.compile_to_start(&path)?
     } else {
-        session.options.engine()
+        session.compile(&path)?
     };
-    let program = session.compile(&engine, &path)?;
-    if session.emit(&program, true, false)? {
-        return Ok(Status::Success);
+    if let Some(form) = session.options.emit {
+        return session.emit(&program, form, Roots::Start);
     }
     functions.extend(functions.is_empty().then(|| "start".into()));
-    let checking: Duration = program.timings().iter().map(|&(_, time)| time).sum();
+    let checking = running::compile_time(&program);
     let settings = Bench::new("")
         .arguments(&args)
         .input(session.reader())

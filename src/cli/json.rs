@@ -1,32 +1,53 @@
 //! Messages as JSON, for editors and graders.
 
 use serde_json::{Value, json};
+use shank_jit::tools::messages::{self, Mark};
+use shank_jit::{Call, Message, Severity};
 
-use crate::diagnostic::Label;
-use crate::{Call, Location, Message};
-
+/// `calls` are those that led to a fault.
 pub fn message(message: &Message, calls: &[Call]) -> Value {
-    let (diagnostic, place) = (&message.diagnostic, message.location());
-    let labelled = |Label { span, text }: &Label| {
-        let (start, end) = (
-            Location::new(&message.sources, *span),
-            Location::new(&message.sources, span.after()),
-        );
-        json!({ "file": start.file, "line": start.line, "column": start.column, "end_line": end.line, "end_column": end.column, "text": text })
+    let severity = match message.severity() {
+        Severity::Error => "error",
+        _ => "warning",
     };
-    let call = |Call { function, location }: &Call| json!({ "function": function, "file": location.file, "line": location.line, "column": location.column });
+    let place = message.location();
     json!({
-        "severity": if diagnostic.is_error() { "error" } else { "warning" },
+        "severity": severity,
         "code": message.code(),
         "message": message.title(),
         "file": place.as_ref().map(|place| &place.file),
         "line": place.as_ref().map(|place| place.line),
         "column": place.as_ref().map(|place| place.column),
-        "labels": Vec::from_iter(diagnostic.labels.iter().map(labelled)),
-        "notes": diagnostic.notes,
+        "labels": list(&messages::labels(message), mark),
+        "notes": messages::notes(message),
         "help": message.help(),
-        "edits": Vec::from_iter(diagnostic.edits.iter().map(labelled)),
-        "calls": Vec::from_iter(calls.iter().map(call)),
-        "rendered": message.render(false),
+        "edits": list(&messages::edits(message), mark),
+        "calls": list(calls, call),
+        "rendered": message.to_string(),
+    })
+}
+
+/// An array with what `convert` makes of each item.
+pub fn list<T>(items: &[T], convert: impl Fn(&T) -> Value) -> Value {
+    items.iter().map(convert).collect()
+}
+
+fn mark(Mark { start, end, text }: &Mark) -> Value {
+    json!({
+        "file": start.file,
+        "line": start.line,
+        "column": start.column,
+        "end_line": end.line,
+        "end_column": end.column,
+        "text": text,
+    })
+}
+
+fn call(call: &Call) -> Value {
+    json!({
+        "function": call.function,
+        "file": call.location.file,
+        "line": call.location.line,
+        "column": call.location.column,
     })
 }

@@ -1,4 +1,5 @@
-//! The command line: a file for each command, all clients of the public API.
+//! The command line: a file for each command, all clients of the library's public API and of its
+//! `tools`.
 
 mod bench;
 mod check;
@@ -134,7 +135,7 @@ pub fn main() -> ExitCode {
         }
         Command::Bench(arguments) => bench::bench(&session, arguments),
         Command::Profile(arguments) => profile::profile(&session, arguments),
-        Command::Fmt(arguments) => fmt::fmt(&session, arguments),
+        Command::Fmt(arguments) => fmt::fmt(&session, &arguments),
         Command::Lsp { .. } => lsp::lsp(&session),
         Command::Completions { shell } => completions(&session, shell),
     };

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-
-use crate::embed::Stage;
-use crate::{Engine, Language, Limits};
+use shank_jit::tools::listing::Form;
+use shank_jit::tools::{languages, switches};
+use shank_jit::{Engine, Language, Limits};
 
 #[derive(clap::Args, Debug, Default, PartialEq)]
 pub struct Options {
@@ -74,82 +74,90 @@ pub enum MessageFormat {
     Json,
 }
 
+impl From<Emit> for Form {
+    fn from(emit: Emit) -> Self {
+        match emit {
+            Emit::Ir => Self::Ir,
+            Emit::Clif => Self::Clif,
+            Emit::Asm => Self::Assembly,
+        }
+    }
+}
+
 impl Options {
     pub fn engine(&self) -> Engine {
         let mut engine = Engine::new()
             .lenient(self.lenient)
-            .check_overflow(self.check_overflow);
+            .check_overflow(self.check_overflow)
+            .optimise(self.level != Some(0))
+            .interruptible(self.timeout.is_some());
+        if let Some(language) = self.language {
+            engine = engine.language(language);
+        }
         if let Some(limit) = self.compile_timeout {
             engine = engine.compile_timeout(limit);
         }
-        engine = engine.assert_proofs(self.assert_proofs);
-        // SAFETY: the user has asked for this, and the process is theirs.
-        let engine = if self.allow_ffi {
-            unsafe { engine.allow_ffi() }
-        } else {
-            engine
-        };
-        self.language
-            .into_iter()
-            .fold(engine, Engine::language)
-            .optimise(self.level != Some(0))
-            .interruptible(self.timeout.is_some())
+        if self.assert_proofs {
+            engine = switches::assert_proofs(engine);
+        }
+        if self.allow_ffi {
+            // SAFETY: the user has asked for this, and the process is theirs.
+            engine = unsafe { engine.allow_ffi() };
+        }
+        engine
     }
 
     pub fn limits(&self) -> Limits {
-        let limits = self
-            .max_memory
-            .into_iter()
-            .fold(Limits::new(), Limits::memory);
-        self.timeout.into_iter().fold(limits, Limits::timeout)
-    }
-
-    pub fn stage(&self) -> Option<Stage> {
-        self.emit.map(|emit| match emit {
-            Emit::Ir => Stage::Ir,
-            Emit::Clif => Stage::Clif,
-            Emit::Asm => Stage::Assembly,
-        })
+        let mut limits = Limits::new();
+        if let Some(bytes) = self.max_memory {
+            limits = limits.memory(bytes);
+        }
+        if let Some(timeout) = self.timeout {
+            limits = limits.timeout(timeout);
+        }
+        limits
     }
 }
 
+/// Parses the name of a language, and lists the names in the help.
 fn language() -> impl TypedValueParser<Value = Language> {
-    let named = |wanted: String| {
-        Language::names()
-            .find(|(name, _)| *name == wanted)
-            .map_or(Language::Shank, |(_, language)| language)
-    };
-    PossibleValuesParser::new(Language::names().map(|(name, _)| name)).map(named)
+    PossibleValuesParser::new(languages::names())
+        .map(|name| languages::named(&name).unwrap_or(Language::Shank))
 }
 
+/// Parses a time.
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration
-        .filter(|duration| !duration.is_zero())
-        .ok_or("expected a number of seconds above 0, such as 2 or 0.5")
+    if let Ok(seconds) = text.parse()
+        && let Ok(duration) = Duration::try_from_secs_f64(seconds)
+        && !duration.is_zero()
+    {
+        return Ok(duration);
+    }
+    Err("expected a number of seconds above 0, such as 2 or 0.5")
 }
 
-/// Bytes, with an optional unit. `K`, `KB` and `KiB` all mean 1024, in any case; likewise `M`, `G`
-/// and `T`.
+/// Parses a number of bytes, with an optional unit.
 fn size(text: &str) -> Result<usize, &'static str> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit_start = text.find(char::is_alphabetic).unwrap_or(text.len());
+    let (number, unit) = text.split_at(unit_start);
+    if let Ok(number) = number.trim_end().parse::<f64>()
+        && number > 0.0
+        && let Some(unit) = bytes_in(unit)
+    {
+        return Ok((number * unit) as usize);
+    }
+    Err("expected a size such as 65536, 64K, 500M or 1.5G")
+}
+
+/// `K`, `KB` and `KiB` all mean 1024, in any case; likewise `M`, `G` and `T`.
+fn bytes_in(unit: &str) -> Option<f64> {
     let unit = unit.to_ascii_lowercase();
-    let is_named = |prefix: &&str| {
-        ["", "b", "ib"]
-            .iter()
-            .any(|suffix| unit == format!("{prefix}{suffix}"))
-    };
-    let power = ["", "k", "m", "g", "t"].iter().position(is_named);
-    let number = number
-        .trim_end()
-        .parse::<f64>()
-        .ok()
-        .filter(|number| *number > 0.0);
-    number
-        .zip(power)
-        .map(|(number, power)| (number * 1024_f64.powi(power as i32)) as usize)
-        .ok_or("expected a size such as 65536, 64K, 500M or 1.5G")
+    let mut bytes = 1.0;
+    for prefix in ["", "k", "m", "g", "t"] {
+        if let Some("" | "b" | "ib") = unit.strip_prefix(prefix) {
+            return Some(bytes);
+        }
+        bytes *= 1024.0;
+    }
+    None
 }

@@ -2,17 +2,21 @@
 
 use std::time::Instant;
 
+use shank_jit::tools::listing::Roots;
+use shank_jit::tools::running;
+
 use super::Script;
 use super::session::{Outcome, Session, Status};
 
 pub fn run(session: &Session, script: &Script) -> Outcome {
-    let program = session.compile(&session.options.engine().require_start(), &script.path())?;
-    if session.emit(&program, true, false)? {
-        return Ok(Status::Success);
+    let program = session.compile_to_start(&script.path())?;
+    if let Some(form) = session.options.emit {
+        return session.emit(&program, form, Roots::Start);
     }
     let arguments = script.arguments();
-    session.show(&program.missing_arguments(arguments.len()));
-    program.prepare_start()?;
+    session.show(&running::missing_arguments(&program, arguments.len()));
+    running::prepare_start(&program)?;
+
     let began = Instant::now();
     let mut instance = session.instance(&program)?;
     instance.set_arguments(arguments);

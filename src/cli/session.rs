@@ -4,23 +4,31 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use super::console::{Console, wants_colour};
-use super::options::{MessageFormat, Options};
-use super::streams::{Channel, Patience, Reader, Writer};
-use crate::{Call, Engine, Error, Fault, FaultKind, Instance, Message, Program};
+use shank_jit::tools::listing::{Roots, listing};
+use shank_jit::tools::{messages, running};
+use shank_jit::{Call, Engine, Error, Fault, FaultKind, Instance, Message, Program};
 
+use super::console::{Console, wants_colour};
+use super::json;
+use super::options::{Emit, MessageFormat, Options};
+use super::streams::{Channel, Patience, Reader, Writer};
+
+/// How the process ends. Of several, the later one here is the worse.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Success,
     /// The program was refused, or a test failed.
     Failure,
+    /// The arguments are wrong, or a path cannot be read.
     Usage,
+    /// The program was stopped by a runtime error.
     Fault,
     /// The program's own.
     Chosen(u8),
 }
 
 impl Status {
+    /// That with which a program has ended itself.
     pub fn of(instance: &Instance) -> Self {
         Self::Chosen(instance.exit_status() as u8)
     }
@@ -36,6 +44,7 @@ impl Status {
     }
 }
 
+/// How a command ends. An error has yet to be reported.
 pub type Outcome = anyhow::Result<Status>;
 
 pub struct Session {
@@ -53,10 +62,20 @@ impl Session {
         }
     }
 
-    pub fn compile(&self, engine: &Engine, path: &Path) -> Result<Program, Error> {
-        engine
-            .compile_path(path)
-            .inspect(|program| self.show(program.warnings()))
+    /// Compiles a file or a folder, and shows its warnings.
+    pub fn compile(&self, path: &Path) -> Result<Program, Error> {
+        self.compile_with(&self.options.engine(), path)
+    }
+
+    /// The same for a program that must have a `start`.
+    pub fn compile_to_start(&self, path: &Path) -> Result<Program, Error> {
+        self.compile_with(&running::require_start(self.options.engine()), path)
+    }
+
+    fn compile_with(&self, engine: &Engine, path: &Path) -> Result<Program, Error> {
+        let program = engine.compile_path(path)?;
+        self.show(program.warnings());
+        Ok(program)
     }
 
     /// An instance that is connected to standard input and output.
@@ -72,18 +91,18 @@ impl Session {
     ) -> Result<Instance, Error> {
         self.expect_runs();
         let mut instance = program.instance_with(self.options.limits())?;
-        instance.is_abandoned_at_fault = true;
+        running::abandon_at_fault(&mut instance);
         instance.collect_always(self.options.collect_always);
         instance.set_warning_output(self.writer(Channel::Error));
         instance.set_input(self.reader());
-        match io::stdout().is_terminal() {
-            true => instance.set_output_by_line(output),
-            false => instance.set_output(output),
+        if io::stdout().is_terminal() {
+            instance.set_output_by_line(output);
+        } else {
+            instance.set_output(output);
         }
-        self.options
-            .seed
-            .into_iter()
-            .for_each(|seed| instance.set_seed(seed as u64));
+        if let Some(seed) = self.options.seed {
+            instance.set_seed(seed as u64);
+        }
         Ok(instance)
     }
 
@@ -106,26 +125,25 @@ impl Session {
 
     /// To be called before anything is printed about a run.
     pub fn note_end<T>(&self, outcome: &Result<T, Error>) {
-        if matches!(outcome, Err(Error::Fault(fault)) if fault.kind() == FaultKind::Timeout) {
+        if let Err(error) = outcome
+            && error.fault_kind() == Some(FaultKind::Timeout)
+        {
             self.console.hurry();
         }
     }
 
-    /// Prints the code if `--emit` asks for it, and tells whether it did.
-    pub fn emit(&self, program: &Program, of_start: bool, of_tests: bool) -> anyhow::Result<bool> {
-        let Some(stage) = self.options.stage() else {
-            return Ok(false);
-        };
-        self.console
-            .print(&program.listing(stage, of_start, of_tests)?)?;
+    /// Prints the code, which is all that a command does under `--emit`.
+    pub fn emit(&self, program: &Program, form: Emit, roots: Roots) -> Outcome {
+        let code = listing(program, form.into(), roots)?;
+        self.console.print(&code)?;
         self.show_times(program, None);
-        Ok(true)
+        Ok(Status::Success)
     }
 
     pub fn show(&self, messages: &[Message]) {
-        messages
-            .iter()
-            .for_each(|message| self.show_one(message, &[]));
+        for message in messages {
+            self.show_one(message, &[]);
+        }
     }
 
     pub fn show_fault(&self, fault: &Fault) {
@@ -133,53 +151,64 @@ impl Session {
     }
 
     fn show_one(&self, message: &Message, calls: &[Call]) {
-        match self.options.message_format {
-            MessageFormat::Human => self.console.tell(
-                &(message.render(self.colours_messages)
-                    + if message.location().is_some() {
-                        "\n"
-                    } else {
-                        ""
-                    }),
-            ),
-            MessageFormat::Json => self
-                .console
-                .tell(&super::json::message(message, calls).to_string()),
+        let text = match self.options.message_format {
+            MessageFormat::Human => {
+                let mut text = message.render(self.colours_messages);
+                // An empty line sets off a message that shows source.
+                if message.location().is_some() {
+                    text.push('\n');
+                }
+                text
+            }
+            MessageFormat::Json => json::message(message, calls).to_string(),
+        };
+        self.console.tell(&text);
+    }
+
+    /// Under `--time`, shows the time of each phase, and of the run if there was one.
+    pub fn show_times(&self, program: &Program, run: Option<Duration>) {
+        if !self.options.time {
+            return;
+        }
+        for phase in running::phases(program) {
+            self.show_time(phase.name, phase.time);
+        }
+        if let Some(time) = run {
+            self.show_time("run", time);
         }
     }
 
-    pub fn show_times(&self, program: &Program, run: Option<Duration>) {
-        if self.options.time {
-            for (phase, time) in program
-                .timings()
-                .into_iter()
-                .chain(run.map(|time| ("run", time)))
-            {
-                self.console
-                    .tell(&format!("{phase:<9}{:>10.3} ms", time.as_secs_f64() * 1e3));
-            }
-        }
+    fn show_time(&self, phase: &str, time: Duration) {
+        let milliseconds = time.as_secs_f64() * 1e3;
+        self.console
+            .tell(&format!("{phase:<9}{milliseconds:>10.3} ms"));
     }
 
     /// Tells the user why the command has ended early.
     pub fn report(&self, error: &anyhow::Error) -> Status {
-        let status = match error.downcast_ref() {
+        match error.downcast_ref() {
             Some(Error::Compile(error)) => {
                 self.show(error.messages());
-                return Status::Failure;
+                Status::Failure
             }
-            Some(Error::Fault(fault)) if fault.kind() == FaultKind::OutputClosed => {
-                return Status::Success;
-            }
+            Some(Error::Fault(fault)) if fault.kind() == FaultKind::OutputClosed => Status::Success,
             Some(Error::Fault(fault)) => {
                 self.show_fault(fault);
-                return Status::Fault;
+                Status::Fault
             }
-            Some(Error::Backend(_)) => Status::Failure,
-            _ => Status::Usage,
-        };
-        let diagnostic = crate::diagnostic::Diagnostic::error("command", format!("{error:#}"));
-        self.show(&[Message::new(diagnostic, &Default::default())]);
-        status
+            Some(Error::Backend(_)) => {
+                self.show_error(error);
+                Status::Failure
+            }
+            _ => {
+                self.show_error(error);
+                Status::Usage
+            }
+        }
+    }
+
+    /// Shows an error of the command itself like a message about a program.
+    fn show_error(&self, error: &anyhow::Error) {
+        self.show(&[messages::error("command", format!("{error:#}"))]);
     }
 }

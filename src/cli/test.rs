@@ -1,80 +1,117 @@
 //! `shank-jit test`
 
+use std::io;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
+
+use shank_jit::tools::listing::Roots;
+use shank_jit::tools::running::compile_time;
+use shank_jit::{Error, Fault, Program, Test};
 
 use super::session::{Outcome, Session, Status};
 use super::streams::{Channel, Unheeded};
-use crate::{Error, Program};
 
+/// Runs the tests whose names contain `filter`.
 pub fn test(session: &Session, path: &Path, filter: &str) -> Outcome {
-    let program = session.compile(&session.options.engine(), path)?;
-    if session.emit(&program, false, true)? {
-        return Ok(Status::Success);
+    let program = session.compile(path)?;
+    if let Some(form) = session.options.emit {
+        return session.emit(&program, form, Roots::Tests);
     }
-    let all = program.tests();
-    let (began, compiled_before) = (Instant::now(), compile_time(&program));
-    let (mut passed, mut failed) = (0, 0);
-    // A report that cannot be written stops no test, and hides no failure.
-    let mut printed = Ok(());
-    let mut print = |text: &str| {
-        if let Err(error) = session.console.print(text) {
-            printed = Err(error);
+    let tests = program.tests();
+    let began = Instant::now();
+    let compiled_before = compile_time(&program);
+
+    let mut report = Report::new(session);
+    for test in &tests {
+        if !test.name().contains(filter) {
+            report.skipped += 1;
+            continue;
         }
-    };
-    for test in all.iter().filter(|test| test.name().contains(filter)) {
-        // Whether a test passes must not depend on whether anybody reads what it writes.
-        let output = Unheeded(session.writer(Channel::Output));
-        let outcome = session
-            .instance_writing_to(output, &program)
-            .and_then(|mut instance| test.run(&mut instance));
+        let outcome = run_one(session, &program, test);
         session.note_end(&outcome);
         match outcome {
-            Ok(()) => {
-                passed += 1;
-                print(&format!("test {} ... ok\n", test.name()));
-            }
-            Err(Error::Fault(fault)) => {
-                failed += 1;
-                let place = fault
-                    .message()
-                    .location()
-                    .unwrap_or_else(|| test.location().clone());
-                print(&format!(
-                    "test {} ... FAILED at {place}: {}\n",
-                    test.name(),
-                    fault.message().title()
-                ));
-                session.show_fault(&fault);
-            }
+            Ok(()) => report.pass(test),
+            Err(Error::Fault(fault)) => report.fail(test, &fault),
             Err(error) => return Err(error.into()),
         }
     }
-    if all.is_empty() {
-        print("the program has no tests; one starts like `test addsSmallNumbers for add`\n");
+    if tests.is_empty() {
+        report.print("the program has no tests; one starts like `test addsSmallNumbers for add`\n");
     }
-    let skipped = all.len() - passed - failed;
-    let skips = if skipped > 0 {
-        format!(", {skipped} skipped")
-    } else {
-        String::new()
-    };
-    print(&format!("{passed} passed, {failed} failed{skips}\n"));
-    session.show_times(
-        &program,
-        Some(
-            began
-                .elapsed()
-                .saturating_sub(compile_time(&program) - compiled_before),
-        ),
-    );
-    if failed > 0 {
-        return Ok(Status::Failure);
-    }
-    printed?;
-    Ok(Status::Success)
+    report.sum_up();
+
+    // The first test to run has had the machine code made.
+    let compiling = compile_time(&program) - compiled_before;
+    session.show_times(&program, Some(began.elapsed().saturating_sub(compiling)));
+    report.into_outcome()
 }
 
-fn compile_time(program: &Program) -> Duration {
-    program.timings().iter().map(|&(_, time)| time).sum()
+/// On an instance of its own.
+fn run_one(session: &Session, program: &Program, test: &Test) -> Result<(), Error> {
+    // Whether a test passes must not depend on whether anybody reads what it writes.
+    let output = Unheeded(session.writer(Channel::Output));
+    let mut instance = session.instance_writing_to(output, program)?;
+    test.run(&mut instance)
+}
+
+/// Prints and counts the results.
+struct Report<'a> {
+    session: &'a Session,
+    passed: usize,
+    failed: usize,
+    skipped: usize,
+    /// A report that cannot be written stops no test, and hides no failure.
+    print_error: Option<io::Error>,
+}
+
+impl<'a> Report<'a> {
+    fn new(session: &'a Session) -> Self {
+        Self {
+            session,
+            passed: 0,
+            failed: 0,
+            skipped: 0,
+            print_error: None,
+        }
+    }
+
+    fn pass(&mut self, test: &Test) {
+        self.passed += 1;
+        self.print(&format!("test {} ... ok\n", test.name()));
+    }
+
+    fn fail(&mut self, test: &Test, fault: &Fault) {
+        self.failed += 1;
+        let name = test.name();
+        let title = fault.message().title();
+        let place = fault.message().location();
+        let place = place.as_ref().unwrap_or(test.location());
+        self.print(&format!("test {name} ... FAILED at {place}: {title}\n"));
+        self.session.show_fault(fault);
+    }
+
+    fn sum_up(&mut self) {
+        let mut line = format!("{} passed, {} failed", self.passed, self.failed);
+        if self.skipped > 0 {
+            line += &format!(", {} skipped", self.skipped);
+        }
+        line.push('\n');
+        self.print(&line);
+    }
+
+    fn print(&mut self, text: &str) {
+        if let Err(error) = self.session.console.print(text) {
+            self.print_error = Some(error);
+        }
+    }
+
+    fn into_outcome(self) -> Outcome {
+        if self.failed > 0 {
+            return Ok(Status::Failure);
+        }
+        match self.print_error {
+            Some(error) => Err(error.into()),
+            None => Ok(Status::Success),
+        }
+    }
 }

@@ -127,19 +127,6 @@ impl Engine {
         self
     }
 
-    /// For testing the compiler: makes programs check, as they run, each fact that the optimiser
-    /// has relied on.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn assert_proofs(mut self, on: bool) -> Self {
-        self.assertions = if on {
-            Assertions::Proofs
-        } else {
-            Assertions::Off
-        };
-        self
-    }
-
     /// Lets programs call a closure like any function. Its results fill trailing `var` parameters.
     ///
     /// All instances share the closure, on whatever threads they run, so keep its state in an

@@ -95,7 +95,7 @@ fn reason(error: &std::io::Error) -> String {
 /// The mistakes of a refused program.
 #[derive(Clone, Debug)]
 pub struct CompileError {
-    pub(super) messages: Vec<Message>,
+    pub(crate) messages: Vec<Message>,
 }
 
 impl CompileError {

@@ -34,7 +34,7 @@ pub struct Instance {
     prepared_for: usize,
     slots: Vec<[u64; SLOT_SIZE / 8]>,
     /// No code has run, and no global has been set.
-    pub(super) is_fresh: bool,
+    pub(crate) is_fresh: bool,
     /// The command line ends after a fault, and has no use for tidying up.
     pub(crate) is_abandoned_at_fault: bool,
     /// Declared last, so that it is dropped last: strings in the machine may point into its code.
@@ -216,7 +216,7 @@ impl Instance {
     }
 
     /// The code must be this instance's program's, and take no arguments.
-    pub(super) fn run_entry(&mut self, compiled: &Compiled) -> Result<(), Error> {
+    pub(crate) fn run_entry(&mut self, compiled: &Compiled) -> Result<(), Error> {
         let _armed = self.begin_call()?;
         self.enter(compiled)
     }
@@ -272,7 +272,7 @@ impl Instance {
 
     /// Gives the addresses of the stack that the code will run on.
     #[cold]
-    pub(super) fn prepare(
+    pub(crate) fn prepare(
         &mut self,
         Compiled { code, .. }: &Compiled,
     ) -> Result<std::ops::Range<usize>, Error> {

@@ -13,7 +13,6 @@ mod instance;
 pub(crate) mod language;
 mod limits;
 mod message;
-pub(crate) mod profile;
 mod program;
 mod tuples;
 mod watchdog;
@@ -28,7 +27,7 @@ pub use instance::Instance;
 pub use language::Language;
 pub use limits::{InterruptHandle, Limits};
 pub use message::{Location, Message};
-pub(crate) use program::Stage;
+pub(crate) use program::{Compiled, Stage};
 pub use program::{Program, Test};
 pub use tuples::{Argument, Arguments, HostFunction, HostResults, Results};
 
@@ -60,28 +59,4 @@ pub fn run(source: &str) -> Result<String, Error> {
 /// account.
 pub(crate) fn on_compiler_stack<T>(work: impl FnOnce() -> T) -> T {
     crate::platform::room::on_best_stack(work)
-}
-
-/// A file in the standard layout.
-pub(crate) fn formatted(file: crate::front::Unparsed) -> Result<String, Error> {
-    on_compiler_stack(|| {
-        let crate::shank::Parsed {
-            sources,
-            mut diagnostics,
-            files,
-            ..
-        } = crate::shank::Parsed::from_files([file]);
-        diagnostics.retain(|diagnostic| diagnostic.is_error());
-        diagnostics.sort_by_key(|diagnostic| diagnostic.span());
-        let outcome = if diagnostics.is_empty() {
-            crate::shank::syntax::format(files[0].id, &sources.file(files[0].id).text)
-        } else {
-            Err(diagnostics)
-        };
-        outcome.map_err(|errors| {
-            Error::Compile(CompileError {
-                messages: Message::list(errors, &sources.into()),
-            })
-        })
-    })
 }

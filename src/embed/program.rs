@@ -28,9 +28,9 @@ use crate::source::{Sources, Span};
 /// Machine code is made when a function is first looked up or run, for that function and those that
 /// it calls. It is freed with the last program, instance or handle that could run it.
 #[derive(Clone)]
-pub struct Program(pub(super) Arc<Shared>);
+pub struct Program(pub(crate) Arc<Shared>);
 
-pub(super) struct Shared {
+pub(crate) struct Shared {
     pub engine: Engine,
     pub sources: Arc<Sources>,
     pub is_script: bool,
@@ -45,7 +45,7 @@ pub(super) struct Shared {
 }
 
 #[derive(Default)]
-pub(super) struct Compiler {
+pub(crate) struct Compiler {
     pub checked: Checked,
     pub storage: Storage,
     /// In another language, this is the program, and the two above are empty.
@@ -54,13 +54,13 @@ pub(super) struct Compiler {
     /// program.
     all_code: Vec<Arc<Code>>,
     compiled: FxHashMap<Entry, Compiled>,
-    pub plans: FxHashMap<Request, Arc<Plan>>,
+    pub(super) plans: FxHashMap<Request, Arc<Plan>>,
     timings: Vec<(&'static str, Duration)>,
 }
 
 /// One entry of some machine code.
 #[derive(Clone)]
-pub(super) struct Compiled {
+pub(crate) struct Compiled {
     pub code: Arc<Code>,
     pub entry: usize,
 }
@@ -232,7 +232,7 @@ impl Program {
         compiler.checked.program.tests.iter().map(test).collect()
     }
 
-    pub(super) fn compiler(&self) -> MutexGuard<'_, Compiler> {
+    pub(crate) fn compiler(&self) -> MutexGuard<'_, Compiler> {
         lock(&self.0.compiler)
     }
 
@@ -246,7 +246,7 @@ impl Program {
         }
     }
 
-    pub(super) fn start(&self) -> Result<FunctionId, Error> {
+    pub(crate) fn start(&self) -> Result<FunctionId, Error> {
         let compiler = self.compiler();
         let checked = &compiler.checked;
         let missing = || {
@@ -282,7 +282,7 @@ impl Program {
     }
 
     /// Runs a part of the compiler on a stack of its own, and within the engine's limits.
-    pub(super) fn within_limits<T>(
+    pub(crate) fn within_limits<T>(
         &self,
         work: impl FnOnce() -> Result<T, Error>,
     ) -> Result<T, Error> {

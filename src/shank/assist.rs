@@ -14,23 +14,40 @@ use crate::source::{FileId, SourceFile, Span};
 /// The unsaved text of the files that are open.
 pub type Buffers = FxHashMap<PathBuf, String>;
 
+/// What a name or a token is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
+    /// The name after `module`.
     Module,
+    /// A function of the program.
     Function,
+    /// A `test` block.
     Test,
+    /// A built-in function.
     Builtin,
+    /// A record type.
     Record,
+    /// An enum type.
     Enum,
+    /// A member of an enum.
     Member,
+    /// A field of a record.
     Field,
+    /// A parameter of a function or a test.
     Parameter,
+    /// A local or global variable.
     Variable,
+    /// A named constant.
     Constant,
+    /// A built-in type.
     Type,
+    /// Any other word of the language.
     Keyword,
+    /// A comment, with its braces.
     Comment,
+    /// A string or character literal.
     Text,
+    /// A numeral.
     Number,
 }
 

@@ -7,13 +7,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use shank_jit::Language;
+use shank_jit::tools::format::{Original, Refusal};
+use shank_jit::tools::languages;
 
 use super::session::{Outcome, Session, Status};
 use super::streams::{Patience, Reader};
-use crate::Language;
-use crate::embed::formatted;
-use crate::front::{Unparsed, read_file, read_source};
-use crate::source::{WESTERN, encode_like};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,28 +25,35 @@ pub struct Arguments {
 }
 
 /// A file that cannot be formatted does not stop the others.
-pub fn fmt(session: &Session, Arguments { check, paths }: Arguments) -> Outcome {
+pub fn fmt(session: &Session, arguments: &Arguments) -> Outcome {
     let mut worst = Status::Success;
-    for path in paths {
+    for path in &arguments.paths {
         let mut files = Vec::new();
-        let found =
-            find(&path, &mut files).with_context(|| format!("cannot read {}", path.display()));
-        let found = found.and_then(|()| {
-            (!files.is_empty())
-                .then_some(Status::Success)
-                .with_context(|| format!("{} has no .shank files", path.display()))
-        });
-        for outcome in [found]
-            .into_iter()
-            .chain(files.iter().map(|file| format_file(session, file, check)))
-        {
-            worst = worst.max(outcome.unwrap_or_else(|error| session.report(&error)));
+        if let Err(error) = find_some(path, &mut files) {
+            worst = worst.max(session.report(&error));
+        }
+        for file in &files {
+            let outcome = if arguments.check {
+                check_file(session, file)
+            } else {
+                format_file(session, file)
+            };
+            let status = outcome.unwrap_or_else(|error| session.report(&error));
+            worst = worst.max(status);
         }
     }
     Ok(worst)
 }
 
-/// Hidden entries are passed over, and links to folders are not followed.
+/// Like [`find`], but it is an error if there are none.
+fn find_some(path: &Path, files: &mut Vec<PathBuf>) -> anyhow::Result<()> {
+    find(path, files).with_context(|| format!("cannot read {}", path.display()))?;
+    anyhow::ensure!(!files.is_empty(), "{} has no .shank files", path.display());
+    Ok(())
+}
+
+/// Adds a file, or the Shank files within a folder. Hidden entries are passed over, and links to
+/// folders are not followed.
 fn find(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     if !path.is_dir() {
         files.push(path.into());
@@ -55,49 +61,71 @@ fn find(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     }
     let mut entries = fs::read_dir(path)?.collect::<io::Result<Vec<fs::DirEntry>>>()?;
     entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries
-        .into_iter()
-        .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
-    {
-        let is_source = entry
-            .path()
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("shank"))
-            && entry.path().is_file();
-        if is_source || entry.file_type()?.is_dir() {
-            find(&entry.path(), files)?;
+    for entry in entries {
+        if entry.file_name().as_encoded_bytes().starts_with(b".") {
+            continue;
+        }
+        let path = entry.path();
+        if is_shank_file(&path) || entry.file_type()?.is_dir() {
+            find(&path, files)?;
         }
     }
     Ok(())
 }
 
-fn format_file(session: &Session, path: &Path, check: bool) -> Outcome {
-    anyhow::ensure!(
-        Language::of_file(path) == Language::Shank,
-        "{} is no Shank file, and only Shank has a standard layout",
-        path.display()
-    );
-    let is_stream = path == Path::new("-");
-    let file = match is_stream {
-        true => Unparsed {
-            name: "standard input".into(),
-            bytes: read_source(Reader(Patience::Endless))?,
-        },
-        false => read_file(path).map_err(crate::Error::from)?,
-    };
-    let (name, before) = (file.name.clone(), file.bytes.clone());
-    let after = encode_like(&before, WESTERN, formatted(file)?)
-        .map_err(|loss| anyhow::anyhow!("cannot format {name}: {loss}; save it as UTF-8 first"))?;
-    let is_changed = before != after;
-    if check && is_changed {
-        // The exit status must not depend on whether anybody reads the list.
-        let _ = session.console.print(&format!("{}\n", path.display()));
-        return Ok(Status::Failure);
-    } else if is_stream && !check {
-        session.console.print(&after)?;
-    } else if is_changed {
-        save::replace(path, &before, &after)
+fn is_shank_file(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    extension.eq_ignore_ascii_case("shank") && path.is_file()
+}
+
+/// Lists a file, and fails, if it is not in the standard layout.
+fn check_file(session: &Session, path: &Path) -> Outcome {
+    let original = read(path)?;
+    if formatted(&original)? == original.bytes() {
+        return Ok(Status::Success);
+    }
+    // The exit status must not depend on whether anybody reads the list.
+    let _ = session.console.print(&format!("{}\n", path.display()));
+    Ok(Status::Failure)
+}
+
+fn format_file(session: &Session, path: &Path) -> Outcome {
+    let original = read(path)?;
+    let formatted = formatted(&original)?;
+    if is_standard_input(path) {
+        session.console.print(&formatted)?;
+    } else if formatted != original.bytes() {
+        save::replace(path, original.bytes(), &formatted)
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(Status::Success)
+}
+
+fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+fn read(path: &Path) -> anyhow::Result<Original> {
+    anyhow::ensure!(
+        languages::of_file(path) == Language::Shank,
+        "{} is no Shank file, and only Shank has a standard layout",
+        path.display()
+    );
+    let original = if is_standard_input(path) {
+        Original::from_stream("standard input", Reader(Patience::Endless))?
+    } else {
+        Original::from_file(path)?
+    };
+    Ok(original)
+}
+
+fn formatted(original: &Original) -> anyhow::Result<Vec<u8>> {
+    match original.formatted() {
+        Ok(bytes) => Ok(bytes),
+        Err(Refusal::Mistakes(error)) => Err(error.into()),
+        Err(Refusal::Encoding(reason)) => {
+            let name = original.name();
+            anyhow::bail!("cannot format {name}: {reason}; save it as UTF-8 first")
+        }
+    }
 }

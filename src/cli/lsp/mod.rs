@@ -1,221 +1,171 @@
 //! `shank-jit lsp`: a language server on standard input and output.
 
 mod answers;
-mod positions;
+mod kinds;
+mod places;
 mod report;
 mod transport;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
+use shank_jit::tools::editor::Workspace;
 
 use super::session::{Outcome, Session, Status};
-use crate::Engine;
-use crate::embed::language::CheckedScript;
-use crate::embed::on_compiler_stack;
-use crate::front::{Front, Unparsed, read_file};
-use crate::shank::assist::{Analysis, Buffers};
+use answers::Question;
 
 pub fn lsp(session: &Session) -> Outcome {
     let (connection, writer) = transport::connect()?;
     let (id, _) = connection.initialize_start()?;
-    let server_info = json!({ "name": "shank-jit", "version": env!("CARGO_PKG_VERSION") });
-    connection.initialize_finish(
-        id,
-        json!({ "capabilities": answers::capabilities(), "serverInfo": server_info }),
-    )?;
-    let mut server = Server {
-        connection,
-        engine: session.options.engine(),
-        documents: FxHashMap::default(),
-        buffers: Buffers::default(),
-    };
-    let status = on_compiler_stack(move || server.serve())?;
-    writer
-        .join()
-        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+    let greeting = json!({
+        "capabilities": answers::capabilities(),
+        "serverInfo": { "name": "shank-jit", "version": env!("CARGO_PKG_VERSION") },
+    });
+    connection.initialize_finish(id, greeting)?;
+    let status = Workspace::with(session.options.engine(), |workspace| {
+        Server::new(connection, workspace).serve()
+    })?;
+    match writer.join() {
+        Ok(written) => written?,
+        Err(panic) => std::panic::resume_unwind(panic),
+    }
     Ok(status)
 }
 
-struct Server {
+struct Server<'a> {
     connection: Connection,
-    engine: Engine,
-    /// By their URI.
-    documents: FxHashMap<String, Document>,
-    buffers: Buffers,
+    workspace: &'a mut Workspace,
+    /// The version of each open document, by its URI.
+    versions: FxHashMap<String, Value>,
+    /// Diagnostics may have changed since they were last published.
+    has_news: bool,
 }
 
-struct Document {
-    path: PathBuf,
-    version: Value,
-    /// For another language than Shank, which gets only diagnostics and their fixes.
-    script_front: Option<Front>,
-    /// Gone after any change, since a file may import the one that changed.
-    analysis: Option<Analysis>,
-}
+impl<'a> Server<'a> {
+    fn new(connection: Connection, workspace: &'a mut Workspace) -> Self {
+        Self {
+            connection,
+            workspace,
+            versions: FxHashMap::default(),
+            has_news: false,
+        }
+    }
 
-impl Server {
-    fn serve(&mut self) -> Outcome {
-        let mut has_news = false;
+    /// It is a failure if the editor leaves without asking for a shutdown.
+    fn serve(mut self) -> Outcome {
         while let Ok(message) = self.connection.receiver.recv() {
             match message {
-                Message::Request(request) if self.connection.handle_shutdown(&request)? => {
-                    return Ok(Status::Success);
-                }
                 Message::Request(request) => {
-                    // A request that follows a change at once must not overtake its diagnostics.
-                    if std::mem::take(&mut has_news) {
-                        self.publish()?;
+                    if self.connection.handle_shutdown(&request)? {
+                        return Ok(Status::Success);
                     }
+                    // A request that follows a change at once must not overtake its diagnostics.
+                    self.publish_news()?;
                     let response = self.respond(request);
                     self.connection.sender.send(response.into())?;
                 }
                 Message::Notification(notification) if notification.method == "exit" => break,
-                Message::Notification(notification) => has_news |= self.take_note(notification)?,
+                Message::Notification(notification) => self.take_note(notification)?,
                 Message::Response(_) => {}
             }
             // While keys come faster than they can be checked, only the latest text is.
-            if self.connection.receiver.is_empty() && std::mem::take(&mut has_news) {
-                self.publish()?;
+            if self.connection.receiver.is_empty() {
+                self.publish_news()?;
             }
         }
         Ok(Status::Failure)
     }
 
-    /// Tells whether any diagnostics may have changed.
-    fn take_note(&mut self, Notification { method, params }: Notification) -> anyhow::Result<bool> {
-        let (given, uri) = (
-            &params["textDocument"],
-            params["textDocument"]["uri"].as_str().unwrap_or_default(),
-        );
-        let path = positions::path_of(uri);
-        match (method.as_str(), self.documents.get_mut(uri)) {
-            ("textDocument/didOpen", _) => {
-                self.buffers.insert(
-                    path.clone(),
-                    given["text"].as_str().unwrap_or_default().into(),
-                );
-                let script_front = self.engine.language_of(&path).script_front();
-                self.documents.insert(
-                    uri.into(),
-                    Document {
-                        path,
-                        version: given["version"].clone(),
-                        script_front,
-                        analysis: None,
-                    },
-                );
+    /// Follows what the editor does to its documents.
+    fn take_note(&mut self, Notification { method, params }: Notification) -> anyhow::Result<()> {
+        let document = &params["textDocument"];
+        let uri = document["uri"].as_str().unwrap_or_default();
+        let path = places::path_of(uri);
+        let is_open = self.versions.contains_key(uri);
+        match method.as_str() {
+            "textDocument/didOpen" => {
+                self.versions
+                    .insert(uri.into(), document["version"].clone());
+                let text = document["text"].as_str().unwrap_or_default();
+                self.workspace.open(&path, text);
             }
-            ("textDocument/didChange", Some(document)) => {
-                document.version = given["version"].clone();
-                let text = self.buffers.entry(path).or_default();
-                params["contentChanges"]
-                    .as_array()
-                    .into_iter()
-                    .flatten()
-                    .for_each(|change| positions::apply(change, text));
+            "textDocument/didChange" if is_open => {
+                self.versions
+                    .insert(uri.into(), document["version"].clone());
+                if let Some(changes) = params["contentChanges"].as_array() {
+                    for change in changes {
+                        let range = match &change["range"] {
+                            Value::Null => None,
+                            range => Some(places::read_range(range)),
+                        };
+                        let text = change["text"].as_str().unwrap_or_default();
+                        self.workspace.change(&path, range, text);
+                    }
+                }
             }
-            ("textDocument/didClose", Some(_)) => {
-                self.documents.remove(uri);
-                self.buffers.remove(&path);
+            "textDocument/didClose" if is_open => {
+                self.versions.remove(uri);
+                self.workspace.close(&path);
                 self.send_diagnostics(json!({ "uri": uri, "diagnostics": [] }))?;
             }
-            ("textDocument/didSave" | "workspace/didChangeWatchedFiles", _) => {}
-            _ => return Ok(false),
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
+                self.workspace.forget_analyses();
+            }
+            _ => return Ok(()),
         }
-        self.documents
-            .values_mut()
-            .for_each(|document| document.analysis = None);
-        Ok(true)
+        self.has_news = true;
+        Ok(())
     }
 
-    fn publish(&mut self) -> anyhow::Result<()> {
-        for uri in self.documents.keys().cloned().collect::<Vec<String>>() {
-            let (version, diagnostics) = (
-                self.documents[&uri].version.clone(),
-                self.with_report(&uri, |report| report.diagnostics()),
-            );
-            self.send_diagnostics(
-                json!({ "uri": uri, "version": version, "diagnostics": diagnostics }),
-            )?;
+    /// Sends the diagnostics of every open document, if any may have changed.
+    fn publish_news(&mut self) -> anyhow::Result<()> {
+        if !self.has_news {
+            return Ok(());
+        }
+        self.has_news = false;
+        for (uri, version) in &self.versions {
+            let problems = self.workspace.problems(&places::path_of(uri));
+            let diagnostics = problems.map(|problems| report::diagnostics(&problems, uri));
+            let params = json!({ "uri": uri, "version": version, "diagnostics": diagnostics });
+            self.send_diagnostics(params)?;
         }
         Ok(())
     }
 
     fn send_diagnostics(&self, params: Value) -> anyhow::Result<()> {
-        Ok(self
-            .connection
-            .sender
-            .send(Notification::new("textDocument/publishDiagnostics".into(), params).into())?)
-    }
-
-    fn with_report<T>(&mut self, uri: &str, answer: impl FnOnce(report::Report) -> T) -> Option<T> {
-        let Document {
-            path, script_front, ..
-        } = self.documents.get(uri)?;
-        let Some(front) = *script_front else {
-            return self.view(uri).map(|view| answer(view.report()));
-        };
-        let open = |path: &Path| {
-            Some(Unparsed {
-                name: path.display().to_string(),
-                bytes: self.buffers.get(path)?.as_str().into(),
-            })
-        };
-        let checked = CheckedScript::new(
-            front,
-            open(path)?,
-            &|path| open(path).or_else(|| read_file(path).ok()),
-            &self.engine.rules,
-        );
-        Some(answer(report::Report {
-            uri,
-            sources: &checked.sources,
-            diagnostics: &checked.diagnostics,
-        }))
-    }
-
-    fn view<'a>(&'a mut self, uri: &'a str) -> Option<answers::View<'a>> {
-        let (Document { path, analysis, .. }, buffers, rules) = (
-            self.documents
-                .get_mut(uri)
-                .filter(|document| document.script_front.is_none())?,
-            &self.buffers,
-            &self.engine.rules,
-        );
-        let text = buffers.get(path)?;
-        let analysis = analysis.get_or_insert_with(|| Analysis::new(path, text, buffers, rules));
-        Some(answers::View {
-            uri,
-            path,
-            text,
-            analysis,
-            buffers,
-            rules,
-        })
+        let notification = Notification::new("textDocument/publishDiagnostics".into(), params);
+        self.connection.sender.send(notification.into())?;
+        Ok(())
     }
 
     fn respond(&mut self, Request { id, method, params }: Request) -> Response {
         let uri = params["textDocument"]["uri"].as_str().unwrap_or_default();
         if method == "textDocument/codeAction" {
-            return Response::new_ok(
-                id,
-                self.with_report(uri, |report| report.code_actions(&params)),
-            );
+            return Response::new_ok(id, self.code_actions(uri, &params["range"]));
         }
-        let Some(answer) = answers::handler(&method) else {
-            return Response::new_err(
-                id,
-                ErrorCode::MethodNotFound as i32,
-                format!("{method} is not supported"),
-            );
-        };
-        Response::new_ok(
-            id,
-            self.view(uri)
-                .and_then(|mut view| answer(&mut view, &params)),
-        )
+        if let Some(question) = Question::read(&method, &params) {
+            return Response::new_ok(id, self.answer(uri, question));
+        }
+        let refusal = format!("{method} is not supported");
+        Response::new_err(id, ErrorCode::MethodNotFound as i32, refusal)
+    }
+
+    fn code_actions(&mut self, uri: &str, range: &Value) -> Option<Value> {
+        let path = self.path_if_open(uri)?;
+        let fixes = self.workspace.fixes(&path, places::read_range(range))?;
+        Some(report::code_actions(&fixes, uri))
+    }
+
+    fn answer(&mut self, uri: &str, question: Question) -> Option<Value> {
+        let path = self.path_if_open(uri)?;
+        let mut view = self.workspace.view(&path)?;
+        question.answer(&mut view, uri)
+    }
+
+    fn path_if_open(&self, uri: &str) -> Option<PathBuf> {
+        let is_open = self.versions.contains_key(uri);
+        is_open.then(|| places::path_of(uri))
     }
 }

@@ -4,16 +4,19 @@ mod html;
 mod json;
 mod text;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Context;
+use shank_jit::Language;
+use shank_jit::tools::listing::Roots;
+use shank_jit::tools::profile::{LoopProfile, Profile};
+use shank_jit::tools::{self, languages, running};
 
 use super::Script;
 use super::session::{Outcome, Session, Status};
 use super::streams::Channel;
-use crate::Language;
-use crate::embed::profile::{LoopProfile, Profile};
+use super::units::seconds;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,47 +31,52 @@ pub struct Arguments {
 }
 
 pub fn profile(session: &Session, Arguments { json, html, script }: Arguments) -> Outcome {
-    let program = session.compile(&session.options.engine().require_start(), &script.path())?;
-    if session.emit(&program, true, false)? {
-        return Ok(Status::Success);
+    let program = session.compile_to_start(&script.path())?;
+    if let Some(form) = session.options.emit {
+        return session.emit(&program, form, Roots::Start);
     }
     if let Some(page) = &html {
-        let is_program = page
-            .extension()
-            .is_some_and(|extension| extension == "shank")
-            || Language::of_file(page) != Language::Shank
-            || page.canonicalize().ok() == script.path().canonicalize().ok();
         anyhow::ensure!(
-            !is_program,
+            !is_program(page, &script.path()),
             "{} is a program, which the page would overwrite",
             page.display()
         );
     }
-    let (mut instance, arguments) = (session.instance(&program)?, script.arguments());
-    session.show(&program.missing_arguments(arguments.len()));
+    let mut instance = session.instance(&program)?;
+    let arguments = script.arguments();
+    session.show(&running::missing_arguments(&program, arguments.len()));
     instance.set_arguments(arguments);
     if json {
         instance.set_output(session.writer(Channel::Error));
     }
-    let (profile, outcome) = instance.profile()?;
-    session.note_end(&outcome);
-    let status = outcome.as_ref().err().map(ToString::to_string);
+
+    let profile = tools::profile::profile(&mut instance)?;
+    session.note_end(&profile.outcome);
     let report = if json {
-        json::report(&profile, outcome.as_ref().err())
+        json::report(&profile)
     } else {
         text::report(&profile)
     };
+    // A report that cannot be printed neither stops the page nor hides a fault.
     let printed = session.console.print(&report);
     if let Some(page) = html {
-        std::fs::write(&page, html::report(&profile, status.as_deref()))
+        std::fs::write(&page, html::report(&profile))
             .with_context(|| format!("cannot write {}", page.display()))?;
     }
     session.show_times(&program, Some(profile.elapsed));
-    outcome?;
+    profile.outcome?;
     printed?;
     Ok(Status::of(&instance))
 }
 
+/// Whether the path given for the page is that of the profiled program, or looks like another's.
+fn is_program(page: &Path, profiled: &Path) -> bool {
+    page.extension() == Some("shank".as_ref())
+        || languages::of_file(page) != Language::Shank
+        || page.canonicalize().ok() == profiled.canonicalize().ok()
+}
+
+/// A time as a share of all that was sampled.
 fn percent(time: Duration, profile: &Profile) -> f64 {
     if profile.sampled.is_zero() {
         0.0
@@ -78,19 +86,32 @@ fn percent(time: Duration, profile: &Profile) -> f64 {
 }
 
 /// Nothing for a loop that no sample has hit.
-fn seconds_per_round(profile: &LoopProfile) -> Option<f64> {
-    (profile.rounds > 0 && !profile.total.is_zero())
-        .then(|| profile.total.as_secs_f64() / profile.rounds as f64)
+fn seconds_per_round(hot: &LoopProfile) -> Option<f64> {
+    if hot.rounds == 0 || hot.total.is_zero() {
+        return None;
+    }
+    Some(hot.total.as_secs_f64() / hot.rounds as f64)
+}
+
+/// The same for a cell of a table.
+fn time_per_round(hot: &LoopProfile) -> String {
+    match seconds_per_round(hot) {
+        Some(per_round) => seconds(per_round),
+        None => "-".into(),
+    }
 }
 
 /// What the optimiser did to a loop, then what it could not do.
-fn remarks(profile: &LoopProfile) -> Vec<String> {
-    let done = (!profile.optimisations.is_empty()).then(|| profile.optimisations.join("; "));
-    let kept = profile.kept_checks.iter().map(|(place, what, why)| {
-        format!(
-            "kept the {what} check at {}:{}: {why}",
-            place.line, place.column
-        )
-    });
-    done.into_iter().chain(kept).collect()
+fn remarks(hot: &LoopProfile) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if !hot.optimisations.is_empty() {
+        remarks.push(hot.optimisations.join("; "));
+    }
+    for check in &hot.kept_checks {
+        remarks.push(format!(
+            "kept the {} check at {}:{}: {}",
+            check.kind, check.location.line, check.location.column, check.reason
+        ));
+    }
+    remarks
 }

@@ -1,0 +1,13 @@
+//! What the `shank-jit` command needs beyond the public API, a file for each job.
+//!
+//! **This is unstable**: any release may change it. It gives plain data, and knows neither the
+//! terminal nor JSON.
+
+pub mod editor;
+pub mod format;
+pub mod languages;
+pub mod listing;
+pub mod messages;
+pub mod profile;
+pub mod running;
+pub mod switches;

@@ -1,0 +1,44 @@
+//! Running a program as a command, which calls `start` once and then ends.
+
+use std::time::Duration;
+
+use crate::{Engine, Error, Instance, Message, Program};
+
+/// The time that one phase of the compiler has taken.
+pub struct Phase {
+    pub name: &'static str,
+    pub time: Duration,
+}
+
+/// Reports a missing `start` along with the other mistakes, rather than when the program is run.
+#[must_use]
+pub fn require_start(engine: Engine) -> Engine {
+    engine.require_start()
+}
+
+/// Makes the machine code for `start` now, so that the time of the run does not include that.
+pub fn prepare_start(program: &Program) -> Result<(), Error> {
+    program.prepare_start()
+}
+
+/// A warning for each parameter of `start` that neither `count` arguments nor a default give a
+/// value.
+pub fn missing_arguments(program: &Program, count: usize) -> Vec<Message> {
+    program.missing_arguments(count)
+}
+
+/// Saves tidying up after a fault. The instance must not be called again after one.
+pub fn abandon_at_fault(instance: &mut Instance) {
+    instance.is_abandoned_at_fault = true;
+}
+
+/// The phases that a program has been through so far, in order.
+pub fn phases(program: &Program) -> Vec<Phase> {
+    let timings = program.timings().into_iter();
+    timings.map(|(name, time)| Phase { name, time }).collect()
+}
+
+/// The time of all the [`phases`] together.
+pub fn compile_time(program: &Program) -> Duration {
+    phases(program).iter().map(|phase| phase.time).sum()
+}
