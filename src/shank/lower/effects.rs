@@ -29,20 +29,21 @@ enum Question {
 
 /// A set of questions. Beyond its capacity they share bits, which errs on the safe side.
 #[derive(Clone, Copy, Default)]
-struct Bits([u64; 8]);
+struct Bits([u64; WORDS]);
+
+const WORDS: usize = 8;
 
 impl Bits {
     fn single(number: usize) -> Self {
         let mut bits = Self::default();
-        bits.0[number / 64 % 8] = 1 << (number % 64);
+        bits.0[number / 64 % WORDS] = 1 << (number % 64);
         bits
     }
 
     fn add(&mut self, other: Self) {
-        self.0
-            .iter_mut()
-            .zip(other.0)
-            .for_each(|(word, other)| *word |= other);
+        for (word, other) in self.0.iter_mut().zip(other.0) {
+            *word |= other;
+        }
     }
 
     fn meets(self, other: Self) -> bool {
@@ -55,13 +56,16 @@ impl Bits {
 
 #[derive(Default)]
 pub struct Effects {
+    /// The functions that the entries call, directly or not, and the entries themselves.
     pub reachable: Vec<FunctionId>,
     questions: FxHashMap<Question, Bits>,
+    /// All the `Changed` questions about each owner.
     by_owner: FxHashMap<Owner, Bits>,
     /// By function: the questions whose answer is yes.
     done: Vec<Bits>,
     /// For each `var` array or record parameter: the shared memory that callers may pass for it.
     passed: Vec<Bits>,
+    /// By function and position: where in `passed` a parameter is.
     parameter_numbers: FxHashMap<(FunctionId, usize), usize>,
     /// The types of which a running call may hold a part while another is freed.
     held: FxHashSet<TypeId>,
@@ -79,85 +83,87 @@ impl Effects {
         let calls = effects.find_reachable(program, entries);
         for call in &calls {
             for argument in call.arguments {
-                let place = if let Argument::Value(value) = argument {
-                    value.place()
-                } else {
-                    argument.var()
+                let place = match argument {
+                    Argument::Value(value) => value.place(),
+                    Argument::Var(place) => Some(place),
                 };
-                place
-                    .into_iter()
-                    .for_each(|place| effects.ask_about(program, place));
+                if let Some(place) = place {
+                    effects.ask_about(program, place);
+                }
             }
         }
         effects.find_done(program, &calls);
         effects.find_passed(program, &calls);
-        for call in &calls {
-            for place in call
-                .arguments
-                .iter()
-                .filter_map(Argument::var)
-                .filter(|place| !program.types.is_scalar(place.ty))
-            {
-                if let Some((Owner::Heap(ty), _)) =
-                    region(program, place).filter(|_| effects.may_free(program, call.callee, place))
-                {
-                    effects.held.insert(ty);
-                }
-            }
-        }
+        effects.find_held(program, &calls);
         effects
     }
 
+    fn find_held(&mut self, program: &Program, calls: &[Call]) {
+        for call in calls {
+            for place in call.arguments.iter().filter_map(Argument::var) {
+                if !program.types.is_scalar(place.ty)
+                    && let Some((Owner::Heap(ty), _)) = region(program, place)
+                    && self.may_free(program, call.callee, place)
+                {
+                    self.held.insert(ty);
+                }
+            }
+        }
+    }
+
+    /// Fills `reachable`, and gives all the calls in those functions.
     fn find_reachable<'a>(
         &mut self,
         program: &'a Program,
         entries: impl Iterator<Item = FunctionId>,
     ) -> Vec<Call<'a>> {
-        let (mut is_seen, mut calls) = (SecondaryMap::<FunctionId, bool>::new(), Vec::new());
+        let mut is_seen = SecondaryMap::<FunctionId, bool>::new();
+        let mut calls = Vec::new();
         let mut waiting: Vec<FunctionId> = entries.collect();
         while let Some(caller) = waiting.pop() {
-            if !std::mem::replace(&mut is_seen[caller], true) {
-                self.reachable.push(caller);
-                each_statement(program, caller, |statement| {
-                    if let StatementKind::Call {
-                        callee: Callee::Function(callee),
-                        arguments,
-                    } = &statement.kind
-                    {
-                        waiting.push(*callee);
-                        calls.push(Call {
-                            caller,
-                            callee: *callee,
-                            arguments,
-                        });
-                    }
-                });
+            if is_seen[caller] {
+                continue;
             }
+            is_seen[caller] = true;
+            self.reachable.push(caller);
+            each_statement(program, caller, |statement| {
+                if let StatementKind::Call {
+                    callee: Callee::Function(callee),
+                    arguments,
+                } = &statement.kind
+                {
+                    waiting.push(*callee);
+                    calls.push(Call {
+                        caller,
+                        callee: *callee,
+                        arguments,
+                    });
+                }
+            });
         }
         calls
     }
 
+    /// Notes the questions that passing this place raises.
     fn ask_about(&mut self, program: &Program, place: &Place) {
         let Some((owner, field)) = region(program, place) else {
             return;
         };
         let is_borrowed = !program.types.is_scalar(place.ty)
             || matches!(program.types[place.ty], Type::String(_));
-        let freed = if let Owner::Heap(ty) = owner {
-            Some(Question::Freed(ty))
-        } else {
-            None
-        };
-        for question in freed
-            .into_iter()
-            .chain(is_borrowed.then_some(Question::Changed(owner, field)))
-        {
-            let next = Bits::single(self.questions.len());
-            let bits = *self.questions.entry(question).or_insert(next);
-            if matches!(question, Question::Changed(..)) {
-                self.by_owner.entry(owner).or_default().add(bits);
-            }
+        if let Owner::Heap(ty) = owner {
+            self.ask(Question::Freed(ty));
         }
+        if is_borrowed {
+            let bits = self.ask(Question::Changed(owner, field));
+            self.by_owner.entry(owner).or_default().add(bits);
+        }
+    }
+
+    /// Gives a question its bit, unless it has one.
+    fn ask(&mut self, question: Question) -> Bits {
+        let next = Bits::single(self.questions.len());
+        *self.questions.entry(question).or_insert(next)
     }
 
     fn bits(&self, question: Question) -> Bits {
@@ -168,57 +174,63 @@ impl Effects {
     fn find_done(&mut self, program: &Program, calls: &[Call]) {
         let mut done = vec![Bits::default(); program.functions.len()];
         for &function in &self.reachable {
-            let (done, whole) = (&mut done[function.index()], |owner: Owner| {
-                self.by_owner.get(&owner).copied().unwrap_or_default()
-            });
             each_statement(program, function, |statement| {
-                for place in statement.targets() {
-                    match region(program, place) {
-                        Some((owner, None)) => done.add(whole(owner)),
-                        Some((owner, field)) => [None, field]
-                            .into_iter()
-                            .for_each(|part| done.add(self.bits(Question::Changed(owner, part)))),
-                        None => {}
-                    }
-                    if let (
-                        StatementKind::Call {
-                            callee: Callee::Builtin(Builtin::FreeMemory),
-                            ..
-                        },
-                        Type::Reference(ty),
-                    ) = (&statement.kind, &program.types[place.ty])
-                    {
-                        done.add(whole(Owner::Heap(*ty)));
-                        done.add(self.bits(Question::Freed(*ty)));
-                    }
-                }
+                self.add_done_by(program, statement, &mut done[function.index()]);
             });
         }
         let mut edges = vec![Vec::new(); done.len()];
-        calls
-            .iter()
-            .for_each(|call| edges[call.caller.index()].push(call.callee.index()));
+        for call in calls {
+            edges[call.caller.index()].push(call.callee.index());
+        }
         self.done = gather(done, &edges);
     }
 
+    /// Adds what the statement itself changes or frees.
+    fn add_done_by(&self, program: &Program, statement: &Statement, done: &mut Bits) {
+        let whole = |owner: Owner| self.by_owner.get(&owner).copied().unwrap_or_default();
+        let frees = matches!(
+            statement.kind,
+            StatementKind::Call {
+                callee: Callee::Builtin(Builtin::FreeMemory),
+                ..
+            }
+        );
+        for place in statement.targets() {
+            match region(program, place) {
+                Some((owner, None)) => done.add(whole(owner)),
+                Some((owner, field)) => {
+                    done.add(self.bits(Question::Changed(owner, None)));
+                    done.add(self.bits(Question::Changed(owner, field)));
+                }
+                None => {}
+            }
+            if frees && let Type::Reference(ty) = program.types[place.ty] {
+                done.add(whole(Owner::Heap(ty)));
+                done.add(self.bits(Question::Freed(ty)));
+            }
+        }
+    }
+
+    fn parameter_number(&mut self, parameter: (FunctionId, usize)) -> usize {
+        let next = self.parameter_numbers.len();
+        *self.parameter_numbers.entry(parameter).or_insert(next)
+    }
+
     fn find_passed(&mut self, program: &Program, calls: &[Call]) {
-        let (mut passed, mut edges): (Vec<Bits>, Vec<Vec<usize>>) = Default::default();
+        let mut passed: Vec<Bits> = Vec::new();
+        // From each parameter to those of its callers that are passed on to it.
+        let mut edges: Vec<Vec<usize>> = Vec::new();
         for call in calls {
             for (position, argument) in call.arguments.iter().enumerate() {
-                let Some(place) = argument
-                    .var()
-                    .filter(|place| !program.types.is_scalar(place.ty))
-                else {
+                let Some(place) = argument.var() else {
                     continue;
                 };
-                let mut number = |parameter: (FunctionId, usize)| {
-                    let next = self.parameter_numbers.len();
-                    *self.parameter_numbers.entry(parameter).or_insert(next)
-                };
-                let (own, source) = (
-                    number((call.callee, position)),
-                    var_root(program, call.caller, place).map(number),
-                );
+                if program.types.is_scalar(place.ty) {
+                    continue;
+                }
+                let own = self.parameter_number((call.callee, position));
+                let source =
+                    var_root(program, call.caller, place).map(|root| self.parameter_number(root));
                 passed.resize(self.parameter_numbers.len(), Bits::default());
                 edges.resize(self.parameter_numbers.len(), Vec::new());
                 edges[own].extend(source);
@@ -239,20 +251,24 @@ impl Effects {
         callee: FunctionId,
         place: &Place,
     ) -> bool {
-        let passed = || {
-            self.parameter_numbers
-                .get(&var_root(program, caller, place)?)
-                .map(|&number| self.passed[number])
-        };
-        let bits = region(program, place)
-            .map(|(owner, field)| self.bits(Question::Changed(owner, field)))
-            .or_else(passed);
-        bits.is_some_and(|bits| self.done[callee.index()].meets(bits))
+        let done = self.done[callee.index()];
+        if let Some((owner, field)) = region(program, place) {
+            return done.meets(self.bits(Question::Changed(owner, field)));
+        }
+        if let Some(parameter) = var_root(program, caller, place)
+            && let Some(&number) = self.parameter_numbers.get(&parameter)
+        {
+            return done.meets(self.passed[number]);
+        }
+        false
     }
 
     /// Whether `callee` may free the memory that holds one of its arguments.
     pub fn may_free(&self, program: &Program, callee: FunctionId, place: &Place) -> bool {
-        matches!(region(program, place), Some((Owner::Heap(ty), _)) if self.done[callee.index()].meets(self.bits(Question::Freed(ty))))
+        let Some((Owner::Heap(ty), _)) = region(program, place) else {
+            return false;
+        };
+        self.done[callee.index()].meets(self.bits(Question::Freed(ty)))
     }
 
     pub fn may_be_held(&self, ty: TypeId) -> bool {
@@ -265,10 +281,9 @@ fn each_statement<'a>(
     function: FunctionId,
     mut visit: impl FnMut(&'a Statement),
 ) {
-    program.functions[function]
-        .body
-        .iter()
-        .for_each(|statement| statement.walk(&mut visit));
+    for statement in &program.functions[function].body {
+        statement.walk(&mut visit);
+    }
 }
 
 /// The shared memory that a place lies in, with the outermost field.
@@ -283,16 +298,10 @@ fn region(program: &Program, place: &Place) -> Option<(Owner, Option<usize>)> {
         (None, Root::Global(position)) => (Owner::Global(position), 0),
         (None, Root::Local(_)) => return None,
     };
-    Some((
-        owner,
-        place.path.get(first).and_then(|step| {
-            if let StepKind::Field(field) = step.kind {
-                Some(field)
-            } else {
-                None
-            }
-        }),
-    ))
+    match place.path.get(first).map(|step| &step.kind) {
+        Some(&StepKind::Field(field)) => Some((owner, Some(field))),
+        _ => Some((owner, None)),
+    }
 }
 
 /// The `var` array or record parameter that a place lies in.
@@ -314,12 +323,14 @@ fn gather(mut sets: Vec<Bits>, edges: &[Vec<usize>]) -> Vec<Bits> {
     for group in components(edges, 0..edges.len()) {
         let mut all = Bits::default();
         for &member in &group {
-            edges[member]
-                .iter()
-                .chain([&member])
-                .for_each(|&other| all.add(sets[other]));
+            all.add(sets[member]);
+            for &other in &edges[member] {
+                all.add(sets[other]);
+            }
         }
-        group.into_iter().for_each(|member| sets[member] = all);
+        for member in group {
+            sets[member] = all;
+        }
     }
     sets
 }

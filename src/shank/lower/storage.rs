@@ -13,6 +13,7 @@ use crate::shank::types::{Type, TypeId, Types};
 pub struct Storage {
     pub global_offsets: Vec<u64>,
     pools: FxHashMap<TypeId, u32>,
+    /// The type that each pool serves.
     pooled: Vec<TypeId>,
     shapes: FxHashMap<TypeId, Arc<Shape>>,
 }
@@ -27,11 +28,13 @@ impl Storage {
         // Small ones come first, where short displacements reach them.
         let mut order: Vec<usize> = (0..program.globals.len()).collect();
         order.sort_by_key(|&position| program.types.size(program.globals[position].ty));
-        let (mut size, mut fields) = (0_u64, Vec::new());
+        let mut size = 0_u64;
+        let mut fields = Vec::new();
         for position in order {
             let global = &program.globals[position];
             let shape = storage.shape(&program.types, global.ty);
-            let offset = size.next_multiple_of(if shape.size >= 16 { 16 } else { 8 });
+            let alignment = if shape.size >= 16 { 16 } else { 8 };
+            let offset = size.next_multiple_of(alignment);
             size = offset + shape.size as u64;
             storage.global_offsets[position] = offset;
             fields.push(Field {
@@ -40,10 +43,8 @@ impl Storage {
                 shape,
             });
         }
-        (
-            storage,
-            Shape::new(size as usize, Form::Record { fields }, None),
-        )
+        let globals = Shape::new(size as usize, Form::Record { fields }, None);
+        (storage, globals)
     }
 
     pub fn pool(&mut self, ty: TypeId) -> u32 {
@@ -55,14 +56,11 @@ impl Storage {
 
     /// What each pool holds. A shape with references may add further pools.
     pub fn pool_shapes(&mut self, types: &Types) -> Vec<Arc<Shape>> {
-        (0..)
-            .map_while(|position: usize| {
-                self.pooled
-                    .get(position)
-                    .copied()
-                    .map(|ty| self.shape(types, ty))
-            })
-            .collect()
+        let mut shapes = Vec::new();
+        while let Some(&ty) = self.pooled.get(shapes.len()) {
+            shapes.push(self.shape(types, ty));
+        }
+        shapes
     }
 
     pub fn shape(&mut self, types: &Types, ty: TypeId) -> Arc<Shape> {
@@ -102,13 +100,7 @@ impl Storage {
             }
             _ => Form::Integer { start },
         };
-        self.shapes
-            .entry(ty)
-            .or_insert(Arc::new(Shape::new(
-                types.size(ty) as usize,
-                form,
-                types[ty].limits(),
-            )))
-            .clone()
+        let shape = Shape::new(types.size(ty) as usize, form, types[ty].limits());
+        self.shapes.entry(ty).or_insert(Arc::new(shape)).clone()
     }
 }
