@@ -8,7 +8,27 @@ use crate::ir::{Op, Value};
 use crate::runtime::Routine;
 use crate::shank::types::{Type, TypeId};
 
+/// A value with more is handled as a whole.
 const MOST_SCALARS: usize = 12;
+
+/// The count that tells a routine to take one value, rather than the elements of an open array.
+pub const NOT_AN_ARRAY: i64 = -1;
+
+/// What memory holds before it is initialised.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Contents {
+    Zeroed,
+    Unknown,
+}
+
+/// What a copy replaces.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    /// Nothing yet.
+    Fresh,
+    /// A value, whose strings must be given up.
+    InUse,
+}
 
 impl Lowerer<'_> {
     /// The scalars of a value, if they are few.
@@ -18,6 +38,7 @@ impl Lowerer<'_> {
             .then_some(found)
     }
 
+    /// Gives up, with `false`, once there are too many.
     fn collect_scalars(
         &self,
         memory: Memory,
@@ -26,15 +47,14 @@ impl Lowerer<'_> {
     ) -> bool {
         match self.types[ty] {
             Type::Array { bounds: None, .. } => false,
-            Type::Array { element, .. } => (0..self.types.size(ty))
-                .step_by(self.types.size(element) as usize)
-                .all(|offset| {
-                    self.collect_scalars(
-                        memory.part(offset as i64, Cell::Element(element)),
-                        element,
-                        found,
-                    )
-                }),
+            Type::Array { element, .. } => {
+                let stride = self.types.size(element) as usize;
+                let mut offsets = (0..self.types.size(ty)).step_by(stride);
+                offsets.all(|offset| {
+                    let part = memory.part(offset as i64, Cell::Element(element));
+                    self.collect_scalars(part, element, found)
+                })
+            }
             Type::Record { .. } => {
                 let mut fields = self.types.fields(ty).iter().enumerate();
                 fields.all(|(position, field)| {
@@ -48,6 +68,7 @@ impl Lowerer<'_> {
         }
     }
 
+    /// How many elements an array has.
     pub fn count(&mut self, array: Memory, ty: TypeId) -> Value {
         let [low, high] = self.bounds(array, ty);
         let span = self.code.subtract(high, low);
@@ -59,41 +80,34 @@ impl Lowerer<'_> {
             return Value::Int(self.types.size(ty) as i64);
         }
         let count = self.count(memory, ty);
-        self.code.multiply(
-            count,
-            Value::Int(self.types.size(self.types.target_of(ty)) as i64),
-        )
+        let element_size = self.types.size(self.types.target_of(ty));
+        self.code.multiply(count, Value::Int(element_size as i64))
     }
 
     /// The address, shape and count by which routines take a value; `single` is their count for
     /// anything but an open array.
     pub fn described(&mut self, memory: Memory, ty: TypeId, single: i64) -> [Value; 3] {
-        match self.types.is_open_array(ty) {
-            true => [
-                self.address(memory),
-                self.shape(self.types.target_of(ty)),
-                self.count(memory, ty),
-            ],
-            false => [self.address(memory), self.shape(ty), Value::Int(single)],
+        let address = self.address(memory);
+        if !self.types.is_open_array(ty) {
+            return [address, self.shape(ty), Value::Int(single)];
         }
+        let shape = self.shape(self.types.target_of(ty));
+        let count = self.count(memory, ty);
+        [address, shape, count]
     }
 
-    pub fn initialise(&mut self, memory: Memory, ty: TypeId, is_zeroed: bool) {
+    /// Gives every scalar in a value its starting value.
+    pub fn initialise(&mut self, memory: Memory, ty: TypeId, contents: Contents) {
         if let Some(scalars) = self.scalars(memory, ty) {
-            return scalars
-                .into_iter()
-                .for_each(|(location, ty)| self.overwrite(location, self.starting_value(ty)));
+            for (location, ty) in scalars {
+                self.overwrite(location, self.starting_value(ty));
+            }
+            return;
         }
         let address = self.address(memory);
-        if !is_zeroed {
-            self.code.effect(
-                Op::Fill,
-                &[
-                    address,
-                    Value::Int(0),
-                    Value::Int(self.types.size(ty) as i64),
-                ],
-            );
+        if contents == Contents::Unknown {
+            let size = Value::Int(self.types.size(ty) as i64);
+            self.code.effect(Op::Fill, &[address, Value::Int(0), size]);
         }
         if !self.storage.shape(self.types, ty).starts_as_zero {
             let shape = self.shape(ty);
@@ -113,21 +127,18 @@ impl Lowerer<'_> {
         }
         let Some(scalars) = self.scalars(memory, ty) else {
             let described = self.described(memory, ty, 1);
-            return self.code.run(
-                if op == Op::Retain {
-                    Routine::RetainAll
-                } else {
-                    Routine::ReleaseAll
-                },
-                &described,
-            );
+            let routine = if op == Op::Retain {
+                Routine::RetainAll
+            } else {
+                Routine::ReleaseAll
+            };
+            return self.code.run(routine, &described);
         };
-        for (location, _) in scalars
-            .into_iter()
-            .filter(|&(_, ty)| matches!(self.types[ty], Type::String(_)))
-        {
-            let text = self.load(location);
-            self.code.effect(op, &[text]);
+        for (location, ty) in scalars {
+            if matches!(self.types[ty], Type::String(_)) {
+                let text = self.load(location);
+                self.code.effect(op, &[text]);
+            }
         }
     }
 
@@ -144,9 +155,9 @@ impl Lowerer<'_> {
         shape.has_text && shape.is_large(1)
     }
 
-    /// Copies a value, which may be the target itself. A `fresh` target holds nothing yet.
-    pub fn copy(&mut self, target: Memory, source: Memory, ty: TypeId, fresh: bool) {
-        if !fresh && self.has_strings_to_stop_among(ty) {
+    /// Copies a value, which may be the target itself.
+    pub fn copy(&mut self, target: Memory, source: Memory, ty: TypeId, state: Target) {
+        if state == Target::InUse && self.has_strings_to_stop_among(ty) {
             let target = self.address(target);
             let [source, shape, count] = self.described(source, ty, 1);
             return self
@@ -161,15 +172,14 @@ impl Lowerer<'_> {
                 .map(|(location, _)| self.load(location))
                 .collect();
             for ((location, _), value) in targets.into_iter().zip(values) {
-                if fresh {
-                    self.overwrite(location, value)
-                } else {
-                    self.store(location, Held::owned(value))
+                match state {
+                    Target::Fresh => self.overwrite(location, value),
+                    Target::InUse => self.store(location, Held::owned(value)),
                 }
             }
             return;
         }
-        if !fresh {
+        if state == Target::InUse {
             self.each_string(target, ty, Op::Release);
         }
         let args = [

@@ -1,14 +1,18 @@
 //! Calls of built-in functions. All arguments are evaluated first, and results are stored last.
 
 use super::Lowerer;
+use super::aggregates::NOT_AN_ARRAY;
 use super::conditions::Exit;
 use super::expressions::Held;
 use super::heap::UNSET;
 use super::places::{Location, Memory};
-use crate::ir::{self, Condition, Nest, Op, Unary, Value};
-use crate::runtime::{Check, Routine};
+use crate::ir::{self, Condition, Nest, Unary, Value};
+use crate::runtime::Routine;
 use crate::shank::tree::{Argument, Builtin, Place};
 use crate::shank::types::{Type, TypeId};
+
+/// Tells a routine that writes a value to add nothing after it.
+const NO_ENDING: u8 = 0;
 
 /// An evaluated read-only argument.
 #[derive(Clone, Copy)]
@@ -17,23 +21,34 @@ enum Input {
     Stored(Memory, TypeId),
 }
 
+/// How values are written.
+#[derive(Clone, Copy)]
+enum Layout {
+    /// With spaces between them, and a line break after the last.
+    Line,
+    /// With nothing added.
+    Bare,
+}
+
 impl Lowerer<'_> {
     pub fn builtin(&mut self, builtin: Builtin, arguments: &[Argument]) {
-        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+        let mut inputs = Vec::new();
+        let mut outputs = Vec::new();
         for argument in arguments {
             match argument {
                 Argument::Value(value) if self.types.is_scalar(value.ty) => {
-                    inputs.push(Input::Scalar(self.value(value), value.ty))
+                    inputs.push(Input::Scalar(self.value(value), value.ty));
                 }
                 Argument::Value(value) => {
-                    inputs.push(Input::Stored(self.locate_aggregate(value), value.ty))
+                    inputs.push(Input::Stored(self.locate_aggregate(value), value.ty));
                 }
                 Argument::Var(place) => outputs.push((place, self.locate(place))),
             }
         }
         self.at(self.line);
         match builtin {
-            Builtin::Write | Builtin::WriteText => self.write(&inputs, builtin == Builtin::Write),
+            Builtin::Write => self.write(&inputs, Layout::Line),
+            Builtin::WriteText => self.write(&inputs, Layout::Bare),
             Builtin::AssertEquals => self.assert_equal(inputs[0], inputs[1]),
             _ => {}
         }
@@ -57,71 +72,62 @@ impl Lowerer<'_> {
         place: &Place,
         location: Location,
     ) -> Value {
-        let scalar = |input: &Input| {
-            if let Input::Scalar(held, _) = input {
-                Some(held.value)
-            } else {
-                None
+        match (builtin, inputs) {
+            (Builtin::ToString, &[input]) => self.text_of(input),
+            (Builtin::Low, &[Input::Stored(array, ty)]) => self.bounds(array, ty)[0],
+            (Builtin::High, &[Input::Stored(array, ty)]) => self.bounds(array, ty)[1],
+            (Builtin::Length, &[Input::Stored(array, ty)]) => self.count(array, ty),
+            (Builtin::Size, &[Input::Stored(memory, ty)]) => self.size(memory, ty),
+            (Builtin::Size, &[Input::Scalar(_, ty)]) => {
+                Value::Int(self.types.size(self.types.target_of(ty)) as i64)
             }
-        };
-        let values: Vec<Value> = inputs.iter().filter_map(scalar).collect();
-        let routine = match (builtin, inputs, &values[..]) {
-            (Builtin::ToString, &[input], _) => return self.text_of(input),
-            (Builtin::Low, &[Input::Stored(array, ty)], _) => return self.bounds(array, ty)[0],
-            (Builtin::High, &[Input::Stored(array, ty)], _) => return self.bounds(array, ty)[1],
-            (Builtin::Length, &[Input::Stored(array, ty)], _) => return self.count(array, ty),
-            (Builtin::Size, &[Input::Stored(memory, ty)], _) => return self.size(memory, ty),
-            (Builtin::Size, &[Input::Scalar(_, ty)], _) => {
-                return Value::Int(self.types.size(self.types.target_of(ty)) as i64);
+            (Builtin::IsSet, &[Input::Scalar(held, ty)]) => self.is_set(held.value, ty),
+            (Builtin::AllocateMemory, _) => self.allocate(self.types.target_of(place.ty)),
+            (Builtin::FreeMemory, _) => self.free_at(location, self.types.target_of(place.ty)),
+            _ => {
+                let mut values = Vec::new();
+                for input in inputs {
+                    if let Input::Scalar(held, _) = input {
+                        values.push(held.value);
+                    }
+                }
+                self.result_of_scalars(builtin, &values, place.ty)
             }
-            (Builtin::IsSet, &[Input::Scalar(held, ty)], _) => return self.is_set(held.value, ty),
-            (Builtin::AllocateMemory, ..) => return self.allocate(self.types.target_of(place.ty)),
-            (Builtin::FreeMemory, ..) => {
-                return self.free_at(location, self.types.target_of(place.ty));
+        }
+    }
+
+    /// The result, of type `ty`, of a built-in that needs only the values of its arguments.
+    fn result_of_scalars(&mut self, builtin: Builtin, values: &[Value], ty: TypeId) -> Value {
+        match (builtin, values) {
+            (Builtin::Length, &[text]) => self.code.unary(Unary::TextLength, text),
+            (Builtin::Left, &[text, count]) => self.left(text, count),
+            (Builtin::Right, &[text, count]) => self.right(text, count),
+            (Builtin::Substring, &[text, start, count]) => self.substring(text, start, count),
+            (Builtin::CharacterAt, &[text, position]) => self.character_at(text, position),
+            (Builtin::CharacterToInteger, &[code]) => code,
+            (Builtin::IntegerToCharacter, &[code]) => {
+                self.code.check_code_point(code);
+                code
             }
-            (Builtin::Length, _, &[text]) => return self.code.unary(Unary::TextLength, text),
-            (Builtin::Left | Builtin::Right, _, &[text, count]) => {
-                return self.end_of(text, count, builtin == Builtin::Left);
+            (Builtin::IntegerToReal, &[integer]) => self.code.unary(Unary::IntToReal, integer),
+            (Builtin::RealToInteger, &[real]) => self.code.truncate(real),
+            (Builtin::SquareRoot, &[real]) => self.code.unary(Unary::SquareRoot, real),
+            (Builtin::StringToInteger | Builtin::StringToReal, _) => {
+                self.parsed(Routine::ParseText, values, ty)
             }
-            (Builtin::Substring, _, &[text, start, count]) => {
-                return self.substring(text, start, count);
+            (Builtin::Read, _) if self.ir_type(ty) != ir::Type::Text => {
+                self.parsed(Routine::ReadScalar, &[], ty)
             }
-            (Builtin::CharacterAt, _, &[text, position]) => {
-                return self.character_at(text, position);
-            }
-            (Builtin::CharacterToInteger, _, &[code]) => return code,
-            (Builtin::IntegerToCharacter, _, &[code]) => return self.checked_character(code),
-            (Builtin::IntegerToReal, _, &[integer]) => {
-                return self.code.unary(Unary::IntToReal, integer);
-            }
-            (Builtin::RealToInteger, _, &[real]) => return self.code.truncate(real),
-            (Builtin::SquareRoot, _, &[real]) => return self.code.unary(Unary::SquareRoot, real),
-            (Builtin::StringToInteger | Builtin::StringToReal, ..) => {
-                return self.parsed(Routine::ParseText, &values, place.ty);
-            }
-            (Builtin::Read, ..) if self.ir_type(place.ty) != ir::Type::Text => {
-                return self.parsed(Routine::ReadScalar, &[], place.ty);
-            }
-            (Builtin::EndOfInput, ..) => {
+            (Builtin::EndOfInput, _) => {
                 let has_ended = self.code.runtime(Routine::InputHasEnded, &[]);
-                return self.code.with_bits(has_ended, ir::Type::Bool);
+                self.code.with_bits(has_ended, ir::Type::Bool)
             }
-            (Builtin::GetRandom, ..) => {
+            (Builtin::GetRandom, _) => {
                 let number = self.code.runtime(Routine::Random, &[]);
-                return self.code.and(number, Value::Int(i32::MAX.into()));
+                self.code.and(number, Value::Int(i32::MAX.into()))
             }
-            (Builtin::Read, ..) => Routine::ReadWord,
-            (Builtin::ReadLine, ..) => Routine::ReadLine,
-            (Builtin::Sine, ..) => Routine::Sine,
-            (Builtin::Cosine, ..) => Routine::Cosine,
-            (Builtin::ArcTangent, ..) => Routine::ArcTangent,
-            (Builtin::Exponential, ..) => Routine::Exponential,
-            (Builtin::Logarithm, ..) => Routine::Logarithm,
-            (Builtin::Power, ..) => Routine::Power,
-            (Builtin::Clock, ..) => Routine::Clock,
-            _ => unreachable!("the checker has matched {builtin:?} against its signature"),
-        };
-        self.code.runtime(routine, &values)
+            _ => self.code.runtime(routine_for(builtin), values),
+        }
     }
 
     /// Calls a routine that takes a shape after `args`, and gives a scalar of that shape as bits.
@@ -132,22 +138,22 @@ impl Lowerer<'_> {
         self.code.with_bits(bits, self.ir_type(ty))
     }
 
-    fn write(&mut self, inputs: &[Input], as_line: bool) {
+    fn write(&mut self, inputs: &[Input], layout: Layout) {
         let nothing = [Input::Scalar(
             Held::borrowed(ir::Type::Text.zero()),
             TypeId::STRING,
         )];
         let inputs = if inputs.is_empty() { &nothing } else { inputs };
         for (position, &input) in inputs.iter().enumerate() {
-            let ending = if position + 1 == inputs.len() {
-                b'\n'
-            } else {
-                b' '
+            let ending = match layout {
+                Layout::Line if position + 1 == inputs.len() => b'\n',
+                Layout::Line => b' ',
+                Layout::Bare => NO_ENDING,
             };
             let (routine, mut args) = match input {
                 Input::Stored(memory, ty) => (
                     Routine::WriteStored,
-                    self.described(memory, ty, -1).to_vec(),
+                    self.described(memory, ty, NOT_AN_ARRAY).to_vec(),
                 ),
                 Input::Scalar(Held { value, .. }, ty) => match self.types[ty] {
                     Type::Integer(_) => (Routine::WriteInteger, vec![value]),
@@ -158,7 +164,7 @@ impl Lowerer<'_> {
                     ),
                 },
             };
-            args.push(Value::Int(if as_line { ending.into() } else { 0 }));
+            args.push(Value::Int(ending.into()));
             self.code.run(routine, &args);
         }
     }
@@ -174,7 +180,7 @@ impl Lowerer<'_> {
             ),
             Input::Stored(memory, ty) => (
                 Routine::StoredToText,
-                self.described(memory, ty, -1).to_vec(),
+                self.described(memory, ty, NOT_AN_ARRAY).to_vec(),
             ),
         };
         self.code.runtime(routine, &args)
@@ -202,6 +208,7 @@ impl Lowerer<'_> {
         })[0]
     }
 
+    /// Frees what the reference at a location leads to, and gives its new value.
     fn free_at(&mut self, location: Location, ty: TypeId) -> Value {
         let reference = self.load(location);
         self.free(reference, ty);
@@ -216,46 +223,20 @@ impl Lowerer<'_> {
         }
         UNSET
     }
+}
 
-    fn is_up_to(&mut self, value: Value, most: Value) -> Value {
-        self.code.value(Op::Within, &[value, Value::Int(0), most])
-    }
-
-    fn end_of(&mut self, text: Value, count: Value, is_left: bool) -> Value {
-        let length = self.code.unary(Unary::TextLength, text);
-        let fits = self.is_up_to(count, length);
-        self.code.check(Check::Count, fits, &[count, length]);
-        let start = if is_left {
-            Value::Int(0)
-        } else {
-            self.code.subtract(length, count)
-        };
-        self.code.runtime(Routine::Slice, &[text, start, count])
-    }
-
-    fn substring(&mut self, text: Value, start: Value, count: Value) -> Value {
-        let length = self.code.unary(Unary::TextLength, text);
-        let starts_within = self.is_up_to(start, length);
-        self.code
-            .check(Check::Slice, starts_within, &[start, count, length]);
-        let rest = self.code.subtract(length, start);
-        let ends_within = self.is_up_to(count, rest);
-        self.code
-            .check(Check::Slice, ends_within, &[start, count, length]);
-        self.code.runtime(Routine::Slice, &[text, start, count])
-    }
-
-    fn character_at(&mut self, text: Value, position: Value) -> Value {
-        let length = self.code.unary(Unary::TextLength, text);
-        let last = self.code.subtract(length, Value::Int(1));
-        let is_within = self.is_up_to(position, last);
-        self.code
-            .check(Check::Position, is_within, &[position, length]);
-        self.code.value(Op::TextAt, &[text, position])
-    }
-
-    fn checked_character(&mut self, code: Value) -> Value {
-        self.code.check_code_point(code);
-        code
+/// For a built-in that is just a call of the runtime.
+fn routine_for(builtin: Builtin) -> Routine {
+    match builtin {
+        Builtin::Read => Routine::ReadWord,
+        Builtin::ReadLine => Routine::ReadLine,
+        Builtin::Sine => Routine::Sine,
+        Builtin::Cosine => Routine::Cosine,
+        Builtin::ArcTangent => Routine::ArcTangent,
+        Builtin::Exponential => Routine::Exponential,
+        Builtin::Logarithm => Routine::Logarithm,
+        Builtin::Power => Routine::Power,
+        Builtin::Clock => Routine::Clock,
+        _ => unreachable!("the checker has matched {builtin:?} against its signature"),
     }
 }

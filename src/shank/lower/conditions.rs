@@ -65,32 +65,48 @@ impl Lowerer<'_> {
         let (op, operands) = match &condition.kind {
             ExpressionKind::All(operands) if self.is_plain(condition) => (Binary::And, operands),
             ExpressionKind::Any(operands) if self.is_plain(condition) => (Binary::Or, operands),
-            _ => {
-                return self.scope(|lowerer, label| {
-                    lowerer.leave_when(condition, false, Exit(label, &[Value::Bool(false)]));
-                    [Value::Bool(true)]
-                })[0];
-            }
+            _ => return self.truth_by_branching(condition),
         };
-        let first = self.value(&operands[0]).value;
-        operands[1..].iter().fold(first, |so_far, operand| {
+        let mut so_far = self.value(&operands[0]).value;
+        for operand in &operands[1..] {
             let next = self.value(operand).value;
-            self.code.binary(op, so_far, next)
-        })
+            so_far = self.code.binary(op, so_far, next);
+        }
+        so_far
+    }
+
+    fn truth_by_branching(&mut self, condition: &Expression) -> Value {
+        let results = self.scope(|lowerer, label| {
+            lowerer.leave_unless(condition, Exit(label, &[Value::Bool(false)]));
+            [Value::Bool(true)]
+        });
+        results[0]
+    }
+
+    pub fn leave_if(&mut self, condition: &Expression, exit: Exit) {
+        self.leave_when(condition, true, exit);
+    }
+
+    pub fn leave_unless(&mut self, condition: &Expression, exit: Exit) {
+        self.leave_when(condition, false, exit);
     }
 
     /// Takes the exit if the condition has the value `sense`.
-    pub fn leave_when(&mut self, condition: &Expression, sense: bool, exit: Exit) {
+    fn leave_when(&mut self, condition: &Expression, sense: bool, exit: Exit) {
         match (&condition.kind, sense) {
             _ if self.is_plain(condition) => {
                 let value = self.value(condition).value;
-                self.leave_on(value, sense, exit);
+                if sense {
+                    self.leave_on(value, exit);
+                } else {
+                    self.leave_on_not(value, exit);
+                }
             }
             (ExpressionKind::Not(operand), _) => self.leave_when(operand, !sense, exit),
             (ExpressionKind::All(operands), false) | (ExpressionKind::Any(operands), true) => {
-                operands
-                    .iter()
-                    .for_each(|operand| self.leave_when(operand, sense, exit));
+                for operand in operands {
+                    self.leave_when(operand, sense, exit);
+                }
             }
             (ExpressionKind::IsSet(place), false) => {
                 let location = self.locate(place);
@@ -100,7 +116,7 @@ impl Lowerer<'_> {
             _ => {
                 self.scope(|lowerer, label| {
                     lowerer.leave_when(condition, !sense, Exit(label, &[]));
-                    lowerer.leave_on(Value::Bool(true), true, exit);
+                    lowerer.leave(exit);
                     []
                 });
             }
@@ -109,13 +125,21 @@ impl Lowerer<'_> {
 
     pub fn leave_unless_set(&mut self, reference: Value, ty: TypeId, exit: Exit) {
         let is_set = self.code.compare(Condition::NotEqual, reference, UNSET);
-        self.leave_on(is_set, false, exit);
+        self.leave_on_not(is_set, exit);
         let is_alive = self.is_alive(reference, self.types.target_of(ty));
-        self.leave_on(is_alive, false, exit);
+        self.leave_on_not(is_alive, exit);
     }
 
-    pub fn leave_on(&mut self, value: Value, sense: bool, Exit(label, results): Exit) {
-        let leaves = if sense { value } else { self.code.not(value) };
-        self.code.exit_if(leaves, label, results);
+    pub fn leave(&mut self, exit: Exit) {
+        self.leave_on(Value::Bool(true), exit);
+    }
+
+    fn leave_on(&mut self, value: Value, Exit(label, results): Exit) {
+        self.code.exit_if(value, label, results);
+    }
+
+    fn leave_on_not(&mut self, value: Value, exit: Exit) {
+        let opposite = self.code.not(value);
+        self.leave_on(opposite, exit);
     }
 }

@@ -2,6 +2,7 @@
 //! it.
 
 use super::expressions::Held;
+use super::frames::ZEROED;
 use super::places::{Location, Memory};
 use super::{Cell, Lowerer};
 use crate::ir::{self, Condition, Nest, Site, Value};
@@ -36,6 +37,9 @@ impl Entry {
     }
 }
 
+/// Where in an open array's slot its bounds lie, after its address.
+const BOUND_OFFSETS: [i64; 2] = [8, 16];
+
 impl Lowerer<'_> {
     pub fn entry(&mut self, entry: &Entry) -> ir::Function {
         let id = entry.function();
@@ -44,7 +48,7 @@ impl Lowerer<'_> {
         let slots = self.code.names.temp(ir::Type::Address);
         match function.parameters() {
             parameters if *entry == Entry::Call(id) => {
-                self.call_with_slots(id, parameters, slots.into())
+                self.call_with_slots(id, parameters, slots.into());
             }
             [only] if !self.types.is_scalar(only.ty) => self.run_with_all_arguments(id, only),
             parameters => self.run_with_scalars(id, parameters),
@@ -63,77 +67,70 @@ impl Lowerer<'_> {
     }
 
     fn call_with_slots(&mut self, id: FunctionId, parameters: &[Variable], slots: Value) {
-        let (mut args, mut results) = (Vec::new(), Vec::new());
+        let mut args = Vec::new();
+        let mut result_slots = Vec::new();
         for (position, parameter) in parameters.iter().enumerate() {
             let slot = self.slot_for(slots, position, parameter.ty);
             if self.types.is_scalar(parameter.ty) {
                 args.push(self.load(slot));
-                results.extend((parameter.mode == Mode::Var).then_some(slot));
+                if parameter.mode == Mode::Var {
+                    result_slots.push(slot);
+                }
                 continue;
             }
-            let bounds = [8, 16]
-                .map(|offset| (offset, Cell::Element(TypeId::INTEGER)))
-                .into_iter()
-                .filter(|_| self.types.is_open_array(parameter.ty));
-            let words: Vec<Memory> = [(0, Cell::Address)]
-                .into_iter()
-                .chain(bounds)
-                .map(|(offset, cell)| slot.memory().part(offset, cell))
-                .collect();
-            args.extend(
-                words
-                    .into_iter()
-                    .map(|word| self.load(Location::Memory(word))),
-            );
+            let address = slot.memory().part(0, Cell::Address);
+            args.push(self.load(Location::Memory(address)));
+            if self.types.is_open_array(parameter.ty) {
+                for offset in BOUND_OFFSETS {
+                    let bound = slot.memory().part(offset, Cell::Element(TypeId::INTEGER));
+                    args.push(self.load(Location::Memory(bound)));
+                }
+            }
         }
-        for (slot, value) in results.into_iter().zip(self.call_from_host(id, &args)) {
+        let results = self.call_from_host(id, &args);
+        for (slot, value) in result_slots.into_iter().zip(results) {
             self.overwrite(slot, value);
         }
     }
 
+    /// Passes the command line's arguments as one array of strings.
     fn run_with_all_arguments(&mut self, id: FunctionId, parameter: &Variable) {
         self.begin_line(parameter.name.span);
-        let (count, width) = (
-            self.code.runtime(Routine::ArgumentCount, &[]),
-            Value::Int(size_of::<Text>() as i64),
-        );
-        let (size, last) = (
-            self.code.multiply(count, width),
-            self.code.subtract(count, Value::Int(1)),
-        );
-        let base = self.code.runtime(Routine::Reserve, &[size, Value::Int(1)]);
+        let count = self.code.runtime(Routine::ArgumentCount, &[]);
+        let width = Value::Int(size_of::<Text>() as i64);
+        let size = self.code.multiply(count, width);
+        let last = self.code.subtract(count, Value::Int(1));
+        let base = self.code.runtime(Routine::Reserve, &[size, ZEROED]);
         self.count_up(Value::Int(0), last, |lowerer, position| {
-            let (text, distance) = (
-                lowerer.code.runtime(Routine::ArgumentText, &[position]),
-                lowerer.code.multiply(position, width),
-            );
-            let element = Memory::at(lowerer.code.offset(base, distance))
-                .part(0, Cell::Element(TypeId::STRING));
+            let text = lowerer.code.runtime(Routine::ArgumentText, &[position]);
+            let distance = lowerer.code.multiply(position, width);
+            let address = lowerer.code.offset(base, distance);
+            let element = Memory::at(address).part(0, Cell::Element(TypeId::STRING));
             lowerer.overwrite(Location::Memory(element), text);
         });
         self.call_from_host(id, &[base, Value::Int(0), last]);
-        self.end_value(
-            Memory {
-                bounds: Some([Value::Int(0), last]),
-                ..Memory::at(base)
-            },
-            parameter.ty,
-        );
+        let array = Memory {
+            bounds: Some([Value::Int(0), last]),
+            ..Memory::at(base)
+        };
+        self.end_value(array, parameter.ty);
     }
 
+    /// Passes one of the command line's arguments for each parameter.
     fn run_with_scalars(&mut self, id: FunctionId, parameters: &[Variable]) {
-        let parse = |(position, parameter): (usize, &Variable)| {
-            self.scalar_argument(Value::Int(position as i64), parameter)
-        };
-        let args: Vec<Value> = parameters.iter().enumerate().map(parse).collect();
+        let mut args = Vec::new();
+        for (position, parameter) in parameters.iter().enumerate() {
+            args.push(self.scalar_argument(Value::Int(position as i64), parameter));
+        }
         let results = self.call_from_host(id, &args);
-        let lent = args
-            .iter()
-            .zip(parameters)
-            .filter(|(_, parameter)| parameter.mode != Mode::Var)
-            .map(|(&value, _)| value);
-        lent.chain(results)
-            .for_each(|value| self.discard(Held::owned(value)));
+        for (&value, parameter) in args.iter().zip(parameters) {
+            if parameter.mode != Mode::Var {
+                self.discard(Held::owned(value));
+            }
+        }
+        for value in results {
+            self.discard(Held::owned(value));
+        }
     }
 
     fn scalar_argument(&mut self, position: Value, parameter: &Variable) -> Value {
@@ -148,12 +145,11 @@ impl Lowerer<'_> {
             lowerer.check_limits(value, parameter.ty);
             [value]
         });
-        let default = parameter
-            .default
-            .as_ref()
-            .map(|default| self.constant(default));
-        let otherwise =
-            ir::Block::yielding(&[default.unwrap_or(self.starting_value(parameter.ty))]);
+        let default = match &parameter.default {
+            Some(default) => self.constant(default),
+            None => self.starting_value(parameter.ty),
+        };
+        let otherwise = ir::Block::yielding(&[default]);
         self.code.branch(is_given, given, otherwise)[0]
     }
 }

@@ -1,13 +1,11 @@
 //! Scalar expressions. They have no side effects, so a borrowed string stays valid until its
 //! statement stores.
 
-use std::sync::Arc;
-
 use super::Lowerer;
-use crate::ir::{Binary, Condition, Nest, Op, Type, Unary, Value};
+use crate::ir::{Binary, Condition, Op, Type, Unary, Value};
 use crate::meter;
 use crate::runtime::Routine;
-use crate::shank::tree::{Constant, Expression, ExpressionKind, Operator};
+use crate::shank::tree::{Expression, ExpressionKind, Operator};
 
 /// A value, and for a string whether we have a count of it to hand on or give up.
 #[derive(Clone, Copy)]
@@ -33,6 +31,7 @@ impl Held {
 }
 
 impl Lowerer<'_> {
+    /// The value, with a count of our own if it is a string.
     pub fn own(&mut self, held: Held) -> Value {
         if !held.is_owned && is_counted(held.value) {
             self.code.effect(Op::Retain, &[held.value]);
@@ -40,6 +39,7 @@ impl Lowerer<'_> {
         held.value
     }
 
+    /// Gives up our count of a string, if we have one.
     pub fn discard(&mut self, held: Held) {
         if held.is_owned && is_counted(held.value) {
             self.code.effect(Op::Release, &[held.value]);
@@ -126,35 +126,10 @@ impl Lowerer<'_> {
             _ => (Binary::Remainder, '%'),
         };
         if a.ty() == Type::Int {
-            self.code
-                .guard_arithmetic(op, a, b, self.program.checks_overflow.then_some(symbol));
+            let overflow_symbol = self.program.checks_overflow.then_some(symbol);
+            self.code.guard_arithmetic(op, a, b, overflow_symbol);
         }
         self.code.binary(op, a, b)
-    }
-
-    fn join(&mut self, left: Held, right: Held) -> Held {
-        let (left, right) = (self.as_text(left), self.as_text(right));
-        let start = self.own(left);
-        let joined = self.code.runtime(Routine::Append, &[start, right.value]);
-        self.discard(right);
-        Held::owned(joined)
-    }
-
-    /// A string as it is, or a character as a string.
-    fn as_text(&mut self, held: Held) -> Held {
-        let code = held.value;
-        if code.ty() == Type::Text {
-            return held;
-        }
-        if let Some(character) = code.int().and_then(|code| char::from_u32(code as u32)) {
-            return Held::borrowed(self.constant(&Constant::String(Arc::new(character.into()))));
-        }
-        let is_wide = self
-            .code
-            .compare(Condition::Greater, code, Value::Int(0x7f));
-        let wide = self.nested(|lowerer| [lowerer.code.runtime(Routine::CharacterToText, &[code])]);
-        let short = self.nested(|lowerer| [lowerer.code.unary(Unary::AsciiToText, code)]);
-        Held::owned(self.code.rare_branch(is_wide, wide, short)[0])
     }
 }
 

@@ -1,5 +1,6 @@
 //! A function's parameters and locals: where they live, and how they start and end.
 
+use super::aggregates::Contents;
 use super::places::{Location, Memory};
 use super::{Cell, Lowerer};
 use crate::ir::{self, Block, Builder, Op, Temp, Value};
@@ -19,64 +20,87 @@ const SURPLUS_SIZE: i64 = 16;
 /// A value this small is cheaper to copy than to reason about.
 pub const SMALL_VALUE: u64 = 64;
 
+/// What `Routine::Reserve` is to leave in the memory.
+pub const UNFILLED: Value = Value::Int(0);
+pub const ZEROED: Value = Value::Int(1);
+
 impl Lowerer<'_> {
     pub fn function(&mut self, id: FunctionId) -> ir::Function {
         let function = &self.program.functions[id];
         self.begin_function(id);
-        let (mut params, mut promises) = (Vec::new(), Vec::new());
+        let mut params = Vec::new();
+        let mut promises = Vec::new();
         for parameter in function.parameters() {
             let home = self.receive(parameter, &mut params);
-            if let Location::Memory(Memory {
-                base: Value::Temp(param),
-                bounds,
-                ..
-            }) = home
-            {
-                let extent = if bounds.is_some() {
-                    0
-                } else {
-                    self.types.size(parameter.ty)
-                };
-                promises.push(ir::Promise {
-                    param,
-                    extent,
-                    is_exclusive: parameter.mode == Mode::In,
-                });
-            }
+            promises.extend(self.promise(parameter, home));
             self.homes.push(home);
         }
-        let (mut in_frame, surplus) = (0, self.surplus_scalars(function));
-        let size = Value::Int(SURPLUS_SIZE * surplus.len() as i64);
-        let block = (!surplus.is_empty())
-            .then(|| self.code.runtime(Routine::Reserve, &[size, Value::Int(1)]));
-        for (position, local) in function
-            .locals
-            .iter()
-            .enumerate()
-            .skip(function.parameter_count)
-        {
-            let home = match block.zip(surplus.binary_search(&position).ok()) {
-                Some((block, rank)) => self.make_surplus(
-                    local,
-                    Memory::at(block).part(SURPLUS_SIZE * rank as i64, Cell::Element(local.ty)),
-                ),
-                None => self.make_local(local, &mut in_frame),
-            };
-            self.homes.push(home);
-        }
+        let surplus_block = self.make_locals(function);
         self.statements(&function.body);
         let results = self.end_locals(&function.locals);
-        block
-            .into_iter()
-            .for_each(|block| self.code.run(Routine::Unreserve, &[block]));
+        if let Some(block) = surplus_block {
+            self.code.run(Routine::Unreserve, &[block]);
+        }
         ir::Function {
             promises,
             ..self.finish_function(function.name.to_string(), params, results)
         }
     }
 
+    /// What every caller guarantees about an array or record parameter.
+    fn promise(&self, parameter: &Variable, home: Location) -> Option<ir::Promise> {
+        let Location::Memory(memory) = home else {
+            return None;
+        };
+        let param = memory.base.temp()?;
+        let extent = if memory.bounds.is_some() {
+            0
+        } else {
+            self.types.size(parameter.ty)
+        };
+        Some(ir::Promise {
+            param,
+            extent,
+            is_exclusive: parameter.mode == Mode::In,
+        })
+    }
+
+    /// Gives each local a home. Returns the block of the surplus scalars, if there are any.
+    fn make_locals(&mut self, function: &Function) -> Option<Value> {
+        let surplus = self.surplus_scalars(function);
+        let mut block = None;
+        if !surplus.is_empty() {
+            let size = Value::Int(SURPLUS_SIZE * surplus.len() as i64);
+            block = Some(self.code.runtime(Routine::Reserve, &[size, ZEROED]));
+        }
+        let mut in_frame = 0;
+        for position in function.parameter_count..function.locals.len() {
+            let local = &function.locals[position];
+            let home = if let Some(block) = block
+                && let Ok(rank) = surplus.binary_search(&position)
+            {
+                let offset = SURPLUS_SIZE * rank as i64;
+                self.make_surplus(
+                    local,
+                    Memory::at(block).part(offset, Cell::Element(local.ty)),
+                )
+            } else {
+                self.make_local(local, &mut in_frame)
+            };
+            self.homes.push(home);
+        }
+        block
+    }
+
+    fn add_param(&mut self, ty: ir::Type, params: &mut Vec<Temp>) -> Value {
+        let param = self.code.names.temp(ty);
+        params.push(param);
+        param.into()
+    }
+
     pub fn begin_function(&mut self, id: FunctionId) {
-        (self.code, self.current) = (Builder::default(), id);
+        self.code = Builder::default();
+        self.current = id;
         self.homes.clear();
         self.begin_line(self.program.functions[id].name.span);
     }
@@ -102,12 +126,9 @@ impl Lowerer<'_> {
         function
     }
 
+    /// Adds the IR parameters that stand for a parameter, and gives its home.
     fn receive(&mut self, parameter: &Variable, params: &mut Vec<Temp>) -> Location {
-        let mut next = |lowerer: &mut Self, ty: ir::Type| {
-            params.push(lowerer.code.names.temp(ty));
-            Value::from(params[params.len() - 1])
-        };
-        let value = next(self, self.ir_type(parameter.ty));
+        let value = self.add_param(self.ir_type(parameter.ty), params);
         if self.types.is_scalar(parameter.ty) {
             self.assume_range(value, parameter.ty);
             if parameter.mode == Mode::Copied && value.ty() == ir::Type::Text {
@@ -117,7 +138,9 @@ impl Lowerer<'_> {
         }
         let mut memory = Memory::at(value);
         if self.types.is_open_array(parameter.ty) {
-            memory.bounds = Some([next(self, ir::Type::Int), next(self, ir::Type::Int)]);
+            let low = self.add_param(ir::Type::Int, params);
+            let high = self.add_param(ir::Type::Int, params);
+            memory.bounds = Some([low, high]);
             let count = self.count(memory, parameter.ty);
             let is_sane = self.code.value(
                 Op::Within,
@@ -140,10 +163,9 @@ impl Lowerer<'_> {
         let mut stores = vec![0_usize; function.locals.len()];
         for statement in &function.body {
             statement.walk(&mut |inner| {
-                inner
-                    .targets()
-                    .filter_map(Place::whole_local)
-                    .for_each(|local| stores[local] += 1)
+                for local in inner.targets().filter_map(Place::whole_local) {
+                    stores[local] += 1;
+                }
             });
         }
         scalars.sort_by_key(|&position| std::cmp::Reverse(stores[position]));
@@ -159,29 +181,31 @@ impl Lowerer<'_> {
         Location::Memory(memory)
     }
 
+    /// `in_frame` counts the bytes of arrays and records that the frame holds so far.
     fn make_local(&mut self, local: &Variable, in_frame: &mut u64) -> Location {
         if self.types.is_scalar(local.ty) {
             return Location::Variable(self.code.variable(self.starting_value(local.ty)));
         }
         let size = self.types.size(local.ty);
         let fits = size <= SMALL_VALUE || *in_frame + size <= FRAME_SIZE;
-        *in_frame += if fits { size } else { 0 };
         self.begin_line(local.name.span);
-        let memory = match fits {
-            true => self.frame_memory(local.ty),
-            false => Memory::at(
-                self.code
-                    .runtime(Routine::Reserve, &[Value::Int(size as i64), Value::Int(1)]),
-            ),
-        };
-        self.initialise(memory, local.ty, !fits);
+        if fits {
+            *in_frame += size;
+            let memory = self.frame_memory(local.ty);
+            self.initialise(memory, local.ty, Contents::Unknown);
+            return Location::Memory(memory);
+        }
+        let base = self
+            .code
+            .runtime(Routine::Reserve, &[Value::Int(size as i64), ZEROED]);
+        let memory = Memory::at(base);
+        self.initialise(memory, local.ty, Contents::Zeroed);
         Location::Memory(memory)
     }
 
     pub fn frame_memory(&mut self, ty: TypeId) -> Memory {
-        Memory::at(Value::Slot(
-            self.code.names.slots.push(self.types.size(ty) as u32),
-        ))
+        let slot = self.code.names.slots.push(self.types.size(ty) as u32);
+        Memory::at(Value::Slot(slot))
     }
 
     /// Gives back what the locals hold, and gives the values of the `var` scalars.
@@ -197,7 +221,7 @@ impl Lowerer<'_> {
                     self.code.effect(Op::Release, &[text]);
                 }
                 (Location::Memory(memory), Mode::Plain) if self.types.is_scalar(local.ty) => {
-                    self.each_string(memory, local.ty, Op::Release)
+                    self.each_string(memory, local.ty, Op::Release);
                 }
                 (Location::Memory(memory), Mode::Plain) => self.end_value(memory, local.ty),
                 _ => {}

@@ -1,5 +1,6 @@
 //! References: following, allocating and freeing, all inline. `runtime::heap` describes the pools.
 
+use super::aggregates::Contents;
 use super::places::{Location, Memory};
 use super::{Cell, Lowerer};
 use crate::ir::{Block, Condition, Nest, Op, Unary, Value};
@@ -30,9 +31,8 @@ impl Lowerer<'_> {
     }
 
     fn free_list(&mut self, ty: TypeId) -> Location {
-        Location::Memory(
-            Memory::at(Value::FreeList(self.storage.pool(ty))).part(0, Cell::FreeList(ty)),
-        )
+        let pool = self.storage.pool(ty);
+        Location::Memory(Memory::at(Value::FreeList(pool)).part(0, Cell::FreeList(ty)))
     }
 
     /// Whether a reference that is not [`UNSET`] still has its memory.
@@ -47,6 +47,7 @@ impl Lowerer<'_> {
         self.code.check(Check::Freed, is_alive, &[]);
     }
 
+    /// The memory that a reference leads to, once it is checked to be set and alive.
     pub fn follow(&mut self, reference: Value, ty: TypeId) -> Memory {
         let is_set = self.code.compare(Condition::NotEqual, reference, UNSET);
         self.code.check(Check::Unset, is_set, &[]);
@@ -66,7 +67,7 @@ impl Lowerer<'_> {
         let slot = self.slot(reference, ty);
         let next = self.load(slot.link);
         self.overwrite(free_list, next);
-        self.initialise(slot.contents, ty, false);
+        self.initialise(slot.contents, ty, Contents::Unknown);
         let is_set = self.code.compare(Condition::NotEqual, reference, UNSET);
         self.code.effect(Op::Assume, &[is_set]);
         let is_alive = self.is_alive(reference, ty);
@@ -79,10 +80,9 @@ impl Lowerer<'_> {
         if self.effects.may_be_held(ty) {
             self.code.run(Routine::EnsureNotHeld, &[reference]);
         }
-        let (slot, renewed) = (
-            self.slot(reference, ty),
-            self.code.add(reference, Value::Int(1)),
-        );
+        let slot = self.slot(reference, ty);
+        // The next generation, which no reference so far matches.
+        let renewed = self.code.add(reference, Value::Int(1));
         self.overwrite(slot.header, renewed);
         // Only now, since a run can stop among the strings.
         self.each_string(contents, ty, Op::Release);
@@ -90,12 +90,11 @@ impl Lowerer<'_> {
         let is_retired =
             self.code
                 .compare(Condition::Equal, generation, Value::Int(RETIRED_GENERATION));
-        let reuse = self.nested(|lowerer| {
+        let reuse = self.region(|lowerer| {
             let free_list = lowerer.free_list(ty);
             let first = lowerer.load(free_list);
             lowerer.overwrite(slot.link, first);
             lowerer.overwrite(free_list, renewed);
-            []
         });
         self.code.rare_branch(is_retired, Block::default(), reuse);
     }

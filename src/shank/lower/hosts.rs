@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::aggregates::NOT_AN_ARRAY;
 use super::expressions::Held;
 use super::places::{Location, Memory};
 use super::{Cell, Lowerer};
@@ -17,30 +18,24 @@ impl Lowerer<'_> {
     }
 
     pub fn call_host(&mut self, host: usize, arguments: &[Argument]) {
-        let slots = Value::Slot(
-            self.code
-                .names
-                .slots
-                .push((arguments.len().max(1) * SLOT_SIZE) as u32),
-        );
-        let (mut scalars, mut lent, mut parcels, mut outputs) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let size = arguments.len().max(1) * SLOT_SIZE;
+        let slots = Value::Slot(self.code.names.slots.push(size as u32));
+        // For each argument, its shape if it is a scalar.
+        let mut scalars = Vec::new();
+        // The read-only scalars, the read-only arrays and records, and the `var` arguments.
+        let mut lent = Vec::new();
+        let mut parcels = Vec::new();
+        let mut outputs = Vec::new();
         for (position, argument) in arguments.iter().enumerate() {
             let ty = self.types.unlimited(argument.ty());
-            scalars.push(
-                self.types
-                    .is_scalar(ty)
-                    .then(|| self.storage.shape(self.types, ty)),
-            );
+            let is_scalar = self.types.is_scalar(ty);
+            scalars.push(is_scalar.then(|| self.storage.shape(self.types, ty)));
+            let slot = self.slot_for(slots, position, ty);
             match argument {
-                Argument::Var(place) => outputs.push((
-                    place,
-                    self.locate(place),
-                    self.slot_for(slots, position, ty),
-                )),
-                Argument::Value(value) if self.types.is_scalar(ty) => {
+                Argument::Var(place) => outputs.push((place, self.locate(place), slot)),
+                Argument::Value(value) if is_scalar => {
                     let held = self.value(value);
-                    self.overwrite(self.slot_for(slots, position, ty), held.value);
+                    self.overwrite(slot, held.value);
                     lent.push(held);
                 }
                 Argument::Value(value) => parcels.push((self.locate_aggregate(value), ty)),
@@ -48,7 +43,7 @@ impl Lowerer<'_> {
         }
         self.at(self.line);
         for (memory, ty) in parcels {
-            let described = self.described(memory, ty, -1);
+            let described = self.described(memory, ty, NOT_AN_ARRAY);
             self.code.run(Routine::Lend, &described);
         }
         let call = self.module.host_calls.push(Arc::new(HostCall {
@@ -57,16 +52,23 @@ impl Lowerer<'_> {
         }));
         self.code
             .run(Routine::CallHost, &[slots, Value::HostCall(call)]);
-        lent.into_iter().for_each(|held| self.discard(held));
+        for held in lent {
+            self.discard(held);
+        }
         for (place, location, slot) in outputs {
-            if self.types.is_scalar(place.ty) {
-                let result = self.load(slot);
-                self.check_limits(result, place.ty);
-                self.store(location, Held::owned(result));
-            } else {
-                let described = self.described(location.memory(), place.ty, -1);
-                self.code.run(Routine::Collect, &described);
-            }
+            self.take_from_host(place.ty, location, slot);
+        }
+    }
+
+    /// Stores what the host has left for a `var` argument.
+    fn take_from_host(&mut self, ty: TypeId, location: Location, slot: Location) {
+        if self.types.is_scalar(ty) {
+            let result = self.load(slot);
+            self.check_limits(result, ty);
+            self.store(location, Held::owned(result));
+        } else {
+            let described = self.described(location.memory(), ty, NOT_AN_ARRAY);
+            self.code.run(Routine::Collect, &described);
         }
     }
 }

@@ -7,6 +7,7 @@
 mod aggregates;
 mod builtins;
 mod calls;
+mod classes;
 mod conditions;
 mod effects;
 mod entries;
@@ -14,12 +15,16 @@ mod expressions;
 mod frames;
 mod heap;
 mod hosts;
+mod loops;
 mod places;
+mod precautions;
 mod statements;
 mod storage;
+mod strings;
 
 use std::sync::Arc;
 
+use classes::Cell;
 use cranelift_entity::SecondaryMap;
 use effects::Effects;
 pub use entries::Entry;
@@ -29,7 +34,7 @@ pub use storage::Storage;
 
 use super::tree::{Constant, FunctionId, Program};
 use super::types::{Type, TypeId, Types};
-use crate::ir::{self, Builder, Class, ClassInfo, Module, Nest, SiteInfo, Value};
+use crate::ir::{self, Builder, Class, Module, Nest, SiteInfo, Value};
 use crate::meter;
 use crate::source::{Sources, Span};
 
@@ -79,17 +84,10 @@ pub fn lower(
         lowerer.module.entries.push(id);
     }
     lowerer.module.pools = lowerer.storage.pool_shapes(&program.types);
-    let sizes = program
-        .globals
-        .iter()
-        .map(|global| program.types.size(global.ty));
-    lowerer.module.global_sizes = lowerer
-        .storage
-        .global_offsets
-        .iter()
-        .copied()
-        .zip(sizes)
-        .collect();
+    for (global, &offset) in program.globals.iter().zip(&lowerer.storage.global_offsets) {
+        let size = program.types.size(global.ty);
+        lowerer.module.global_sizes.insert(offset, size);
+    }
     lowerer.module
 }
 
@@ -100,6 +98,7 @@ struct Lowerer<'a> {
     storage: &'a mut Storage,
     effects: &'a Effects,
     module: Module,
+    /// The function of the module that each reachable function becomes.
     ids: SecondaryMap<FunctionId, ir::FunctionId>,
     classes: FxHashMap<Cell, Class>,
     shapes: FxHashMap<TypeId, Value>,
@@ -113,20 +112,6 @@ struct Lowerer<'a> {
     homes: Vec<Location>,
     /// The first line of the current statement, which is the one that its faults name.
     line: Span,
-}
-
-/// A kind of scalar in memory. Shank has no casts, so no two kinds ever overlap.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Cell {
-    Global(usize),
-    Field(TypeId, usize),
-    Element(TypeId),
-    /// The address of an array or a record that the host passes.
-    Address,
-    /// The three words that manage the pool of a type.
-    Header(TypeId),
-    Link(TypeId),
-    FreeList(TypeId),
 }
 
 impl Lowerer<'_> {
@@ -150,52 +135,15 @@ impl Lowerer<'_> {
         }
     }
 
-    fn class(&mut self, cell: Cell) -> Class {
-        if let Some(&class) = self.classes.get(&cell) {
-            return class;
-        }
-        let show = |ty: TypeId| self.types.show(ty);
-        let (name, ty) = match cell {
-            Cell::Global(position) => (
-                self.program.globals[position].name.to_string(),
-                self.program.globals[position].ty,
-            ),
-            Cell::Field(record, position) => {
-                let field = &self.types.fields(record)[position];
-                (format!("{}.{}", show(record), field.name), field.ty)
-            }
-            Cell::Element(ty) => (format!("{}[]", show(ty)), ty),
-            Cell::Address => ("address".into(), TypeId::INTEGER),
-            Cell::Header(ty) => (format!("{} header", show(ty)), TypeId::INTEGER),
-            Cell::Link(ty) => (format!("{} link", show(ty)), TypeId::INTEGER),
-            Cell::FreeList(ty) => (format!("{} free list", show(ty)), TypeId::INTEGER),
-        };
-        let (size, range) = (
-            self.types.size(ty) as u8,
-            self.range(ty).unwrap_or((i64::MIN, i64::MAX)),
-        );
-        let start = matches!(cell, Cell::Global(_) | Cell::Field(..) | Cell::Element(_))
-            .then(|| self.types.start(ty));
-        let ty = if cell == Cell::Address {
-            ir::Type::Address
-        } else {
-            self.ir_type(ty)
-        };
-        let class = self.module.classes.push(ClassInfo {
-            name,
-            ty,
-            size,
-            range,
-            start,
-            is_overlaid: matches!(cell, Cell::Link(_)),
-        });
-        self.classes.insert(cell, class);
-        class
-    }
-
+    /// The description of a type that routines take.
     fn shape(&mut self, ty: TypeId) -> Value {
-        let add = || Value::Shape(self.module.shapes.push(self.storage.shape(self.types, ty)));
-        *self.shapes.entry(ty).or_insert_with(add)
+        if let Some(&value) = self.shapes.get(&ty) {
+            return value;
+        }
+        let shape = self.storage.shape(self.types, ty);
+        let value = Value::Shape(self.module.shapes.push(shape));
+        self.shapes.insert(ty, value);
+        value
     }
 
     fn constant(&mut self, constant: &Constant) -> Value {
@@ -221,12 +169,12 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Starts a statement, and charges the following instructions to it.
     fn begin_line(&mut self, span: Span) {
         let file = self.sources.file(span.file);
+        let first_line = file.line_range(file.line_index(span.start));
         self.line = Span {
-            end: span
-                .end
-                .min(file.line_range(file.line_index(span.start)).end as u32),
+            end: span.end.min(first_line.end as u32),
             ..span
         };
         self.at(span);
@@ -234,11 +182,13 @@ impl Lowerer<'_> {
 
     /// Charges the following instructions to a part of the current statement.
     fn at(&mut self, span: Span) {
-        let is_on_line = self.line.contains(span);
-        let place = (
-            if is_on_line { span } else { self.line },
-            self.program.functions[self.current].name.text.clone(),
-        );
+        let span = if self.line.contains(span) {
+            span
+        } else {
+            self.line
+        };
+        let function = self.program.functions[self.current].name.text.clone();
+        let place = (span, function);
         if self.module.sites[self.code.site].place.as_ref() != Some(&place) {
             meter::charge_for::<SiteInfo>(1);
             self.code.site = self.module.sites.push(SiteInfo {

@@ -36,6 +36,7 @@ impl Memory {
         }
     }
 
+    /// What lies `offset` bytes further on.
     pub fn part(self, offset: i64, cell: Cell) -> Self {
         Self {
             offset: self.offset + offset,
@@ -59,10 +60,10 @@ impl Lowerer<'_> {
     pub fn locate(&mut self, place: &Place) -> Location {
         let mut location = match place.root {
             Root::Local(position) => self.homes[position],
-            Root::Global(position) => Location::Memory(
-                Memory::at(Value::Global(self.storage.global_offsets[position]))
-                    .part(0, Cell::Global(position)),
-            ),
+            Root::Global(position) => {
+                let start = Memory::at(Value::Global(self.storage.global_offsets[position]));
+                Location::Memory(start.part(0, Cell::Global(position)))
+            }
         };
         for step in &place.path {
             location = Location::Memory(match &step.kind {
@@ -84,23 +85,20 @@ impl Lowerer<'_> {
 
     /// An expression of an array or record type is always a place.
     pub fn locate_aggregate(&mut self, expression: &Expression) -> Memory {
-        self.locate(
-            expression
-                .place()
-                .expect("only places have arrays and records as values"),
-        )
-        .memory()
+        let place = expression
+            .place()
+            .expect("only places have arrays and records as values");
+        self.locate(place).memory()
     }
 
     pub fn field(&self, record: Memory, ty: TypeId, position: usize) -> Memory {
-        record.part(
-            self.types.layout(ty).offsets[position] as i64,
-            Cell::Field(ty, position),
-        )
+        let offset = self.types.layout(ty).offsets[position];
+        record.part(offset as i64, Cell::Field(ty, position))
     }
 
     fn element(&mut self, array: Memory, ty: TypeId, index: Value) -> Memory {
-        let ([low, high], element) = (self.bounds(array, ty), self.types.target_of(ty));
+        let [low, high] = self.bounds(array, ty);
+        let element = self.types.target_of(ty);
         let is_within = self.code.value(Op::Within, &[index, low, high]);
         self.code
             .check(Check::Index, is_within, &[index, low, high]);
@@ -134,12 +132,12 @@ impl Lowerer<'_> {
         self.code.offset(memory.base, Value::Int(memory.offset))
     }
 
+    /// The address and the access for a load or a store.
     fn access(&mut self, memory: Memory) -> (Value, Access) {
-        let class = self.class(
-            memory
-                .cell
-                .expect("a scalar in memory is a global, a field or an element"),
-        );
+        let cell = memory
+            .cell
+            .expect("a scalar in memory is a global, a field or an element");
+        let class = self.class(cell);
         match i32::try_from(memory.offset) {
             Ok(offset) => (memory.base, Access { class, offset }),
             Err(_) => (self.address(memory), Access { class, offset: 0 }),
@@ -152,11 +150,8 @@ impl Lowerer<'_> {
             Location::Variable(variable) => self.code.get(variable),
             Location::Memory(memory) => {
                 let (address, access) = self.access(memory);
-                self.code.typed(
-                    Op::Load(access),
-                    &[address],
-                    self.module.classes[access.class].ty,
-                )
+                let ty = self.module.classes[access.class].ty;
+                self.code.typed(Op::Load(access), &[address], ty)
             }
         }
     }
@@ -172,39 +167,41 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Stores, and gives up the string that was there.
     pub fn store(&mut self, location: Location, held: Held) {
         let value = self.own(held);
-        let old = (value.ty() == ir::Type::Text).then(|| self.load(location));
+        if value.ty() != ir::Type::Text {
+            return self.overwrite(location, value);
+        }
+        let old = self.load(location);
         self.overwrite(location, value);
-        old.into_iter()
-            .for_each(|old| self.code.effect(Op::Release, &[old]));
+        self.code.effect(Op::Release, &[old]);
     }
 
+    /// Real limits are given as their bits.
+    fn check_real_limits(&mut self, value: Value, low: i64, high: i64) {
+        let not_below =
+            self.code
+                .compare(Condition::GreaterOrEqual, value, Value::Real(low as u64));
+        let not_above = self
+            .code
+            .compare(Condition::LessOrEqual, value, Value::Real(high as u64));
+        let is_within = self.code.and(not_below, not_above);
+        let bits = self.code.unary(Unary::RealToBits, value);
+        let details = [bits, Value::Int(low), Value::Int(high)];
+        self.code.check(Check::RealLimit, is_within, &details);
+    }
+
+    /// Checks a value against the `from … to …` of a type, if it has one.
     pub fn check_limits(&mut self, value: Value, ty: TypeId) {
-        let Some((low, high)) = self.types[ty]
-            .limits()
-            .filter(|&limits| limits != (i64::MIN, i64::MAX) || value.ty() == ir::Type::Real)
-        else {
+        let Some((low, high)) = self.types[ty].limits() else {
             return;
         };
+        if (low, high) == (i64::MIN, i64::MAX) && value.ty() != ir::Type::Real {
+            return;
+        }
         let (check, measure) = match self.types[ty] {
-            Type::Real(_) => {
-                let not_below =
-                    self.code
-                        .compare(Condition::GreaterOrEqual, value, Value::Real(low as u64));
-                let not_above =
-                    self.code
-                        .compare(Condition::LessOrEqual, value, Value::Real(high as u64));
-                let (is_within, bits) = (
-                    self.code.and(not_below, not_above),
-                    self.code.unary(Unary::RealToBits, value),
-                );
-                return self.code.check(
-                    Check::RealLimit,
-                    is_within,
-                    &[bits, Value::Int(low), Value::Int(high)],
-                );
-            }
+            Type::Real(_) => return self.check_real_limits(value, low, high),
             Type::String(_) => (
                 Check::LengthLimit,
                 self.code.unary(Unary::TextLength, value),

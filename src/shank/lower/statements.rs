@@ -1,9 +1,10 @@
-//! Assignments, branches and loops.
+//! Statements, of which assignments and branches are lowered here.
 
 use super::Lowerer;
+use super::aggregates::Target;
 use super::conditions::Exit;
 use super::expressions::Held;
-use crate::ir::{self, Condition, Nest, Op, Value};
+use crate::ir::{self, Nest};
 use crate::meter;
 use crate::shank::tree::{
     Arm, Callee, Expression, ExpressionKind, Place, Statement, StatementKind,
@@ -15,48 +16,35 @@ use crate::shank::types::TypeId;
 const MOST_NESTED_ARMS: usize = 5;
 
 impl Lowerer<'_> {
-    pub fn statements(&mut self, statements: &[Statement]) -> [Value; 0] {
+    pub fn statements(&mut self, statements: &[Statement]) {
         for statement in meter::until_stopped(statements) {
             self.begin_line(statement.span);
             match &statement.kind {
                 StatementKind::Assign { target, value } => self.assign(target, value),
-                StatementKind::Call {
-                    callee: Callee::Function(callee),
-                    arguments,
-                } => self.call(*callee, arguments),
-                StatementKind::Call {
-                    callee: Callee::Builtin(builtin),
-                    arguments,
-                } => self.builtin(*builtin, arguments),
-                StatementKind::Call {
-                    callee: Callee::Host(host),
-                    arguments,
-                } => self.call_host(*host, arguments),
-                StatementKind::Call {
-                    callee: Callee::Unknown,
-                    ..
-                } => {
-                    unreachable!("a program with mistakes is not lowered")
-                }
+                StatementKind::Call { callee, arguments } => match callee {
+                    Callee::Function(callee) => self.call(*callee, arguments),
+                    Callee::Builtin(builtin) => self.builtin(*builtin, arguments),
+                    Callee::Host(host) => self.call_host(*host, arguments),
+                    Callee::Unknown => unreachable!("a program with mistakes is not lowered"),
+                },
                 StatementKind::If { arms, otherwise } => self.conditional(arms, otherwise),
-                StatementKind::While(arm) => self.general_loop(statement, arm, true),
-                StatementKind::Repeat(arm) => self.general_loop(statement, arm, false),
+                StatementKind::While(arm) => self.while_loop(statement, arm),
+                StatementKind::Repeat(arm) => self.repeat_loop(statement, arm),
                 StatementKind::For {
                     variable,
                     first,
                     last,
                     body,
-                } => self.counting_loop(statement, variable, [first, last], body),
+                } => self.counting_loop(statement, variable, first, last, body),
             }
         }
-        []
     }
 
     fn assign(&mut self, target: &Place, value: &Expression) {
         let location = self.locate(target);
         if !self.types.is_scalar(target.ty) {
             let source = self.locate_aggregate(value);
-            return self.copy(location.memory(), source, target.ty, false);
+            return self.copy(location.memory(), source, target.ty, Target::InUse);
         }
         let held = match &value.kind {
             ExpressionKind::Chain(first, links)
@@ -79,27 +67,26 @@ impl Lowerer<'_> {
 
     fn conditional(&mut self, arms: &[Arm], otherwise: &[Statement]) {
         match arms {
-            [] => _ = self.statements(otherwise),
+            [] => self.statements(otherwise),
             [arm, rest @ ..] if arms.len() <= MOST_NESTED_ARMS && self.is_plain(&arm.condition) => {
                 self.begin_line(arm.span);
                 let condition = self.value(&arm.condition).value;
-                let then = self.nested(|lowerer| lowerer.statements(&arm.body));
-                let rest = self.nested(|lowerer| {
-                    lowerer.conditional(rest, otherwise);
-                    []
-                });
+                let then = self.region(|lowerer| lowerer.statements(&arm.body));
+                let rest = self.region(|lowerer| lowerer.conditional(rest, otherwise));
                 self.code.branch(condition, then, rest);
             }
             [arm] if otherwise.is_empty() => self.arm(arm, None),
             _ => {
-                let (flat, rest) = arms.split_at(if arms.len() > MOST_NESTED_ARMS {
+                let flat_count = if arms.len() > MOST_NESTED_ARMS {
                     arms.len()
                 } else {
                     1
-                });
+                };
+                let (flat, rest) = arms.split_at(flat_count);
                 self.scope(|lowerer, done| {
-                    flat.iter()
-                        .for_each(|arm| lowerer.arm(arm, Some(Exit(done, &[]))));
+                    for arm in flat {
+                        lowerer.arm(arm, Some(Exit(done, &[])));
+                    }
                     lowerer.conditional(rest, otherwise);
                     []
                 });
@@ -112,99 +99,18 @@ impl Lowerer<'_> {
         self.begin_line(arm.span);
         let body = |lowerer: &mut Self| {
             lowerer.statements(&arm.body);
-            exit.into_iter()
-                .for_each(|exit| lowerer.leave_on(Value::Bool(true), true, exit));
+            if let Some(exit) = exit {
+                lowerer.leave(exit);
+            }
         };
         if self.is_plain(&arm.condition) {
             let condition = self.value(&arm.condition).value;
             return self.when(condition, body);
         }
         self.scope(|lowerer, skip| {
-            lowerer.leave_when(&arm.condition, false, Exit(skip, &[]));
+            lowerer.leave_unless(&arm.condition, Exit(skip, &[]));
             body(lowerer);
             []
-        });
-    }
-
-    /// In a profile, counts an entry into a loop, and gives the operation that counts a round.
-    fn tally_entry(&mut self, statement: &Statement) -> Option<Op> {
-        if !self.module.is_profiled {
-            return None;
-        }
-        let mut extent = statement.span;
-        statement.walk(&mut |inner| extent = extent.to(inner.span));
-        let (header, function) = (
-            self.line,
-            self.program.functions[self.current].name.text.clone(),
-        );
-        // The versions of a generic function share their counts.
-        let next = self.module.loops.len();
-        let position = *self.loop_numbers.entry(header).or_insert(next);
-        self.module
-            .loops
-            .extend((position == next).then_some(ir::LoopInfo {
-                header,
-                extent,
-                function,
-            }));
-        self.code
-            .effect(Op::Tally(2 * position as u32), &[Value::Int(1)]);
-        Some(Op::Tally(2 * position as u32 + 1))
-    }
-
-    fn general_loop(&mut self, statement: &Statement, arm: &Arm, is_while: bool) {
-        self.at(self.line);
-        let (label, tally) = (self.code.names.label(), self.tally_entry(statement));
-        let region = self.nested(|lowerer| {
-            if is_while {
-                lowerer.leave_when(&arm.condition, false, Exit(label, &[]));
-            }
-            tally
-                .into_iter()
-                .for_each(|tally| lowerer.code.effect(tally, &[Value::Int(1)]));
-            lowerer.statements(&arm.body);
-            if !is_while {
-                lowerer.begin_line(arm.span);
-                lowerer.leave_when(&arm.condition, true, Exit(label, &[]));
-            }
-            []
-        });
-        self.code.push(Op::Loop(label), &[], &[], vec![region]);
-    }
-
-    fn counting_loop(
-        &mut self,
-        statement: &Statement,
-        variable: &Place,
-        [first, last]: [&Expression; 2],
-        body: &[Statement],
-    ) {
-        let (first, last) = (self.value(first).value, self.value(last).value);
-        self.at(self.line);
-        let tally = self.tally_entry(statement);
-        self.count_up(first, last, |lowerer, count| {
-            tally
-                .into_iter()
-                .for_each(|tally| lowerer.code.effect(tally, &[Value::Int(1)]));
-            lowerer.check_limits(count, variable.ty);
-            let location = lowerer.locate(variable);
-            lowerer.overwrite(location, count);
-            lowerer.statements(body);
-        });
-    }
-
-    pub fn count_up(&mut self, first: Value, last: Value, round: impl FnOnce(&mut Self, Value)) {
-        let runs = self.code.compare(Condition::LessOrEqual, first, last);
-        self.when(runs, |lowerer| {
-            let count = lowerer.code.names.temp(ir::Type::Int);
-            let mut region = lowerer.nested(|lowerer| {
-                round(lowerer, count.into());
-                []
-            });
-            region.params.push(count);
-            lowerer
-                .code
-                .push(Op::counted(1), &[first, last], &[], vec![region]);
         });
     }
 }

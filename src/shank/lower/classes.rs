@@ -1,0 +1,76 @@
+//! Sorts the scalars in memory into classes, which tell the optimiser what cannot overlap.
+
+use super::Lowerer;
+use crate::ir::{self, Class, ClassInfo};
+use crate::shank::types::TypeId;
+
+/// A kind of scalar in memory. Shank has no casts, so no two kinds ever overlap.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Cell {
+    Global(usize),
+    Field(TypeId, usize),
+    Element(TypeId),
+    /// The address of an array or a record that the host passes.
+    Address,
+    /// The three words that manage the pool of a type.
+    Header(TypeId),
+    Link(TypeId),
+    FreeList(TypeId),
+}
+
+impl Lowerer<'_> {
+    pub fn class(&mut self, cell: Cell) -> Class {
+        if let Some(&class) = self.classes.get(&cell) {
+            return class;
+        }
+        let info = self.class_info(cell);
+        let class = self.module.classes.push(info);
+        self.classes.insert(cell, class);
+        class
+    }
+
+    fn class_info(&self, cell: Cell) -> ClassInfo {
+        let show = |ty: TypeId| self.types.show(ty);
+        match cell {
+            Cell::Global(position) => {
+                let global = &self.program.globals[position];
+                self.variable_class(global.name.to_string(), global.ty)
+            }
+            Cell::Field(record, position) => {
+                let field = &self.types.fields(record)[position];
+                self.variable_class(format!("{}.{}", show(record), field.name), field.ty)
+            }
+            Cell::Element(ty) => self.variable_class(format!("{}[]", show(ty)), ty),
+            Cell::Address => ClassInfo {
+                ty: ir::Type::Address,
+                ..self.word_class("address".into())
+            },
+            Cell::Header(ty) => self.word_class(format!("{} header", show(ty))),
+            Cell::Link(ty) => ClassInfo {
+                is_overlaid: true,
+                ..self.word_class(format!("{} link", show(ty)))
+            },
+            Cell::FreeList(ty) => self.word_class(format!("{} free list", show(ty))),
+        }
+    }
+
+    /// For scalars that the program can name.
+    fn variable_class(&self, name: String, ty: TypeId) -> ClassInfo {
+        ClassInfo {
+            name,
+            ty: self.ir_type(ty),
+            size: self.types.size(ty) as u8,
+            range: self.range(ty).unwrap_or((i64::MIN, i64::MAX)),
+            start: Some(self.types.start(ty)),
+            is_overlaid: false,
+        }
+    }
+
+    /// For words of bookkeeping, whose starting value is not known.
+    fn word_class(&self, name: String) -> ClassInfo {
+        ClassInfo {
+            start: None,
+            ..self.variable_class(name, TypeId::INTEGER)
+        }
+    }
+}
