@@ -176,6 +176,16 @@ pub struct Expression {
     pub span: Span,
 }
 
+impl Expression {
+    /// Stands in for one whose mistake has been reported.
+    pub(super) fn invalid(span: Span) -> Self {
+        Self {
+            kind: ExpressionKind::Invalid,
+            span,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub enum ExpressionKind {
     /// With its sign, if it has one.
@@ -233,9 +243,21 @@ impl Operator {
     }
 
     pub fn spelling(self) -> &'static str {
-        [
-            "+", "-", "*", "/", "mod", "=", "<>", "<", "<=", ">", ">=", "and", "or",
-        ][self as usize]
+        match self {
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Modulo => "mod",
+            Self::Equal => "=",
+            Self::NotEqual => "<>",
+            Self::Less => "<",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterOrEqual => ">=",
+            Self::And => "and",
+            Self::Or => "or",
+        }
     }
 }
 

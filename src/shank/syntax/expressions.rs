@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::Rule;
 use super::ast::{Expression, ExpressionKind, Link, Operator, Place, Prefix, Selector};
-use super::line::{LineParser, Pair, Parts};
+use super::parser::{LineParser, Parts};
+use super::{Pair, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::meter;
 use crate::shank::limits;
@@ -36,29 +36,27 @@ impl LineParser<'_> {
     pub fn expression(&mut self, pair: Pair) -> Expression {
         let span = self.span(&pair);
         if meter::must_stop() {
-            return Expression {
-                kind: ExpressionKind::Invalid,
-                span,
-            };
+            return Expression::invalid(span);
         }
-        let (nesting, operators) = measure(&pair);
-        let excess = if self.depth + nesting > limits::NESTING {
-            Some(limits::too_deep("operators are", span))
-        } else {
-            (operators > limits::CHAIN)
-                .then(|| limits::too_long("operators in one expression", limits::CHAIN, span))
-        };
-        if let Some(diagnostic) = excess {
-            self.diagnostics.push(diagnostic);
-            return Expression {
-                kind: ExpressionKind::Invalid,
+        let Size { nesting, operators } = measure(&pair);
+        if self.depth + nesting > limits::NESTING {
+            self.diagnostics
+                .push(limits::too_deep("operators are", span));
+            return Expression::invalid(span);
+        }
+        if operators > limits::CHAIN {
+            self.diagnostics.push(limits::too_long(
+                "operators in one expression",
+                limits::CHAIN,
                 span,
-            };
+            ));
+            return Expression::invalid(span);
         }
         self.depth += nesting;
         // The three callbacks never run at once, but each must be able to report.
         let parser = RefCell::new(&mut *self);
         let pairs = pair.into_inner().collect::<Vec<Pair>>();
+        // Where the integers that follow a minus start.
         let minus_before: Vec<usize> = pairs
             .windows(2)
             .filter(|two| two[0].as_rule() == Rule::negative && two[1].as_rule() == Rule::integer)
@@ -76,8 +74,10 @@ impl LineParser<'_> {
         expression
     }
 
+    /// An operand. `negated`: it is an integer right after a minus.
     fn primary(&mut self, pair: Pair, negated: bool) -> Expression {
-        let (text, span) = (pair.as_str(), self.span(&pair));
+        let text = pair.as_str();
+        let span = self.span(&pair);
         let kind = match pair.as_rule() {
             Rule::integer => match text.parse() {
                 Ok(value) => ExpressionKind::Integer(value),
@@ -85,13 +85,7 @@ impl LineParser<'_> {
                     ExpressionKind::Integer(i64::MIN)
                 }
                 Err(_) => {
-                    let error = Diagnostic::error("integer-too-large", "this integer is too large")
-                        .label(
-                            span,
-                            format!("integers go from {} to {}", i64::MIN, i64::MAX),
-                        );
-                    self.diagnostics
-                        .push(error.help("add `.0` to make it a real"));
+                    self.diagnostics.push(integer_too_large(span));
                     ExpressionKind::Invalid
                 }
             },
@@ -126,21 +120,19 @@ impl LineParser<'_> {
 
     fn warn_of_escape(&mut self, literal: &str, span: Span) {
         let is_path = literal.contains(":\\");
-        let Some(at) = literal
-            .find("\\n")
-            .or_else(|| literal.find("\\t"))
-            .filter(|_| !is_path)
-        else {
+        if is_path {
+            return;
+        }
+        let Some(at) = literal.find("\\n").or_else(|| literal.find("\\t")) else {
             return;
         };
-        let escape = Span {
-            start: span.start + at as u32,
-            end: span.start + at as u32 + 2,
-            ..span
-        };
+        let start = span.start as usize + at;
+        let escape = Span::new(span.file, start..start + "\\n".len());
+        let help = "each `write` ends its line; for other characters, such as a tab, use \
+                    `integerToCharacter 9, var c`";
         let warning = Diagnostic::warning("backslash", "Shank strings have no escapes")
             .label(escape, "this is a backslash and a letter")
-            .help("each `write` ends its line; for other characters, such as a tab, use `integerToCharacter 9, var c`");
+            .help(help);
         self.diagnostics.push(warning);
     }
 
@@ -165,6 +157,7 @@ impl LineParser<'_> {
         Expression { kind, span }
     }
 
+    /// Whether the code there starts with a digit, rather than a sign or a bracket.
     fn is_digits(&self, span: Span) -> bool {
         self.code.as_bytes()[(span.start - self.origin.start) as usize].is_ascii_digit()
     }
@@ -185,16 +178,14 @@ impl LineParser<'_> {
             Rule::and => Operator::And,
             _ => Operator::Or,
         };
-        let (operator_span, span) = (self.span(pair), left.span.to(right.span));
-        if matches!(pair.as_str(), "%" | "!=") {
-            let (written, standard) = (pair.as_str(), operator.spelling());
+        let operator_span = self.span(pair);
+        let span = left.span.to(right.span);
+        if let written @ ("%" | "!=") = pair.as_str() {
+            let standard = operator.spelling();
             let title = format!("Shank spells `{written}` as `{standard}`");
-            self.unusual_spelling(
-                operator_span,
-                &title,
-                format!("write `{standard}`"),
-                &[(operator_span, &format!(" {standard} "))],
-            );
+            let help = format!("write `{standard}`");
+            let spaced = format!(" {standard} ");
+            self.unusual_spelling(operator_span, &title, &help, &[(operator_span, &spaced)]);
         }
         let link = Link {
             operator,
@@ -215,16 +206,17 @@ impl LineParser<'_> {
         let mut parts = pair.into_inner();
         let name = self.name(&parts.next().expect("a place starts with a name"));
         let mut span = name.span;
-        let selector = |pair: Pair| {
-            let (rule, selector_span) = (pair.as_rule(), self.span(&pair));
+        let mut selectors = Vec::new();
+        for pair in parts {
+            let rule = pair.as_rule();
+            let selector_span = self.span(&pair);
             span = span.to(selector_span);
-            let mut parts = Parts::of(pair);
-            match rule {
-                Rule::field => Selector::Field(self.name(&parts.take(Rule::name))),
-                _ => Selector::Index(self.expression(parts.take(Rule::expression)), selector_span),
-            }
-        };
-        let selectors = parts.map(selector).collect();
+            let mut inner = Parts::of(pair);
+            selectors.push(match rule {
+                Rule::field => Selector::Field(self.next_name(&mut inner)),
+                _ => Selector::Index(self.expression(inner.take(Rule::expression)), selector_span),
+            });
+        }
         Place {
             name,
             selectors,
@@ -233,25 +225,47 @@ impl LineParser<'_> {
     }
 }
 
-/// How deeply an expression's prefix operators nest, and how many operators it has.
-fn measure(expression: &Pair) -> (usize, usize) {
-    let (mut nots, mut signs, mut deepest, mut pieces) = (0, 0, 0, 0);
+/// What the limits on an expression apply to.
+struct Size {
+    /// How deeply its prefix operators nest.
+    nesting: usize,
+    /// How many operators stand between its operands.
+    operators: usize,
+}
+
+fn measure(expression: &Pair) -> Size {
+    let mut nots = 0;
+    let mut signs = 0;
+    let mut nesting = 0;
+    // Operands and the operators between them.
+    let mut pieces = 0;
     for pair in expression.clone().into_inner() {
         match pair.as_rule() {
             // A `not` reaches to the next `and` or `or`, and so do the signs before it.
-            Rule::not => nots += std::mem::take(&mut signs) + 1,
+            Rule::not => {
+                nots += signs + 1;
+                signs = 0;
+            }
             Rule::negative | Rule::positive | Rule::is_set => signs += 1,
             rule => {
                 signs = 0;
-                nots = if matches!(rule, Rule::and | Rule::or) {
-                    0
-                } else {
-                    nots
-                };
+                if matches!(rule, Rule::and | Rule::or) {
+                    nots = 0;
+                }
                 pieces += 1;
             }
         }
-        deepest = deepest.max(nots + signs);
+        nesting = nesting.max(nots + signs);
     }
-    (deepest, pieces / 2)
+    Size {
+        nesting,
+        operators: pieces / 2,
+    }
+}
+
+fn integer_too_large(span: Span) -> Diagnostic {
+    let range = format!("integers go from {} to {}", i64::MIN, i64::MAX);
+    Diagnostic::error("integer-too-large", "this integer is too large")
+        .label(span, range)
+        .help("add `.0` to make it a real")
 }

@@ -3,13 +3,16 @@
 
 use pest::Parser as _;
 
-use super::line::{Content, Line, Pair};
+use super::line::{Content, Line, rule_for};
 use super::outline::is_space;
+use super::tokens::tokens;
 use super::{Grammar, Rule, layout};
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
 
 const INDENT: &str = "    ";
+/// How much deeper than its start a line goes on after a break within brackets.
+const CONTINUATION_DEPTH: usize = 2;
 
 /// Gives the syntax errors instead, if there are any.
 pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
@@ -21,53 +24,98 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
         return Err(diagnostics);
     }
     let lines = super::lines(file, text, &mut diagnostics).unwrap_or_default();
-    let shebang = if text.starts_with("#!") {
+    let shebang_end = if text.starts_with("#!") {
         text.find('\n').unwrap_or(text.len())
     } else {
         0
     };
     let mut writer = Writer {
-        out: text[..shebang].into(),
+        out: text[..shebang_end].into(),
         depth: 0,
     };
-    let mut position = shebang;
+    let mut position = shebang_end;
     for line in &lines {
-        let is_declaration = matches!(line.content, Content::Constants(_) | Content::Variables(_));
-        let depth = if is_declaration { 0 } else { line.depth };
-        writer.between_lines(
-            &text[position..line.span.start as usize],
-            Some((line, depth)),
-            text,
-        );
-        writer.code(
-            &text[line.span.range()],
-            line.indentation.range().is_empty(),
-        );
+        let gap = &text[position..line.span.start as usize];
+        writer.between_lines(gap, Next::line(line, text));
+        writer.code(&text[line.span.range()], rule_for(line.indentation));
         position = line.span.end as usize;
     }
-    writer.between_lines(&text[position..], None, text);
+    writer.between_lines(&text[position..], Next::END);
     let formatted = writer.out.trim_end_matches(is_space);
-    Ok(if formatted.is_empty() {
-        String::new()
-    } else {
-        format!("{formatted}\n")
-    })
+    if formatted.is_empty() {
+        return Ok(String::new());
+    }
+    Ok(format!("{formatted}\n"))
 }
 
-/// The comments in text that has nothing else, each with the space before it, and then the space
-/// after the last.
-fn comments(mut gap: &str) -> (Vec<(&str, &str)>, &str) {
-    let mut found = Vec::new();
-    loop {
-        let (space, rest) = gap.split_at(gap.len() - gap.trim_start_matches(is_space).len());
-        let Some(comment) = Grammar::parse(Rule::comment, rest)
-            .ok()
-            .map(|pairs| pairs.as_str())
-        else {
-            return (found, space);
+/// Text that has nothing but comments and space.
+struct Gap<'a> {
+    comments: Vec<&'a str>,
+    /// The space before each comment.
+    spaces: Vec<&'a str>,
+    /// The space after all comments.
+    last_space: &'a str,
+}
+
+impl<'a> Gap<'a> {
+    fn of(mut text: &'a str) -> Self {
+        let mut comments = Vec::new();
+        let mut spaces = Vec::new();
+        loop {
+            let rest = text.trim_start_matches(is_space);
+            let space = &text[..text.len() - rest.len()];
+            let Ok(pairs) = Grammar::parse(Rule::comment, rest) else {
+                return Self {
+                    comments,
+                    spaces,
+                    last_space: space,
+                };
+            };
+            let comment = pairs.as_str();
+            spaces.push(space);
+            comments.push(comment);
+            text = &rest[comment.len()..];
+        }
+    }
+}
+
+fn line_breaks(space: &str) -> usize {
+    space.matches('\n').count()
+}
+
+fn has_blank_line(space: &str) -> bool {
+    line_breaks(space) > 1
+}
+
+/// What follows a gap between lines.
+#[derive(Clone, Copy)]
+struct Next {
+    /// The depth that it is written at.
+    depth: usize,
+    /// The width of its indentation in the source.
+    width: usize,
+    /// A function or record is set off by a blank line, above the comments that lead up to it.
+    is_set_off: bool,
+}
+
+impl Next {
+    const END: Self = Self {
+        depth: 0,
+        width: 0,
+        is_set_off: false,
+    };
+
+    fn line(line: &Line, text: &str) -> Self {
+        let depth = if line.content.is_declaration() {
+            0
+        } else {
+            line.depth
         };
-        found.push((space, comment));
-        gap = &rest[comment.len()..];
+        Self {
+            depth,
+            width: layout::width_of(&text[line.indentation.range()]),
+            is_set_off: matches!(line.content, Content::Function(_) | Content::Record(..)),
+        }
     }
 }
 
@@ -78,172 +126,106 @@ struct Writer {
 }
 
 impl Writer {
-    fn new_line(&mut self, after_blank: bool, depth: usize) {
+    /// Does nothing at the start of the file.
+    fn break_line(&mut self) {
         if !self.out.is_empty() {
-            self.out.push_str(if after_blank { "\n\n" } else { "\n" });
+            self.out.push('\n');
         }
+    }
+
+    fn new_line(&mut self, depth: usize) {
+        self.break_line();
         self.out.push_str(&INDENT.repeat(depth));
     }
 
     /// Writes the comments up to the next line of code, and begins that.
-    fn between_lines(&mut self, gap: &str, next: Option<(&Line, usize)>, text: &str) {
-        let ((comments, last_space), depth) = (comments(gap), next.map_or(0, |(_, depth)| depth));
-        let next_width = next.map_or(0, |(line, _)| {
-            layout::width_of(&text[line.indentation.range()])
-        });
-        let breaks = |space: &str| space.matches('\n').count();
-        let spaces: Vec<&str> = comments
-            .iter()
-            .map(|&(space, _)| space)
-            .chain([last_space])
-            .collect();
-        // A comment that is indented more than what follows belongs to the block before.
-        let is_deeper = |space: &str| {
-            layout::width_of(space.rsplit('\n').next().unwrap_or_default()) > next_width
-        };
-        // A function or record is set off by a blank line, above the comments that lead up to it.
-        let is_set_off = next.is_some_and(|(line, _)| {
-            matches!(line.content, Content::Function(_) | Content::Record(..))
-        });
-        let begins_lead =
-            |space: &&str| breaks(space) > 0 && !(is_deeper(space) && self.depth > depth);
-        let leading = if self.out.is_empty() {
-            Some(0)
-        } else {
-            spaces.iter().position(begins_lead)
-        };
-        let needs_blank = leading
-            .filter(|&first| is_set_off && spaces[first..].iter().all(|space| breaks(space) < 2));
+    fn between_lines(&mut self, gap: &str, next: Next) {
+        let Gap {
+            comments,
+            mut spaces,
+            last_space,
+        } = Gap::of(gap);
+        spaces.push(last_space);
+        let lead = self.start_of_lead(&spaces, next);
+        let needs_blank =
+            next.is_set_off && !spaces[lead..].iter().any(|space| has_blank_line(space));
         for (position, space) in spaces.into_iter().enumerate() {
-            let comment = comments.get(position).map(|&(_, comment)| comment);
-            if breaks(space) > 0 || self.out.is_empty() {
-                let own_depth = if leading.is_some_and(|first| position >= first) {
-                    depth
+            if line_breaks(space) > 0 || self.out.is_empty() {
+                if has_blank_line(space) || (needs_blank && position == lead) {
+                    self.break_line();
+                }
+                let depth = if position >= lead {
+                    next.depth
                 } else {
                     self.depth
                 };
-                self.new_line(
-                    breaks(space) > 1 || needs_blank == Some(position),
-                    own_depth,
-                );
+                self.new_line(depth);
             } else {
                 self.out.push(' ');
             }
-            self.out.push_str(comment.unwrap_or_default());
+            if let Some(comment) = comments.get(position) {
+                self.out.push_str(comment);
+            }
         }
-        self.depth = depth;
+        self.depth = next.depth;
     }
 
-    fn code(&mut self, code: &str, at_margin: bool) {
-        let pairs = Grammar::parse(
-            if at_margin {
-                Rule::top_line
-            } else {
-                Rule::inner_line
-            },
-            code,
-        );
-        let mut tokens = Vec::new();
-        pairs
-            .into_iter()
-            .flatten()
-            .for_each(|pair| collect(pair, Rule::EOI, &mut tokens));
-        let (mut position, mut brackets, mut is_tight) = (0, 0, true);
-        for token in tokens {
-            let (comments, last_space) = comments(&code[position..token.start.max(position)]);
-            for (space, comment) in comments.iter().copied() {
-                self.separate(space.contains('\n') && brackets > 0, false);
+    /// How many of a gap's spaces belong to the code before it. The rest lead up to what follows.
+    fn start_of_lead(&self, spaces: &[&str], next: Next) -> usize {
+        if self.out.is_empty() {
+            return 0;
+        }
+        for (position, space) in spaces.iter().enumerate() {
+            let Some((_, indentation)) = space.rsplit_once('\n') else {
+                continue;
+            };
+            // A comment that is indented more than what follows belongs to the block before.
+            let is_in_block = self.depth > next.depth && layout::width_of(indentation) > next.width;
+            if !is_in_block {
+                return position;
+            }
+        }
+        spaces.len()
+    }
+
+    /// Writes a line of code, which parses by `rule`.
+    fn code(&mut self, code: &str, rule: Rule) {
+        let mut position = 0;
+        let mut brackets = 0;
+        // Whether what was written last wants no space after it.
+        let mut is_tight = true;
+        for token in tokens(code, rule) {
+            let gap = Gap::of(&code[position..token.start.max(position)]);
+            for (space, comment) in gap.spaces.iter().zip(&gap.comments) {
+                if brackets > 0 && space.contains('\n') {
+                    self.continue_line();
+                } else {
+                    self.out.push(' ');
+                }
                 self.out.push_str(comment);
                 is_tight = false;
             }
             position = token.end.max(position);
-            if !token.text.is_empty() {
-                let closes = matches!(token.text.as_str(), ")" | "]");
-                self.separate(
-                    last_space.contains('\n') && brackets > 0,
-                    is_tight || token.clings,
-                );
-                self.out.push_str(&token.text);
-                brackets += i32::from(matches!(token.text.as_str(), "(" | "[")) - i32::from(closes);
-                is_tight = token.holds_next;
+            if token.text.is_empty() {
+                continue;
             }
-        }
-    }
-
-    /// A line break within brackets is kept.
-    fn separate(&mut self, breaks: bool, is_tight: bool) {
-        if breaks {
-            self.new_line(false, self.depth + 2);
-        } else if !is_tight {
-            self.out.push(' ');
-        }
-    }
-}
-
-struct Token {
-    /// In its standard spelling; empty if that leaves it out.
-    text: String,
-    start: usize,
-    end: usize,
-    /// No space goes before it, or after it.
-    clings: bool,
-    holds_next: bool,
-}
-
-fn collect(pair: Pair, parent: Rule, tokens: &mut Vec<Token>) {
-    let (rule, text, span) = (pair.as_rule(), pair.as_str(), pair.as_span());
-    let children: Vec<Pair> = pair.into_inner().collect();
-    if children.is_empty() {
-        let standard = match (rule, parent) {
-            (Rule::open_round | Rule::close_round, Rule::bracketed_call) => "",
-            (Rule::comma, Rule::parameters) => ";",
-            (Rule::modulo, _) => "mod",
-            (Rule::not_equal, _) => "<>",
-            (Rule::is_set, _) => "isSet",
-            (Rule::kw_refers_to, _) => "refersTo",
-            (Rule::name | Rule::string | Rule::character | Rule::real, _) => text,
-            _ => &text.to_lowercase(),
-        };
-        let is_attached = matches!(
-            (rule, parent),
-            (Rule::open_round, Rule::parameters) | (Rule::open_square, Rule::index)
-        );
-        let clings = is_attached
-            || matches!(
-                rule,
-                Rule::comma | Rule::semicolon | Rule::dot | Rule::close_round | Rule::close_square
-            );
-        let holds_next = matches!(
-            rule,
-            Rule::open_round | Rule::open_square | Rule::dot | Rule::negative | Rule::positive
-        );
-        return tokens.push(Token {
-            text: standard.into(),
-            start: span.start(),
-            end: span.end(),
-            clings,
-            holds_next,
-        });
-    }
-    let add = |text: &str, clings: bool, tokens: &mut Vec<Token>| {
-        tokens.push(Token {
-            text: text.into(),
-            start: 0,
-            end: 0,
-            clings,
-            holds_next: false,
-        })
-    };
-    let rules: Vec<Rule> = children.iter().map(Pair::as_rule).collect();
-    for (position, child) in children.into_iter().enumerate() {
-        collect(child, rule, tokens);
-        match (rule, rules[position], rules.get(position + 1)) {
-            (_, Rule::argument, Some(Rule::argument)) => add(",", true, tokens),
-            (Rule::if_header | Rule::elsif_header, Rule::expression, None) => {
-                add("then", false, tokens)
+            if brackets > 0 && gap.last_space.contains('\n') {
+                self.continue_line();
+            } else if !is_tight && !token.clings {
+                self.out.push(' ');
             }
-            (Rule::define, Rule::name, None | Some(Rule::generics)) => add("()", true, tokens),
-            _ => {}
+            self.out.push_str(&token.text);
+            match token.text.as_str() {
+                "(" | "[" => brackets += 1,
+                ")" | "]" => brackets -= 1,
+                _ => {}
+            }
+            is_tight = token.holds_next;
         }
+    }
+
+    /// Keeps a line break within brackets.
+    fn continue_line(&mut self) {
+        self.new_line(self.depth + CONTINUATION_DEPTH);
     }
 }

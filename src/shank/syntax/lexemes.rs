@@ -2,7 +2,7 @@
 
 use pest::Parser as _;
 
-use super::{Grammar, Rule};
+use super::{Grammar, Rule, span_of};
 use crate::source::{FileId, Span};
 
 #[derive(Clone, Copy)]
@@ -14,22 +14,19 @@ pub enum Lexeme {
 }
 
 pub fn lexemes(file: FileId, text: &str) -> Vec<(Span, Lexeme)> {
-    let lexeme = |pair: super::line::Pair| {
+    let mut found = Vec::new();
+    let Ok(pairs) = Grammar::parse(Rule::lexemes, text) else {
+        return found;
+    };
+    for pair in pairs.flatten() {
         let lexeme = match pair.as_rule() {
             Rule::word => Lexeme::Word,
             Rule::string | Rule::character | Rule::unclosed_string => Lexeme::Text,
             Rule::real | Rule::integer => Lexeme::Number,
             Rule::shebang | Rule::comment | Rule::unclosed_comment => Lexeme::Comment,
-            _ => return None,
+            _ => continue,
         };
-        Some((
-            Span::new(file, pair.as_span().start()..pair.as_span().end()),
-            lexeme,
-        ))
-    };
-    Grammar::parse(Rule::lexemes, text)
-        .into_iter()
-        .flat_map(|pairs| pairs.flatten())
-        .filter_map(lexeme)
-        .collect()
+        found.push((span_of(file, &pair), lexeme));
+    }
+    found
 }

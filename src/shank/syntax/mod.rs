@@ -1,6 +1,8 @@
 //! From text to syntax tree: cut into lines, parse each, find its depth, then nest.
 
 pub mod ast;
+mod blocks;
+mod declarations;
 mod expressions;
 mod format;
 mod layout;
@@ -9,6 +11,9 @@ mod line;
 mod mistakes;
 mod nest;
 mod outline;
+mod parser;
+mod statements;
+mod tokens;
 
 use pest::Parser as _;
 pub use {
@@ -18,11 +23,23 @@ pub use {
 
 use crate::diagnostic::Diagnostic;
 use crate::meter;
-use crate::source::FileId;
+use crate::source::{FileId, Span};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../shank.pest"]
 struct Grammar;
+
+type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+/// For a pair that was parsed from the whole file.
+fn span_of(file: FileId, pair: &Pair) -> Span {
+    Span::new(file, pair.as_span().start()..pair.as_span().end())
+}
+
+/// Splits text at all that cannot be part of a name. Some of the pieces are empty.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_')
+}
 
 /// Always gives a tree. Lines that could not be read are left out of it, and reported.
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
@@ -52,15 +69,12 @@ fn lines(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<
         return None;
     }
     let width = |raw: &outline::RawLine| layout::width_of(&text[raw.indentation.range()]);
-    let has_block = |position: usize| {
-        raw_lines
-            .get(position + 1)
-            .is_some_and(|next| width(next) > width(&raw_lines[position]))
-    };
-    let mut lines: Vec<line::Line> = meter::until_stopped(&raw_lines)
-        .enumerate()
-        .map(|(position, raw)| line::parse(raw, has_block(position), text, diagnostics))
-        .collect();
+    let mut lines = Vec::new();
+    for (position, raw) in meter::until_stopped(&raw_lines).enumerate() {
+        let next = raw_lines.get(position + 1);
+        let has_block = next.is_some_and(|next| width(next) > width(raw));
+        lines.push(line::parse(raw, has_block, text, diagnostics));
+    }
     if meter::must_stop() {
         meter::discard(lines);
         return None;

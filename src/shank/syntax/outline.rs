@@ -1,6 +1,6 @@
 //! Cuts a file into lines of code. A line goes on past a line break inside brackets or a comment.
 
-use super::{Grammar, Rule};
+use super::{Grammar, Rule, span_of, words};
 use crate::diagnostic::Diagnostic;
 use crate::front::parse_outline;
 use crate::meter;
@@ -16,6 +16,7 @@ pub struct RawLine {
     pub is_spoilt: bool,
 }
 
+/// A line break, bracket, comment, string or `:=`: what decides where lines end.
 struct Mark {
     rule: Rule,
     span: Span,
@@ -28,70 +29,112 @@ pub fn is_space(c: char) -> bool {
 }
 
 pub fn cut(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<RawLine> {
-    let Some(outline) = parse_outline::<Grammar, _>(Rule::outline, text) else {
+    let Some(Ok(outline)) = parse_outline::<Grammar, _>(Rule::outline, text) else {
         return Vec::new();
     };
-    let pairs = outline
-        .into_iter()
-        .flat_map(|pairs| pairs.flatten().skip(1));
-    let mark = |pair: pest::iterators::Pair<Rule>| Mark {
-        rule: pair.as_rule(),
-        span: Span::new(file, pair.as_span().start()..pair.as_span().end()),
-        paired: false,
-    };
-    let mut marks: Vec<Mark> = meter::until_stopped(pairs).map(mark).collect();
+    let mut marks = Vec::new();
+    // The first pair is the whole outline.
+    for pair in meter::until_stopped(outline.flatten().skip(1)) {
+        marks.push(Mark {
+            rule: pair.as_rule(),
+            span: span_of(file, &pair),
+            paired: false,
+        });
+    }
     pair_brackets(&mut marks, text);
-
-    let mut lines = Vec::new();
-    let (mut line_start, mut piece_start, mut depth) = (0, 0, 0);
-    let (mut code, mut mistake): (Option<Span>, Option<Diagnostic>) = (None, None);
+    let mut cutter = Cutter {
+        file,
+        text,
+        ..Cutter::default()
+    };
     for mark in meter::until_stopped(&marks) {
-        let ends_line = mark.rule == Rule::EOI || mark.rule == Rule::line_break && depth == 0;
-        if ends_line
-            || matches!(
-                mark.rule,
-                Rule::comment | Rule::unclosed_comment | Rule::shebang
-            )
-        {
-            let piece = &text[piece_start..mark.span.start as usize];
-            let start = piece_start + piece.len() - piece.trim_start_matches(is_space).len();
-            let trimmed = Span::new(file, start..start + piece.trim_matches(is_space).len());
-            if trimmed.start < trimmed.end {
-                code = Some(code.unwrap_or(trimmed).to(trimmed));
-            }
-            piece_start = mark.span.end as usize;
+        cutter.pass(mark, diagnostics);
+    }
+    cutter.lines
+}
+
+#[derive(Default)]
+struct Cutter<'a> {
+    file: FileId,
+    text: &'a str,
+    lines: Vec<RawLine>,
+    line_start: usize,
+    /// The end of the current line's last comment, or else the line's start.
+    piece_start: usize,
+    /// How many brackets are open.
+    depth: usize,
+    /// The current line's code so far.
+    code: Option<Span>,
+    /// The one mistake to report for the current line.
+    mistake: Option<Diagnostic>,
+}
+
+impl Cutter<'_> {
+    fn pass(&mut self, mark: &Mark, diagnostics: &mut Vec<Diagnostic>) {
+        let ends_line =
+            mark.rule == Rule::EOI || (mark.rule == Rule::line_break && self.depth == 0);
+        let is_comment = matches!(
+            mark.rule,
+            Rule::comment | Rule::unclosed_comment | Rule::shebang
+        );
+        if ends_line || is_comment {
+            self.end_piece(mark);
         }
-        diagnostics.extend(code.and_then(|code| braces_as_block(mark, code, text)));
+        if let Some(code) = self.code
+            && let Some(warning) = braces_as_block(mark, code, self.text)
+        {
+            diagnostics.push(warning);
+        }
         match mark.rule {
-            Rule::open_round | Rule::open_square if mark.paired => depth += 1,
-            Rule::close_round | Rule::close_square if mark.paired => depth -= 1,
+            Rule::open_round | Rule::open_square if mark.paired => self.depth += 1,
+            Rule::close_round | Rule::close_square if mark.paired => self.depth -= 1,
             _ => {}
         }
         // An unclosed string or comment explains a bracket left open before it.
-        if mistake.is_none() || matches!(mark.rule, Rule::unclosed_string | Rule::unclosed_comment)
-        {
-            mistake = mistake_at(mark, depth, text);
+        let is_unclosed = matches!(mark.rule, Rule::unclosed_string | Rule::unclosed_comment);
+        if self.mistake.is_none() || is_unclosed {
+            self.mistake = mistake_at(mark, self.depth, self.text);
         }
         if ends_line {
-            let rest = &text[line_start..];
-            let indentation = rest.len() - rest.trim_start_matches([' ', '\t', '\u{a0}']).len();
-            let indentation = Span::new(file, line_start..line_start + indentation);
-            lines.extend(code.take().map(|code| RawLine {
-                indentation,
-                code,
-                is_spoilt: mistake.is_some(),
-            }));
-            diagnostics.extend(mistake.take());
-            line_start = piece_start;
+            self.end_line(diagnostics);
         }
     }
-    lines
+
+    /// Adds the text before a comment or the end of the line to the line's code.
+    fn end_piece(&mut self, mark: &Mark) {
+        let piece = &self.text[self.piece_start..mark.span.start as usize];
+        let start = self.piece_start + piece.len() - piece.trim_start_matches(is_space).len();
+        let length = piece.trim_matches(is_space).len();
+        if length > 0 {
+            let trimmed = Span::new(self.file, start..start + length);
+            self.code = Some(self.code.unwrap_or(trimmed).to(trimmed));
+        }
+        self.piece_start = mark.span.end as usize;
+    }
+
+    fn end_line(&mut self, diagnostics: &mut Vec<Diagnostic>) {
+        if let Some(code) = self.code.take() {
+            let rest = &self.text[self.line_start..];
+            let length = rest.len() - rest.trim_start_matches([' ', '\t', '\u{a0}']).len();
+            let indentation = Span::new(self.file, self.line_start..self.line_start + length);
+            self.lines.push(RawLine {
+                indentation,
+                code,
+                is_spoilt: self.mistake.is_some(),
+            });
+        }
+        if let Some(mistake) = self.mistake.take() {
+            diagnostics.push(mistake);
+        }
+        self.line_start = self.piece_start;
+    }
 }
 
 /// No bracket stays open into a line that has a `:=` or starts with a keyword, so one slip swallows
 /// little.
 fn pair_brackets(marks: &mut [Mark], text: &str) {
     let mut open: Vec<usize> = Vec::new();
+    // Whether a bracket was open at the last line break.
     let mut carried_over = false;
     for position in 0..marks.len() {
         let opener = match marks[position].rule {
@@ -108,7 +151,8 @@ fn pair_brackets(marks: &mut [Mark], text: &str) {
                 }
                 continue;
             }
-            Rule::becomes if std::mem::take(&mut carried_over) => {
+            Rule::becomes if carried_over => {
+                carried_over = false;
                 open.clear();
                 continue;
             }
@@ -123,48 +167,47 @@ fn pair_brackets(marks: &mut [Mark], text: &str) {
 
 /// A block in braces is a valid comment, and would otherwise be skipped without a word.
 fn braces_as_block(mark: &Mark, code: Span, text: &str) -> Option<Diagnostic> {
-    let inside = text[mark.span.range()]
-        .strip_prefix('{')
-        .filter(|_| mark.rule == Rule::comment)?
-        .trim_start_matches([' ', '\t']);
-    let is_header = starts_statement(&text[code.range()])
-        && !text[code.range()].starts_with("variables")
-        && !text[code.range()].starts_with("constants");
-    (inside.starts_with('\n') && is_header && (inside.contains(":=") || inside.contains("write")))
-        .then(|| {
-            Diagnostic::warning("braces-as-block", "braces make a comment, not a block")
-                .label(
-                    Span {
-                        end: mark.span.start + 1,
-                        ..mark.span
-                    },
-                    "everything from here to the matching `}` is skipped",
-                )
-                .help("remove the braces: indentation alone makes a block")
-        })
+    if mark.rule != Rule::comment {
+        return None;
+    }
+    let inside = text[mark.span.range()].strip_prefix('{')?;
+    let inside = inside.trim_start_matches([' ', '\t']);
+    let code = &text[code.range()];
+    let is_header =
+        starts_statement(code) && !code.starts_with("variables") && !code.starts_with("constants");
+    if !is_header || !inside.starts_with('\n') {
+        return None;
+    }
+    if !inside.contains(":=") && !inside.contains("write") {
+        return None;
+    }
+    let brace = Span {
+        end: mark.span.start + 1,
+        ..mark.span
+    };
+    let warning = Diagnostic::warning("braces-as-block", "braces make a comment, not a block")
+        .label(brace, "everything from here to the matching `}` is skipped")
+        .help("remove the braces: indentation alone makes a block");
+    Some(warning)
 }
 
 fn starts_statement(line: &str) -> bool {
-    let word = line
-        .trim_start_matches([' ', '\t'])
-        .split(|c: char| !c.is_alphanumeric() && c != '_')
-        .next();
-    matches!(
-        word,
-        Some(
-            "define"
-                | "variables"
-                | "constants"
-                | "if"
-                | "elsif"
-                | "else"
-                | "for"
-                | "while"
-                | "repeat"
-        )
-    )
+    const KEYWORDS: [&str; 9] = [
+        "define",
+        "variables",
+        "constants",
+        "if",
+        "elsif",
+        "else",
+        "for",
+        "while",
+        "repeat",
+    ];
+    let first = words(line.trim_start_matches([' ', '\t'])).next();
+    first.is_some_and(|word| KEYWORDS.contains(&word))
 }
 
+/// `depth` counts the open brackets, with this mark if it is one.
 fn mistake_at(mark: &Mark, depth: usize, text: &str) -> Option<Diagnostic> {
     let first = text[mark.span.range()].chars().next()?;
     let opening = Span {
@@ -173,30 +216,29 @@ fn mistake_at(mark: &Mark, depth: usize, text: &str) -> Option<Diagnostic> {
     };
     Some(match mark.rule {
         Rule::unclosed_comment => {
+            let end = if first == '{' { "}" } else { "*)" };
+            let help =
+                format!("end it with `{end}`; comments nest, so each one inside it needs its own");
             Diagnostic::error("unclosed-comment", "this comment is never closed")
                 .label(opening, "it starts here")
-                .help(format!(
-                    "end it with `{}`; comments nest, so each one inside it needs its own",
-                    if first == '{' { "}" } else { "*)" }
-                ))
+                .help(help)
         }
         Rule::unclosed_string => {
+            let end = if first == '"' { '"' } else { '”' };
+            let help = format!(
+                "end it with `{end}` on the same line; to join the lines of a long text, use `+`"
+            );
             Diagnostic::error("unclosed-string", "this string is never closed")
                 .label(opening, "it starts here")
-                .help(format!(
-                    "end it with `{}` on the same line; to join the lines of a long text, use `+`",
-                    if first == '"' { '"' } else { '”' }
-                ))
+                .help(help)
         }
-        Rule::open_round | Rule::open_square if !mark.paired => Diagnostic::error(
-            "unclosed-bracket",
-            format!("this `{first}` is never closed"),
-        )
-        .label(opening, "opened here")
-        .help(format!(
-            "add the matching `{}`",
-            if first == '(' { ')' } else { ']' }
-        )),
+        Rule::open_round | Rule::open_square if !mark.paired => {
+            let end = if first == '(' { ')' } else { ']' };
+            let title = format!("this `{first}` is never closed");
+            Diagnostic::error("unclosed-bracket", title)
+                .label(opening, "opened here")
+                .help(format!("add the matching `{end}`"))
+        }
         Rule::open_round | Rule::open_square if depth > limits::NESTING => {
             limits::too_deep("brackets are", opening)
         }

@@ -1,9 +1,9 @@
 //! Recognises declarations that are written as in other languages.
 
-use super::Token;
-use super::habits::replace;
+use super::{Token, has, replace};
 use crate::diagnostic::Diagnostic;
 
+/// The names of scalar types, in Shank and elsewhere.
 pub const TYPES: [&str; 10] = [
     "integer",
     "real",
@@ -21,10 +21,12 @@ pub const TYPES: [&str; 10] = [
 pub fn recognise(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     foreign_keyword(tokens)
         .or_else(|| type_first(tokens))
-        .or_else(|| array(tokens, position))
+        .or_else(|| bounds_in_brackets(tokens, position))
+        .or_else(|| incomplete_array(tokens, position))
         .or_else(|| misplaced_part(tokens, position))
 }
 
+/// `var x`, `const x` and `def f`.
 pub fn foreign_keyword(tokens: &[Token]) -> Option<Diagnostic> {
     let [first, second, ..] = tokens else {
         return None;
@@ -35,16 +37,14 @@ pub fn foreign_keyword(tokens: &[Token]) -> Option<Diagnostic> {
         "def" | "function" | "procedure" | "func" | "fn" | "void" => "define",
         _ => return None,
     };
-    second.is_name().then(|| {
-        replace(
-            "foreign-keyword",
-            format!("Shank says `{ours}` here"),
-            first.span,
-            ours,
-        )
-    })
+    if !second.is_name() {
+        return None;
+    }
+    let title = format!("Shank says `{ours}` here");
+    Some(replace("foreign-keyword", title, first.span, ours))
 }
 
+/// `integer x`.
 fn type_first(tokens: &[Token]) -> Option<Diagnostic> {
     let is_pair = |position: usize| {
         let starts =
@@ -54,11 +54,10 @@ fn type_first(tokens: &[Token]) -> Option<Diagnostic> {
             && tokens.get(position + 1).is_some_and(Token::is_name)
     };
     let position = (0..tokens.len()).find(|&position| is_pair(position))?;
-    let (ty, name) = (tokens[position], tokens[position + 1]);
-    let (span, turned) = (
-        ty.span.to(name.span),
-        format!("{} : {}", name.text, ty.text),
-    );
+    let ty = tokens[position];
+    let name = tokens[position + 1];
+    let span = ty.span.to(name.span);
+    let turned = format!("{} : {}", name.text, ty.text);
     let error = Diagnostic::error("type-first", "the name comes before its type").at(span);
     Some(match position {
         0 => error.help(format!(
@@ -68,90 +67,92 @@ fn type_first(tokens: &[Token]) -> Option<Diagnostic> {
     })
 }
 
-fn array(tokens: &[Token], position: usize) -> Option<Diagnostic> {
-    let (before, stop) = (&tokens[..position], tokens.get(position));
-    let help = "write it like `array from 1 to 10 of integer`";
-    if stop.is_some_and(|stop| stop.is("["))
-        && before.last()?.is_any(&[&TYPES[..], &["array"]].concat())
-        && before.iter().any(|token| token.is(":"))
-    {
-        return Some(
-            Diagnostic::error("array-syntax", "an array's bounds go after `from` and `to`")
-                .at(stop?.span)
-                .help(help),
-        );
+const ARRAY_HELP: &str = "write it like `array from 1 to 10 of integer`";
+
+/// `a : integer[10]` and `a : array[10]`.
+fn bounds_in_brackets(tokens: &[Token], position: usize) -> Option<Diagnostic> {
+    let before = &tokens[..position];
+    let stop = tokens.get(position)?;
+    let last = before.last()?;
+    let follows_type = last.is_any(&TYPES) || last.is("array");
+    if !stop.is("[") || !follows_type || !has(before, ":") {
+        return None;
     }
-    let start = before
-        .iter()
-        .rposition(|token| token.is("array"))
-        .filter(|_| before.iter().any(|token| token.is(":")))?;
-    let has_element = before[start..]
-        .iter()
-        .rev()
-        .skip(1)
-        .any(|token| token.is("of"));
-    let is_cut_short = stop.is_none_or(|stop| stop.is_any(&[")", ";", ","])) && !has_element;
-    let lacks = if before[start..].iter().any(|token| token.is("to")) || tokens[0].is("define") {
+    let error = Diagnostic::error("array-syntax", "an array's bounds go after `from` and `to`");
+    Some(error.at(stop.span).help(ARRAY_HELP))
+}
+
+/// An array type that ends before the type of its elements.
+fn incomplete_array(tokens: &[Token], position: usize) -> Option<Diagnostic> {
+    let before = &tokens[..position];
+    let start = before.iter().rposition(|token| token.is("array"))?;
+    let array = &before[start..];
+    let (last, all_but_last) = array.split_last()?;
+    let has_ended = tokens
+        .get(position)
+        .is_none_or(|stop| stop.is_any(&[")", ";", ","]));
+    if !has(before, ":") || !has_ended || has(all_but_last, "of") {
+        return None;
+    }
+    let lacks = if has(array, "to") || tokens[0].is("define") {
         "the type of its elements"
     } else {
         "bounds and the type of its elements"
     };
-    is_cut_short.then(|| {
-        Diagnostic::error("array-syntax", format!("this array lacks {lacks}"))
-            .at(tokens[start].span.to(before[position - 1].span))
-            .help(help)
-    })
+    let error = Diagnostic::error("array-syntax", format!("this array lacks {lacks}"));
+    Some(error.at(array[0].span.to(last.span)).help(ARRAY_HELP))
 }
 
+/// A declaration with a part too many or too few.
 fn misplaced_part(tokens: &[Token], position: usize) -> Option<Diagnostic> {
-    let (first, before, stop) = (tokens.first()?, &tokens[..position], tokens.get(position));
-    let has_type = before.iter().any(|token| token.is(":"));
-    let span = stop.map_or(tokens.last()?.span.after(), |stop| stop.span);
+    let keyword = tokens.first()?.text.to_lowercase();
+    let before = &tokens[..position];
+    let has_type = has(before, ":");
+    // The end of the line counts as an empty token.
+    let (stop, span) = match tokens.get(position) {
+        Some(stop) => (stop.text, stop.span),
+        None => ("", tokens.last()?.span.after()),
+    };
     let error = |code: &'static str, title: &str, help: &str| {
         Diagnostic::error(code, title).at(span).help(help)
     };
-    Some(
-        match (
-            &*first.text.to_lowercase(),
-            stop.map_or("", |stop| stop.text),
-        ) {
-            ("variables", "=" | ":=") => error(
-                "initial-value",
-                "a variable gets no value in its declaration",
-                "declare it as `variables a : integer`, and assign to it in the body",
-            ),
-            ("variables", "," | ";" | ":") if has_type => error(
-                "two-types",
-                "one `variables` line has one type",
-                "start another `variables` line for each further type",
-            ),
-            ("variables", "") if !has_type => error(
-                "missing-type",
-                "these variables need a type",
-                "add one after a colon, as in `variables a, b : integer`",
-            ),
-            ("constants", ":=") => replace(
-                "constant-syntax",
-                "a constant gets its value with `=`",
-                span,
-                "=",
-            ),
-            ("constants", ":") => error(
-                "constant-syntax",
-                "a constant takes its type from its value",
-                "write it like `constants size = 10`",
-            ),
-            ("define", ":" | "-" | "returns") if before.last()?.is(")") => error(
-                "return-type",
-                "Shank functions return nothing",
-                "hand the result back through a parameter: `var result : integer`",
-            ),
-            ("define", ")" | ";") if before.last()?.is_name() => error(
-                "missing-type",
-                "this parameter needs a type",
-                "add one after a colon, as in `(a, b : integer)`",
-            ),
-            _ => return None,
-        },
-    )
+    Some(match (keyword.as_str(), stop) {
+        ("variables", "=" | ":=") => error(
+            "initial-value",
+            "a variable gets no value in its declaration",
+            "declare it as `variables a : integer`, and assign to it in the body",
+        ),
+        ("variables", "," | ";" | ":") if has_type => error(
+            "two-types",
+            "one `variables` line has one type",
+            "start another `variables` line for each further type",
+        ),
+        ("variables", "") if !has_type => error(
+            "missing-type",
+            "these variables need a type",
+            "add one after a colon, as in `variables a, b : integer`",
+        ),
+        ("constants", ":=") => replace(
+            "constant-syntax",
+            "a constant gets its value with `=`",
+            span,
+            "=",
+        ),
+        ("constants", ":") => error(
+            "constant-syntax",
+            "a constant takes its type from its value",
+            "write it like `constants size = 10`",
+        ),
+        ("define", ":" | "-" | "returns") if before.last()?.is(")") => error(
+            "return-type",
+            "Shank functions return nothing",
+            "hand the result back through a parameter: `var result : integer`",
+        ),
+        ("define", ")" | ";") if before.last()?.is_name() => error(
+            "missing-type",
+            "this parameter needs a type",
+            "add one after a colon, as in `(a, b : integer)`",
+        ),
+        _ => return None,
+    })
 }

@@ -1,10 +1,37 @@
 //! The general syntax error: what could have come here, and what the line should look like.
 
-use super::{Rule, Token};
+use super::{Rule, Token, has};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
+/// How much of a token a title quotes.
+const MOST_CHARACTERS_SHOWN: usize = 30;
+
+/// `position` is the token at which parsing stopped.
 pub fn describe(tokens: &[Token], position: usize, expected: &[Rule], line: Span) -> Diagnostic {
+    let label = if position == 0 {
+        "expected a statement or a declaration".to_string()
+    } else {
+        format!("expected {}", in_words(expected))
+    };
+    if let Some(token) = tokens.get(position) {
+        let shown: String = token.text.chars().take(MOST_CHARACTERS_SHOWN).collect();
+        return Diagnostic::error("syntax", format!("`{shown}` does not belong here"))
+            .label(token.span, label)
+            .help(model(tokens));
+    }
+    let mut error =
+        Diagnostic::error("syntax", "this line ends too soon").label(line.after(), label);
+    if let Some(last) = tokens.last()
+        && last.is_any(&["+", "-", "*", "/", "and", "or", ","])
+    {
+        error = error.note("an expression can go on to the next line only within parentheses");
+    }
+    error.help(model(tokens))
+}
+
+/// Lists what the grammar could have taken.
+fn in_words(expected: &[Rule]) -> String {
     let mut wanted: Vec<&str> = Vec::new();
     for words in expected.iter().filter_map(|&rule| words_for(rule)) {
         if !wanted.contains(&words) {
@@ -18,31 +45,11 @@ pub fn describe(tokens: &[Token], position: usize, expected: &[Rule], line: Span
     if wanted.contains(&"a value") || wanted.contains(&"a type") {
         wanted.retain(|words| !["a name", "`(`", "`var`"].contains(words));
     }
-    let wanted = match wanted.split_last() {
-        _ if position == 0 => "a statement or a declaration".to_string(),
+    match wanted.split_last() {
         Some((last, [])) => last.to_string(),
         Some((last, others)) => format!("{} or {last}", others.join(", ")),
         None => "something else".to_string(),
-    };
-    let error = match tokens.get(position) {
-        Some(token) => {
-            let shown: String = token.text.chars().take(30).collect();
-            Diagnostic::error("syntax", format!("`{shown}` does not belong here"))
-                .label(token.span, format!("expected {wanted}"))
-        }
-        None => Diagnostic::error("syntax", "this line ends too soon")
-            .label(line.after(), format!("expected {wanted}")),
-    };
-    let ends_in_operator = position == tokens.len()
-        && tokens
-            .last()
-            .is_some_and(|last| last.is_any(&["+", "-", "*", "/", "and", "or", ","]));
-    if ends_in_operator {
-        error.note("an expression can go on to the next line only within parentheses")
-    } else {
-        error
     }
-    .help(model(tokens))
 }
 
 const CONTINUATIONS: [&str; 3] = ["an operator", "`.`", "`[`"];
@@ -83,15 +90,11 @@ fn words_for(rule: Rule) -> Option<&'static str> {
 
 /// An example of the kind of line that this one starts like.
 fn model(tokens: &[Token]) -> &'static str {
-    match tokens
-        .first()
-        .map(|token| token.text.to_lowercase())
-        .unwrap_or_default()
-        .as_str()
-    {
-        _ if tokens.iter().any(|token| token.is(":=")) && !tokens[0].is("for") => {
-            "an assignment looks like `total := total + 1`"
-        }
+    if has(tokens, ":=") && !tokens[0].is("for") {
+        return "an assignment looks like `total := total + 1`";
+    }
+    let first = tokens.first().map_or("", |token| token.text);
+    match first.to_lowercase().as_str() {
         "define" => "a function starts like `define add(a, b : integer; var sum : integer)`",
         "variables" => "variables are declared like `variables a, b : integer`",
         "constants" => "constants are declared like `constants size = 10, title = \"Scores\"`",

@@ -4,17 +4,20 @@ mod declarations;
 mod expected;
 mod habits;
 mod placement;
+mod symbols;
 
 pub use habits::call_as_value;
 use pest::Parser as _;
+use pest::error::{Error, ErrorVariant, InputLocation};
 pub use placement::{
-    is_statement, late_declaration, misplaced_in_block, missing_block, not_a_field, other_dialect,
-    stray_line,
+    empty_block, empty_record, late_declaration, misplaced_in_block, misplaced_module, not_a_field,
+    other_dialect, stray_line, unindented_block,
 };
 
 use super::line::Intent;
 use super::{Grammar, Rule};
 use crate::diagnostic::Diagnostic;
+use crate::shank::limits;
 use crate::source::Span;
 
 #[derive(Clone, Copy)]
@@ -42,29 +45,57 @@ impl Token<'_> {
     }
 }
 
+/// Whether one of the tokens is this word.
+fn has(tokens: &[Token], word: &str) -> bool {
+    tokens.iter().any(|token| token.is(word))
+}
+
+/// `span` is where the code lies in its file.
 fn tokens(span: Span, code: &str) -> Vec<Token<'_>> {
-    let pairs = Grammar::parse(Rule::tokens, code)
-        .into_iter()
-        .flat_map(|pairs| pairs.flatten().skip(1));
-    let at = |offset: usize| span.start as usize + offset;
-    let token = |pair: super::line::Pair<'_>| Token {
-        rule: pair.as_rule(),
-        text: &code[pair.as_span().start()..pair.as_span().end()],
-        span: Span::new(
-            span.file,
-            at(pair.as_span().start())..at(pair.as_span().end()),
-        ),
+    let mut tokens = Vec::new();
+    let Ok(pairs) = Grammar::parse(Rule::tokens, code) else {
+        return tokens;
     };
-    pairs.map(token).collect()
+    // The first pair is the whole line.
+    for pair in pairs.flatten().skip(1) {
+        let text = pair.as_str();
+        let start = span.start as usize + pair.as_span().start();
+        tokens.push(Token {
+            rule: pair.as_rule(),
+            text,
+            span: Span::new(span.file, start..start + text.len()),
+        });
+    }
+    tokens
+}
+
+/// An error that is mended by writing something else there.
+fn replace(
+    code: &'static str,
+    title: impl Into<String>,
+    span: Span,
+    replacement: &str,
+) -> Diagnostic {
+    Diagnostic::error(code, title)
+        .at(span)
+        .help(format!("write `{replacement}`"))
+        .edit(span, replacement)
+}
+
+/// An error that is mended by leaving something out.
+fn remove(code: &'static str, title: impl Into<String>, span: Span, help: &str) -> Diagnostic {
+    Diagnostic::error(code, title)
+        .at(span)
+        .help(help)
+        .edit(span, "")
 }
 
 /// Says why a line does not parse: as a habit from another language if it looks like one, else by
 /// what was expected.
-pub fn explain(span: Span, code: &str, error: &pest::error::Error<Rule>) -> Diagnostic {
-    let (pest::error::InputLocation::Pos(offset) | pest::error::InputLocation::Span((offset, _))) =
-        error.location;
-    let pest::error::ErrorVariant::ParsingError { positives, .. } = &error.variant else {
-        return crate::shank::limits::too_deep("types are", span);
+pub fn explain(span: Span, code: &str, error: &Error<Rule>) -> Diagnostic {
+    let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+    let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
+        return limits::too_deep("types are", span);
     };
     let tokens = tokens(span, code);
     let position = tokens.partition_point(|token| token.span.end <= span.start + offset as u32);
@@ -72,9 +103,10 @@ pub fn explain(span: Span, code: &str, error: &pest::error::Error<Rule>) -> Diag
         .unwrap_or_else(|| expected::describe(&tokens, position, positives, span))
 }
 
-/// A mistake in a line that parses as a call, but is meant as something else.
-pub fn disguised_as_call(span: Span, code: &str, has_block: bool) -> Option<Diagnostic> {
-    let tokens = has_block.then(|| tokens(span, code))?;
+/// A mistake in a line that parses as a call but has a block under it, so is meant as something
+/// else.
+pub fn disguised_as_call(span: Span, code: &str) -> Option<Diagnostic> {
+    let tokens = tokens(span, code);
     habits::foreign_start(&tokens).or_else(|| declarations::foreign_keyword(&tokens))
 }
 
@@ -88,28 +120,21 @@ pub fn without(mistake: &Diagnostic, line: Span, code: &str) -> Option<String> {
         "trailing-semicolon" | "trailing-colon" | "stray-character" if span != line => span.end,
         _ => return None,
     };
-    let (range, mut repaired) = (
-        (span.start - line.start) as usize..(end - line.start) as usize,
-        code.to_string(),
-    );
+    let range = (span.start - line.start) as usize..(end - line.start) as usize;
+    let mut repaired = code.to_string();
     repaired.replace_range(range.clone(), &" ".repeat(range.len()));
     Some(repaired)
 }
 
-pub fn intent(code: &str, at_margin: bool) -> Intent {
-    let word = code
-        .split(|c: char| !c.is_alphanumeric())
-        .next()
-        .unwrap_or_default()
-        .to_lowercase();
-    match word.as_str() {
-        _ if code.starts_with("//")
-            || code.starts_with('#')
-            || code.starts_with("/*")
-            || code.starts_with("--") =>
-        {
-            Intent::Comment
-        }
+/// Guesses from its first word what a line that could not be read was meant to be.
+pub fn intent(code: &str, indentation: Span) -> Intent {
+    const COMMENT_STARTS: [&str; 4] = ["//", "#", "/*", "--"];
+    if COMMENT_STARTS.iter().any(|start| code.starts_with(start)) {
+        return Intent::Comment;
+    }
+    let at_margin = indentation.range().is_empty();
+    let word = code.split(|c: char| !c.is_alphanumeric()).next();
+    match word.unwrap_or_default().to_lowercase().as_str() {
         "define" | "test" | "def" | "function" | "procedure" | "func" | "fn" | "void"
             if at_margin =>
         {
@@ -118,8 +143,7 @@ pub fn intent(code: &str, at_margin: bool) -> Intent {
         "variables" | "constants" | "variable" | "constant" | "var" | "const" | "let" => {
             Intent::Declaration
         }
-        "integer" | "real" | "boolean" | "character" | "string" | "int" | "float" | "double"
-        | "bool" | "char" => Intent::Declaration,
+        word if declarations::TYPES.contains(&word) => Intent::Declaration,
         _ => Intent::Other,
     }
 }

@@ -1,21 +1,12 @@
 //! Lines that parse, but stand in the wrong place.
 
+use super::super::ast::Name;
 use super::super::line::Content;
 use super::super::outline::RawLine;
+use super::super::words;
 use super::{Rule, tokens};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-
-pub fn is_statement(content: &Content) -> bool {
-    matches!(
-        content,
-        Content::Simple(_)
-            | Content::If(_)
-            | Content::While(_)
-            | Content::Repeat(_)
-            | Content::For(..)
-    )
-}
 
 /// A file in the dialect with `begin` and `end` gets one message, since nearly every line of it
 /// would get another.
@@ -24,27 +15,48 @@ pub fn other_dialect(lines: &[RawLine], text: &str) -> Option<Diagnostic> {
     let begin = lines
         .iter()
         .find(|line| code(line).eq_ignore_ascii_case("begin"))?;
-    let defines_it = |line: &RawLine| {
-        let mut words = code(line)
-            .split(|c: char| !c.is_alphanumeric() && c != '_')
-            .filter(|word| !word.is_empty());
-        let declares = |word: &str| {
-            ["define", "import"]
-                .iter()
-                .any(|keyword| keyword.eq_ignore_ascii_case(word))
-        };
-        words.next().is_some_and(declares) && words.next() == Some(code(begin))
-    };
-    let has_end = lines.iter().any(|line| {
+    let is_end = |line: &RawLine| {
         code(line)
             .trim_end_matches([';', '.'])
             .eq_ignore_ascii_case("end")
-    });
-    (has_end && !lines.iter().any(defines_it)).then(|| {
-        Diagnostic::error("begin-end", "this is the older dialect of Shank, with `begin` and `end`")
-            .label(begin.code, "today, indentation alone makes a block")
-            .help("remove every `begin` and `end`, and indent each block; start each declaration with `variables` or `constants`")
-    })
+    };
+    if !lines.iter().any(is_end) {
+        return None;
+    }
+    if lines.iter().any(|line| declares(code(line), code(begin))) {
+        return None;
+    }
+    let title = "this is the older dialect of Shank, with `begin` and `end`";
+    let help = "remove every `begin` and `end`, and indent each block; start each declaration with \
+                `variables` or `constants`";
+    let error = Diagnostic::error("begin-end", title)
+        .label(begin.code, "today, indentation alone makes a block")
+        .help(help);
+    Some(error)
+}
+
+/// Whether a line defines or imports this name.
+fn declares(code: &str, name: &str) -> bool {
+    let mut words = words(code).filter(|word| !word.is_empty());
+    let Some(keyword) = words.next() else {
+        return false;
+    };
+    let is_declaring =
+        keyword.eq_ignore_ascii_case("define") || keyword.eq_ignore_ascii_case("import");
+    is_declaring && words.next() == Some(name)
+}
+
+pub fn misplaced_module(span: Span) -> Diagnostic {
+    let title = "`module` must be the first line of code in its file";
+    Diagnostic::error("misplaced-module", title)
+        .at(span)
+        .help("move it to the top, and keep only one")
+}
+
+pub fn empty_record(name: &Name) -> Diagnostic {
+    Diagnostic::error("empty-record", format!("the record `{name}` has no fields"))
+        .at(name.span)
+        .help("list them below it, indented, as in `age : integer`")
 }
 
 /// A line at the margin that only a block may hold. `header` is that of a function without
@@ -52,7 +64,7 @@ pub fn other_dialect(lines: &[RawLine], text: &str) -> Option<Diagnostic> {
 pub fn stray_line(content: &Content, span: Span, header: Option<Span>) -> Diagnostic {
     match (content, header) {
         (Content::Fields(_), _) => missing_variables(span),
-        (_, Some(header)) => missing_block(header, Some(span)),
+        (_, Some(header)) => unindented_block(header, span),
         (_, None) => {
             Diagnostic::error("outside-function", "this statement is outside any function")
                 .label(span, "only declarations can stand at the left margin")
@@ -70,16 +82,17 @@ fn missing_variables(span: Span) -> Diagnostic {
     .help("start the line with `variables`, as in `variables a, b : integer`")
 }
 
-pub fn missing_block(header: Span, unindented: Option<Span>) -> Diagnostic {
-    match unindented {
-        Some(line) => Diagnostic::error("block-not-indented", "this block is not indented")
-            .label(line, "this line is no deeper than its header")
-            .label(header, "a block must follow this")
-            .help("indent the lines that belong to it by four more spaces"),
-        None => Diagnostic::error("empty-block", "this block is empty")
-            .label(header, "at least one indented statement must follow this")
-            .help("add a statement below it, or remove the line"),
-    }
+pub fn unindented_block(header: Span, line: Span) -> Diagnostic {
+    Diagnostic::error("block-not-indented", "this block is not indented")
+        .label(line, "this line is no deeper than its header")
+        .label(header, "a block must follow this")
+        .help("indent the lines that belong to it by four more spaces")
+}
+
+pub fn empty_block(header: Span) -> Diagnostic {
+    Diagnostic::error("empty-block", "this block is empty")
+        .label(header, "at least one indented statement must follow this")
+        .help("add a statement below it, or remove the line")
 }
 
 pub fn late_declaration(span: Span, first_statement: Span) -> Diagnostic {
@@ -96,16 +109,17 @@ pub fn late_declaration(span: Span, first_statement: Span) -> Diagnostic {
 pub fn misplaced_in_block(content: &Content, span: Span) -> Option<Diagnostic> {
     match content {
         Content::Fields(_) => Some(missing_variables(span)),
-        Content::Function(_) => Some(
-            Diagnostic::error("nested-function", "a function cannot be defined inside another")
-                .at(span)
-                .help("move `define` to the left margin"),
-        ),
-        Content::Elsif(_) | Content::Else => Some(
-            Diagnostic::error("else-without-if", "this branch has no `if`")
-                .at(span)
-                .help("indent it exactly as far as its `if`, with only that `if`'s own blocks between them"),
-        ),
+        Content::Function(_) => {
+            let title = "a function cannot be defined inside another";
+            let error = Diagnostic::error("nested-function", title).at(span);
+            Some(error.help("move `define` to the left margin"))
+        }
+        Content::Elsif(_) | Content::Else => {
+            let help = "indent it exactly as far as its `if`, with only that `if`'s own blocks \
+                        between them";
+            let error = Diagnostic::error("else-without-if", "this branch has no `if`").at(span);
+            Some(error.help(help))
+        }
         _ => None,
     }
 }
