@@ -21,12 +21,13 @@ impl Program {
             text: TOP_LEVEL.into(),
             span: Span::default(),
         };
+        let top_level = Function {
+            name,
+            body,
+            ..Function::default()
+        };
         Self {
-            functions: vec![Function {
-                name,
-                body,
-                ..Function::default()
-            }],
+            functions: vec![top_level],
             ..Self::default()
         }
     }
@@ -40,8 +41,11 @@ pub struct Variable {
     pub depth: usize,
     /// Its declaration is executed at most once in a run.
     pub is_unique: bool,
+    /// It is declared outside every block.
     pub is_outermost: bool,
+    /// A function within its own uses it.
     pub is_captured: bool,
+    /// It is assigned after its declaration.
     pub is_assigned: bool,
     /// It is read other than to be called.
     pub escapes: bool,
@@ -66,6 +70,7 @@ pub struct Function {
     pub builtin: Option<Builtin>,
 }
 
+/// A type as it is written.
 #[derive(Default)]
 pub struct TypeName {
     /// How often `array<` precedes the rest.
@@ -80,8 +85,10 @@ pub enum TypeKind {
     Invalid,
     Known(TypeId),
     Struct(Name),
-    /// The parameters, then the result.
-    Function(Vec<TypeName>),
+    Function {
+        parameters: Vec<TypeName>,
+        result: Box<TypeName>,
+    },
 }
 
 #[derive(Default)]
@@ -89,6 +96,7 @@ pub struct Declaration {
     pub ty: TypeName,
     pub name: Name,
     pub value: Option<Expression>,
+    /// Its position in the program, which the checker fills in.
     pub variable: usize,
 }
 
@@ -103,13 +111,25 @@ pub enum StatementKind {
     /// The checker turns this into a declaration, and the next too if it has defaults.
     Function(Box<Function>),
     Struct(Name, Vec<Declaration>),
-    /// The checker adds each name's field and variable.
-    Destructure(Vec<Name>, Expression, Vec<(usize, usize)>),
+    Destructure {
+        names: Vec<Name>,
+        value: Expression,
+        /// One for each name, which the checker fills in.
+        bindings: Vec<Binding>,
+    },
     Return(Option<Expression>),
+    /// Each condition with its block, and the `else`.
     If(Vec<(Expression, Vec<Statement>)>, Option<Vec<Statement>>),
     Loop(Box<Loop>),
 }
 
+/// A variable that starts out with the value of a field, both by their positions.
+pub struct Binding {
+    pub field: usize,
+    pub variable: usize,
+}
+
+/// A `for`, or a `while`, which has only a condition.
 #[derive(Default)]
 pub struct Loop {
     pub header: Span,
@@ -138,8 +158,10 @@ pub enum Kind {
     Array(Vec<Expression>),
     Negate(Box<Expression>),
     Not(Box<Expression>),
-    /// The target and the value.
-    Assign(Box<[Expression; 2]>),
+    Assign {
+        target: Box<Expression>,
+        value: Box<Expression>,
+    },
     /// `++` or `--`, with the amount.
     Step(Box<Expression>, i64),
     Chain(Box<Expression>, Vec<Link>),
@@ -147,12 +169,15 @@ pub enum Kind {
     // Only before checking.
     Name(Name),
     Function(Box<Function>),
+    /// With an array's length.
     New(TypeName, Option<Box<Expression>>),
     StructLiteral(Vec<(Name, Expression)>),
 
     // Only after it.
     Variable(usize),
+    /// The value of the function at this position.
     Closure(usize),
+    /// With its length.
     NewArray(Box<Expression>),
     /// The values of some fields, by their positions.
     NewStruct(Vec<(usize, Expression)>),

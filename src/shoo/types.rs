@@ -1,6 +1,7 @@
 //! Types, each stored once so that they compare as numbers.
 
 use std::ops::Index;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -18,6 +19,7 @@ impl TypeId {
     pub const BOOL: Self = Self(4);
     pub const STRING: Self = Self(5);
 
+    /// Whether a value of either type may stand where the other is wanted.
     pub fn fits(self, other: Self) -> bool {
         self == other || self == Self::UNKNOWN || other == Self::UNKNOWN
     }
@@ -27,16 +29,24 @@ impl TypeId {
 pub enum Type {
     Basic(&'static str),
     Array(TypeId),
+    /// The parameters and the result.
     Function(Vec<TypeId>, TypeId),
+    /// A position in [`Types::structs`].
     Struct(usize),
 }
 
 pub struct Struct {
     pub name: Name,
-    pub fields: Vec<(Name, TypeId)>,
-    pub positions: FxHashMap<std::sync::Arc<str>, usize>,
+    pub fields: Vec<Field>,
+    /// The position of each field, by its name.
+    pub positions: FxHashMap<Arc<str>, usize>,
     /// If it has defaults: the hidden variable for the function that evaluates them.
     pub constructor: Option<usize>,
+}
+
+pub struct Field {
+    pub name: Name,
+    pub ty: TypeId,
 }
 
 pub struct Types {
@@ -47,11 +57,10 @@ pub struct Types {
 
 impl Default for Types {
     fn default() -> Self {
-        let all = ["?", "void", "int", "float", "bool", "string"]
-            .map(Type::Basic)
-            .into();
+        // In the order of the constants of `TypeId`.
+        let basic = ["?", "void", "int", "float", "bool", "string"];
         Self {
-            all,
+            all: basic.map(Type::Basic).into(),
             ids: FxHashMap::default(),
             structs: Vec::new(),
         }
@@ -67,20 +76,28 @@ impl Index<TypeId> for Types {
 }
 
 impl Types {
-    /// A type with an unknown part is unknown.
+    /// The number of a type, which is stored if it is new. A type with an unknown part is unknown.
     pub fn id(&mut self, ty: Type) -> TypeId {
-        match &ty {
-            Type::Array(TypeId::UNKNOWN) | Type::Function(_, TypeId::UNKNOWN) => TypeId::UNKNOWN,
-            Type::Function(parameters, _) if parameters.contains(&TypeId::UNKNOWN) => {
-                TypeId::UNKNOWN
+        let has_unknown_part = match &ty {
+            Type::Array(element) => *element == TypeId::UNKNOWN,
+            Type::Function(parameters, result) => {
+                *result == TypeId::UNKNOWN || parameters.contains(&TypeId::UNKNOWN)
             }
-            _ => *self.ids.entry(ty).or_insert_with_key(|ty| {
-                self.all.push(ty.clone());
-                TypeId(self.all.len() - 1)
-            }),
+            Type::Basic(_) | Type::Struct(_) => false,
+        };
+        if has_unknown_part {
+            return TypeId::UNKNOWN;
         }
+        if let Some(&known) = self.ids.get(&ty) {
+            return known;
+        }
+        let id = TypeId(self.all.len());
+        self.all.push(ty.clone());
+        self.ids.insert(ty, id);
+        id
     }
 
+    /// The definition, if the type is a struct.
     pub fn structure(&self, id: TypeId) -> Option<&Struct> {
         if let Type::Struct(position) = self[id] {
             Some(&self.structs[position])
@@ -89,6 +106,7 @@ impl Types {
         }
     }
 
+    /// The type of the elements, if the type is an array.
     pub fn element(&self, id: TypeId) -> Option<TypeId> {
         if let Type::Array(element) = self[id] {
             Some(element)
@@ -97,7 +115,7 @@ impl Types {
         }
     }
 
-    /// The parameters and the result.
+    /// The parameters and the result, if the type is a function.
     pub fn signature(&self, id: TypeId) -> Option<(&[TypeId], TypeId)> {
         if let Type::Function(parameters, result) = &self[id] {
             Some((parameters, *result))
@@ -106,7 +124,7 @@ impl Types {
         }
     }
 
-    /// A long type is cut short.
+    /// The type as a program writes it. A long one is cut short.
     pub fn show(&self, id: TypeId) -> String {
         let mut text = String::new();
         self.write(id, &mut text);
@@ -115,11 +133,15 @@ impl Types {
 
     fn write(&self, id: TypeId, text: &mut String) {
         const LONGEST: usize = 200;
+        if text.len() > LONGEST {
+            text.push('…');
+            return;
+        }
         match &self[id] {
-            _ if text.len() > LONGEST => text.push('…'),
             Type::Basic(name) => text.push_str(name),
             Type::Struct(position) => {
-                text.extend(self.structs[*position].name.text.chars().take(LONGEST))
+                let name = &self.structs[*position].name;
+                text.extend(name.text.chars().take(LONGEST));
             }
             Type::Array(element) => {
                 text.push_str("array<");
@@ -129,7 +151,9 @@ impl Types {
             Type::Function(parameters, result) => {
                 text.push_str("func(");
                 for (position, &parameter) in parameters.iter().enumerate() {
-                    text.push_str(if position == 0 { "" } else { ", " });
+                    if position > 0 {
+                        text.push_str(", ");
+                    }
                     self.write(parameter, text);
                 }
                 text.push_str("; ");

@@ -1,16 +1,30 @@
-//! Expressions, calls and assignments.
+//! Expressions: literals, names, assignments and `new`.
 
-use super::Checker;
-use crate::diagnostic::{Diagnostic, counted};
+use super::{Checker, Usage};
+use crate::diagnostic::Diagnostic;
 use crate::front::Name;
 use crate::meter;
-use crate::shoo::builtins::BUILTINS;
+use crate::shoo::builtins::{self, BUILTINS};
 use crate::shoo::tree::{Expression, Kind, Link, LinkKind, TypeName};
 use crate::shoo::types::{Type, TypeId};
 use crate::source::Span;
 
+fn help_for_mismatch(found: TypeId, wanted: TypeId) -> String {
+    if let Some(converter) = builtins::converter(found, wanted) {
+        let name = converter.name;
+        return format!("nothing is converted by itself; write `{name}(…)`");
+    }
+    let help = match (found, wanted) {
+        (TypeId::VOID, _) => "this function has no result",
+        (_, TypeId::VOID) => "this function is `void`; write `return;`, or give it a result type",
+        (_, TypeId::BOOL) => "compare it with something, as in `x != 0`",
+        _ => "change the value or the type",
+    };
+    help.into()
+}
+
 impl Checker<'_> {
-    /// `declared` is where the wanted type is written.
+    /// Checks an expression that must have a certain type. `declared` is where that is written.
     pub(super) fn expect(
         &mut self,
         expression: &mut Expression,
@@ -21,30 +35,16 @@ impl Checker<'_> {
         if found.fits(wanted) {
             return;
         }
-        let mut error = Diagnostic::error(
-            "type-mismatch",
-            format!(
-                "expected {}, but this is {}",
-                self.show(wanted),
-                self.show(found)
-            ),
-        )
-        .at(expression.span);
-        error = declared
-            .into_iter()
-            .fold(error, |error, span| error.label(span, "wanted here"));
-        let converter = BUILTINS
-            .iter()
-            .find(|(name, _, from, to)| name.contains("_of_") && *from == [found] && *to == wanted);
-        self.report(error.help(match (converter, found, wanted) {
-            (Some((name, ..)), ..) => format!("nothing is converted by itself; write `{name}(…)`"),
-            (_, TypeId::VOID, _) => "this function has no result".into(),
-            (_, _, TypeId::VOID) => {
-                "this function is `void`; write `return;`, or give it a result type".into()
-            }
-            (_, _, TypeId::BOOL) => "compare it with something, as in `x != 0`".into(),
-            _ => "change the value or the type".into(),
-        }));
+        let title = format!(
+            "expected {}, but this is {}",
+            self.show(wanted),
+            self.show(found)
+        );
+        let mut error = Diagnostic::error("type-mismatch", title).at(expression.span);
+        if let Some(declared) = declared {
+            error = error.label(declared, "wanted here");
+        }
+        self.report(error.help(help_for_mismatch(found, wanted)));
     }
 
     /// `hint` is the type that the context wants. It only settles which struct a literal is.
@@ -53,113 +53,103 @@ impl Checker<'_> {
             return TypeId::UNKNOWN;
         }
         let span = expression.span;
-        (expression.kind, expression.ty) = match std::mem::take(&mut expression.kind) {
-            Kind::Name(name) => self.name(&name, true),
+        let (kind, ty) = match std::mem::take(&mut expression.kind) {
+            Kind::Name(name) => self.name(&name, Usage::Escapes),
             Kind::Function(mut function) => {
                 let ty = self.signature(&mut function);
-                (Kind::Closure(self.function(*function)), ty)
+                let position = self.function(*function);
+                (Kind::Closure(position), ty)
             }
-            Kind::New(ty, size) => self.new_value(&ty, size, span),
+            Kind::New(ty, length) => self.new_value(&ty, length, span),
             Kind::StructLiteral(fields) => self.struct_literal(fields, hint, span),
             mut kind => {
                 let ty = self.in_place(&mut kind, hint, span);
                 (kind, ty)
             }
         };
-        expression.ty
+        expression.kind = kind;
+        expression.ty = ty;
+        ty
     }
 
+    /// Checks the kinds of expression that are not replaced by another.
     fn in_place(&mut self, kind: &mut Kind, hint: TypeId, span: Span) -> TypeId {
         match kind {
-            Kind::Int(value) if i32::try_from(*value).is_err() => {
-                let error =
-                    Diagnostic::error("integer-too-large", "this integer is too large").at(span);
-                self.report(
-                    error.help("the largest is 2147483647; a number with a dot can be larger"),
-                )
-            }
-            Kind::Int(_) => TypeId::INT,
+            Kind::Int(value) => self.integer(*value, span),
             Kind::Float(_) => TypeId::FLOAT,
             Kind::Bool(_) => TypeId::BOOL,
             Kind::String(_) => TypeId::STRING,
-            Kind::Array(items) => {
-                let (element, first) = (
-                    self.expression(
-                        &mut items[0],
-                        self.program.types.element(hint).unwrap_or_default(),
-                    ),
-                    items[0].span,
-                );
-                items[1..]
-                    .iter_mut()
-                    .for_each(|item| self.expect(item, element, Some(first)));
-                if element == TypeId::VOID {
-                    return self.report(
-                        Diagnostic::error("void-value", "this has no value to put in an array")
-                            .at(first)
-                            .help("this function has no result"),
-                    );
-                }
-                self.program.types.id(Type::Array(element))
-            }
-            Kind::Negate(operand) => match self.expression(operand, TypeId::UNKNOWN) {
-                ty @ (TypeId::INT | TypeId::FLOAT | TypeId::UNKNOWN) => ty,
-                ty => self.report(
-                    Diagnostic::error(
-                        "operand-type",
-                        format!("{} cannot be negated", self.show(ty)),
-                    )
-                    .at(span)
-                    .help("`-` takes an `int` or a `float`, and `!` a `bool`"),
-                ),
-            },
+            Kind::Array(items) => self.array_literal(items, hint),
+            Kind::Negate(operand) => self.negation(operand, span),
             Kind::Not(operand) => {
                 self.expect(operand, TypeId::BOOL, None);
                 TypeId::BOOL
             }
-            Kind::Assign(sides) => {
-                let ty = self.expression(&mut sides[0], TypeId::UNKNOWN);
-                let ty = if self.is_target(&sides[0]) {
-                    ty
-                } else {
-                    TypeId::UNKNOWN
-                };
-                self.expect(&mut sides[1], ty, None);
+            Kind::Assign { target, value } => {
+                self.expression(target, TypeId::UNKNOWN);
+                let ty = self.note_assignment(target);
+                self.expect(value, ty, None);
                 ty
             }
             Kind::Step(target, _) => {
                 self.expect(target, TypeId::INT, None);
-                self.is_target(target);
+                self.note_assignment(target);
                 TypeId::INT
             }
-            Kind::Chain(first, links) => {
-                let mut ty = match (&first.kind, &links[0].kind) {
-                    (Kind::Name(name), LinkKind::Call(_)) => {
-                        (first.kind, first.ty) = self.name(name, false);
-                        first.ty
-                    }
-                    _ => self.expression(first, TypeId::UNKNOWN),
-                };
-                let mut so_far = first.span;
-                for link in links {
-                    link.ty = self.link(ty, so_far, link);
-                    (ty, so_far) = (link.ty, link.span);
-                }
-                ty
-            }
+            Kind::Chain(first, links) => self.chain(first, links),
             _ => TypeId::UNKNOWN,
         }
     }
 
-    fn name(&mut self, name: &Name, escapes: bool) -> (Kind, TypeId) {
+    fn integer(&mut self, value: i64, span: Span) -> TypeId {
+        if i32::try_from(value).is_ok() {
+            return TypeId::INT;
+        }
+        let error = Diagnostic::error("integer-too-large", "this integer is too large")
+            .at(span)
+            .help("the largest is 2147483647; a number with a dot can be larger");
+        self.report(error)
+    }
+
+    /// The first item decides the type of the others.
+    fn array_literal(&mut self, items: &mut [Expression], hint: TypeId) -> TypeId {
+        let (first, others) = items
+            .split_first_mut()
+            .expect("the grammar asks for an item");
+        let element_hint = self.program.types.element(hint).unwrap_or(TypeId::UNKNOWN);
+        let element = self.expression(first, element_hint);
+        for item in others {
+            self.expect(item, element, Some(first.span));
+        }
+        if element == TypeId::VOID {
+            let error = Diagnostic::error("void-value", "this has no value to put in an array")
+                .at(first.span)
+                .help("this function has no result");
+            return self.report(error);
+        }
+        self.program.types.id(Type::Array(element))
+    }
+
+    fn negation(&mut self, operand: &mut Expression, span: Span) -> TypeId {
+        let ty = self.expression(operand, TypeId::UNKNOWN);
+        if matches!(ty, TypeId::INT | TypeId::FLOAT | TypeId::UNKNOWN) {
+            return ty;
+        }
+        let title = format!("{} cannot be negated", self.show(ty));
+        let error = Diagnostic::error("operand-type", title)
+            .at(span)
+            .help("`-` takes an `int` or a `float`, and `!` a `bool`");
+        self.report(error)
+    }
+
+    /// What a name means here, and its type.
+    pub(super) fn name(&mut self, name: &Name, usage: Usage) -> (Kind, TypeId) {
         let found = self.variables.meanings(&name.text).next();
-        if let Some(variable) = found {
-            self.note_use(variable);
-            self.program.variables[variable].escapes |= escapes;
-            return (
-                Kind::Variable(variable),
-                self.program.variables[variable].ty,
-            );
+        if let Some(position) = found {
+            self.note_use(position);
+            let variable = &mut self.program.variables[position];
+            variable.escapes |= usage == Usage::Escapes;
+            return (Kind::Variable(position), variable.ty);
         }
         if let Some(function) = self.builtin(name) {
             return (Kind::Closure(function), self.program.functions[function].ty);
@@ -169,160 +159,77 @@ impl Checker<'_> {
                 "Shoo has no `break` or `continue`; change the loop's condition, or `return`"
             }
             _ => {
-                "declare it before this line; a function too can be used only after its definition has begun"
+                "declare it before this line; \
+                 a function too can be used only after its definition has begun"
             }
         };
-        let error = self.variables.unknown(
-            "unknown-name",
-            "variable or function",
-            name,
-            &BUILTINS.map(|builtin| builtin.0),
-            help,
-        );
+        let builtins = BUILTINS.each_ref().map(|builtin| builtin.name);
+        let what = "variable or function";
+        let error = self
+            .variables
+            .unknown("unknown-name", what, name, &builtins, help);
         (Kind::Invalid, self.report(error))
     }
 
-    fn is_target(&mut self, target: &Expression) -> bool {
+    /// Notes that a checked expression is assigned, or refuses that. Gives the type that it takes.
+    fn note_assignment(&mut self, target: &Expression) -> TypeId {
+        let is_part = |link: &Link| matches!(link.kind, LinkKind::Index(_) | LinkKind::Field(..));
         match &target.kind {
             Kind::Variable(variable) => self.program.variables[*variable].is_assigned = true,
-            Kind::Chain(_, links)
-                if matches!(
-                    links[links.len() - 1].kind,
-                    LinkKind::Index(_) | LinkKind::Field(..)
-                ) => {}
+            Kind::Chain(_, links) if links.last().is_some_and(is_part) => {}
             Kind::Invalid => {}
             _ => {
-                let error =
-                    Diagnostic::error("not-a-variable", "this cannot be assigned").at(target.span);
-                self.report(
-                    error
-                        .help("only a variable, a field or an element can; to compare, write `==`"),
-                );
-                return false;
+                let error = Diagnostic::error("not-a-variable", "this cannot be assigned")
+                    .at(target.span)
+                    .help("only a variable, a field or an element can; to compare, write `==`");
+                return self.report(error);
             }
         }
-        true
+        target.ty
     }
 
     fn new_value(
         &mut self,
         name: &TypeName,
-        size: Option<Box<Expression>>,
+        length: Option<Box<Expression>>,
         span: Span,
     ) -> (Kind, TypeId) {
         let ty = self.value_type(name);
-        let kind = match (&self.program.types[ty], size) {
-            (Type::Array(_), Some(mut size)) => {
-                self.expect(&mut size, TypeId::INT, None);
-                Kind::NewArray(size)
+        let kind = match (&self.program.types[ty], length) {
+            (Type::Array(_), Some(mut length)) => {
+                self.expect(&mut length, TypeId::INT, None);
+                Kind::NewArray(length)
             }
-            (&Type::Struct(position), None) => {
-                match self.program.types.structs[position].constructor {
-                    Some(variable) => {
-                        self.note_use(variable);
-                        let constructor = Expression {
-                            kind: Kind::Variable(variable),
-                            span,
-                            ty: self.program.variables[variable].ty,
-                        };
-                        Kind::Chain(
-                            constructor.into(),
-                            vec![Link {
-                                kind: LinkKind::Call(Vec::new()),
-                                span,
-                                ty,
-                            }],
-                        )
-                    }
-                    None => Kind::NewStruct(Vec::new()),
-                }
-            }
+            (&Type::Struct(position), None) => self.new_struct(position, ty, span),
+            _ if ty == TypeId::UNKNOWN => Kind::Invalid,
             _ => {
-                let error =
-                    Diagnostic::error("bad-new", "`new` makes a struct, or an array with its size")
-                        .at(span);
-                self.diagnostics.extend(
-                    (ty != TypeId::UNKNOWN)
-                        .then(|| error.help("write `new(Point)` or `new(array<int>[5])`")),
-                );
+                let title = "`new` makes a struct, or an array with its size";
+                let error = Diagnostic::error("bad-new", title)
+                    .at(span)
+                    .help("write `new(Point)` or `new(array<int>[5])`");
+                self.report(error);
                 Kind::Invalid
             }
         };
         (kind, ty)
     }
 
-    /// `ty` and `span` are those of the chain so far.
-    fn link(&mut self, ty: TypeId, span: Span, link: &mut Link) -> TypeId {
-        match &mut link.kind {
-            LinkKind::Operate(symbol, operand) => {
-                let other = self.expression(operand, ty);
-                self.operator(symbol, [(ty, span), (other, operand.span)])
-            }
-            LinkKind::Field(name, position) => {
-                let field_type;
-                (*position, field_type) = self.field(ty, name);
-                field_type
-            }
-            LinkKind::Index(index) => {
-                self.expect(index, TypeId::INT, None);
-                self.program
-                    .types
-                    .element(ty)
-                    .or((ty == TypeId::UNKNOWN).then_some(ty))
-                    .unwrap_or_else(|| {
-                        self.report(
-                            Diagnostic::error(
-                                "not-an-array",
-                                format!("{} cannot be indexed", self.show(ty)),
-                            )
-                            .at(span)
-                            .help("only an array can"),
-                        )
-                    })
-            }
-            LinkKind::Call(arguments) => self.call(ty, span, arguments),
-        }
-    }
-
-    fn call(&mut self, callee: TypeId, span: Span, arguments: &mut [Expression]) -> TypeId {
-        let (parameters, result) = match self.program.types.signature(callee) {
-            Some((parameters, result)) if parameters.len() == arguments.len() => {
-                (parameters.to_vec(), result)
-            }
-            Some((parameters, result)) => {
-                let title = format!(
-                    "this function takes {}, but gets {}",
-                    counted(parameters.len(), "argument"),
-                    arguments.len()
-                );
-                self.report(
-                    Diagnostic::error("argument-count", title)
-                        .at(span)
-                        .help(format!("its type is {}", self.show(callee))),
-                );
-                (Vec::new(), result)
-            }
-            None => {
-                let error = Diagnostic::error(
-                    "not-a-function",
-                    format!("{} cannot be called", self.show(callee)),
-                )
-                .at(span);
-                self.diagnostics.extend(
-                    (callee != TypeId::UNKNOWN).then(|| {
-                        error.help("only a function can; is an operator or a `;` missing?")
-                    }),
-                );
-                (Vec::new(), TypeId::UNKNOWN)
-            }
+    /// A struct that has defaults is made by a call of its constructor.
+    fn new_struct(&mut self, position: usize, ty: TypeId, span: Span) -> Kind {
+        let Some(variable) = self.program.types.structs[position].constructor else {
+            return Kind::NewStruct(Vec::new());
         };
-        for (position, argument) in arguments.iter_mut().enumerate() {
-            self.expect(
-                argument,
-                parameters.get(position).copied().unwrap_or_default(),
-                None,
-            );
-        }
-        result
+        self.note_use(variable);
+        let constructor = Expression {
+            kind: Kind::Variable(variable),
+            span,
+            ty: self.program.variables[variable].ty,
+        };
+        let call = Link {
+            kind: LinkKind::Call(Vec::new()),
+            span,
+            ty,
+        };
+        Kind::Chain(constructor.into(), vec![call])
     }
 }

@@ -1,16 +1,18 @@
-//! Turns the checked program into the IR. This file has functions and statements.
+//! Turns the checked program into the IR. This file has the top level and functions.
 //!
 //! Arrays, structs and functions are references into the collected heap. Every function takes its
 //! own value as its first parameter, and finds what it has captured there.
 
 mod builtins;
 mod calls;
+mod closures;
 mod expressions;
+mod statements;
 mod storage;
 
 use rustc_hash::FxHashMap;
 
-use super::tree::{Expression, Function, Loop, Program, Statement, StatementKind};
+use super::tree::{Function, Program};
 use super::types::TypeId;
 use crate::front::{Control, Emitter, Goal, Home};
 use crate::ir::{self, Builder, FunctionId, Label, Module, Nest, Op, Temp, Value};
@@ -19,25 +21,13 @@ use crate::runtime::{FaultKind, Routine};
 use crate::source::Sources;
 
 pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module, String> {
-    let (shared, homes, boxes, layouts, waiting, values, dispatchers, exit) = Default::default();
     let out = Emitter::new(sources, goal, program.functions.len());
-    let mut lowerer = Lowerer {
-        program,
-        out,
-        shared,
-        homes,
-        boxes,
-        layouts,
-        waiting,
-        values,
-        dispatchers,
-        exit,
-    };
+    let mut lowerer = Lowerer::new(program, out);
     let top = &program.functions[0];
     lowerer
         .out
         .begin_function(&top.name.text, Some(top.name.span));
-    lowerer.out.run(Routine::Reseed, &[Value::Int(0)]);
+    lowerer.out.run(Routine::Reseed, &[builtins::FIXED_SEED]);
     for statement in meter::until_stopped(&top.body) {
         lowerer.statement(statement);
     }
@@ -54,8 +44,8 @@ pub fn lower(program: &Program, sources: &Sources, goal: Goal) -> Result<Module,
     lowerer
         .out
         .finish_function(FunctionId::default(), Vec::new(), &[]);
-    while let Some((position, captures)) = lowerer.waiting.pop() {
-        lowerer.function(position, &captures);
+    while let Some(waiting) = lowerer.waiting.pop() {
+        lowerer.function(waiting.function, &waiting.captures);
         if meter::must_stop() {
             return Ok(lowerer.out.abandon());
         }
@@ -69,19 +59,32 @@ struct Lowerer<'a> {
     out: Emitter<'a>,
     /// The variables that any function reaches without capturing them: globals and constants.
     shared: FxHashMap<usize, Home>,
-    /// Those of the current function. One that is captured and assigned lives in a box.
+    /// The variables of the current function.
     homes: FxHashMap<usize, Home>,
+    /// The box of each of those that is both captured and assigned.
     boxes: FxHashMap<usize, Value>,
-    /// The offset of each field of a struct, and then its size.
-    layouts: FxHashMap<TypeId, Vec<usize>>,
-    /// Functions whose value has been made, each with the variables in its object.
-    waiting: Vec<(usize, Vec<usize>)>,
-    /// By their type: the functions that an indirect call may reach, and the function that makes
-    /// that call.
-    values: FxHashMap<TypeId, Vec<FunctionId>>,
+    /// Of the structs so far.
+    layouts: FxHashMap<TypeId, storage::Layout>,
+    waiting: Vec<Waiting>,
+    /// By their type: the functions that an indirect call may reach.
+    escaping: FxHashMap<TypeId, Vec<FunctionId>>,
+    /// For each type of function: the function that makes indirect calls.
     dispatchers: FxHashMap<TypeId, FunctionId>,
     /// Where `return` goes.
     exit: Label,
+}
+
+/// A function whose value has been made, and whose body is yet to be lowered.
+struct Waiting {
+    function: usize,
+    /// The variables in its object.
+    captures: Vec<usize>,
+}
+
+/// The types of a function in the IR.
+struct Signature {
+    parameters: Vec<ir::Type>,
+    results: Vec<ir::Type>,
 }
 
 impl Nest for Lowerer<'_> {
@@ -110,136 +113,91 @@ fn id_of(function: usize) -> FunctionId {
 }
 
 impl<'a> Lowerer<'a> {
-    /// The types of the IR's parameters and results.
-    fn signature(&self, ty: TypeId) -> (Vec<ir::Type>, Vec<ir::Type>) {
-        let (parameters, result) = self
-            .program
-            .types
-            .signature(ty)
-            .expect("it is the type of a function");
-        (
-            [ty].iter()
-                .chain(parameters)
-                .map(|&ty| ir_type(ty))
-                .collect(),
-            Vec::from_iter((result != TypeId::VOID).then(|| ir_type(result))),
-        )
+    fn new(program: &'a Program, out: Emitter<'a>) -> Self {
+        Self {
+            program,
+            out,
+            shared: FxHashMap::default(),
+            homes: FxHashMap::default(),
+            boxes: FxHashMap::default(),
+            layouts: FxHashMap::default(),
+            waiting: Vec::new(),
+            escaping: FxHashMap::default(),
+            dispatchers: FxHashMap::default(),
+            exit: Label::default(),
+        }
+    }
+
+    fn signature(&self, ty: TypeId) -> Signature {
+        let types = &self.program.types;
+        let (declared, result) = types.signature(ty).expect("it is the type of a function");
+        let mut parameters = Vec::with_capacity(declared.len() + 1);
+        parameters.push(ir_type(ty));
+        parameters.extend(declared.iter().copied().map(ir_type));
+        let results = match result {
+            TypeId::VOID => Vec::new(),
+            _ => vec![ir_type(result)],
+        };
+        Signature {
+            parameters,
+            results,
+        }
+    }
+
+    /// Whether a wide integer is in the range of an `int`.
+    fn is_narrow(&mut self, value: Value) -> Value {
+        self.out.within(value, i32::MIN.into(), i32::MAX.into())
     }
 
     fn function(&mut self, position: usize, captures: &[usize]) {
         let function = &self.program.functions[position];
-        let (parameters, results) = self.signature(function.ty);
-        self.out.begin_function(
-            &function.name.text,
-            function.builtin.is_none().then_some(function.name.span),
-        );
-        (self.homes, self.boxes) = Default::default();
+        let Signature {
+            parameters,
+            results,
+        } = self.signature(function.ty);
+        let definition = function.builtin.is_none().then_some(function.name.span);
+        self.out.begin_function(&function.name.text, definition);
+        self.homes = FxHashMap::default();
+        self.boxes = FxHashMap::default();
         let params: Vec<Temp> = parameters
             .into_iter()
             .map(|ty| self.out.parameter(ty))
             .collect();
-        let args: Vec<Value> = params.iter().map(|&param| param.into()).collect();
-        let yields = match function.builtin {
-            Some(builtin) => self.builtin(builtin, &args[1..]).into_iter().collect(),
-            None => self.body(function, captures, &args, &results),
+        let values = ir::values_of(&params);
+        let (&closure, args) = values
+            .split_first()
+            .expect("a function takes its own value");
+        let yields = if let Some(builtin) = function.builtin {
+            ir::Args::from_iter(self.builtin(builtin, args))
+        } else {
+            self.unpack_captures(function, captures, closure);
+            self.declare_parameters(function, args);
+            self.body(function, &results)
         };
         self.out.finish_function(id_of(position), params, &yields);
     }
 
-    fn body(
-        &mut self,
-        function: &'a Function,
-        captures: &[usize],
-        args: &[Value],
-        results: &[ir::Type],
-    ) -> ir::Args {
-        self.unpack_captures(function, captures, args[0]);
-        for (parameter, &value) in function.parameters.iter().zip(&args[1..]) {
+    fn declare_parameters(&mut self, function: &Function, args: &[Value]) {
+        for (parameter, &value) in function.parameters.iter().zip(args) {
             if self.program.variables[parameter.variable].ty == TypeId::INT {
-                let is_narrow = self.out.within(value, i32::MIN.into(), i32::MAX.into());
+                let is_narrow = self.is_narrow(value);
                 self.out.effect(Op::Assume, &[is_narrow]);
             }
             self.declare(parameter.variable, value);
         }
+    }
+
+    /// Gives what the function returns.
+    fn body(&mut self, function: &'a Function, results: &[ir::Type]) -> ir::Args {
         self.scope(|lowerer, exit| {
             lowerer.exit = exit;
             lowerer.block(&function.body);
             if !results.is_empty() {
+                let message = "the function has reached its end without returning a value";
                 lowerer.out.at(function.end);
-                lowerer.out.raise(
-                    FaultKind::ControlFlow,
-                    "the function has reached its end without returning a value",
-                );
+                lowerer.out.raise(FaultKind::ControlFlow, message);
             }
             Vec::from_iter(results.iter().map(|ty| ty.zero()))
         })
-    }
-
-    fn block(&mut self, block: &'a Vec<Statement>) {
-        let mark = self.out.mark_locals();
-        for statement in meter::until_stopped(block) {
-            self.statement(statement);
-        }
-        self.out.end_locals(mark);
-    }
-
-    fn statement(&mut self, Statement { kind, span }: &'a Statement) {
-        self.out.at(*span);
-        match kind {
-            StatementKind::Expression(expression) => _ = self.value(expression),
-            StatementKind::Declare(declaration) => self.declaration(declaration),
-            StatementKind::Function(_) | StatementKind::Struct(..) => {}
-            StatementKind::Destructure(_, whole, bound) => {
-                let object = self.value(whole);
-                self.out.at(whole.span);
-                self.out.check_set(object);
-                for &(position, variable) in bound {
-                    let field = self.field(object, whole.ty, position);
-                    let value = self.out.load(field);
-                    self.declare(variable, value);
-                }
-            }
-            StatementKind::Return(value) => self.return_statement(value.as_ref()),
-            StatementKind::If(arms, otherwise) => {
-                self.arms(arms, otherwise.as_ref(), Self::value, Self::block)
-            }
-            StatementKind::Loop(repetition) => {
-                let (
-                    Loop {
-                        header,
-                        start,
-                        condition,
-                        step,
-                        body,
-                    },
-                    mark,
-                ) = (&**repetition, self.out.mark_locals());
-                start.iter().for_each(|start| self.statement(start));
-                let test = |lowerer: &mut Self| {
-                    condition
-                        .as_ref()
-                        .map_or(Value::Bool(true), |condition| lowerer.value(condition))
-                };
-                self.repeat(*header, *span, test, |lowerer, _| {
-                    lowerer.block(body);
-                    step.iter().for_each(|step| _ = lowerer.value(step));
-                });
-                self.out.end_locals(mark);
-            }
-        }
-    }
-
-    /// Callers wrap an `int` to 32 bits. Leaving that to them lets a recursive sum become a loop.
-    fn return_statement(&mut self, expression: Option<&'a Expression>) {
-        let mut value = expression.and_then(|expression| {
-            Some(self.value(expression)).filter(|_| expression.ty != TypeId::VOID)
-        });
-        if let Some(last) = self.out.insts.last().filter(|last| {
-            last.op == Op::Unary(ir::Unary::Wrap) && value == Some(last.results[0].into())
-        }) {
-            value = Some(last.args[0]);
-        }
-        self.out
-            .exit_if(Value::Bool(true), self.exit, value.as_slice());
     }
 }

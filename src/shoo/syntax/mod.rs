@@ -1,11 +1,11 @@
-//! From text to tree: statements and types.
+//! From text to tree: this file has statements and functions.
 
 mod expressions;
+mod types;
 
 use pest::Parser as _;
 
-use super::tree::{Declaration, Function, Loop, Statement, StatementKind, TypeKind, TypeName};
-use super::types::TypeId;
+use super::tree::{Declaration, Function, Loop, Statement, StatementKind};
 use crate::diagnostic::Diagnostic;
 use crate::front::{Habit, Name, Reader, admits_recovery, limits, parse_outline, parse_tree};
 use crate::meter;
@@ -38,6 +38,7 @@ const HABITS: &[Habit] = &[
     ),
 ];
 
+/// What a message calls a rule that was expected.
 fn describe(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         Rule::semicolon => "`;`",
@@ -105,109 +106,122 @@ impl Parser<'_> {
             .collect()
     }
 
+    /// Nothing after an error.
     fn statement(&self, pair: Pair) -> Option<Statement> {
-        let (span, mut inner) = (self.reader.span(&pair), parts(pair.clone()));
+        let span = self.reader.span(&pair);
         let kind = match pair.as_rule() {
             Rule::broken => {
-                self.reader.report_broken(
-                    &pair,
-                    |text| Grammar::parse(Rule::lone_statement, text),
-                    describe,
-                    HABITS,
-                );
+                let parse_alone = |text| Grammar::parse(Rule::lone_statement, text);
+                self.reader
+                    .report_broken(&pair, parse_alone, describe, HABITS);
                 return None;
             }
-            Rule::function_definition => {
-                let name = self.reader.name(&inner.next()?);
-                StatementKind::Function(self.function(name, inner.next()?)?.into())
-            }
-            Rule::struct_definition => {
-                let name = self.reader.name(&inner.next()?);
-                StatementKind::Struct(
-                    name,
-                    inner.filter_map(|field| self.declaration(field)).collect(),
-                )
-            }
+            Rule::function_definition => self.function_definition(pair)?,
+            Rule::struct_definition => self.struct_definition(pair)?,
             Rule::declaration => StatementKind::Declare(self.declaration(pair)?),
-            Rule::destructuring => {
-                let value = self.expression(inner.next_back()?);
-                StatementKind::Destructure(
-                    inner.map(|name| self.reader.name(&name)).collect(),
-                    value,
-                    Vec::new(),
-                )
-            }
+            Rule::destructuring => self.destructuring(pair)?,
             Rule::return_statement => {
-                StatementKind::Return(inner.next().map(|value| self.expression(value)))
+                let value = parts(pair).next();
+                StatementKind::Return(value.map(|value| self.expression(value)))
             }
-            Rule::conditional => {
-                let (arms, mut otherwise): (Vec<Pair>, Vec<Pair>) =
-                    inner.partition(|part| part.as_rule() == Rule::arm);
-                self.reader
-                    .admits_chain(arms.len(), "branches", span)
-                    .then_some(())?;
-                let arms = arms.into_iter().map(parts).filter_map(|mut arm| {
-                    Some((self.expression(arm.next()?), self.block(arm.next()?)))
-                });
-                StatementKind::If(
-                    arms.collect(),
-                    otherwise.pop().map(|block| self.block(block)),
-                )
-            }
+            Rule::conditional => self.conditional(pair, span)?,
             Rule::while_loop | Rule::for_loop => StatementKind::Loop(self.repetition(pair)?.into()),
             _ => StatementKind::Expression(self.expression(pair)),
         };
         Some(Statement { kind, span })
     }
 
+    fn function_definition(&self, pair: Pair) -> Option<StatementKind> {
+        let mut inner = parts(pair);
+        let name = self.reader.name(&inner.next()?);
+        let function = self.function(name, inner.next()?)?;
+        Some(StatementKind::Function(function.into()))
+    }
+
+    fn struct_definition(&self, pair: Pair) -> Option<StatementKind> {
+        let mut inner = parts(pair);
+        let name = self.reader.name(&inner.next()?);
+        let fields = inner.filter_map(|field| self.declaration(field)).collect();
+        Some(StatementKind::Struct(name, fields))
+    }
+
+    fn destructuring(&self, pair: Pair) -> Option<StatementKind> {
+        let mut inner = parts(pair);
+        let value = self.expression(inner.next_back()?);
+        let names = inner.map(|name| self.reader.name(&name)).collect();
+        Some(StatementKind::Destructure {
+            names,
+            value,
+            bindings: Vec::new(),
+        })
+    }
+
+    fn conditional(&self, pair: Pair, span: Span) -> Option<StatementKind> {
+        let mut written: Vec<Pair> = parts(pair).collect();
+        let otherwise = written.pop_if(|last| last.as_rule() != Rule::arm);
+        if !self.reader.admits_chain(written.len(), "branches", span) {
+            return None;
+        }
+        let mut arms = Vec::with_capacity(written.len());
+        for arm in written {
+            let mut inner = parts(arm);
+            let condition = self.expression(inner.next()?);
+            let body = self.block(inner.next()?);
+            arms.push((condition, body));
+        }
+        let otherwise = otherwise.map(|block| self.block(block));
+        Some(StatementKind::If(arms, otherwise))
+    }
+
     fn repetition(&self, pair: Pair) -> Option<Loop> {
-        let (span, mut inner) = (self.reader.span(&pair), parts(pair.clone()));
+        let span = self.reader.span(&pair);
+        let mut clauses = parts(pair.clone());
+        let body = clauses.next_back()?;
         let closer = pair
             .into_inner()
             .find(|part| part.as_rule() == Rule::close_round)?;
-        let (body, mut built) = (
-            inner.next_back()?,
-            Loop {
-                header: span.to(self.reader.span(&closer)),
-                ..Loop::default()
-            },
-        );
-        for clause in inner {
-            let (rule, content) = (clause.as_rule(), clause.into_inner().next()?);
+        let mut built = Loop {
+            header: span.to(self.reader.span(&closer)),
+            ..Loop::default()
+        };
+        for clause in clauses {
+            let rule = clause.as_rule();
+            let content = clause.into_inner().next()?;
             match rule {
                 Rule::start => built.start = self.statement(content),
                 Rule::condition => built.condition = Some(self.expression(content)),
                 _ => built.step = Some(self.expression(content)),
             }
         }
-        Some(Loop {
-            body: self.block(body),
-            ..built
-        })
+        built.body = self.block(body);
+        Some(built)
     }
 
+    /// Of a variable, a field or a parameter.
     fn declaration(&self, pair: Pair) -> Option<Declaration> {
         let mut inner = parts(pair);
-        let (ty, name) = (
-            self.type_name(inner.next()?),
-            self.reader.name(&inner.next()?),
-        );
+        let ty = self.type_name(inner.next()?);
+        let name = self.reader.name(&inner.next()?);
+        let value = inner.next().map(|value| self.expression(value));
         Some(Declaration {
             ty,
             name,
-            value: inner.next().map(|value| self.expression(value)),
+            value,
             variable: 0,
         })
     }
 
+    /// What follows the name: parameters, result and body.
     fn function(&self, name: Name, pair: Pair) -> Option<Function> {
-        let (span, mut inner) = (self.reader.span(&pair), parts(pair));
-        let (body, result) = (inner.next_back()?, self.type_name(inner.next_back()?));
+        let span = self.reader.span(&pair);
+        let mut inner = parts(pair);
+        let body = inner.next_back()?;
+        let result = self.type_name(inner.next_back()?);
         let parameters: Vec<Declaration> = inner
             .filter_map(|parameter| self.declaration(parameter))
             .collect();
-        self.admit_parameters(parameters.len(), name.span);
-        let end = Span {
+        self.limit_parameters(parameters.len(), name.span);
+        let closing_brace = Span {
             start: span.end - 1,
             ..span
         };
@@ -216,51 +230,16 @@ impl Parser<'_> {
             parameters,
             result,
             body: self.block(body),
-            end,
+            end: closing_brace,
             ..Function::default()
         })
     }
 
-    fn admit_parameters(&self, count: usize, span: Span) {
+    /// Reports a list of parameters that is too long.
+    fn limit_parameters(&self, count: usize, span: Span) {
         if count > limits::PARAMETERS {
-            self.reader
-                .report(limits::too_long("parameters", limits::PARAMETERS, span));
-        }
-    }
-
-    fn type_name(&self, pair: Pair) -> TypeName {
-        let (span, inner): (Span, Vec<Pair>) = (self.reader.span(&pair), parts(pair).collect());
-        let dimensions = inner
-            .iter()
-            .take_while(|part| part.as_rule() == Rule::array_of)
-            .count();
-        if inner.len() != 2 * dimensions + 1 {
-            let error = Diagnostic::error("syntax", "the angle brackets of this type do not match")
-                .at(span);
-            self.reader
-                .report(error.help("close each `array<` with one `>`"));
-        }
-        let base = inner[dimensions].clone();
-        let kind = self.reader.deeper(dimensions, "types are", span, || {
-            match (base.as_rule(), base.as_str()) {
-                (Rule::name, _) => TypeKind::Struct(self.reader.name(&base)),
-                (Rule::function_type, _) => {
-                    let types: Vec<TypeName> =
-                        parts(base).map(|part| self.type_name(part)).collect();
-                    self.admit_parameters(types.len() - 1, span);
-                    TypeKind::Function(types)
-                }
-                (_, "int") => TypeKind::Known(TypeId::INT),
-                (_, "float") => TypeKind::Known(TypeId::FLOAT),
-                (_, "bool") => TypeKind::Known(TypeId::BOOL),
-                (_, "string") => TypeKind::Known(TypeId::STRING),
-                _ => TypeKind::Known(TypeId::VOID),
-            }
-        });
-        TypeName {
-            dimensions,
-            kind,
-            span,
+            let error = limits::too_long("parameters", limits::PARAMETERS, span);
+            self.reader.report(error);
         }
     }
 }
