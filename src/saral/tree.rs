@@ -1,6 +1,7 @@
 //! The syntax tree, in which the checker then notes types and what names mean.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::front::{Name, TOP_LEVEL};
@@ -21,20 +22,18 @@ pub enum Type {
 
 impl fmt::Display for Type {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(
-            [
-                "?",
-                "neskutočné numeralio",
-                "skutočné numeralio",
-                "logický",
-                "písmeno",
-                "slovo",
-            ][*self as usize],
-        )
+        out.write_str(match self {
+            Self::Unknown => "?",
+            Self::Integer => "neskutočné numeralio",
+            Self::Real => "skutočné numeralio",
+            Self::Logic => "logický",
+            Self::Character => "písmeno",
+            Self::String => "slovo",
+        })
     }
 }
 
-/// In their order, which is also that of their numbers.
+/// False, half false and true: their order, which is also that of their numbers.
 pub const TRUTHS: [&str; 3] = ["ošaľ", "skoroošaľ", "pravda"];
 
 #[derive(Default)]
@@ -51,12 +50,13 @@ impl Program {
             text: TOP_LEVEL.into(),
             span: Span::default(),
         };
+        let top_level = Bar {
+            name,
+            body,
+            ..Bar::default()
+        };
         Self {
-            bars: vec![Bar {
-                name,
-                body,
-                ..Bar::default()
-            }],
+            bars: vec![top_level],
             ..Self::default()
         }
     }
@@ -69,8 +69,11 @@ pub struct Variable {
     pub is_array: bool,
     pub is_constant: bool,
 
+    // The checker fills in the rest.
+    /// The position of the bar that declares it.
     pub bar: usize,
     pub is_parameter: bool,
+    /// It is declared outside every block.
     pub is_outermost: bool,
     /// It is outermost, and a bar uses it.
     pub is_shared: bool,
@@ -84,6 +87,7 @@ pub struct Variable {
     pub is_in_memory: bool,
 }
 
+/// A function.
 #[derive(Default)]
 pub struct Bar {
     pub name: Name,
@@ -92,17 +96,27 @@ pub struct Bar {
     pub body: Block,
     pub is_external: bool,
 
+    // The checker fills in the rest.
     /// The parameters are the variables from here on.
     pub first_variable: usize,
     pub is_outermost: bool,
     pub external: Option<External>,
 }
 
+impl Bar {
+    /// The positions of its parameters among the program's variables.
+    pub fn parameter_variables(&self) -> Range<usize> {
+        self.first_variable..self.first_variable + self.parameters.len()
+    }
+}
+
+/// What an external bar stands for.
 #[derive(Clone)]
 pub enum External {
     Host(Arc<HostFunction>),
     Puts,
     Length,
+    /// A real as a string, with only so many decimals.
     CutOff,
     StoragePut,
     StorageGet,
@@ -113,17 +127,24 @@ pub type Block = Vec<Statement>;
 
 pub struct Statement {
     pub kind: StatementKind,
-    /// Of its first line, and with its blocks.
+    /// Of its first line.
     pub span: Span,
+    /// With its blocks.
     pub extent: Span,
 }
 
 pub enum StatementKind {
-    /// With a scalar's value or an array's size. The checker adds the variable's position.
-    Declare(Box<Variable>, Option<Expression>, usize),
+    Declare {
+        variable: Box<Variable>,
+        /// A scalar's value or an array's size.
+        value: Option<Expression>,
+        /// Among the program's variables. The checker fills it in.
+        position: usize,
+    },
     Assign(Place, Expression),
     Print(Expression),
     Read(Expression),
+    /// There is no else-if, so the list has one condition with its block.
     If(Vec<(Expression, Block)>, Option<Block>),
     While(Expression, Block),
     Count(Box<Count>),
@@ -133,9 +154,11 @@ pub enum StatementKind {
     Block(Block),
 }
 
+/// A loop with a counter.
 pub struct Count {
     pub counter: Place,
-    pub ends: [Expression; 2],
+    pub from: Expression,
+    pub to: Expression,
     pub body: Block,
     /// The counter is new, so both ends are included and it may count down.
     pub declares: bool,
@@ -172,11 +195,13 @@ pub struct Link {
     pub ty: Type,
 }
 
+/// A variable, an element of an array, or a character of a string.
 #[derive(Default)]
 pub struct Place {
     pub name: Name,
     pub index: Option<Box<Expression>>,
     pub span: Span,
+    /// Its position, which the checker fills in.
     pub variable: usize,
 }
 
@@ -184,6 +209,7 @@ pub struct Call {
     pub name: Name,
     pub arguments: Vec<Expression>,
     pub span: Span,
+    /// Its position, which the checker fills in.
     pub bar: usize,
 }
 
@@ -191,11 +217,8 @@ impl Expression {
     pub fn has_call(&self) -> bool {
         match &self.kind {
             Kind::Call(_) => true,
-            Kind::Place(Place {
-                index: Some(inner), ..
-            })
-            | Kind::Negate(inner)
-            | Kind::Not(inner) => inner.has_call(),
+            Kind::Place(place) => place.index.as_deref().is_some_and(Self::has_call),
+            Kind::Negate(operand) | Kind::Not(operand) => operand.has_call(),
             Kind::Chain(first, links) => {
                 first.has_call() || links.iter().any(|link| link.operand.has_call())
             }

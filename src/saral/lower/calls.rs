@@ -1,223 +1,162 @@
-//! Calls of bars, external ones too. `check::passing` has decided which parameters get an address.
-
-use std::ops::Range;
-use std::sync::Arc;
+//! Calls of bars. `check::passing` has decided which parameters get an address.
 
 use super::io::form_of;
 use super::places::Storage;
-use super::{Lowerer, ir_type};
+use super::{Lowerer, id_of, ir_type, place_of};
 use crate::diagnostic::counted;
-use crate::front::Home;
-use crate::ir::{self, Args, ClassInfo, Condition, FunctionId, Nest, Op, Unary, Value};
-use crate::runtime::{Form, HostCall, HostFunction, Routine, SLOT_SIZE, Shape};
-use crate::saral::tree::{Bar, Call, Expression, External, Place, Type};
+use crate::ir::{Args, Condition, Nest, Op, Value};
+use crate::saral::tree::{Bar, Call, Place, Variable};
+
+/// An argument, with what it takes to store it back after the call.
+struct Passed<'a> {
+    place: &'a Place,
+    index: Option<Value>,
+    /// Where it lies. Nothing for a constant, which is copied, and for a character of a string.
+    original: Option<Storage>,
+    /// Its value before the call.
+    before: Value,
+    /// What the bar gets: that value, or an address.
+    arg: Value,
+}
+
+/// Whether a parameter gets a value and may change it. The bar then gives that as a result.
+fn is_handed_back(parameter: &Variable) -> bool {
+    parameter.is_written && !parameter.has_address && !parameter.is_array
+}
 
 impl<'a> Lowerer<'a> {
-    pub fn parameters(&self, bar: &Bar) -> Range<usize> {
-        bar.first_variable..bar.first_variable + bar.parameters.len()
-    }
-
-    /// The parameters that get a value and may change it.
+    /// The parameters whose values follow the bar's own result.
     pub fn handed_back(&self, bar: &Bar) -> Vec<usize> {
-        let variables = &self.program.variables;
-        self.parameters(bar)
-            .filter(|&at| {
-                variables[at].is_written && !variables[at].has_address && !variables[at].is_array
-            })
+        bar.parameter_variables()
+            .filter(|&position| is_handed_back(&self.program.variables[position]))
             .collect()
     }
 
+    /// Gives the result, if the bar has one.
     pub fn call(&mut self, call: &'a Call) -> Option<Value> {
+        let bar = &self.program.bars[call.bar];
+        let parameters = &self.program.variables[bar.parameter_variables()];
         // An index may call a bar that changes an earlier argument, so no value is taken before all
         // are evaluated.
-        let places: Vec<(&Place, Option<Value>)> = call
-            .arguments
-            .iter()
-            .filter_map(Expression::place)
-            .map(|place| (place, self.index_of(place)))
-            .collect();
-        let (bar, variables) = (&self.program.bars[call.bar], &self.program.variables);
-        let mut passed = Vec::new();
-        for (&(place, index), parameter) in places.iter().zip(self.parameters(bar)) {
-            let (is_copy, storage) = (
-                variables[place.variable].is_constant && index.is_none(),
-                self.locate(place, index),
-            );
-            let value = storage
-                .map(|storage| self.load(storage))
-                .unwrap_or_else(|| self.fetch(place, index));
-            let value = if is_copy { self.copy(value) } else { value };
-            let original = storage.filter(|_| !is_copy);
-            passed.push((self.pass(value, original, parameter), value, original));
+        let mut places = Vec::with_capacity(parameters.len());
+        for place in call.arguments.iter().map(place_of) {
+            places.push((place, self.index_of(place)));
         }
+        let mut passed = Vec::with_capacity(parameters.len());
+        for ((place, index), parameter) in places.into_iter().zip(parameters) {
+            passed.push(self.argument(place, index, parameter));
+        }
+
         self.out.at(call.span);
-        let args: Args = passed.iter().map(|&(arg, ..)| arg).collect();
+        let args: Args = passed.iter().map(|argument| argument.arg).collect();
         let mut results = self.invoke(call.bar, &args).into_iter();
-        let result = bar.result.and_then(|_| results.next());
-        for ((&(place, index), (arg, before, original)), parameter) in places
-            .iter()
-            .zip(passed)
-            .zip(&variables[self.parameters(bar)])
-        {
-            let after = match parameter.has_address {
-                _ if !parameter.is_written || parameter.is_array => continue,
-                true if original.is_some() => continue,
-                true => self.load(Storage::Cell(arg, parameter.ty)),
-                false => results.next()?,
-            };
-            if let Some(original) = original {
-                self.store(original, after);
-            } else if index.is_some() {
-                let has_changed = self.out.compare(Condition::NotEqual, before, after);
-                self.when(has_changed, |lowerer| lowerer.assign(place, index, after));
+        let result = if bar.result.is_some() {
+            results.next()
+        } else {
+            None
+        };
+
+        for (argument, parameter) in passed.iter().zip(parameters) {
+            let has_own_cell = parameter.has_address && argument.original.is_none();
+            if is_handed_back(parameter) {
+                self.store_back(argument, results.next()?);
+            } else if has_own_cell && parameter.is_written {
+                let after = self.load(Storage::Cell(argument.arg, parameter.ty));
+                self.store_back(argument, after);
             }
         }
         result
     }
 
-    /// What has no cell of its own gets one for the call.
-    fn pass(&mut self, value: Value, original: Option<Storage>, parameter: usize) -> Value {
-        let parameter = &self.program.variables[parameter];
-        let cell = match original {
-            _ if !parameter.has_address => return value,
-            Some(cell @ Storage::Cell(..)) => cell,
-            _ => {
-                let cell = self.new_cell(parameter.ty);
-                self.store(cell, value);
-                cell
-            }
+    fn argument(
+        &mut self,
+        place: &'a Place,
+        index: Option<Value>,
+        parameter: &Variable,
+    ) -> Passed<'a> {
+        let mut original = self.locate(place, index);
+        let mut before = match original {
+            Some(storage) => self.load(storage),
+            None => self.fetch(place, index),
         };
-        if let Storage::Cell(address, _) = cell {
-            address
-        } else {
-            value
+        if self.program.variables[place.variable].is_constant && index.is_none() {
+            before = self.copy(before);
+            original = None;
+        }
+        let arg = self.pass(before, original, parameter);
+        Passed {
+            place,
+            index,
+            original,
+            before,
+            arg,
         }
     }
 
+    /// The value, or an address if the parameter wants one. What has no cell gets one for the call.
+    fn pass(&mut self, value: Value, original: Option<Storage>, parameter: &Variable) -> Value {
+        if !parameter.has_address {
+            return value;
+        }
+        if let Some(Storage::Cell(address, _)) = original {
+            return address;
+        }
+        let address = self.new_cell(parameter.ty);
+        self.store(Storage::Cell(address, parameter.ty), value);
+        address
+    }
+
+    /// Gives an argument the value that the bar has left in its parameter.
+    fn store_back(&mut self, argument: &Passed, after: Value) {
+        if let Some(original) = argument.original {
+            self.store(original, after);
+        } else if argument.index.is_some() {
+            let has_changed = self
+                .out
+                .compare(Condition::NotEqual, argument.before, after);
+            self.when(has_changed, |lowerer| {
+                lowerer.assign(argument.place, argument.index, after);
+            });
+        }
+    }
+
+    /// Gives the bar's result, and then what it hands back.
     fn invoke(&mut self, position: usize, args: &[Value]) -> Args {
         let bar = &self.program.bars[position];
         if let Some(external) = &bar.external {
-            return self.external(external, bar, args).into_iter().collect();
+            return Args::from_iter(self.external(external, bar, args));
         }
-        let handed_back = self
-            .handed_back(bar)
-            .into_iter()
-            .map(|parameter| self.program.variables[parameter].ty);
-        let results: Vec<ir::Type> = bar
-            .result
-            .into_iter()
-            .chain(handed_back)
-            .map(ir_type)
-            .collect();
-        self.out.push(
-            Op::Call(FunctionId::from_u32(position as u32)),
-            args,
-            &results,
-            Vec::new(),
-        )
+        let mut results = Vec::new();
+        if let Some(result) = bar.result {
+            results.push(ir_type(result));
+        }
+        for parameter in self.handed_back(bar) {
+            results.push(ir_type(self.program.variables[parameter].ty));
+        }
+        let call = Op::Call(id_of(position));
+        self.out.push(call, args, &results, Vec::new())
     }
 
-    fn external(&mut self, external: &External, bar: &Bar, args: &[Value]) -> Option<Value> {
-        Some(match external {
-            External::Host(host) => self.call_host(host, bar, args)?,
-            External::Puts => self.out.runtime(Routine::WriteUpToNul, args),
-            External::Length => self.out.unary(Unary::TextLength, args[0]),
-            External::CutOff => self.out.allocating(Routine::CutOff, args),
-            External::StorageGet => self.out.allocating(Routine::DictionaryGet, args),
-            External::StorageContains => self.out.runtime(Routine::DictionaryHas, args),
-            External::StoragePut => {
-                self.out.run(Routine::DictionaryPut, args);
-                return None;
-            }
-        })
-    }
-
-    /// `runtime::host` describes how values travel. A host sees only `pravda` as true.
-    fn call_host(&mut self, host: &Arc<HostFunction>, bar: &Bar, args: &[Value]) -> Option<Value> {
-        let types: Vec<Type> = bar
-            .parameters
-            .iter()
-            .map(|parameter| parameter.ty)
-            .chain(bar.result)
-            .collect();
-        let (slots, mut homes, mut scalars) = (
-            self.out.slot(types.len().max(1) * SLOT_SIZE),
-            Vec::new(),
-            Vec::new(),
-        );
-        for (position, &ty) in types.iter().enumerate() {
-            let (held, form) = if ty == Type::Logic {
-                (ir::Type::Bool, Form::Boolean)
-            } else {
-                (ir_type(ty), form_of(ty))
-            };
-            let plain = ClassInfo::plain(format!("{ty} for the host"), held);
-            let class = if ty == Type::Character {
-                ClassInfo {
-                    size: 4,
-                    range: (0, char::MAX as i64),
-                    ..plain
-                }
-            } else {
-                plain
-            };
-            scalars.push(Some(Arc::new(Shape::new(class.size.into(), form, None))));
-            homes.push(Home::Memory(
-                slots,
-                self.out.access(class, position * SLOT_SIZE),
-            ));
-        }
-        for ((&value, &home), &ty) in args.iter().zip(&homes).zip(&types) {
-            if ty == Type::Character {
-                self.out.check_code_point(value);
-            }
-            let value = if ty == Type::Logic {
-                self.as_boolean(value)
-            } else {
-                value
-            };
-            self.out.store(home, value);
-        }
-        let call = self.out.module.host_calls.push(Arc::new(HostCall {
-            function: host.clone(),
-            scalars,
-        }));
-        // It may print too.
-        self.out.run(Routine::Flush, &[]);
-        self.out.run(Routine::CollectGarbage, &[]);
-        self.out
-            .run(Routine::CallHost, &[slots, Value::HostCall(call)]);
-        let result = self.out.load(*homes.get(args.len())?);
-        Some(self.as_number(result))
-    }
-
+    /// Starts the clock, and calls a bar of the top level with the run's `count` arguments.
     pub fn timed_call(&mut self, name: &str, count: usize) -> Result<(), String> {
-        let found = self
-            .program
-            .bars
-            .iter()
-            .position(|bar| bar.is_outermost && *bar.name.text == *name);
-        let position = found.ok_or(format!("the top level has no bar `{name}`"))?;
-        let bar = &self.program.bars[position];
-        if bar.parameters.len() != count
-            || bar.parameters.iter().any(|parameter| parameter.is_array)
-        {
+        let bars = &self.program.bars;
+        let is_named = |bar: &Bar| bar.is_outermost && *bar.name.text == *name;
+        let Some(position) = bars.iter().position(is_named) else {
+            return Err(format!("the top level has no bar `{name}`"));
+        };
+        let parameters = &self.program.variables[bars[position].parameter_variables()];
+        if parameters.len() != count || parameters.iter().any(|parameter| parameter.is_array) {
+            let given = counted(count, "argument");
             return Err(format!(
-                "`{name}` cannot be run with {}, which must be of basic types",
-                counted(count, "argument")
+                "`{name}` cannot be run with {given}, which must be of basic types"
             ));
         }
-        let parse = |(at, parameter): (usize, usize)| {
-            let ty = self.program.variables[parameter].ty;
-            let word = self.out.argument(at, form_of(ty));
-            let value = self.out.with_bits(word, ir_type(ty));
-            self.pass(value, None, parameter)
-        };
-        let args: Args = (bar.first_variable..)
-            .take(count)
-            .enumerate()
-            .map(parse)
-            .collect();
+        let mut args = Args::new();
+        for (number, parameter) in parameters.iter().enumerate() {
+            let word = self.out.argument(number, form_of(parameter.ty));
+            let value = self.out.with_bits(word, ir_type(parameter.ty));
+            args.push(self.pass(value, None, parameter));
+        }
         self.out.start_clock();
         self.invoke(position, &args);
         Ok(())

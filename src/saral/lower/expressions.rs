@@ -4,14 +4,23 @@ use super::Lowerer;
 use crate::ir::{self, Binary, Condition, Op, Unary, Value};
 use crate::meter;
 use crate::runtime::Routine;
-use crate::saral::tree::{Expression, Kind, Place, Type};
+use crate::saral::tree::{Expression, Kind, Link, Place, Type};
 
+pub const FALSE: Value = Value::Int(0);
+pub const HALF_FALSE: Value = Value::Int(1);
 pub const TRUE: Value = Value::Int(2);
+
+/// A value with its type in the language, which tells how it is joined to a string.
+#[derive(Clone, Copy)]
+struct Operand {
+    value: Value,
+    ty: Type,
+}
 
 impl<'a> Lowerer<'a> {
     /// A string comes with a count.
-    pub fn value(&mut self, Expression { kind, span, .. }: &'a Expression) -> Value {
-        match kind {
+    pub fn value(&mut self, expression: &'a Expression) -> Value {
+        match &expression.kind {
             Kind::Whole(value) => Value::Int(*value as i64),
             Kind::Real(value) => Value::real(*value),
             Kind::String(text) => self.out.text(text),
@@ -25,55 +34,73 @@ impl<'a> Lowerer<'a> {
                 .expect("the checker has seen that the bar has a result"),
             Kind::Negate(operand) => {
                 let value = self.value(operand);
-                self.out.at(*span);
+                self.out.at(expression.span);
                 if value.ty() == ir::Type::Real {
                     self.out.unary(Unary::Negate, value)
                 } else {
                     self.on_numbers("-", Value::Int(0), value)
                 }
             }
-            Kind::Not(operand) => match self.value(operand) {
-                value if value.ty() == ir::Type::Bool => self.out.not(value),
-                number => self.out.subtract(TRUE, number),
-            },
-            Kind::Chain(first, links) => {
-                let start = (self.value(first), first.ty);
-                let end = links.iter().fold(start, |left, link| {
-                    if meter::must_stop() {
-                        return (super::ir_type(link.ty).zero(), link.ty);
-                    }
-                    let right = (self.value(&link.operand), link.operand.ty);
-                    self.out.at(link.span);
-                    (self.operate(link.symbol, left, right), link.ty)
-                });
-                end.0
+            Kind::Not(operand) => {
+                let value = self.value(operand);
+                if value.ty() == ir::Type::Bool {
+                    self.out.not(value)
+                } else {
+                    self.out.subtract(TRUE, value)
+                }
             }
+            Kind::Chain(first, links) => self.chain(first, links),
             Kind::Invalid => unreachable!("a program with mistakes is not lowered"),
         }
     }
 
-    /// The new value for `s = s + x`, which can take over the variable's count unless `x` might
-    /// change `s`.
-    pub fn extended(
-        &mut self,
-        target: &Place,
-        Expression { kind, ty, .. }: &'a Expression,
-    ) -> Option<Value> {
-        let Kind::Chain(first, links) = kind else {
-            return None;
-        };
-        let is_target = first
-            .place()
-            .is_some_and(|place| place.variable == target.variable && place.index.is_none());
-        let [link] = &links[..] else { return None };
-        (*ty == Type::String && is_target && target.index.is_none() && !link.operand.has_call())
-            .then(|| {
-                let (added, text) = (self.value(&link.operand), self.fetch(target, None));
-                self.out.at(link.span);
-                self.operate(link.symbol, (text, Type::String), (added, link.operand.ty))
-            })
+    fn operand(&mut self, expression: &'a Expression) -> Operand {
+        Operand {
+            value: self.value(expression),
+            ty: expression.ty,
+        }
     }
 
+    fn chain(&mut self, first: &'a Expression, links: &'a [Link]) -> Value {
+        let mut so_far = self.operand(first);
+        for link in links {
+            let value = if meter::must_stop() {
+                super::ir_type(link.ty).zero()
+            } else {
+                let right = self.operand(&link.operand);
+                self.out.at(link.span);
+                self.operate(link.symbol, so_far, right)
+            };
+            so_far = Operand { value, ty: link.ty };
+        }
+        so_far.value
+    }
+
+    /// The new value for `s = s + x`, which can take over the variable's count unless `x` might
+    /// change `s`. Nothing for any other assignment.
+    pub fn extended(&mut self, target: &Place, expression: &'a Expression) -> Option<Value> {
+        let Kind::Chain(first, links) = &expression.kind else {
+            return None;
+        };
+        let [link] = &links[..] else {
+            return None;
+        };
+        let start = first.place()?;
+        let is_same_variable =
+            start.variable == target.variable && start.index.is_none() && target.index.is_none();
+        if expression.ty != Type::String || !is_same_variable || link.operand.has_call() {
+            return None;
+        }
+        let added = self.operand(&link.operand);
+        let text = Operand {
+            value: self.fetch(target, None),
+            ty: Type::String,
+        };
+        self.out.at(link.span);
+        Some(self.operate(link.symbol, text, added))
+    }
+
+    /// Gives a string another count.
     pub fn copy(&mut self, value: Value) -> Value {
         if value.ty() == ir::Type::Text {
             self.out.effect(Op::Retain, &[value]);
@@ -99,14 +126,16 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// A boolean becomes the number of its truth value. Anything else stays.
     pub fn as_number(&mut self, value: Value) -> Value {
         if value.ty() == ir::Type::Bool {
-            self.out.select(value, TRUE, Value::Int(0))
+            self.out.select(value, TRUE, FALSE)
         } else {
             value
         }
     }
 
+    /// Only `pravda` is true.
     pub fn as_boolean(&mut self, value: Value) -> Value {
         if value.ty() == ir::Type::Bool {
             value
@@ -115,72 +144,67 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Whether a condition holds.
     pub fn truth(&mut self, condition: &'a Expression) -> Value {
         let value = self.value(condition);
         self.as_boolean(value)
     }
 
-    fn operate(
-        &mut self,
-        symbol: &str,
-        (a, left): (Value, Type),
-        (b, right): (Value, Type),
-    ) -> Value {
-        match (symbol, a.ty(), b.ty()) {
-            ("+", ir::Type::Text, _) | ("+", _, ir::Type::Text) => {
-                let (start, end) = (self.text_of(a, left), self.text_of(b, right));
+    fn operate(&mut self, symbol: &str, left: Operand, right: Operand) -> Value {
+        let has_text = left.value.ty() == ir::Type::Text || right.value.ty() == ir::Type::Text;
+        match symbol {
+            "+" if has_text => {
+                let start = self.text_of(left.value, left.ty);
+                let end = self.text_of(right.value, right.ty);
                 self.out.allocating(Routine::Append, &[start, end])
             }
-            ("a", ir::Type::Bool, ir::Type::Bool) => self.out.and(a, b),
-            ("abo", ir::Type::Bool, ir::Type::Bool) => self.out.binary(Binary::Or, a, b),
-            ("a" | "abo", ..) => {
-                let (a, b) = (self.as_number(a), self.as_number(b));
-                let takes_first = self.out.compare(
-                    if symbol == "a" {
-                        Condition::Less
-                    } else {
-                        Condition::Greater
-                    },
-                    a,
-                    b,
-                );
-                self.out.select(takes_first, a, b)
-            }
+            "a" | "abo" => self.on_truths(symbol, left.value, right.value),
             _ => {
-                let (a, b) = (self.as_number(a), self.as_number(b));
+                let a = self.as_number(left.value);
+                let b = self.as_number(right.value);
                 self.on_numbers(symbol, a, b)
             }
         }
     }
 
-    /// Also compares two strings.
-    pub fn on_numbers(&mut self, symbol: &str, a: Value, b: Value) -> Value {
-        let (a, b) = if a.ty() == b.ty() {
-            (a, b)
+    /// "And" gives the lesser of two truth values, and "or" the greater.
+    fn on_truths(&mut self, symbol: &str, a: Value, b: Value) -> Value {
+        let is_and = symbol == "a";
+        if a.ty() == ir::Type::Bool && b.ty() == ir::Type::Bool {
+            let op = if is_and { Binary::And } else { Binary::Or };
+            return self.out.binary(op, a, b);
+        }
+        let a = self.as_number(a);
+        let b = self.as_number(b);
+        let order = if is_and {
+            Condition::Less
         } else {
-            (self.as_real(a), self.as_real(b))
+            Condition::Greater
         };
+        let takes_first = self.out.compare(order, a, b);
+        self.out.select(takes_first, a, b)
+    }
+
+    /// Arithmetic or a comparison. It also compares two strings.
+    pub fn on_numbers(&mut self, symbol: &str, mut a: Value, mut b: Value) -> Value {
+        if a.ty() != b.ty() {
+            a = self.as_real(a);
+            b = self.as_real(b);
+        }
         let Some(op) = Binary::of_symbol(symbol) else {
-            return self.out.comparison(
-                Condition::of_symbol(symbol).expect("every other operator compares"),
-                a,
-                b,
-            );
+            let condition = Condition::of_symbol(symbol).expect("every other operator compares");
+            return self.out.comparison(condition, a, b);
         };
-        match (op, a.ty()) {
-            (Binary::Remainder, ir::Type::Real) => {
-                return self.out.runtime(Routine::Remainder, &[a, b]);
-            }
-            (_, ir::Type::Int) => self.out.guard_arithmetic(
-                op,
-                a,
-                b,
-                symbol
-                    .chars()
-                    .next()
-                    .filter(|_| self.program.checks_overflow),
-            ),
-            _ => {}
+        if op == Binary::Remainder && a.ty() == ir::Type::Real {
+            return self.out.runtime(Routine::Remainder, &[a, b]);
+        }
+        if a.ty() == ir::Type::Int {
+            let checked_symbol = if self.program.checks_overflow {
+                symbol.chars().next()
+            } else {
+                None
+            };
+            self.out.guard_arithmetic(op, a, b, checked_symbol);
         }
         self.out.binary(op, a, b)
     }

@@ -10,6 +10,7 @@ use crate::source::Span;
 /// In memory, a string is followed by whether it has been assigned, since an element that has not
 /// prints differently.
 const STRING_CELL_SIZE: usize = 24;
+const IS_ASSIGNED_OFFSET: usize = 16;
 
 #[derive(Clone, Copy)]
 pub enum Storage {
@@ -47,6 +48,7 @@ impl<'a> Lowerer<'a> {
         self.storage[variable].expect("a variable is declared before it is used")
     }
 
+    /// For a whole array, the type of its elements.
     pub fn type_of(&self, place: &Place) -> Type {
         let variable = &self.program.variables[place.variable];
         if place.index.is_some() && !variable.is_array {
@@ -56,21 +58,24 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Gives a variable its first value, in the cheapest storage that its uses allow.
     pub fn declare(&mut self, position: usize, value: Value) {
         let variable = &self.program.variables[position];
-        let never_changes = variable.is_array || !variable.is_written && !variable.is_in_memory;
-        let storage = if never_changes && (!variable.is_shared || value.temp().is_none()) {
-            return self.storage[position] = Some(Storage::Plain(Home::Value(value)));
-        } else if variable.is_array {
-            Storage::Plain(Home::Memory(
-                self.out.global(),
-                self.out
-                    .access(ClassInfo::plain("funduš".into(), ir::Type::Int), 0),
-            ))
+        let never_changes = variable.is_array || (!variable.is_written && !variable.is_in_memory);
+        // Another bar can use a constant, but no temporary of this one.
+        let is_in_reach = !variable.is_shared || value.temp().is_none();
+        if never_changes && is_in_reach {
+            self.storage[position] = Some(Storage::Plain(Home::Value(value)));
+            return;
+        }
+        let storage = if variable.is_array {
+            let address = self.out.global();
+            let class = ClassInfo::plain("funduš".into(), ir::Type::Int);
+            Storage::Plain(Home::Memory(address, self.out.access(class, 0)))
         } else if variable.is_shared {
             Storage::Cell(self.out.global(), variable.ty)
         } else if variable.is_in_memory {
-            self.new_cell(variable.ty)
+            Storage::Cell(self.new_cell(variable.ty), variable.ty)
         } else {
             Storage::Plain(self.out.local(value))
         };
@@ -78,8 +83,9 @@ impl<'a> Lowerer<'a> {
         self.storage[position] = Some(storage);
     }
 
-    pub fn new_cell(&mut self, ty: Type) -> Storage {
-        Storage::Cell(self.out.slot(cell_size(ty)), ty)
+    /// The address of a new cell in the current frame.
+    pub fn new_cell(&mut self, ty: Type) -> Value {
+        self.out.slot(cell_size(ty))
     }
 
     /// Makes a parameter of the current function.
@@ -90,11 +96,12 @@ impl<'a> Lowerer<'a> {
             self.storage[position] = Some(Storage::Cell(address.into(), variable.ty));
             return address;
         }
-        let value = self.out.parameter(if variable.is_array {
+        let ty = if variable.is_array {
             ir::Type::Int
         } else {
             ir_type(variable.ty)
-        });
+        };
+        let value = self.out.parameter(ty);
         self.declare(position, value.into());
         value
     }
@@ -106,12 +113,10 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub fn is_assigned(&mut self, string_cell: Value) -> Home {
-        Home::Memory(
-            string_cell,
-            self.out
-                .access(ClassInfo::plain("is assigned".into(), ir::Type::Bool), 16),
-        )
+    /// Where the cell of a string notes that it has been assigned.
+    pub fn assigned_flag(&mut self, string_cell: Value) -> Home {
+        let class = ClassInfo::plain("is assigned".into(), ir::Type::Bool);
+        Home::Memory(string_cell, self.out.access(class, IS_ASSIGNED_OFFSET))
     }
 
     pub fn load(&mut self, storage: Storage) -> Value {
@@ -123,79 +128,84 @@ impl<'a> Lowerer<'a> {
         let home = self.home(storage);
         self.out.store(home, value);
         if let Storage::Cell(address @ Value::Temp(_), Type::String) = storage {
-            let is_assigned = self.is_assigned(address);
-            self.out.store(is_assigned, Value::Bool(true));
+            let flag = self.assigned_flag(address);
+            self.out.store(flag, Value::Bool(true));
         }
     }
 
     pub fn new_array(&mut self, size: &'a Expression, element: Type, span: Span) -> Value {
         let length = self.value(size);
         self.out.at(span);
+        let holds_references = element == Type::String;
         self.out
-            .new_array(length, cell_size(element), element == Type::String)
+            .new_array(length, cell_size(element), holds_references)
     }
 
+    /// Evaluates the index, if the place has one.
     pub fn index_of(&mut self, place: &'a Place) -> Option<Value> {
-        place.index.as_ref().map(|index| self.value(index))
+        let index = place.index.as_ref()?;
+        Some(self.value(index))
     }
 
-    /// Nothing for a character of a string.
+    /// Where a place lies. Nothing for a character of a string.
     pub fn locate(&mut self, place: &Place, index: Option<Value>) -> Option<Storage> {
-        let (whole, variable) = (
-            self.storage_of(place.variable),
-            &self.program.variables[place.variable],
-        );
+        let variable = &self.program.variables[place.variable];
+        let whole = self.storage_of(place.variable);
         self.out.at(place.span);
         let Some(index) = index else {
             return Some(whole);
         };
-        let array = variable.is_array.then(|| self.load(whole))?;
-        Some(Storage::Cell(
-            self.out.element(array, index, cell_size(variable.ty)),
-            variable.ty,
-        ))
+        if !variable.is_array {
+            return None;
+        }
+        let array = self.load(whole);
+        let address = self.out.element(array, index, cell_size(variable.ty));
+        Some(Storage::Cell(address, variable.ty))
     }
 
-    /// A string is only borrowed.
+    /// The value in a place. A string is only borrowed.
     pub fn fetch(&mut self, place: &Place, index: Option<Value>) -> Value {
         if let Some(storage) = self.locate(place, index) {
             return self.load(storage);
         }
-        let (text, position) = (
-            self.load(self.storage_of(place.variable)),
-            index.unwrap_or(Value::Int(0)),
-        );
+        let position = index.expect("only a character has no storage");
+        let text = self.load(self.storage_of(place.variable));
+        self.character_at(text, position)
+    }
+
+    /// Beyond the end of the string, that is 0. Before its start it is a fault.
+    fn character_at(&mut self, text: Value, position: Value) -> Value {
         let length = self.out.unary(Unary::TextLength, text);
         let is_natural = self
             .out
             .compare(Condition::GreaterOrEqual, position, Value::Int(0));
         self.out
             .check(Check::Position, is_natural, &[position, length]);
-        let (exists, character) = (
-            self.out.compare(Condition::Less, position, length),
-            self.nested(|lowerer| [lowerer.out.value(Op::TextAt, &[text, position])]),
-        );
-        self.out
-            .branch(exists, character, Block::yielding(&[Value::Int(0)]))[0]
+        let exists = self.out.compare(Condition::Less, position, length);
+        let character = self.nested(|lowerer| [lowerer.out.value(Op::TextAt, &[text, position])]);
+        let beyond = Block::yielding(&[Value::Int(0)]);
+        self.out.branch(exists, character, beyond)[0]
     }
 
     pub fn assign(&mut self, place: &Place, index: Option<Value>, value: Value) {
         if let Some(storage) = self.locate(place, index) {
-            return self.store(storage, value);
+            self.store(storage, value);
+            return;
         }
-        let (whole, position) = (
-            self.storage_of(place.variable),
-            index.unwrap_or(Value::Int(0)),
-        );
-        let text = self.load(whole);
+        let position = index.expect("only a character has no storage");
+        self.replace_character(self.storage_of(place.variable), position, value);
+    }
+
+    fn replace_character(&mut self, string: Storage, position: Value, character: Value) {
+        let text = self.load(string);
         let length = self.out.unary(Unary::TextLength, text);
         let last = self.out.add(length, Value::Int(-1));
         let exists = self.out.value(Op::Within, &[position, Value::Int(0), last]);
         self.out.check(Check::Position, exists, &[position, length]);
-        let piece = self.text_of(value, Type::Character);
+        let piece = self.text_of(character, Type::Character);
         let changed = self
             .out
             .allocating(Routine::Splice, &[text, position, piece]);
-        self.store(whole, changed);
+        self.store(string, changed);
     }
 }
