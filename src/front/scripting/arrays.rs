@@ -34,6 +34,7 @@ impl Emitter<'_> {
     }
 
     /// Two strings as one.
+    #[cfg(feature = "shoo")]
     pub fn join(&mut self, left: Value, right: Value) -> Value {
         // The count keeps `left` as it is for its other users.
         self.effect(Op::Retain, &[left]);
