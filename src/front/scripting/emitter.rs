@@ -25,6 +25,10 @@ const LOCAL_SIZE: usize = 16;
 #[derive(Clone, Copy)]
 pub enum Home {
     /// It never changes.
+    #[cfg_attr(
+        not(any(feature = "shoo", feature = "saral")),
+        allow(dead_code, reason = "shl keeps track of such values itself")
+    )]
     Value(Value),
     Variable(Variable),
     Memory(Value, Access),
