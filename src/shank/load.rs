@@ -35,27 +35,32 @@ impl Parsed {
     /// All the Shank files of a folder, or one file with the modules beside it that it imports.
     pub fn from_path(path: &Path) -> Result<Self, Unreadable> {
         if path.is_dir() {
-            let paths = shank_files(path).map_err(|error| Unreadable {
-                path: path.into(),
-                error,
-            })?;
-            if paths.is_empty() {
-                return Err(Unreadable {
-                    path: path.into(),
-                    error: io::Error::other("the folder has no .shank files"),
-                });
-            }
-            let mut parsed = Self::default();
-            for path in meter::until_stopped(&paths) {
-                parsed.add(read_file(path)?);
-            }
-            parsed.root_count = parsed.files.len();
-            return Ok(parsed);
+            return Self::from_folder(path);
         }
         let mut parsed = Self::from_files([read_file(path)?]);
         if !parsed.files[0].imports.is_empty() {
-            parsed.add_imported(modules_beside(path, Vec::new(), &read_file), &read_file)?;
+            let modules = modules_beside(path, Vec::new(), &read_file);
+            parsed.add_imported(modules, &read_file)?;
         }
+        Ok(parsed)
+    }
+
+    fn from_folder(folder: &Path) -> Result<Self, Unreadable> {
+        let unreadable = |error| Unreadable {
+            path: folder.into(),
+            error,
+        };
+        let paths = shank_files(folder).map_err(unreadable)?;
+        if paths.is_empty() {
+            return Err(unreadable(io::Error::other(
+                "the folder has no .shank files",
+            )));
+        }
+        let mut parsed = Self::default();
+        for path in meter::until_stopped(&paths) {
+            parsed.add(read_file(path)?);
+        }
+        parsed.root_count = parsed.files.len();
         Ok(parsed)
     }
 
@@ -66,10 +71,9 @@ impl Parsed {
             name: path.display().to_string(),
             bytes: text.into(),
         };
-        let read = |path: &Path| {
-            buffers
-                .get(path)
-                .map_or_else(|| read_file(path), |text| Ok(unparsed(path, text)))
+        let read = |path: &Path| match buffers.get(path) {
+            Some(text) => Ok(unparsed(path, text)),
+            None => read_file(path),
         };
         let mut parsed = Self::from_files([unparsed(path, text)]);
         if !parsed.files[0].imports.is_empty() {
@@ -78,25 +82,23 @@ impl Parsed {
                 .filter(|other| other.parent() == path.parent())
                 .cloned()
                 .collect();
+            let modules = modules_beside(path, unsaved, &read);
             // A module that has vanished meanwhile is reported as missing.
-            let _ = parsed.add_imported(modules_beside(path, unsaved, &read), &read);
+            let _ = parsed.add_imported(modules, &read);
         }
         parsed
     }
 
-    fn add_imported(
-        &mut self,
-        mut modules: FxHashMap<String, Vec<PathBuf>>,
-        read: Reader,
-    ) -> Result<(), Unreadable> {
+    /// Adds the files of those `modules` that are imported, directly or through others.
+    fn add_imported(&mut self, mut modules: Modules, read: Reader) -> Result<(), Unreadable> {
         let mut next = 0;
         while let Some(file) = self.files.get(next) {
-            let wanted: Vec<PathBuf> = file
-                .imports
-                .iter()
-                .filter_map(|import| modules.remove(&*import.module.text))
-                .flatten()
-                .collect();
+            let mut wanted = Vec::new();
+            for import in &file.imports {
+                if let Some(paths) = modules.remove(&*import.module.text) {
+                    wanted.extend(paths);
+                }
+            }
             for path in meter::until_stopped(wanted) {
                 self.add(read(&path)?);
             }
@@ -106,62 +108,67 @@ impl Parsed {
     }
 
     fn add(&mut self, file: Unparsed) {
-        self.files.push(
-            match file.add_to(WESTERN, &mut self.sources, &mut self.diagnostics) {
-                Ok(id) => syntax::parse(id, &self.sources.file(id).text, &mut self.diagnostics),
-                Err(id) => ast::File {
-                    id,
-                    is_cut_short: true,
-                    ..ast::File::default()
-                },
+        let parsed = match file.add_to(WESTERN, &mut self.sources, &mut self.diagnostics) {
+            Ok(id) => syntax::parse(id, &self.sources.file(id).text, &mut self.diagnostics),
+            Err(id) => ast::File {
+                id,
+                is_cut_short: true,
+                ..ast::File::default()
             },
-        );
+        };
+        self.files.push(parsed);
     }
 }
+
+/// The files that declare each module's name.
+type Modules = FxHashMap<String, Vec<PathBuf>>;
 
 type Reader<'a> = &'a dyn Fn(&Path) -> Result<Unparsed, Unreadable>;
 
 /// Hidden files are passed over: editors and macOS leave such copies beside the real ones.
 fn shank_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let listed = fs::read_dir(if folder.as_os_str().is_empty() {
+    let listed = if folder.as_os_str().is_empty() {
         Path::new(".")
     } else {
         folder
-    })?;
-    let names = listed.filter_map(Result::ok).map(|entry| entry.file_name());
-    let mut paths: Vec<PathBuf> = names
-        .filter(|name| !name.as_encoded_bytes().starts_with(b"."))
-        .map(|name| folder.join(name))
-        .filter(|path| {
-            path.extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("shank"))
-                && path.is_file()
-        })
-        .collect();
+    };
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(listed)?.flatten() {
+        let name = entry.file_name();
+        let is_hidden = name.as_encoded_bytes().starts_with(b".");
+        let path = folder.join(name);
+        let is_shank = path
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("shank"));
+        if !is_hidden && is_shank && path.is_file() {
+            paths.push(path);
+        }
+    }
     paths.sort();
     Ok(paths)
 }
 
 /// The other files in a file's folder, by the module that they declare. `paths` need not be saved
 /// yet.
-fn modules_beside(
-    main: &Path,
-    mut paths: Vec<PathBuf>,
-    read: Reader,
-) -> FxHashMap<String, Vec<PathBuf>> {
-    let mut modules: FxHashMap<String, Vec<PathBuf>> = FxHashMap::default();
-    paths.extend(
-        main.parent()
-            .and_then(|folder| shank_files(folder).ok())
-            .unwrap_or_default(),
-    );
+fn modules_beside(main: &Path, mut paths: Vec<PathBuf>, read: Reader) -> Modules {
+    if let Some(folder) = main.parent()
+        && let Ok(saved) = shank_files(folder)
+    {
+        paths.extend(saved);
+    }
     paths.sort();
     paths.dedup();
-    for path in meter::until_stopped(paths).filter(|path| path.file_name() != main.file_name()) {
-        if let Some(name) = read(&path).ok().and_then(|file| {
-            syntax::module_name(&decode(&file.bytes, WESTERN).text).map(String::from)
-        }) {
-            modules.entry(name).or_default().push(path);
+    let mut modules = Modules::default();
+    for path in meter::until_stopped(paths) {
+        if path.file_name() == main.file_name() {
+            continue;
+        }
+        let Ok(file) = read(&path) else {
+            continue;
+        };
+        let decoded = decode(&file.bytes, WESTERN);
+        if let Some(name) = syntax::module_name(&decoded.text) {
+            modules.entry(name.into()).or_default().push(path);
         }
     }
     modules
