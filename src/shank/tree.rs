@@ -53,6 +53,7 @@ pub struct Variable {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
+    /// A local or a global.
     Plain,
     /// A read-only parameter.
     In,
@@ -92,6 +93,7 @@ pub enum StatementKind {
 }
 
 #[derive(Debug)]
+/// A condition with its block.
 pub struct Arm {
     pub condition: Expression,
     pub body: Vec<Statement>,
@@ -167,7 +169,9 @@ pub enum ExpressionKind {
     IsSet(Place),
     /// Arithmetic, joins and comparisons, applied from left to right.
     Chain(Box<Expression>, Vec<(Operator, Expression)>),
+    /// Operands joined by `and`.
     All(Vec<Expression>),
+    /// Operands joined by `or`.
     Any(Vec<Expression>),
     /// Only in a program with mistakes.
     Invalid,
@@ -185,6 +189,7 @@ pub enum Constant {
 }
 
 #[derive(Clone, Debug)]
+/// A variable, or a part that its `path` leads to.
 pub struct Place {
     pub root: Root,
     pub path: Vec<Step>,
@@ -219,42 +224,59 @@ impl Statement {
     /// Visits this statement and all within it, in order.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
-        let mut block = |body: &'a [Self]| body.iter().for_each(|statement| statement.walk(visit));
         match &self.kind {
             StatementKind::Assign { .. } | StatementKind::Call { .. } => {}
             StatementKind::If { arms, otherwise } => {
-                arms.iter().for_each(|arm| block(&arm.body));
-                block(otherwise);
+                for arm in arms {
+                    Self::walk_block(&arm.body, visit);
+                }
+                Self::walk_block(otherwise, visit);
             }
-            StatementKind::While(Arm { body, .. }) | StatementKind::Repeat(Arm { body, .. }) => {
-                block(body)
+            StatementKind::While(arm) | StatementKind::Repeat(arm) => {
+                Self::walk_block(&arm.body, visit);
             }
-            StatementKind::For { body, .. } => block(body),
+            StatementKind::For { body, .. } => Self::walk_block(body, visit),
+        }
+    }
+
+    fn walk_block<'a>(body: &'a [Self], visit: &mut impl FnMut(&'a Self)) {
+        for statement in body {
+            statement.walk(visit);
         }
     }
 
     /// The places that the statement's own line may store into.
     pub fn targets(&self) -> impl Iterator<Item = &Place> {
-        let (single, arguments) = match &self.kind {
-            StatementKind::Assign { target, .. }
-            | StatementKind::For {
-                variable: target, ..
-            } => (Some(target), &[][..]),
-            StatementKind::Call { arguments, .. } => (None, &arguments[..]),
-            _ => (None, &[][..]),
+        let assigned = match &self.kind {
+            StatementKind::Assign { target, .. } => std::slice::from_ref(target),
+            StatementKind::For { variable, .. } => std::slice::from_ref(variable),
+            _ => &[],
         };
-        single
-            .into_iter()
-            .chain(arguments.iter().filter_map(Argument::var))
+        let arguments: &[Argument] = match &self.kind {
+            StatementKind::Call { arguments, .. } => arguments,
+            _ => &[],
+        };
+        let passed_as_var = arguments.iter().filter_map(Argument::var);
+        assigned.iter().chain(passed_as_var)
     }
 }
 
 impl Argument {
     pub fn ty(&self) -> TypeId {
-        let (Self::Value(Expression { ty, .. }) | Self::Var(Place { ty, .. })) = self;
-        *ty
+        match self {
+            Self::Value(value) => value.ty,
+            Self::Var(place) => place.ty,
+        }
     }
 
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Value(value) => value.span,
+            Self::Var(place) => place.span,
+        }
+    }
+
+    /// The place, if it is passed as `var`.
     pub fn var(&self) -> Option<&Place> {
         if let Self::Var(place) = self {
             Some(place)
@@ -272,6 +294,7 @@ impl Argument {
 }
 
 impl Expression {
+    /// Stands in for an expression whose mistake has been reported.
     pub fn invalid(span: Span) -> Self {
         Self {
             kind: ExpressionKind::Invalid,
@@ -302,18 +325,18 @@ impl Expression {
             ExpressionKind::Constant(_) | ExpressionKind::Invalid => {}
             ExpressionKind::Place(place) | ExpressionKind::IsSet(place) => place.each_place(visit),
             ExpressionKind::Negate(operand) | ExpressionKind::Not(operand) => {
-                operand.each_place(visit)
+                operand.each_place(visit);
             }
             ExpressionKind::Chain(first, links) => {
                 first.each_place(visit);
-                links
-                    .iter()
-                    .for_each(|(_, operand)| operand.each_place(visit));
+                for (_, operand) in links {
+                    operand.each_place(visit);
+                }
             }
             ExpressionKind::All(operands) | ExpressionKind::Any(operands) => {
-                operands
-                    .iter()
-                    .for_each(|operand| operand.each_place(visit));
+                for operand in operands {
+                    operand.each_place(visit);
+                }
             }
         }
     }
@@ -339,10 +362,9 @@ impl Place {
 
     /// The local, if the place is nothing more.
     pub fn whole_local(&self) -> Option<usize> {
-        if let (Root::Local(local), []) = (self.root, &self.path[..]) {
-            Some(local)
-        } else {
-            None
+        match self.root {
+            Root::Local(local) if self.path.is_empty() => Some(local),
+            _ => None,
         }
     }
 }

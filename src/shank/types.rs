@@ -1,12 +1,12 @@
 //! Types, interned so that equal ones have one number, with their layout in memory.
 
-use crate::meter;
 use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 use super::syntax::ast::Name;
+use crate::meter;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
 pub struct TypeId(u32);
@@ -20,6 +20,10 @@ impl TypeId {
     pub const CHARACTER: Self = Self(4);
     pub const STRING: Self = Self(5);
 }
+
+const WIDEST_ALIGNMENT: u64 = 8;
+/// Roughly how many bytes of a type a message shows.
+const LONGEST_SHOWN: usize = 160;
 
 /// Both ends are included. They are a real's bits, a character's code, or a string's length.
 pub type Limits = Option<(i64, i64)>;
@@ -36,6 +40,7 @@ pub enum Type {
     /// By its position in [`Types::enums`].
     Enum(usize),
     Record {
+        /// The position of its declaration among all of the program's records.
         definition: usize,
         name: Arc<str>,
         arguments: Vec<TypeId>,
@@ -64,7 +69,20 @@ pub struct Field {
 #[derive(Debug, Default)]
 pub struct Fields {
     pub list: Vec<Field>,
+    /// Where each name is in the list.
     pub positions: FxHashMap<Arc<str>, usize>,
+}
+
+impl Fields {
+    /// A repeated name goes on meaning its first field.
+    pub fn add(&mut self, name: &Name, ty: TypeId) {
+        let position = self.list.len();
+        self.positions.entry(name.text.clone()).or_insert(position);
+        self.list.push(Field {
+            name: name.clone(),
+            ty,
+        });
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -82,7 +100,9 @@ pub struct TypeInfo {
     pub ty: Type,
     /// How deeply it nests when written out.
     pub depth: usize,
+    /// Whether [`Type::Unknown`] is anywhere in its spelling.
     pub has_unknown: bool,
+    /// Whether a [`Type::Parameter`] is anywhere in its spelling.
     pub has_parameter: bool,
     /// The same type with no limits anywhere in its spelling.
     pub erased: TypeId,
@@ -105,14 +125,16 @@ impl Default for Types {
             enums: Vec::new(),
             ids: FxHashMap::default(),
         };
-        let scalars = [
+        // In the order of `TypeId`'s constants.
+        let predefined = [
+            Type::Unknown,
             Type::Integer(None),
             Type::Real(None),
             Type::Boolean,
             Type::Character(None),
             Type::String(None),
         ];
-        for ty in std::iter::once(Type::Unknown).chain(scalars) {
+        for ty in predefined {
             types.intern(ty);
         }
         types
@@ -128,6 +150,7 @@ impl std::ops::Index<TypeId> for Types {
 }
 
 impl Type {
+    /// The types that are written within this one.
     fn parts(&self) -> &[TypeId] {
         match self {
             Self::Record { arguments, .. } => arguments,
@@ -146,6 +169,7 @@ impl Type {
         }
     }
 
+    /// In bytes. The checker measures arrays and records.
     fn scalar_size(&self) -> Option<u64> {
         match self {
             Self::Boolean => Some(1),
@@ -158,24 +182,30 @@ impl Type {
 }
 
 impl Types {
+    /// The number of a type, which is new only if no equal type has one.
     pub fn intern(&mut self, ty: Type) -> TypeId {
         if let Some(&id) = self.ids.get(&ty) {
             return id;
         }
+        // The table and the map each hold a copy.
         meter::charge(size_of::<TypeInfo>() + 2 * size_of::<Type>() + 2 * size_of_val(ty.parts()));
-        let erased = self.erase(&ty);
-        let erased = (erased != ty).then(|| self.intern(erased));
+        let without_limits = self.erase(&ty);
+        let erased = if without_limits == ty {
+            self.table.next_key()
+        } else {
+            self.intern(without_limits)
+        };
         let parts = || ty.parts().iter().map(|&part| &self.table[part]);
         let info = TypeInfo {
             depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
             has_unknown: ty == Type::Unknown || parts().any(|part| part.has_unknown),
             has_parameter: matches!(ty, Type::Parameter(..))
                 || parts().any(|part| part.has_parameter),
-            erased: erased.unwrap_or(self.table.next_key()),
+            erased,
             fields: None,
             layout: ty.scalar_size().map(|size| Layout {
                 size,
-                alignment: size.min(8),
+                alignment: size.min(WIDEST_ALIGNMENT),
                 ..Layout::default()
             }),
             ty: ty.clone(),
@@ -185,6 +215,7 @@ impl Types {
         id
     }
 
+    /// Drops all limits, and the names of type parameters.
     fn erase(&self, ty: &Type) -> Type {
         let erased = |part: &TypeId| self.table[*part].erased;
         match ty {
@@ -251,12 +282,20 @@ impl Types {
         }
     }
 
+    /// The declaration of the type, if it is an enum.
+    pub fn enum_of(&self, id: TypeId) -> Option<&Enum> {
+        match self[id] {
+            Type::Enum(position) => Some(&self.enums[position]),
+            _ => None,
+        }
+    }
+
     /// Empty for anything but a record.
     pub fn fields(&self, id: TypeId) -> &[Field] {
-        self.table[id]
-            .fields
-            .as_ref()
-            .map_or(&[], |fields| &fields.list)
+        match &self.table[id].fields {
+            Some(fields) => &fields.list,
+            None => &[],
+        }
     }
 
     pub fn layout(&self, id: TypeId) -> &Layout {
@@ -294,20 +333,15 @@ impl Types {
     /// The type for use in a sentence: "an `integer`".
     pub fn describe(&self, id: TypeId) -> String {
         let text = self.show(id);
-        format!(
-            "{} `{text}`",
-            if text.to_lowercase().starts_with(['a', 'e', 'i', 'o']) {
-                "an"
-            } else {
-                "a"
-            }
-        )
+        let starts_with_vowel = text.to_lowercase().starts_with(['a', 'e', 'i', 'o']);
+        let article = if starts_with_vowel { "an" } else { "a" };
+        format!("{article} `{text}`")
     }
 
     fn spell(&self, id: TypeId, text: &mut String) {
-        const LONGEST: usize = 160;
-        if text.len() > LONGEST {
-            return text.push('…');
+        if text.len() > LONGEST_SHOWN {
+            text.push('…');
+            return;
         }
         match &self[id] {
             Type::Unknown => text.push('?'),
@@ -323,22 +357,17 @@ impl Types {
                 self.spell(*target, text);
             }
             Type::Array { bounds, element } => {
-                text.push_str(&bounds.map_or("array of ".into(), |(low, high)| {
-                    format!("array from {low} to {high} of ")
-                }));
+                match bounds {
+                    Some((low, high)) => text.push_str(&format!("array from {low} to {high} of ")),
+                    None => text.push_str("array of "),
+                }
                 self.spell(*element, text);
             }
             Type::Record {
                 name, arguments, ..
             } => {
                 text.push_str(name);
-                for (position, &argument) in arguments.iter().enumerate().take(LONGEST) {
-                    let nested = self.table[argument].depth > 1;
-                    text.push_str(if position == 0 { " " } else { ", " });
-                    text.push_str(if nested { "(" } else { "" });
-                    self.spell(argument, text);
-                    text.push_str(if nested { ")" } else { "" });
-                }
+                self.spell_arguments(arguments, text);
             }
         }
         if let Some(limits) = self.show_limits(id) {
@@ -346,15 +375,27 @@ impl Types {
         }
     }
 
+    fn spell_arguments(&self, arguments: &[TypeId], text: &mut String) {
+        for (position, &argument) in arguments.iter().enumerate().take(LONGEST_SHOWN) {
+            text.push_str(if position == 0 { " " } else { ", " });
+            if self.table[argument].depth > 1 {
+                text.push('(');
+                self.spell(argument, text);
+                text.push(')');
+            } else {
+                self.spell(argument, text);
+            }
+        }
+    }
+
     /// As in "1 to 12".
     pub fn show_limits(&self, id: TypeId) -> Option<String> {
+        let (low, high) = self[id].limits()?;
         let end = |bits: i64| match self[id] {
             Type::Real(_) => format!("{:?}", f64::from_bits(bits as u64)),
             Type::Character(_) => format!("'{}'", char::from_u32(bits as u32).unwrap_or_default()),
             _ => bits.to_string(),
         };
-        self[id]
-            .limits()
-            .map(|(low, high)| format!("{} to {}", end(low), end(high)))
+        Some(format!("{} to {}", end(low), end(high)))
     }
 }
