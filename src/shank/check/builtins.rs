@@ -8,6 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::shank::tree::{Argument, Builtin};
 use crate::shank::types::{Type, TypeId};
 
+/// The types that a parameter takes.
 #[derive(Clone, Copy)]
 enum Kind {
     Integer,
@@ -155,36 +156,35 @@ impl Checked {
     /// The built-ins of a name. Those that take any number of arguments get a signature for
     /// `count`.
     pub(super) fn builtins(&mut self, wanted: &str, count: usize) -> Vec<Arc<Signature>> {
-        let signature = |&(name, builtin, listed): &(&str, Builtin, Parameters)| {
-            let (parameters, generic_count) = match builtin {
-                Builtin::Write | Builtin::WriteText | Builtin::Read => (
-                    (0..count)
-                        .map(|position| self.builtin_parameter(listed[0], position))
-                        .collect(),
-                    count,
-                ),
-                _ => (
-                    listed
-                        .iter()
-                        .map(|&parameter| self.builtin_parameter(parameter, 0))
-                        .collect(),
-                    1,
-                ),
+        let mut signatures = Vec::new();
+        for &(name, builtin, listed) in TABLE {
+            if !name.eq_ignore_ascii_case(wanted) {
+                continue;
+            }
+            // Each of any number of arguments has a type of its own. Other built-ins have one `T`.
+            let takes_any_number =
+                matches!(builtin, Builtin::Write | Builtin::WriteText | Builtin::Read);
+            let parameters = if takes_any_number {
+                (0..count)
+                    .map(|generic| self.builtin_parameter(listed[0], generic))
+                    .collect()
+            } else {
+                listed
+                    .iter()
+                    .map(|&parameter| self.builtin_parameter(parameter, 0))
+                    .collect()
             };
-            Arc::new(Signature {
+            signatures.push(Arc::new(Signature {
                 name: name.into(),
                 parameters,
-                generic_count,
+                generic_count: if takes_any_number { count } else { 1 },
                 origin: Origin::Builtin(builtin),
-            })
-        };
-        TABLE
-            .iter()
-            .filter(|(name, ..)| name.eq_ignore_ascii_case(wanted))
-            .map(signature)
-            .collect()
+            }));
+        }
+        signatures
     }
 
+    /// `generic` is the position of the type parameter that stands for any type.
     fn builtin_parameter(&mut self, (name, kind): (&str, Kind), generic: usize) -> Parameter {
         let types = &mut self.program.types;
         let any = types.intern(Type::Parameter(generic, "T".into()));
@@ -212,32 +212,33 @@ impl Checked {
 
     /// What two built-ins demand beyond their signatures.
     pub(super) fn check_builtin(&mut self, builtin: Builtin, arguments: &[Argument]) {
-        let (count, title, help) = match builtin {
-            Builtin::Read => (
-                arguments.len(),
-                "`read` cannot fill",
-                "read numbers, strings, characters, booleans or enums, one by one",
-            ),
-            Builtin::AssertEquals => (
-                1,
-                "an assertion cannot compare",
-                "compare the elements or fields one by one",
-            ),
-            _ => return,
-        };
-        for argument in arguments.iter().take(count) {
-            let (ty, span) = match argument {
-                Argument::Value(value) => (value.ty, value.span),
-                Argument::Var(place) => (place.ty, place.span),
-            };
-            if !self.program.types.is_simple(ty) {
-                let title = format!("{title} {}", self.program.types.describe(ty));
-                self.report(
-                    Diagnostic::error("argument-type", title)
-                        .at(span)
-                        .help(help),
-                );
+        match builtin {
+            Builtin::Read => {
+                let help = "read numbers, strings, characters, booleans or enums, one by one";
+                for argument in arguments {
+                    self.demand_simple(argument, "`read` cannot fill", help);
+                }
             }
+            Builtin::AssertEquals => {
+                let help = "compare the elements or fields one by one";
+                // The other argument has the same type.
+                if let Some(expected) = arguments.first() {
+                    self.demand_simple(expected, "an assertion cannot compare", help);
+                }
+            }
+            _ => {}
         }
+    }
+
+    fn demand_simple(&mut self, argument: &Argument, refusal: &str, help: &str) {
+        let types = &self.program.types;
+        if types.is_simple(argument.ty()) {
+            return;
+        }
+        let title = format!("{refusal} {}", types.describe(argument.ty()));
+        let error = Diagnostic::error("argument-type", title)
+            .at(argument.span())
+            .help(help);
+        self.report(error);
     }
 }

@@ -7,7 +7,7 @@ use super::functions::{Origin, Parameter, Signature};
 use crate::diagnostic::Diagnostic;
 use crate::runtime::{HostFunction, Type as HostType};
 use crate::shank::syntax::ast::Name;
-use crate::shank::types::{Type, TypeId};
+use crate::shank::types::{Enum, Field, Type, TypeId};
 
 /// How many parts of a type are spelt out for a host. Records can share parts, so the whole may be
 /// vast.
@@ -53,28 +53,24 @@ impl Checked {
             }
             // A type without a name was guessed from one value.
             (HostType::Enum(name, members), Type::Enum(position)) => {
-                let own = &types.enums[*position];
-                let is_whole = name.is_empty()
-                    || **name == *own.name.text && members.len() == own.members.len();
-                is_whole
-                    && members
-                        .iter()
-                        .all(|member| own.members.iter().any(|own| *own.text == **member))
+                enum_corresponds(name, members, &types.enums[*position])
             }
             (HostType::Record(name, fields), Type::Record { name: own, .. }) => {
-                let has = |field: &crate::shank::types::Field| {
-                    fields.iter().any(|(name, host)| {
-                        **name == *field.name.text && self.corresponds(host, field.ty)
-                    })
-                };
-                let own_fields = types.fields(ty);
                 (name.is_empty() || **name == **own)
-                    && !fields.is_empty()
-                    && fields.len() == own_fields.len()
-                    && own_fields.iter().all(has)
+                    && self.fields_correspond(fields, types.fields(ty))
             }
             _ => false,
         }
+    }
+
+    /// Their order plays no part.
+    fn fields_correspond(&self, hosts: &[(String, HostType)], own: &[Field]) -> bool {
+        let host_has = |field: &Field| {
+            hosts
+                .iter()
+                .any(|(name, host)| **name == *field.name.text && self.corresponds(host, field.ty))
+        };
+        !hosts.is_empty() && hosts.len() == own.len() && own.iter().all(host_has)
     }
 
     /// The program's type for a host's. An array gets no bounds.
@@ -82,23 +78,27 @@ impl Checked {
         match host {
             HostType::Generic(_) => None,
             HostType::Array(element) => {
-                let element = self
-                    .counterpart(element)
-                    .filter(|&element| !self.program.types.is_open_array(element))?;
-                Some(self.program.types.intern(Type::Array {
+                let element = self.counterpart(element)?;
+                let types = &mut self.program.types;
+                if types.is_open_array(element) {
+                    return None;
+                }
+                Some(types.intern(Type::Array {
                     bounds: None,
                     element,
                 }))
             }
-            _ => self
-                .program
-                .types
-                .table
-                .keys()
-                .find(|&ty| !self.program.types.has_unknown(ty) && self.corresponds(host, ty)),
+            _ => {
+                let types = &self.program.types;
+                types
+                    .table
+                    .keys()
+                    .find(|&ty| !types.has_unknown(ty) && self.corresponds(host, ty))
+            }
         }
     }
 
+    /// A type of the program, spelt out for a host.
     pub(super) fn host_type(&self, ty: TypeId, spelt: &mut Spelt) -> HostType {
         spelt.parts = 0;
         self.host_part(ty, 0, spelt)
@@ -147,50 +147,55 @@ impl Checked {
         }
     }
 
+    /// The signatures of the host's functions of a name.
     pub(super) fn host_functions(&mut self, name: &Name) -> Vec<Arc<Signature>> {
-        let hosts = self
-            .rules
-            .hosts
-            .iter()
-            .enumerate()
-            .filter(|(_, host)| host.name == name.text);
-        let hosts: Vec<(usize, Arc<HostFunction>)> = hosts
-            .map(|(position, host)| (position, host.clone()))
-            .collect();
         let mut signatures = Vec::new();
-        for (position, host) in hosts {
-            let all = host
-                .parameters
-                .iter()
-                .map(|ty| (ty, false))
-                .chain(host.results.iter().map(|ty| (ty, true)));
-            let parameter = |(number, (host_type, is_var)): (usize, (&HostType, bool))| {
-                let ty = self.counterpart(host_type).unwrap_or_else(|| {
-                    let error = Diagnostic::error(
-                        "host-type",
-                        format!("`{name}` needs a type that this program does not have"),
-                    );
-                    self.report(error.at(name.span).help(format!("declare `{host_type}`")));
-                    TypeId::UNKNOWN
-                });
-                let name =
-                    format!("{}{}", if is_var { "result" } else { "value" }, number + 1).into();
-                Parameter {
-                    name,
-                    declared: None,
-                    ty,
-                    is_var,
-                    default: None,
-                }
-            };
-            let parameters = all.enumerate().map(parameter).collect();
+        for position in 0..self.rules.hosts.len() {
+            if self.rules.hosts[position].name != name.text {
+                continue;
+            }
+            let host = self.rules.hosts[position].clone();
             signatures.push(Arc::new(Signature {
                 name: name.text.clone(),
-                parameters,
+                parameters: self.host_parameters(&host, name),
                 generic_count: 0,
                 origin: Origin::Host(position),
             }));
         }
         signatures
     }
+
+    /// The results follow the parameters, as `var` ones. `call` is the name in the call.
+    fn host_parameters(&mut self, host: &HostFunction, call: &Name) -> Vec<Parameter> {
+        let mut parameters = Vec::new();
+        for (position, host_type) in host.parameters.iter().chain(&host.results).enumerate() {
+            let is_var = position >= host.parameters.len();
+            let role = if is_var { "result" } else { "value" };
+            let ty = self.counterpart(host_type);
+            if ty.is_none() {
+                self.report(missing_type(call, host_type));
+            }
+            parameters.push(Parameter {
+                name: format!("{role}{}", position + 1).into(),
+                declared: None,
+                ty: ty.unwrap_or(TypeId::UNKNOWN),
+                is_var,
+                default: None,
+            });
+        }
+        parameters
+    }
+}
+
+fn enum_corresponds(name: &str, members: &[String], own: &Enum) -> bool {
+    let is_same_enum = *name == *own.name.text && members.len() == own.members.len();
+    let is_own = |member: &String| own.members.iter().any(|own| *own.text == **member);
+    (name.is_empty() || is_same_enum) && members.iter().all(is_own)
+}
+
+fn missing_type(call: &Name, ty: &HostType) -> Diagnostic {
+    let title = format!("`{call}` needs a type that this program does not have");
+    Diagnostic::error("host-type", title)
+        .at(call.span)
+        .help(format!("declare `{ty}`"))
 }

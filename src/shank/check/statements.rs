@@ -34,7 +34,9 @@ impl Checked {
                     body,
                 } => Some(self.counting_loop(variable, range, body)),
             };
-            checked.extend(kind.map(|kind| Statement { kind, span: *span }));
+            if let Some(kind) = kind {
+                checked.push(Statement { kind, span: *span });
+            }
         }
         checked
     }
@@ -54,17 +56,16 @@ impl Checked {
         value: &ast::Expression,
     ) -> Option<StatementKind> {
         let place = self.place_operand(target);
-        let (target, value) = (self.changeable(place, Purpose::Assign), self.operand(value));
+        let target = self.changeable(place, Purpose::Assign);
+        // The value is checked even if the target has a mistake.
+        let value = self.operand(value);
         let target = target?;
         if self.program.types.is_open_array(target.ty) {
-            let error = Diagnostic::error(
-                "assigning-open-array",
-                "an array without bounds cannot be assigned as a whole",
-            )
-            .label(target.span, "its size is the caller's choice");
-            self.report(
-                error.help("copy the elements in a `for` loop; `low` and `high` give the bounds"),
-            );
+            let title = "an array without bounds cannot be assigned as a whole";
+            let error = Diagnostic::error("assigning-open-array", title)
+                .label(target.span, "its size is the caller's choice")
+                .help("copy the elements in a `for` loop; `low` and `high` give the bounds");
+            self.report(error);
             return None;
         }
         let what = format!("the value for `{}`", self.quote(target.span));
@@ -78,55 +79,61 @@ impl Checked {
         range: &ast::Range,
         body: &[ast::Statement],
     ) -> StatementKind {
-        let [first, last] = [&range.low, &range.high].map(|end| {
-            let operand = self.operand(end);
-            self.convert(operand, TypeId::INTEGER, "each end of a `for`", None)
-        });
-        if let (Some(Constant::Integer(from)), Some(Constant::Integer(to))) =
-            (first.constant(), last.constant())
-            && from > to
-        {
-            let warning = Diagnostic::warning("for-never-runs", "this loop never runs").label(
-                first.span.to(last.span),
-                format!("`for` only counts up, and {from} is above {to}"),
-            );
-            self.report(warning.help("to count down, use `while` and subtract 1 in each round"));
-        }
-        match (self.loop_variable(name), self.block(body)) {
-            (Some(variable), body) => StatementKind::For {
-                variable,
-                first,
-                last,
-                body,
-            },
-            (None, body) => StatementKind::While(Arm {
+        let first = self.loop_end(&range.low);
+        let last = self.loop_end(&range.high);
+        self.warn_if_never_runs(&first, &last);
+        let variable = self.loop_variable(name);
+        let body = self.block(body);
+        let Some(variable) = variable else {
+            // The body stays in the tree, for the checks that follow.
+            return StatementKind::While(Arm {
                 condition: Expression::invalid(name.span),
                 body,
                 span: name.span,
-            }),
+            });
+        };
+        StatementKind::For {
+            variable,
+            first,
+            last,
+            body,
         }
+    }
+
+    fn loop_end(&mut self, written: &ast::Expression) -> Expression {
+        let operand = self.operand(written);
+        self.convert(operand, TypeId::INTEGER, "each end of a `for`", None)
+    }
+
+    fn warn_if_never_runs(&mut self, first: &Expression, last: &Expression) {
+        if let Some(Constant::Integer(from)) = first.constant()
+            && let Some(Constant::Integer(to)) = last.constant()
+            && from > to
+        {
+            let reason = format!("`for` only counts up, and {from} is above {to}");
+            let warning = Diagnostic::warning("for-never-runs", "this loop never runs")
+                .label(first.span.to(last.span), reason)
+                .help("to count down, use `while` and subtract 1 in each round");
+            self.report(warning);
+        }
+    }
+
+    fn report_undeclared_loop_variable(&mut self, name: &Name) {
+        let title = format!("the loop's variable `{name}` is not declared");
+        let line = format!("variables {name} : integer");
+        let mut error = Diagnostic::error("undeclared-for-variable", title)
+            .label(name.span, "`for` does not declare it")
+            .help(format!("add `{line}` below the `define` line"));
+        if let Some(function) = &self.scope.function {
+            error = error.edit(function.header.span.after(), format!("\n{line}"));
+        }
+        self.report_habit(error, "the variable is an integer");
     }
 
     fn loop_variable(&mut self, name: &Name) -> Option<Place> {
         if self.binding(&name.text).is_none() {
             if !self.may_be_lost(&name.text) {
-                let error = Diagnostic::error(
-                    "undeclared-for-variable",
-                    format!("the loop's variable `{name}` is not declared"),
-                )
-                .label(name.span, "`for` does not declare it")
-                .help(format!(
-                    "add `variables {name} : integer` below the `define` line"
-                ));
-                let header = self
-                    .scope
-                    .function
-                    .as_ref()
-                    .map(|function| function.header.span.after());
-                let error = header.into_iter().fold(error, |error, at| {
-                    error.edit(at, format!("\nvariables {name} : integer"))
-                });
-                self.report_habit(error, "the variable is an integer");
+                self.report_undeclared_loop_variable(name);
             }
             let root = self.scope.add_local(name, TypeId::INTEGER, Mode::Plain);
             self.declare_local(name, Binding::Variable(root));

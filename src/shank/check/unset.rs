@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::shank::syntax::ast::Name;
-use crate::shank::tree::{Arm, Expression, Place, Root, Statement, StatementKind, Step, StepKind};
+use crate::shank::tree::{Arm, Expression, Place, Root, Statement, StatementKind, StepKind};
 use crate::source::Span;
 
 /// The first such use of each local.
@@ -20,18 +20,18 @@ pub fn find(body: &[Statement], may_be_set: Vec<bool>) -> Vec<(usize, Span)> {
 }
 
 pub fn error(name: &Name, span: Span) -> Diagnostic {
-    Diagnostic::error(
-        "reference-never-set",
-        format!("the reference `{name}` is used before it is set"),
-    )
-    .label(span, "it refers to nothing here")
-    .label(name.span, "a reference starts out unset")
-    .help(format!(
+    let title = format!("the reference `{name}` is used before it is set");
+    let help = format!(
         "give it memory first with `allocateMemory var {name}`, or assign another reference to it"
-    ))
+    );
+    Diagnostic::error("reference-never-set", title)
+        .label(span, "it refers to nothing here")
+        .label(name.span, "a reference starts out unset")
+        .help(help)
 }
 
 struct Finder {
+    /// For each local, whether some path to the current statement sets it.
     may_be_set: Vec<bool>,
     is_reported: Vec<bool>,
     /// In order, so that what one branch sets can be hidden from the next.
@@ -49,13 +49,13 @@ impl Finder {
                     self.expression(value);
                 }
                 StatementKind::Call { arguments, .. } => {
-                    arguments
-                        .iter()
-                        .for_each(|argument| argument.each_place(&mut |place| self.place(place)));
+                    for argument in arguments {
+                        argument.each_place(&mut |place| self.place(place));
+                    }
                 }
                 StatementKind::If { arms, otherwise } => self.branches(arms, otherwise),
                 StatementKind::While(arm) | StatementKind::Repeat(arm) => {
-                    self.rounds(Some(&arm.condition), &arm.body)
+                    self.rounds(Some(&arm.condition), &arm.body);
                 }
                 StatementKind::For {
                     first, last, body, ..
@@ -70,41 +70,48 @@ impl Finder {
     }
 
     fn branches(&mut self, arms: &[Arm], otherwise: &[Statement]) {
-        arms.iter().for_each(|arm| self.expression(&arm.condition));
-        let (before, mut in_any) = (self.newly_set.len(), Vec::new());
+        for arm in arms {
+            self.expression(&arm.condition);
+        }
+        let before = self.newly_set.len();
+        let mut set_in_any = Vec::new();
         for body in arms.iter().map(|arm| &arm.body[..]).chain([otherwise]) {
             self.block(body);
-            self.newly_set[before..]
-                .iter()
-                .for_each(|&local| self.may_be_set[local] = false);
-            in_any.extend(self.newly_set.drain(before..));
+            for local in self.newly_set.drain(before..) {
+                self.may_be_set[local] = false;
+                set_in_any.push(local);
+            }
         }
-        in_any.into_iter().for_each(|local| self.set(local));
+        for local in set_in_any {
+            self.set(local);
+        }
     }
 
     /// Whatever a loop sets anywhere, an earlier round may have set.
     fn rounds(&mut self, condition: Option<&Expression>, body: &[Statement]) {
-        let was_in_loop = std::mem::replace(&mut self.in_loop, true);
+        let was_in_loop = self.in_loop;
+        self.in_loop = true;
         if !was_in_loop {
-            body.iter()
-                .for_each(|statement| statement.walk(&mut |inner| self.note_targets(inner)));
+            for statement in body {
+                statement.walk(&mut |inner| self.note_targets(inner));
+            }
         }
-        condition
-            .into_iter()
-            .for_each(|condition| self.expression(condition));
+        if let Some(condition) = condition {
+            self.expression(condition);
+        }
         self.block(body);
         self.in_loop = was_in_loop;
     }
 
     fn note_targets(&mut self, statement: &Statement) {
-        statement
-            .targets()
-            .filter_map(Place::whole_local)
-            .for_each(|local| self.set(local));
+        for local in statement.targets().filter_map(Place::whole_local) {
+            self.set(local);
+        }
     }
 
     fn set(&mut self, local: usize) {
-        if !std::mem::replace(&mut self.may_be_set[local], true) {
+        if !self.may_be_set[local] {
+            self.may_be_set[local] = true;
             self.newly_set.push(local);
         }
     }
@@ -114,21 +121,14 @@ impl Finder {
     }
 
     fn place(&mut self, place: &Place) {
-        if let (
-            Root::Local(local),
-            [
-                Step {
-                    kind: StepKind::Follow,
-                    span,
-                    ..
-                },
-                ..,
-            ],
-        ) = (place.root, &place.path[..])
+        if let Root::Local(local) = place.root
+            && let Some(step) = place.path.first()
+            && matches!(step.kind, StepKind::Follow)
             && !self.may_be_set[local]
-            && !std::mem::replace(&mut self.is_reported[local], true)
+            && !self.is_reported[local]
         {
-            self.found.push((local, *span));
+            self.is_reported[local] = true;
+            self.found.push((local, step.span));
         }
     }
 }
