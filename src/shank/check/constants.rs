@@ -14,12 +14,20 @@ use crate::shank::tree::{Constant, Expression};
 use crate::shank::types::{Type, TypeId};
 use crate::source::Span;
 
+/// A named constant.
 pub struct Declared {
     name: Name,
     syntax: Arc<ast::Expression>,
-    /// None for a local, which is only ever evaluated from within its function.
-    file: Option<usize>,
+    home: Home,
     state: State,
+}
+
+/// Where a constant is declared, which decides what the names in its value mean.
+#[derive(Clone, Copy)]
+pub enum Home {
+    File(usize),
+    /// A local constant is only ever evaluated from within its function.
+    Function,
 }
 
 enum State {
@@ -29,16 +37,11 @@ enum State {
 }
 
 impl Checked {
-    pub(super) fn add_constant(&mut self, constant: &ast::Constant, is_local: bool) -> Binding {
-        let (name, syntax, file) = (
-            constant.name.clone(),
-            constant.value.clone(),
-            (!is_local).then_some(self.scope.file),
-        );
+    pub(super) fn add_constant(&mut self, constant: &ast::Constant, home: Home) -> Binding {
         self.constants.push(Declared {
-            name,
-            syntax,
-            file,
+            name: constant.name.clone(),
+            syntax: constant.value.clone(),
+            home,
             state: State::Waiting,
         });
         Binding::Constant(self.constants.len() - 1)
@@ -46,53 +49,49 @@ impl Checked {
 
     /// The value of a constant that is used at `span`.
     pub(super) fn constant_value(&mut self, position: usize, span: Span) -> Expression {
-        let Declared {
-            name,
-            syntax,
-            file,
-            state,
-        } = &self.constants[position];
-        let error = match state {
+        let constant = &self.constants[position];
+        let error = match &constant.state {
             State::Known(value) => {
                 return Expression {
                     span,
                     ..value.clone()
                 };
             }
-            State::Evaluating => Diagnostic::error(
-                "constant-cycle",
-                format!("the constant `{name}` is defined by itself"),
-            )
-            .label(span, "its value is needed here")
-            .label(name.span, "to find this value")
-            .help("give it a value that does not depend on it"),
+            State::Evaluating => cycle(&constant.name, span),
             State::Waiting if self.constant_depth == limits::NESTING => {
                 limits::too_deep("constants are", span)
             }
             State::Waiting => {
-                let (syntax, file) = (syntax.clone(), *file);
-                self.constants[position].state = State::Evaluating;
-                self.constant_depth += 1;
-                let evaluate = |checker: &mut Self| {
-                    let operand = checker.constant_operand(&syntax, "a constant's value");
-                    checker.settle(operand)
-                };
-                // Each constant in a chain may be a deep expression of its own.
-                let value = room::on_ample_stack(|| match file {
-                    Some(file) => self.within(Scope::of_file(file), evaluate),
-                    None => evaluate(self),
-                });
-                let value = value.unwrap_or_else(|room::NoStack| {
-                    self.report(Excess::System.diagnostic().at(span));
-                    Expression::invalid(span)
-                });
-                self.constant_depth -= 1;
-                self.constants[position].state = State::Known(value);
+                self.evaluate_constant(position, span);
                 return self.constant_value(position, span);
             }
         };
         self.report(error);
         Expression::invalid(span)
+    }
+
+    /// Makes a waiting constant known.
+    fn evaluate_constant(&mut self, position: usize, span: Span) {
+        let constant = &mut self.constants[position];
+        let syntax = constant.syntax.clone();
+        let home = constant.home;
+        constant.state = State::Evaluating;
+        self.constant_depth += 1;
+        let evaluate = |checker: &mut Self| {
+            let operand = checker.constant_operand(&syntax, "a constant's value");
+            checker.settle(operand)
+        };
+        // Each constant in a chain may be a deep expression of its own.
+        let value = room::on_ample_stack(|| match home {
+            Home::File(file) => self.within(Scope::of_file(file), evaluate),
+            Home::Function => evaluate(self),
+        });
+        let value = value.unwrap_or_else(|room::NoStack| {
+            self.report(Excess::System.diagnostic().at(span));
+            Expression::invalid(span)
+        });
+        self.constant_depth -= 1;
+        self.constants[position].state = State::Known(value);
     }
 
     /// Checks an expression that must be constant. Whatever is not has been reported, and comes
@@ -132,50 +131,58 @@ impl Checked {
         span: Span,
         help: &str,
     ) {
-        self.report(match self.scope.needs_constant {
-            Some(_) => Diagnostic::error(code, title).at(span).help(help),
-            None => Diagnostic::warning(code, title)
-                .label(span, "the program will stop if it gets here")
-                .help(help),
-        });
+        let diagnostic = if self.scope.needs_constant.is_some() {
+            Diagnostic::error(code, title).at(span)
+        } else {
+            Diagnostic::warning(code, title).label(span, "the program will stop if it gets here")
+        };
+        self.report(diagnostic.help(help));
     }
 
     /// Refuses a constant that lies outside the limits of the type that it is stored in.
     pub(super) fn check_limits(&mut self, value: &Expression, ty: TypeId, declared: Option<Span>) {
         let types = &self.program.types;
-        let (Some(constant), Some((low, high))) = (value.constant(), types[ty].limits()) else {
+        let Some(constant) = value.constant() else {
             return;
         };
-        let real = |bits: i64| f64::from_bits(bits as u64);
-        let (fits, shown) = match (constant, &types[ty]) {
-            (Constant::Integer(value), _) => ((low..=high).contains(value), value.to_string()),
-            (Constant::Real(value), _) => (
-                (real(low)..=real(high)).contains(value),
-                format!("{value:?}"),
-            ),
-            (Constant::Character(value), _) => (
-                (low..=high).contains(&(*value as i64)),
-                format!("'{value}'"),
-            ),
-            (Constant::String(value), Type::String(_)) => {
-                let length = value.chars().count() as i64;
-                (
-                    (low..=high).contains(&length),
-                    format!("a string of length {length}"),
-                )
-            }
-            _ => return,
+        let Some(shown) = show_if_outside(constant, &types[ty]) else {
+            return;
         };
-        if !fits {
-            let title = format!(
-                "{shown} is outside the limits {}",
-                types.show_limits(ty).unwrap_or_default()
-            );
-            let error = Diagnostic::error("outside-limits", title).at(value.span);
-            let error = declared.into_iter().fold(error, |error, span| {
-                error.label(span, "the limits are declared here")
-            });
-            self.report(error.help("use a value within the limits, or widen them"));
+        let limits = types.show_limits(ty).unwrap_or_default();
+        let title = format!("{shown} is outside the limits {limits}");
+        let mut error = Diagnostic::error("outside-limits", title)
+            .at(value.span)
+            .help("use a value within the limits, or widen them");
+        if let Some(declared) = declared {
+            error = error.label(declared, "the limits are declared here");
         }
+        self.report(error);
     }
+}
+
+/// The constant in words, if it lies outside the type's limits.
+fn show_if_outside(constant: &Constant, ty: &Type) -> Option<String> {
+    let (low, high) = ty.limits()?;
+    let is_outside = |number: i64| !(low..=high).contains(&number);
+    let real = |bits: i64| f64::from_bits(bits as u64);
+    match constant {
+        Constant::Integer(value) if is_outside(*value) => Some(value.to_string()),
+        Constant::Real(value) if !(real(low)..=real(high)).contains(value) => {
+            Some(format!("{value:?}"))
+        }
+        Constant::Character(value) if is_outside(*value as i64) => Some(format!("'{value}'")),
+        Constant::String(value) if matches!(ty, Type::String(_)) => {
+            let length = value.chars().count() as i64;
+            is_outside(length).then(|| format!("a string of length {length}"))
+        }
+        _ => None,
+    }
+}
+
+fn cycle(name: &Name, used: Span) -> Diagnostic {
+    let title = format!("the constant `{name}` is defined by itself");
+    Diagnostic::error("constant-cycle", title)
+        .label(used, "its value is needed here")
+        .label(name.span, "to find this value")
+        .help("give it a value that does not depend on it")
 }

@@ -3,12 +3,16 @@
 use std::sync::Arc;
 
 use super::Checked;
+use super::scopes::Member;
 use crate::diagnostic::Diagnostic;
 use crate::meter;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Constant, Expression, ExpressionKind};
-use crate::shank::types::{Type, TypeId};
+use crate::shank::types::TypeId;
 use crate::source::Span;
+
+/// How many of the enums that share a member a message points to.
+const MOST_LISTED_ENUMS: usize = 4;
 
 /// An expression whose context may still have a say in its type.
 #[derive(Clone)]
@@ -17,7 +21,7 @@ pub enum Operand {
     /// A bare integer literal, which also serves as a real.
     Literal(i64, Span),
     /// A name that several enums have as a member.
-    Member(Name, Vec<(TypeId, usize)>),
+    Member(Name, Vec<Member>),
 }
 
 impl Operand {
@@ -34,7 +38,7 @@ impl Operand {
         match self {
             Self::Typed(expression) => expression.ty,
             Self::Literal(..) => TypeId::INTEGER,
-            Self::Member(_, meanings) => meanings[0].0,
+            Self::Member(_, meanings) => meanings[0].ty,
         }
     }
 
@@ -47,14 +51,12 @@ impl Operand {
             Self::Member(name, _) if ty == TypeId::UNKNOWN => {
                 Self::Typed(Expression::invalid(name.span))
             }
-            Self::Member(name, meanings) => {
-                match meanings.iter().find(|&&(owner, _)| owner == ty) {
-                    Some(&(_, position)) => {
-                        Self::Typed(constant(Constant::Member(position), ty, name.span))
-                    }
-                    None => Self::Member(name, meanings),
+            Self::Member(name, meanings) => match meanings.iter().find(|member| member.ty == ty) {
+                Some(member) => {
+                    Self::Typed(constant(Constant::Member(member.position), ty, name.span))
                 }
-            }
+                None => Self::Member(name, meanings),
+            },
             other => other,
         }
     }
@@ -69,6 +71,7 @@ pub fn constant(value: Constant, ty: TypeId, span: Span) -> Expression {
 }
 
 impl Checked {
+    /// Checks an expression, but leaves its type open where the context may decide it.
     pub(super) fn operand(&mut self, written: &ast::Expression) -> Operand {
         use ast::ExpressionKind as Written;
         let span = written.span;
@@ -107,28 +110,24 @@ impl Checked {
                 constant(Constant::Integer(value), TypeId::INTEGER, span)
             }
             Operand::Member(name, meanings) => {
-                let types = &self.program.types;
-                let error = Diagnostic::error(
-                    "ambiguous-member",
-                    format!("`{name}` is a member of more than one enum"),
-                )
-                .label(name.span, "nothing here tells which is meant")
-                .help("assign it to a variable of the enum you mean, and use that variable");
-                let error =
-                    meanings
-                        .iter()
-                        .take(4)
-                        .fold(error, |error, &(ty, position)| match types[ty] {
-                            Type::Enum(at) => error.label(
-                                types.enums[at].members[position].span,
-                                format!("in `{}`", types.show(ty)),
-                            ),
-                            _ => error,
-                        });
-                self.report(error);
+                self.report(self.ambiguous_member(&name, &meanings));
                 Expression::invalid(name.span)
             }
         }
+    }
+
+    fn ambiguous_member(&self, name: &Name, meanings: &[Member]) -> Diagnostic {
+        let title = format!("`{name}` is a member of more than one enum");
+        let mut error = Diagnostic::error("ambiguous-member", title)
+            .label(name.span, "nothing here tells which is meant")
+            .help("assign it to a variable of the enum you mean, and use that variable");
+        for &member in meanings.iter().take(MOST_LISTED_ENUMS) {
+            if let Some(declared) = self.declaration_of_member(member) {
+                let owner = self.program.types.show(member.ty);
+                error = error.label(declared, format!("in `{owner}`"));
+            }
+        }
+        error
     }
 
     /// The operand as a value to store in `ty`. `what` names it for the message, as in "a
@@ -141,89 +140,20 @@ impl Checked {
         declared: Option<Span>,
     ) -> Expression {
         let operand = operand.leaning_to(self.program.types.unlimited(ty));
-        let (types, found, span) = (&self.program.types, operand.ty(), operand.span());
+        let types = &self.program.types;
+        let found = operand.ty();
+        let span = operand.span();
         if !types.agree(found, ty) {
             let title = format!("{what} must be {}", types.describe(types.unlimited(ty)));
-            let error = self.mismatch(title, found, ty, span);
-            self.report(
-                declared
-                    .into_iter()
-                    .fold(error, |error, span| error.label(span, "declared here")),
-            );
+            let mut error = self.mismatch(title, found, ty, span);
+            if let Some(declared) = declared {
+                error = error.label(declared, "declared here");
+            }
+            self.report(error);
             return Expression::invalid(span);
         }
         let value = self.settle(operand);
         self.check_limits(&value, ty, declared);
         value
-    }
-
-    /// The error for a value of the wrong type, with the way from the one type to the other.
-    pub(super) fn mismatch(
-        &self,
-        title: String,
-        found: TypeId,
-        wanted: TypeId,
-        span: Span,
-    ) -> Diagnostic {
-        let types = &self.program.types;
-        let (found, wanted, text) = (
-            types.unlimited(found),
-            types.unlimited(wanted),
-            self.quote(span),
-        );
-        let convert = |function: &str, into: &str| {
-            format!(
-                "convert it first, with `{function} {text}, var {into}`, where `{into}` is {}",
-                types.describe(wanted)
-            )
-        };
-        let is_literal = |quote: char| {
-            text.starts_with(quote) && text.ends_with(quote) && text.chars().count() == 3
-        };
-        let help = match (&types[found], &types[wanted]) {
-            (Type::Integer(_), Type::Real(_)) if !text.contains(char::is_alphabetic) => {
-                "write the numbers as reals, as in `1.0 / 2.0`: only a lone literal can stand for a real".into()
-            }
-            (Type::Integer(_), Type::Real(_)) => convert("integerToReal", "r"),
-            (Type::Real(_), Type::Integer(_)) => convert("realToInteger", "i"),
-            (Type::String(_), Type::Integer(_)) => convert("stringToInteger", "i"),
-            (Type::String(_), Type::Real(_)) => convert("stringToReal", "r"),
-            (Type::Character(_), Type::Integer(_)) => convert("characterToInteger", "i"),
-            (Type::Integer(_), Type::Character(_)) => convert("integerToCharacter", "c"),
-            (Type::String(_), Type::Character(_)) if is_literal('"') => {
-                "a character has single quotes, as in `'a'`".into()
-            }
-            (Type::String(_), Type::Character(_)) => format!("take one character with `characterAt {text}, 0, var c`"),
-            (Type::Character(_), Type::String(_)) if is_literal('\'') => {
-                "a string has double quotes, as in `\"a\"`".into()
-            }
-            (Type::Character(_), Type::String(_)) => format!("make a string of it: `\"\" + {text}`"),
-            (_, Type::String(_)) => convert("toString", "s"),
-            (Type::Integer(_), Type::Boolean) => format!("compare it with something, as in `{text} <> 0`"),
-            (Type::Reference(_), Type::Boolean) => format!("to test a reference, write `isSet {text}`"),
-            (_, Type::Boolean) => "use `true`, `false` or a comparison".into(),
-            (Type::Array { .. }, Type::Array { .. }) => {
-                "two arrays must agree in their bounds, and in their elements' type and limits".into()
-            }
-            (Type::Array { element, .. }, _) if types.agree(*element, wanted) => {
-                format!("pick one element, as in `{text}[i]`")
-            }
-            (Type::Reference(target), _) if *target == wanted => {
-                "a reference is not its memory; copy the parts one by one".into()
-            }
-            (_, Type::Reference(_)) => {
-                "a reference comes only from `allocateMemory`, or from another of the same type".into()
-            }
-            _ => format!("use {} here", types.describe(wanted)),
-        };
-        let is_numeric = |ty: TypeId| ty == TypeId::INTEGER || ty == TypeId::REAL;
-        let code = if is_numeric(found) && is_numeric(wanted) {
-            "integer-and-real"
-        } else {
-            "type-mismatch"
-        };
-        Diagnostic::error(code, title)
-            .label(span, format!("this is {}", types.describe(found)))
-            .help(help)
     }
 }

@@ -1,5 +1,4 @@
-//! The signatures of functions, and their versions: one for a plain function, one per set of types
-//! for a generic.
+//! The signatures of functions: what calls are matched against.
 
 use std::sync::Arc;
 
@@ -13,7 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::meter;
 use crate::shank::limits;
 use crate::shank::syntax::ast::{self, Name};
-use crate::shank::tree::{Builtin, Function, FunctionId, Mode};
+use crate::shank::tree::Builtin;
 use crate::shank::types::{Type, TypeId};
 use crate::source::Span;
 
@@ -27,10 +26,12 @@ pub struct Signature {
 
 pub enum Origin {
     Declared {
+        /// Among the checker's signatures.
         position: usize,
         file: usize,
         syntax: Arc<ast::Function>,
     },
+    /// By its position among the host's functions.
     Host(usize),
     Builtin(Builtin),
 }
@@ -38,27 +39,22 @@ pub enum Origin {
 #[derive(Clone)]
 pub struct Parameter {
     pub name: Arc<str>,
+    /// Its name in the program. Those of built-ins and host functions have none.
     pub declared: Option<Span>,
     pub ty: TypeId,
     pub is_var: bool,
     pub default: Option<Operand>,
 }
 
-/// A version whose parameters are known, and whose body waits to be checked.
-pub struct Unchecked {
-    pub id: FunctionId,
-    pub scope: Scope,
-}
-
-/// How much generics have been multiplied so far.
-#[derive(Default)]
-pub struct Spent {
-    versions: usize,
-    source: usize,
-    is_exhausted: bool,
-}
+/// What tells overloads apart: the name, and each parameter's erased type and whether it is `var`.
+type OverloadKey = (Arc<str>, Vec<(TypeId, bool)>);
 
 impl Signature {
+    pub fn is_generic(&self) -> bool {
+        self.generic_count > 0
+    }
+
+    /// Its name in the program, if it is declared there.
     pub fn span(&self) -> Option<Span> {
         if let Origin::Declared { syntax, .. } = &self.origin {
             Some(syntax.header.name.span)
@@ -73,36 +69,21 @@ impl Checked {
         for (position, file) in self.files.clone().iter().enumerate() {
             let mut seen = FxHashMap::default();
             for function in meter::until_stopped(&file.functions) {
+                let header = &function.header;
                 let signature = self.signature(function, position);
                 self.scope = Scope::of_file(position);
-                let (name, table) = (&function.header.name, &self.program.types.table);
-                let key: Vec<(TypeId, bool)> = signature
-                    .parameters
-                    .iter()
-                    .map(|parameter| (table[parameter.ty].erased, parameter.is_var))
-                    .collect();
-                let is_comparable = function.header.subject.is_none()
-                    && !name.text.is_empty()
-                    && key.iter().all(|&(ty, _)| !table[ty].has_unknown);
-                if let Some(first) = is_comparable
-                    .then(|| seen.insert((name.text.clone(), key), name.span))
-                    .flatten()
+                if let Some(key) = self.overload_key(header, &signature)
+                    && let Some(first) = seen.insert(key, header.name.span)
                 {
-                    self.report(defined_twice(name, first));
+                    self.report(defined_twice(&header.name, first));
                 }
                 self.signatures.push(signature.clone());
-                let id = self.version(
-                    &signature,
-                    vec![TypeId::UNKNOWN; signature.generic_count],
-                    None,
-                );
-                if let Some(subject) = &function.header.subject {
+                // Even a generic that nothing calls is checked once, without its types.
+                let types = vec![TypeId::UNKNOWN; signature.generic_count];
+                let id = self.version(&signature, types, None);
+                if let Some(subject) = &header.subject {
                     self.program.tests.extend(id);
-                    if !self.file_scope().functions.contains_key(&subject.text)
-                        && !super::builtins::exists(&subject.text)
-                    {
-                        self.report_unknown_function(subject);
-                    }
+                    self.check_test_subject(subject);
                 }
             }
             let tests = file
@@ -113,47 +94,43 @@ impl Checked {
         }
     }
 
-    fn signature(&mut self, function: &Arc<ast::Function>, file: usize) -> Arc<Signature> {
-        let ast::Header {
-            name,
-            parameters: groups,
-            generics,
-            ..
-        } = &function.header;
-        let placeholder = |(position, name): (usize, &Name)| {
-            self.program
-                .types
-                .intern(Type::Parameter(position, name.text.clone()))
-        };
-        let placeholders: Vec<TypeId> = generics.iter().enumerate().map(placeholder).collect();
-        self.scope = Scope::generic(file, generics, &placeholders, None);
-        self.check_generics(generics, groups.iter().map(|group| &group.ty), "parameter");
-        let mut parameters: Vec<Parameter> = Vec::new();
-        for group in groups {
-            let ty = self.resolve(&group.ty, Position::Parameter);
-            let default = group
-                .default
-                .as_ref()
-                .map(|default| self.default_value(default, ty, group.ty.span));
-            for (name, is_var) in &group.names {
-                let (declared, default) = (Some(name.span), default.clone());
-                let parameter = Parameter {
-                    name: name.text.clone(),
-                    declared,
-                    ty,
-                    is_var: *is_var,
-                    default,
-                };
-                self.check_default(&parameter, name.span, parameters.last());
-                parameters.push(parameter);
-            }
+    /// None for a test, and for a function with a mistake in its header.
+    fn overload_key(&self, header: &ast::Header, signature: &Signature) -> Option<OverloadKey> {
+        if header.subject.is_some() || header.name.text.is_empty() {
+            return None;
         }
+        let mut parameters = Vec::with_capacity(signature.parameters.len());
+        for parameter in &signature.parameters {
+            let erased = self.program.types.table[parameter.ty].erased;
+            if self.program.types.has_unknown(erased) {
+                return None;
+            }
+            parameters.push((erased, parameter.is_var));
+        }
+        Some((header.name.text.clone(), parameters))
+    }
+
+    fn check_test_subject(&mut self, subject: &Name) {
+        let is_declared = self.file_scope().functions.contains_key(&subject.text);
+        if !is_declared && !super::builtins::exists(&subject.text) {
+            self.report_unknown_function(subject);
+        }
+    }
+
+    fn signature(&mut self, function: &Arc<ast::Function>, file: usize) -> Arc<Signature> {
+        let header = &function.header;
+        let mut placeholders = Vec::new();
+        for (position, name) in header.generics.iter().enumerate() {
+            let placeholder = Type::Parameter(position, name.text.clone());
+            placeholders.push(self.program.types.intern(placeholder));
+        }
+        self.scope = Scope::generic(file, &header.generics, &placeholders, None);
+        let written_types = header.parameters.iter().map(|group| &group.ty);
+        self.check_generics(&header.generics, written_types, "parameter");
+        let parameters = self.parameters(&header.parameters);
         if parameters.len() > limits::PARAMETERS {
-            self.report(limits::too_long(
-                "parameters",
-                limits::PARAMETERS,
-                name.span,
-            ));
+            let error = limits::too_long("parameters", limits::PARAMETERS, header.name.span);
+            self.report(error);
         }
         meter::charge(size_of::<Signature>() + parameters.capacity() * size_of::<Parameter>());
         let origin = Origin::Declared {
@@ -162,11 +139,34 @@ impl Checked {
             syntax: function.clone(),
         };
         Arc::new(Signature {
-            name: name.text.clone(),
+            name: header.name.text.clone(),
             parameters,
-            generic_count: generics.len(),
+            generic_count: header.generics.len(),
             origin,
         })
+    }
+
+    fn parameters(&mut self, groups: &[ast::ParameterGroup]) -> Vec<Parameter> {
+        let mut parameters = Vec::new();
+        for group in groups {
+            let ty = self.resolve(&group.ty, Position::Parameter);
+            let default = group
+                .default
+                .as_ref()
+                .map(|default| self.default_value(default, ty, group.ty.span));
+            for (name, is_var) in &group.names {
+                let parameter = Parameter {
+                    name: name.text.clone(),
+                    declared: Some(name.span),
+                    ty,
+                    is_var: *is_var,
+                    default: default.clone(),
+                };
+                self.check_default(&parameter, name.span, parameters.last());
+                parameters.push(parameter);
+            }
+        }
+        parameters
     }
 
     fn default_value(&mut self, written: &ast::Expression, ty: TypeId, declared: Span) -> Operand {
@@ -179,29 +179,24 @@ impl Checked {
 
     fn check_default(&mut self, parameter: &Parameter, span: Span, previous: Option<&Parameter>) {
         if parameter.is_var && parameter.default.is_some() {
-            let error =
-                Diagnostic::error("default-for-var", "a `var` parameter cannot have a default")
-                    .label(span, "the call must give a variable for this");
-            self.report(
-                error.help("remove the default, or add an overload without this parameter"),
-            );
-        } else if let (
-            None,
-            Some(Parameter {
-                default: Some(_),
-                declared: Some(earlier),
-                is_var: false,
-                ..
-            }),
-        ) = (&parameter.default, previous)
+            let title = "a `var` parameter cannot have a default";
+            let error = Diagnostic::error("default-for-var", title)
+                .label(span, "the call must give a variable for this")
+                .help("remove the default, or add an overload without this parameter");
+            self.report(error);
+        }
+        if parameter.default.is_none()
+            && let Some(previous) = previous
+            && previous.default.is_some()
+            && !previous.is_var
+            && let Some(earlier) = previous.declared
         {
-            let error = Diagnostic::error(
-                "default-not-last",
-                "parameters with defaults must come last",
-            )
-            .label(span, "this has no default")
-            .label(*earlier, "but follows one that has");
-            self.report(error.help("move it to the front, or give it a default too"));
+            let title = "parameters with defaults must come last";
+            let error = Diagnostic::error("default-not-last", title)
+                .label(span, "this has no default")
+                .label(earlier, "but follows one that has")
+                .help("move it to the front, or give it a default too");
+            self.report(error);
         }
     }
 
@@ -215,115 +210,31 @@ impl Checked {
     ) {
         self.report_repeats(generics);
         if generics.len() > limits::TYPE_PARAMETERS {
-            return self.report(limits::too_long(
-                "type parameters",
-                limits::TYPE_PARAMETERS,
-                generics[0].span,
-            ));
+            let error =
+                limits::too_long("type parameters", limits::TYPE_PARAMETERS, generics[0].span);
+            self.report(error);
+            return;
         }
-        for name in generics
-            .iter()
-            .filter(|name| !users.clone().any(|ty| mentions(ty, &name.text)))
-        {
-            let error = Diagnostic::error(
-                "unused-type-parameter",
-                format!("no {noun} uses the type parameter `{name}`"),
-            );
-            self.report(error.at(name.span).help(format!(
-                "use `{name}` in the type of a {noun}, or remove it"
-            )));
-        }
-    }
-
-    /// The version of a declared function for these types, unless a limit forbids another.
-    pub(super) fn version(
-        &mut self,
-        signature: &Signature,
-        types: Vec<TypeId>,
-        call: Option<Span>,
-    ) -> Option<FunctionId> {
-        let Origin::Declared {
-            position,
-            file,
-            syntax,
-        } = &signature.origin
-        else {
-            return None;
-        };
-        let key = (*position, types);
-        if let Some(&id) = self.versions.get(&key) {
-            return Some(id);
-        }
-        if call.is_some_and(|span| !self.spend_on_generic(syntax.span.range().len(), span)) {
-            return None;
-        }
-        let scope = Scope::generic(*file, &syntax.header.generics, &key.1, call);
-        let mut scope = self.within(scope, |checker| {
-            for group in &syntax.header.parameters {
-                let ty = checker.resolve(&group.ty, Position::Parameter);
-                for (name, is_var) in &group.names {
-                    checker
-                        .scope
-                        .add_local(name, ty, if *is_var { Mode::Var } else { Mode::In });
-                }
+        for name in generics {
+            if users.clone().any(|ty| mentions(ty, &name.text)) {
+                continue;
             }
-            std::mem::take(&mut checker.scope)
-        });
-        scope.function = Some(syntax.clone());
-        let (name, locals) = (syntax.header.name.clone(), scope.locals.clone());
-        let id = self.program.functions.push(Function {
-            name,
-            parameter_count: locals.len(),
-            locals,
-            body: Vec::new(),
-        });
-        meter::charge(
-            size_of::<Function>()
-                + size_of::<Unchecked>()
-                + size_of_val(&key)
-                + size_of_val(&key.1[..]),
-        );
-        self.versions.insert(key, id);
-        self.unchecked.push_back(Unchecked { id, scope });
-        Some(id)
-    }
-
-    /// Counts one more version of `length` bytes of generic source, and tells whether that is
-    /// allowed.
-    pub(super) fn spend_on_generic(&mut self, length: usize, span: Span) -> bool {
-        let spent = &mut self.generics_spent;
-        spent.versions += 1;
-        spent.source += length;
-        if spent.versions <= limits::INSTANCES && spent.source <= limits::INSTANTIATED_SOURCE {
-            return !spent.is_exhausted;
-        }
-        if !spent.is_exhausted {
-            let error = self.endless_generic(span);
+            let title = format!("no {noun} uses the type parameter `{name}`");
+            let help = format!("use `{name}` in the type of a {noun}, or remove it");
+            let error = Diagnostic::error("unused-type-parameter", title)
+                .at(name.span)
+                .help(help);
             self.report(error);
         }
-        false
-    }
-
-    /// After this, no generic gets another version.
-    pub(super) fn endless_generic(&mut self, span: Span) -> Diagnostic {
-        self.generics_spent.is_exhausted = true;
-        let (versions, depth, source) = (
-            limits::INSTANCES,
-            limits::NESTING,
-            limits::INSTANTIATED_SOURCE >> 20,
-        );
-        Diagnostic::error("endless-generic", "this generic needs ever more versions")
-            .label(span, "each set of types needs a version of its own")
-            .note(format!(
-                "the limits are {versions} versions, {source} MiB of their source, and types {depth} levels deep"
-            ))
-            .help("let a generic use itself only with the types that it was given, not with larger ones")
     }
 }
 
 fn defined_twice(name: &Name, first: Span) -> Diagnostic {
-    Diagnostic::error("defined-twice", format!("`{name}` is defined twice with the same parameters"))
+    let title = format!("`{name}` is defined twice with the same parameters");
+    let help = "rename one; functions can share a name only if their parameters differ in number, \
+                types or `var`";
+    Diagnostic::error("defined-twice", title)
         .label(name.span, "defined again here")
         .label(first, "first defined here")
-        .help("rename one; functions can share a name only if their parameters differ in number, types or `var`")
+        .help(help)
 }

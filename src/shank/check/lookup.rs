@@ -5,143 +5,35 @@ use std::sync::Arc;
 use super::expressions::Operand;
 use super::functions::{Origin, Parameter, Signature};
 use super::hosts::Spelt;
+use super::requests::{Found, NotFound, Request, Share, Source, Vars, listed, missing};
 use super::scopes::{Binding, Scope};
 use super::{Checked, overloads};
-use crate::diagnostic::{Diagnostic, counted, nearest};
+use crate::diagnostic::counted;
 use crate::meter;
 use crate::runtime::{Type as HostType, Value};
-use crate::shank::tree::{Constant, Expression, FunctionId, Root};
+use crate::shank::tree::{Constant, FunctionId, Root};
 use crate::shank::types::{Type, TypeId};
-
-const MOST_LISTED: usize = 40;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Request {
-    pub name: String,
-    pub arguments: Vec<Offered>,
-    /// Any, if they are not given.
-    pub results: Option<Vec<HostType>>,
-}
-
-/// An argument that a host has.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Offered {
-    Copy(HostType),
-    Slice(HostType),
-    MutableSlice(HostType),
-}
-
-pub struct Found {
-    pub function: FunctionId,
-    /// For each parameter.
-    pub sources: Vec<Source>,
-}
-
-pub enum Source {
-    Given,
-    /// With its default; a `var` parameter has none.
-    Omitted(Option<Value>),
-}
-
-pub enum NotFound {
-    Name(String),
-    Signature(String),
-    /// A generic function does not work with these types.
-    Mistakes(Vec<Diagnostic>),
-}
 
 /// A function's name, and each parameter's name and type, whether it is `var`, and whether it has a
 /// default.
 pub type Callable = (String, Vec<(String, HostType, bool, bool)>);
 
-/// For each parameter: whether it is given, and the host's types for it going in and coming out.
-type Assignment<'a> = Vec<(bool, Vec<&'a HostType>)>;
-
-impl Offered {
-    fn ty(&self) -> &HostType {
-        let (Self::Copy(ty) | Self::Slice(ty) | Self::MutableSlice(ty)) = self;
-        ty
-    }
+/// A function that fits a request.
+struct Candidate<'a> {
+    rank: Rank,
+    signature: &'a Signature,
+    /// For each parameter.
+    shares: Vec<Share<'a>>,
+    /// For each type parameter.
+    types: Vec<TypeId>,
 }
 
-impl Request {
-    /// Shares the arguments and results out among the parameters. `gives_vars`: the arguments
-    /// include the `var` ones.
-    fn assign(&self, parameters: &[Parameter], gives_vars: bool) -> Option<Assignment<'_>> {
-        let (mut arguments, mut results) = (
-            self.arguments.iter().peekable(),
-            self.results.as_ref().map(|results| results.iter()),
-        );
-        let mut assignment = Vec::new();
-        for parameter in parameters {
-            let argument = arguments.next_if(|argument| {
-                !parameter.is_var || gives_vars || matches!(argument, Offered::MutableSlice(_))
-            });
-            let mut types = Vec::from_iter(argument.map(Offered::ty));
-            match (argument, parameter.is_var, &mut results) {
-                (Some(Offered::MutableSlice(_)), true, _)
-                | (Some(Offered::Copy(_) | Offered::Slice(_)), false, _) => {}
-                (None, false, _) if parameter.default.is_some() => {}
-                (None, true, _) if gives_vars => return None,
-                (None | Some(Offered::Copy(_)), true, Some(results)) => types.push(results.next()?),
-                (None | Some(Offered::Copy(_)), true, None) => {}
-                _ => return None,
-            }
-            assignment.push((argument.is_some(), types));
-        }
-        (arguments.next().is_none() && results.is_none_or(|mut rest| rest.next().is_none()))
-            .then_some(assignment)
-    }
-
-    fn show(&self) -> String {
-        let argument = |offered: &Offered| {
-            format!(
-                "{}{}",
-                if matches!(offered, Offered::MutableSlice(_)) {
-                    "var "
-                } else {
-                    ""
-                },
-                offered.ty()
-            )
-        };
-        let results = self.results.iter().map(|results| {
-            format!(
-                " and the results ({})",
-                listed(results.iter().map(ToString::to_string))
-            )
-        });
-        format!(
-            "the arguments ({}){}",
-            listed(self.arguments.iter().map(argument)),
-            results.collect::<String>()
-        )
-    }
-}
-
-fn listed(items: impl Iterator<Item = String>) -> String {
-    let mut items: Vec<String> = items.take(MOST_LISTED + 1).collect();
-    items
-        .iter_mut()
-        .skip(MOST_LISTED)
-        .for_each(|item| *item = "…".into());
-    items.join(", ")
-}
-
-fn missing(kind: &str, name: &str, mut known: Vec<&str>) -> NotFound {
-    known.sort_unstable();
-    known.dedup();
-    let hint = nearest(name, known.iter().copied()).map_or(String::new(), |nearest| {
-        format!(" (did you mean `{nearest}`?)")
-    });
-    let known = if known.is_empty() {
-        "none".into()
-    } else {
-        listed(known.iter().map(|name| format!("`{name}`")))
-    };
-    NotFound::Name(format!(
-        "the program has no {kind} `{name}`{hint}; it has {known}"
-    ))
+/// What speaks against a candidate, the weightiest first. The lowest rank wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    vars: Vars,
+    is_generic: bool,
+    uses_default: bool,
 }
 
 impl Checked {
@@ -159,36 +51,33 @@ impl Checked {
             .collect()
     }
 
+    /// Describes every function that a host can call.
     pub fn callable(&self) -> Vec<Callable> {
         let mut spelt = Spelt::default();
-        let mut parameter = |parameter: &Parameter| {
-            (
-                parameter.name.to_string(),
-                self.host_type(parameter.ty, &mut spelt),
-                parameter.is_var,
-                parameter.default.is_some(),
-            )
-        };
-        self.visible()
-            .iter()
-            .map(|signature| {
-                (
-                    signature.name.to_string(),
-                    signature.parameters.iter().map(&mut parameter).collect(),
-                )
-            })
-            .collect()
+        let mut functions = Vec::new();
+        for signature in self.visible() {
+            let mut parameters = Vec::with_capacity(signature.parameters.len());
+            for parameter in &signature.parameters {
+                let ty = self.host_type(parameter.ty, &mut spelt);
+                let has_default = parameter.default.is_some();
+                parameters.push((
+                    parameter.name.to_string(),
+                    ty,
+                    parameter.is_var,
+                    has_default,
+                ));
+            }
+            functions.push((signature.name.to_string(), parameters));
+        }
+        functions
     }
 
     /// If the compiler must stop, the answer is of no use, but the program stays as good as it was.
     pub fn find(&mut self, request: &Request) -> Result<Found, NotFound> {
         // A new version of a generic is tried on a copy first, since a mistake in it would stay in
         // the program.
-        if self
-            .named(&request.name)?
-            .iter()
-            .any(|signature| signature.generic_count > 0)
-        {
+        let named = self.named(&request.name)?;
+        if named.iter().any(|signature| signature.is_generic()) {
             let _trial = meter::Scope::new();
             let mut copy = self.again();
             if !meter::must_stop() {
@@ -204,49 +93,56 @@ impl Checked {
     /// The function of a name that can be run with this many words from the command line.
     pub fn find_runnable(&mut self, name: &str, count: usize) -> Result<FunctionId, NotFound> {
         let named = self.named(name)?;
-        let takes = |signature: &&Arc<Signature>| match &signature.parameters[..] {
-            _ if signature.generic_count > 0 || self.unusable_parameter(signature).is_some() => {
-                false
-            }
-            [all] if !self.program.types.is_scalar(all.ty) => true,
-            parameters => parameters.get(count..).is_some_and(|rest| {
-                rest.iter()
-                    .all(|parameter| parameter.is_var || parameter.default.is_some())
-            }),
-        };
-        let (fitting, all): (Vec<&Arc<Signature>>, String) =
-            (named.iter().filter(takes).collect(), self.show_all(&named));
+        let fitting: Vec<&Arc<Signature>> = named
+            .iter()
+            .filter(|signature| self.takes_words(signature, count))
+            .collect();
+        if let [only] = fitting[..]
+            && let Some(function) = self.runnable(only)
+        {
+            return Ok(function);
+        }
         let problem = if fitting.is_empty() {
             "no"
         } else {
             "more than one"
         };
-        let refusal = format!(
-            "{problem} function `{name}` can be run with {}, which must be scalars; there is {all}",
-            counted(count, "argument")
-        );
-        if let [only] = fitting[..] {
-            self.runnable(only)
-        } else {
-            None
-        }
-        .ok_or(NotFound::Signature(refusal))
+        let arguments = counted(count, "argument");
+        let all = self.show_all(&named);
+        Err(NotFound::Signature(format!(
+            "{problem} function `{name}` can be run with {arguments}, which must be scalars; \
+             there is {all}"
+        )))
     }
 
-    fn named(&self, name: &str) -> Result<Vec<Arc<Signature>>, NotFound> {
-        let (named, others): (Vec<Arc<Signature>>, Vec<Arc<Signature>>) = self
-            .visible()
-            .into_iter()
-            .partition(|signature| *signature.name == *name);
-        if named.is_empty() {
-            Err(missing(
-                "function",
-                name,
-                others.iter().map(|signature| &*signature.name).collect(),
-            ))
-        } else {
-            Ok(named)
+    fn takes_words(&self, signature: &Signature, count: usize) -> bool {
+        if signature.is_generic() || self.unusable_parameter(signature).is_some() {
+            return false;
         }
+        // An `array of string` takes any number.
+        if let [only] = &signature.parameters[..]
+            && !self.program.types.is_scalar(only.ty)
+        {
+            return true;
+        }
+        let Some(omitted) = signature.parameters.get(count..) else {
+            return false;
+        };
+        omitted
+            .iter()
+            .all(|parameter| parameter.is_var || parameter.default.is_some())
+    }
+
+    /// The visible functions of a name; at least one.
+    fn named(&self, name: &str) -> Result<Vec<Arc<Signature>>, NotFound> {
+        let mut visible = self.visible();
+        let is_wanted = |signature: &Arc<Signature>| *signature.name == *name;
+        if !visible.iter().any(is_wanted) {
+            let known = visible.iter().map(|signature| &*signature.name).collect();
+            return Err(missing("function", name, known));
+        }
+        visible.retain(is_wanted);
+        Ok(visible)
     }
 
     fn show_all(&self, signatures: &[Arc<Signature>]) -> String {
@@ -257,88 +153,108 @@ impl Checked {
         )
     }
 
+    /// Answers a request in this program, which keeps any mistakes that a new version has.
     fn find_here(&mut self, request: &Request) -> Result<Found, NotFound> {
         let named = self.named(&request.name)?;
-        let mut fits = Vec::new();
-        for (signature, gives_vars) in named
-            .iter()
-            .flat_map(|signature| [(signature, false), (signature, true)])
-        {
-            let Some(assignment) = request.assign(&signature.parameters, gives_vars) else {
-                continue;
-            };
-            let uses_default = signature
-                .parameters
-                .iter()
-                .zip(&assignment)
-                .any(|(parameter, (is_given, _))| !is_given && !parameter.is_var);
-            let rank = (gives_vars, signature.generic_count > 0, uses_default);
-            fits.extend(
-                self.types_for(signature, &assignment)
-                    .map(|types| (rank, signature, assignment, types)),
-            );
+        let mut candidates = Vec::new();
+        for signature in &named {
+            for vars in [Vars::Omitted, Vars::Given] {
+                if let Some(candidate) = self.candidate(request, signature, vars) {
+                    candidates.push(candidate);
+                }
+            }
         }
-        fits.sort_by_key(|&(rank, ..)| rank);
+        candidates.sort_by_key(|candidate| candidate.rank);
         let all = self.show_all(&named);
         let refusal = |problem: &str| {
-            NotFound::Signature(format!(
-                "{problem} `{}` fits {}; there is {all}",
-                request.name,
-                request.show()
-            ))
+            let name = &request.name;
+            let asked = request.show();
+            NotFound::Signature(format!("{problem} `{name}` fits {asked}; there is {all}"))
         };
-        let (signature, assignment, types) = match &fits[..] {
+        let best = match &candidates[..] {
             [] => return Err(refusal("no function")),
-            [first, second, ..] if first.0 == second.0 => {
+            [first, second, ..] if first.rank == second.rank => {
                 return Err(refusal("more than one function"));
             }
-            [(_, signature, assignment, types), ..] => (signature, assignment, types.clone()),
+            [best, ..] => best,
         };
-        let function = self.checked_version(signature, types)?;
-        let parameters = self.program.functions[function].parameters();
-        let source = |((parameter, declared), (is_given, types)): (
-            (&crate::shank::tree::Variable, &Parameter),
-            &(bool, Vec<&HostType>),
-        )| {
-            let can_start = *is_given || !self.program.types.is_open_array(parameter.ty);
-            let default = declared
-                .default
-                .as_ref()
-                .and_then(|default| self.default_for(default.clone(), parameter.ty));
-            let fits = can_start
-                && types
-                    .iter()
-                    .all(|host| self.corresponds(host, parameter.ty))
-                && (*is_given || declared.is_var || default.is_some());
-            fits.then_some(if *is_given {
-                Source::Given
-            } else {
-                Source::Omitted(default)
-            })
-        };
-        let sources = parameters
+        let function = self.checked_version(best.signature, best.types.clone())?;
+        let mut sources = Vec::new();
+        for (position, local) in self.program.functions[function]
+            .parameters()
             .iter()
-            .zip(&signature.parameters)
-            .zip(assignment)
-            .map(source)
-            .collect::<Option<Vec<Source>>>();
-        Ok(Found {
-            function,
-            sources: sources.ok_or_else(|| refusal("no function"))?,
+            .enumerate()
+        {
+            let parameter = &best.signature.parameters[position];
+            let Some(source) = self.source(parameter, local.ty, &best.shares[position]) else {
+                return Err(refusal("no function"));
+            };
+            sources.push(source);
+        }
+        Ok(Found { function, sources })
+    }
+
+    fn candidate<'a>(
+        &mut self,
+        request: &'a Request,
+        signature: &'a Signature,
+        vars: Vars,
+    ) -> Option<Candidate<'a>> {
+        let shares = request.share_out(&signature.parameters, vars)?;
+        let types = self.types_for(signature, &shares)?;
+        let uses_default = signature
+            .parameters
+            .iter()
+            .zip(&shares)
+            .any(|(parameter, share)| share.argument.is_none() && !parameter.is_var);
+        let rank = Rank {
+            vars,
+            is_generic: signature.is_generic(),
+            uses_default,
+        };
+        Some(Candidate {
+            rank,
+            signature,
+            shares,
+            types,
         })
     }
 
+    /// Where a parameter gets its value, if the host's types fit `ty`, its type in this version.
+    fn source(&self, parameter: &Parameter, ty: TypeId, share: &Share) -> Option<Source> {
+        if !share.types().all(|host| self.corresponds(host, ty)) {
+            return None;
+        }
+        if share.argument.is_some() {
+            return Some(Source::Given);
+        }
+        // An array without bounds has no starting value.
+        if self.program.types.is_open_array(ty) {
+            return None;
+        }
+        let default = parameter
+            .default
+            .clone()
+            .and_then(|default| self.default_for(default, ty));
+        if default.is_none() && !parameter.is_var {
+            return None;
+        }
+        Some(Source::Omitted(default))
+    }
+
     /// The types of a signature's type parameters, if the host's types fit it.
-    fn types_for(&mut self, signature: &Signature, assignment: &Assignment) -> Option<Vec<TypeId>> {
+    fn types_for(&mut self, signature: &Signature, shares: &[Share]) -> Option<Vec<TypeId>> {
         let mut pairs = Vec::new();
-        for (parameter, (_, hosts)) in signature.parameters.iter().zip(assignment) {
-            for &host in hosts {
+        for (parameter, share) in signature.parameters.iter().zip(shares) {
+            for host in share.types() {
                 let (pattern, host) = match (&self.program.types[parameter.ty], host) {
                     (Type::Array { element, .. }, HostType::Array(host)) => (*element, &**host),
                     _ => (parameter.ty, host),
                 };
                 if self.program.types.table[pattern].has_parameter {
-                    pairs.extend(self.counterpart(host).map(|ty| (pattern, ty)));
+                    if let Some(ty) = self.counterpart(host) {
+                        pairs.push((pattern, ty));
+                    }
                 } else if !self.corresponds(host, pattern) {
                     return None;
                 }
@@ -347,6 +263,7 @@ impl Checked {
         overloads::bind_exactly(&self.program.types, signature.generic_count, &pairs)
     }
 
+    /// The version for these types, with its body checked.
     fn checked_version(
         &mut self,
         signature: &Signature,
@@ -361,68 +278,63 @@ impl Checked {
         let function = self.version(signature, types, chosen_at);
         // A plain function has been checked, and need not wait for what a stopped look-up has left
         // in the queue.
-        if signature.generic_count > 0 {
+        if signature.is_generic() {
             self.finish_queues();
         }
         self.measure_types();
-        match function {
-            Some(function) if signature.generic_count == 0 || !self.has_errors() => Ok(function),
-            _ => Err(NotFound::Mistakes(
-                self.diagnostics
-                    .iter()
-                    .filter(|diagnostic| diagnostic.is_error())
-                    .cloned()
-                    .collect(),
-            )),
+        if let Some(function) = function
+            && (!signature.is_generic() || !self.has_errors())
+        {
+            return Ok(function);
         }
+        let errors = self
+            .diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.is_error());
+        Err(NotFound::Mistakes(errors.cloned().collect()))
     }
 
+    /// A default as the host's value for a parameter of the type `ty`.
     fn default_for(&self, default: Operand, ty: TypeId) -> Option<Value> {
         let types = &self.program.types;
-        Some(match default.leaning_to(types.unlimited(ty)) {
-            Operand::Literal(value, _) => Value::Integer(value),
-            Operand::Typed(value @ Expression { .. }) => {
-                match (value.constant()?, &types[value.ty]) {
-                    (Constant::Integer(value), _) => Value::Integer(*value),
-                    (Constant::Real(value), _) => Value::Real(*value),
-                    (Constant::Boolean(value), _) => Value::Boolean(*value),
-                    (Constant::Character(value), _) => Value::Character(*value),
-                    (Constant::String(text), _) => Value::String(text.to_string()),
-                    (Constant::Member(member), Type::Enum(position)) => {
-                        Value::Enum(types.enums[*position].members[*member].to_string())
-                    }
-                    _ => return None,
-                }
-            }
+        let value = match default.leaning_to(types.unlimited(ty)) {
+            Operand::Typed(value) => value,
+            Operand::Literal(value, _) => return Some(Value::Integer(value)),
             Operand::Member(..) => return None,
+        };
+        Some(match value.constant()? {
+            Constant::Integer(value) => Value::Integer(*value),
+            Constant::Real(value) => Value::Real(*value),
+            Constant::Boolean(value) => Value::Boolean(*value),
+            Constant::Character(value) => Value::Character(*value),
+            Constant::String(text) => Value::String(text.to_string()),
+            Constant::Member(member) => {
+                Value::Enum(types.enum_of(value.ty)?.members[*member].to_string())
+            }
         })
     }
 
     /// Of several files' globals of one name, the first file's.
     pub fn find_global(&self, name: &str, host: &HostType) -> Result<usize, NotFound> {
-        let global = |scope: &super::scopes::FileScope| match scope.values.get(name)? {
-            (Binding::Variable(Root::Global(position)), _) => Some(*position),
-            _ => None,
-        };
-        let all = || {
-            self.program
-                .globals
-                .iter()
-                .map(|global| &*global.name.text)
-                .collect()
-        };
-        let position = self
+        let globals = &self.program.globals;
+        let found = self
             .file_scopes
             .iter()
-            .find_map(global)
-            .ok_or_else(|| missing("global variable", name, all()))?;
-        let ty = self.program.globals[position].ty;
-        match self.corresponds(host, ty) {
-            true => Ok(position),
-            false => Err(NotFound::Signature(format!(
-                "`{name}` has the type `{}`, not `{host}`",
-                self.host_type(ty, &mut Spelt::default())
-            ))),
+            .find_map(|scope| match scope.values.get(name) {
+                Some(&(Binding::Variable(Root::Global(position)), _)) => Some(position),
+                _ => None,
+            });
+        let Some(position) = found else {
+            let known = globals.iter().map(|global| &*global.name.text).collect();
+            return Err(missing("global variable", name, known));
+        };
+        let ty = globals[position].ty;
+        if !self.corresponds(host, ty) {
+            let own = self.host_type(ty, &mut Spelt::default());
+            return Err(NotFound::Signature(format!(
+                "`{name}` has the type `{own}`, not `{host}`"
+            )));
         }
+        Ok(position)
     }
 }

@@ -10,36 +10,48 @@ mod builtins;
 mod calls;
 mod constants;
 mod expressions;
+mod folding;
 mod functions;
 mod hosts;
+mod imports;
 mod index;
+mod layouts;
 mod lookup;
 mod misfits;
+mod mismatches;
 mod modules;
 mod operators;
 mod overloads;
 mod places;
 mod records;
+mod requests;
 mod scopes;
 mod start;
 mod statements;
 mod type_names;
+mod unknown;
 mod unset;
+mod versions;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-pub use lookup::{Found, NotFound, Offered, Request, Source};
+pub use requests::{Found, NotFound, Offered, Request, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Parsed;
 use super::syntax::ast;
 use super::tree::{FunctionId, Program};
 use super::types::TypeId;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::front::Rules;
 use crate::meter;
 use crate::source::{Sources, Span};
+
+/// How many characters of the program a message quotes.
+const LONGEST_QUOTE: usize = 40;
+/// How many of a generic's types a message names.
+const MOST_CHOICES: usize = 8;
 
 /// A checked program. It keeps its declarations, so that a host can ask for more versions of
 /// generic functions.
@@ -58,64 +70,61 @@ pub struct Checked {
     /// Where names are looked up now.
     scope: scopes::Scope,
     constants: Vec<constants::Declared>,
+    /// How many constants are being evaluated, each for the one before.
     constant_depth: usize,
+    /// Bytes of the strings that constant expressions have joined.
     joined_text: usize,
     records: Vec<records::Declared>,
-    unmeasured: VecDeque<records::Unmeasured>,
+    unmeasured: VecDeque<layouts::Unmeasured>,
+    /// Of every function and test, in the order of the files.
     signatures: Vec<Arc<functions::Signature>>,
+    /// By the position of the signature, and the types for its type parameters.
     versions: FxHashMap<(usize, Vec<TypeId>), FunctionId>,
-    unchecked: VecDeque<functions::Unchecked>,
-    generics_spent: functions::Spent,
+    unchecked: VecDeque<versions::Unchecked>,
+    generics_spent: versions::Spent,
     used_globals: FxHashSet<usize>,
     /// The declarations that were suggested for unknown names.
     misspelt: FxHashSet<Span>,
+    /// The code and place of each message so far.
     reported: FxHashSet<(&'static str, Option<Span>)>,
 }
 
 impl Checked {
-    pub fn new(
-        Parsed {
-            sources,
-            files,
-            root_count,
-            diagnostics,
-        }: Parsed,
-        rules: Rules,
-    ) -> Self {
-        Self {
-            sources: Arc::new(sources),
-            files: Arc::new(files),
-            root_count,
-            diagnostics,
+    pub fn new(parsed: Parsed, rules: Rules) -> Self {
+        let unchecked = Self {
+            sources: Arc::new(parsed.sources),
+            files: Arc::new(parsed.files),
+            root_count: parsed.root_count,
+            diagnostics: parsed.diagnostics,
             rules,
             ..Self::default()
-        }
-        .check()
+        };
+        unchecked.check()
     }
 
     /// The same program, checked afresh.
     fn again(&self) -> Self {
-        let (sources, files, rules) =
-            (self.sources.clone(), self.files.clone(), self.rules.clone());
-        Self {
-            sources,
-            files,
-            rules,
+        let unchecked = Self {
+            sources: self.sources.clone(),
+            files: self.files.clone(),
+            rules: self.rules.clone(),
             root_count: self.root_count,
             ..Self::default()
-        }
-        .check()
+        };
+        unchecked.check()
     }
 
     fn check(mut self) -> Self {
-        (self.program.checks_overflow, self.program.hosts) =
-            (self.rules.check_overflow, self.rules.hosts.clone());
-        self.index = self.rules.keeps_index.then(Default::default);
+        self.program.checks_overflow = self.rules.check_overflow;
+        self.program.hosts = self.rules.hosts.clone();
+        if self.rules.keeps_index {
+            self.index = Some(index::Index::default());
+        }
         let stages: [fn(&mut Self); 7] = [
             Self::declare_files,
             Self::resolve_globals,
             Self::declare_signatures,
-            |checker| checker.find_start(checker.root_count),
+            Self::find_start,
             Self::finish_queues,
             Self::warn_of_unused_globals,
             |checker| checker.diagnostics.sort_by_key(Diagnostic::span),
@@ -147,43 +156,37 @@ impl Checked {
         if !self.reported.insert((diagnostic.code, diagnostic.span())) {
             return;
         }
-        if let Some(span) = self
-            .scope
-            .chosen_at
-            .filter(|&span| diagnostic.span() != Some(span))
+        if let Some(span) = self.scope.chosen_at
+            && diagnostic.span() != Some(span)
         {
-            let choice = |(name, ty): &(Arc<str>, TypeId)| {
-                format!("`{name}` as `{}`", self.program.types.show(*ty))
-            };
-            let choices: Vec<String> = self.scope.generics.iter().take(8).map(choice).collect();
+            let mut choices = Vec::new();
+            for (name, ty) in self.scope.generics.iter().take(MOST_CHOICES) {
+                choices.push(format!("`{name}` as `{}`", self.program.types.show(*ty)));
+            }
             diagnostic = diagnostic.label(span, format!("this chose {}", choices.join(" and ")));
         }
         self.diagnostics.push(diagnostic);
     }
 
     /// Reports a classroom habit: an error, or under `--lenient` a warning.
-    fn report_habit(&mut self, diagnostic: Diagnostic, meaning: &str) {
-        self.report(match self.rules.lenient {
-            true => Diagnostic {
-                severity: crate::diagnostic::Severity::Warning,
-                ..diagnostic
-            },
-            false => diagnostic.note(format!(
-                "with `--lenient` this is only a warning, and {meaning}"
-            )),
-        });
+    fn report_habit(&mut self, mut diagnostic: Diagnostic, meaning: &str) {
+        if self.rules.lenient {
+            diagnostic.severity = Severity::Warning;
+        } else {
+            let note = format!("with `--lenient` this is only a warning, and {meaning}");
+            diagnostic = diagnostic.note(note);
+        }
+        self.report(diagnostic);
     }
 
     /// The user's own words for a message, cut short when long.
     fn quote(&self, span: Span) -> String {
         let text = self.sources.text(span);
-        match text
-            .char_indices()
-            .enumerate()
-            .find(|&(count, (_, c))| count == 40 || c == '\n')
-        {
-            Some((_, (end, _))) => format!("{}…", &text[..end]),
-            None => text.into(),
+        for (count, (offset, character)) in text.char_indices().enumerate() {
+            if count == LONGEST_QUOTE || character == '\n' {
+                return format!("{}…", &text[..offset]);
+            }
         }
+        text.into()
     }
 }

@@ -1,12 +1,7 @@
-//! The types of operators, and their values on constants.
-
-use std::sync::Arc;
+//! The types of operators.
 
 use super::Checked;
 use super::expressions::{Operand, constant};
-use crate::diagnostic::Diagnostic;
-use crate::meter;
-use crate::shank::limits;
 use crate::shank::syntax::ast::{self, Link, Operator, Prefix};
 use crate::shank::tree::{Constant, Expression, ExpressionKind};
 use crate::shank::types::{Type, TypeId};
@@ -20,58 +15,76 @@ impl Checked {
         span: Span,
     ) -> Expression {
         let operand = self.operand(written);
-        let value = match prefix {
-            Prefix::Not => self.convert(operand, TypeId::BOOLEAN, "what follows `not`", None),
-            _ => self.settle(operand),
+        match prefix {
+            Prefix::Not => self.not(operand, span),
+            Prefix::IsSet => self.is_set(operand, span),
+            Prefix::Minus | Prefix::Plus => self.signed(prefix, operand, span),
+        }
+    }
+
+    fn not(&mut self, operand: Operand, span: Span) -> Expression {
+        let value = self.convert(operand, TypeId::BOOLEAN, "what follows `not`", None);
+        let kind = match value.constant() {
+            Some(Constant::Boolean(truth)) => ExpressionKind::Constant(Constant::Boolean(!truth)),
+            _ => ExpressionKind::Not(Box::new(value)),
         };
+        Expression {
+            kind,
+            ty: TypeId::BOOLEAN,
+            span,
+        }
+    }
+
+    fn is_set(&mut self, operand: Operand, span: Span) -> Expression {
+        let value = self.settle(operand);
+        if !matches!(
+            self.program.types[value.ty],
+            Type::Reference(_) | Type::Unknown
+        ) {
+            self.report(self.prefix_error(Prefix::IsSet, &value));
+            return Expression::invalid(span);
+        }
+        let kind = match value.kind {
+            ExpressionKind::Place(place) => ExpressionKind::IsSet(place),
+            _ => ExpressionKind::Invalid,
+        };
+        Expression {
+            kind,
+            ty: TypeId::BOOLEAN,
+            span,
+        }
+    }
+
+    fn signed(&mut self, sign: Prefix, operand: Operand, span: Span) -> Expression {
+        let value = self.settle(operand);
         let ty = self.program.types.unlimited(value.ty);
-        let (ty, kind) = match (prefix, &self.program.types[ty], value.constant()) {
-            (Prefix::Not, _, Some(Constant::Boolean(truth))) => {
-                (ty, ExpressionKind::Constant(Constant::Boolean(!truth)))
-            }
-            (Prefix::Not, ..) => (TypeId::BOOLEAN, ExpressionKind::Not(Box::new(value))),
-            (Prefix::IsSet, Type::Reference(_) | Type::Unknown, _) => match value.kind {
-                ExpressionKind::Place(place) => (TypeId::BOOLEAN, ExpressionKind::IsSet(place)),
-                _ => (TypeId::BOOLEAN, ExpressionKind::Invalid),
-            },
-            (Prefix::Minus, _, Some(&Constant::Real(real))) => {
-                (ty, ExpressionKind::Constant(Constant::Real(-real)))
-            }
-            (Prefix::Minus, _, Some(&Constant::Integer(integer))) => {
-                match self.on_integers(Operator::Subtract, 0, integer, span) {
-                    Some(result) => (ty, ExpressionKind::Constant(result)),
-                    None => (ty, ExpressionKind::Negate(Box::new(value))),
-                }
-            }
-            (Prefix::Minus, Type::Integer(_) | Type::Real(_) | Type::Unknown, _) => {
-                (ty, ExpressionKind::Negate(Box::new(value)))
-            }
-            (Prefix::Plus, _, Some(Constant::Integer(_) | Constant::Real(_))) => (ty, value.kind),
+        if !matches!(ty, TypeId::INTEGER | TypeId::REAL | TypeId::UNKNOWN) {
+            self.report(self.prefix_error(sign, &value));
+            return Expression::invalid(span);
+        }
+        let kind = if sign == Prefix::Minus {
+            self.negation(value, span)
+        } else if value.constant().is_some() {
+            value.kind
+        } else {
             // An empty chain, since `+x` is no place.
-            (Prefix::Plus, Type::Integer(_) | Type::Real(_) | Type::Unknown, _) => {
-                (ty, ExpressionKind::Chain(Box::new(value), Vec::new()))
-            }
-            _ => {
-                let (title, help) = match prefix {
-                    Prefix::IsSet => (
-                        "`isSet` tests a reference",
-                        "only a variable declared with `refersTo` can be unset",
-                    ),
-                    _ => (
-                        "only a number can have a sign",
-                        "remove the sign; the opposite of a boolean is `not`",
-                    ),
-                };
-                let found = format!("this is {}", self.program.types.describe(ty));
-                self.report(
-                    Diagnostic::error("operand-type", title)
-                        .label(value.span, found)
-                        .help(help),
-                );
-                (TypeId::UNKNOWN, ExpressionKind::Invalid)
-            }
+            ExpressionKind::Chain(Box::new(value), Vec::new())
         };
         Expression { kind, ty, span }
+    }
+
+    fn negation(&mut self, value: Expression, span: Span) -> ExpressionKind {
+        let folded = match value.constant() {
+            Some(&Constant::Real(real)) => Some(Constant::Real(-real)),
+            Some(&Constant::Integer(integer)) => {
+                self.on_integers(Operator::Subtract, 0, integer, span)
+            }
+            _ => None,
+        };
+        match folded {
+            Some(result) => ExpressionKind::Constant(result),
+            None => ExpressionKind::Negate(Box::new(value)),
+        }
     }
 
     pub(super) fn chain(&mut self, first: &ast::Expression, links: &[Link]) -> Expression {
@@ -86,26 +99,27 @@ impl Checked {
         self.settle(left)
     }
 
+    /// `and` or `or`. A run of the same operator becomes one list of operands.
     fn logical(&mut self, left: Operand, operator: Operator, right: Operand) -> Expression {
-        let (span, is_and) = (left.span().to(right.span()), operator == Operator::And);
+        let span = left.span().to(right.span());
+        let is_and = operator == Operator::And;
         let what = if is_and {
             "each side of `and`"
         } else {
             "each side of `or`"
         };
-        let [left, right] =
-            [left, right].map(|operand| self.convert(operand, TypeId::BOOLEAN, what, None));
-        let mut operands = match (left.kind, right.constant(), is_and) {
-            (ExpressionKind::Constant(Constant::Boolean(a)), Some(&Constant::Boolean(b)), _) => {
-                return constant(
-                    Constant::Boolean(if is_and { a && b } else { a || b }),
-                    TypeId::BOOLEAN,
-                    span,
-                );
-            }
-            (ExpressionKind::All(operands), _, true)
-            | (ExpressionKind::Any(operands), _, false) => operands,
-            (kind, ..) => vec![Expression { kind, ..left }],
+        let left = self.convert(left, TypeId::BOOLEAN, what, None);
+        let right = self.convert(right, TypeId::BOOLEAN, what, None);
+        if let Some(&Constant::Boolean(a)) = left.constant()
+            && let Some(&Constant::Boolean(b)) = right.constant()
+        {
+            let truth = if is_and { a && b } else { a || b };
+            return constant(Constant::Boolean(truth), TypeId::BOOLEAN, span);
+        }
+        let mut operands = match left.kind {
+            ExpressionKind::All(operands) if is_and => operands,
+            ExpressionKind::Any(operands) if !is_and => operands,
+            _ => vec![left],
         };
         operands.push(right);
         let kind = if is_and {
@@ -120,47 +134,31 @@ impl Checked {
         }
     }
 
+    /// Arithmetic, a join or a comparison.
     fn binary(&mut self, left: Operand, link: &Link, right: Operand) -> Expression {
-        let (types, operator, span) = (
-            &self.program.types,
-            link.operator,
-            left.span().to(right.span()),
-        );
-        let left = if matches!(right, Operand::Member(..)) {
-            left
-        } else {
-            left.leaning_to(types.unlimited(right.ty()))
-        };
-        let left = self.settle(left);
-        let right = self.settle(right.leaning_to(self.program.types.unlimited(left.ty)));
+        let operator = link.operator;
+        let span = left.span().to(right.span());
+        let (mut left, right) = self.settle_together(left, right);
         let Some(ty) = self.result_type(left.ty, operator, right.ty) else {
             self.report(self.operator_error(&left, link, &right));
             return Expression::invalid(span);
         };
-        let kind = match (left.kind, right.constant()) {
-            (ExpressionKind::Constant(mut a), Some(b)) => {
-                match self.fold(&mut a, operator, b, span) {
-                    Some(result) => return constant(result, ty, span),
-                    None => ExpressionKind::Constant(a),
-                }
+        let divides = matches!(operator, Operator::Divide | Operator::Modulo);
+        if let ExpressionKind::Constant(a) = &mut left.kind
+            && let Some(b) = right.constant()
+        {
+            if let Some(result) = self.fold(a, operator, b, span) {
+                return constant(result, ty, span);
             }
-            (kind, divisor) => {
-                if matches!(
-                    (operator, divisor),
-                    (
-                        Operator::Divide | Operator::Modulo,
-                        Some(Constant::Integer(0))
-                    )
-                ) && ty == TypeId::INTEGER
-                {
-                    self.report_zero_divisor(span);
-                }
-                kind
-            }
-        };
-        let (first, mut links) = match kind {
+        } else if divides
+            && ty == TypeId::INTEGER
+            && right.constant() == Some(&Constant::Integer(0))
+        {
+            self.report_zero_divisor(span);
+        }
+        let (first, mut links) = match left.kind {
             ExpressionKind::Chain(first, links) => (first, links),
-            kind => (Box::new(Expression { kind, ..left }), Vec::new()),
+            _ => (Box::new(left), Vec::new()),
         };
         links.push((operator, right));
         Expression {
@@ -170,9 +168,21 @@ impl Checked {
         }
     }
 
+    /// Lets each side of an operator take on the other's type, if it can.
+    fn settle_together(&mut self, mut left: Operand, right: Operand) -> (Expression, Expression) {
+        if !matches!(right, Operand::Member(..)) {
+            left = left.leaning_to(self.program.types.unlimited(right.ty()));
+        }
+        let left = self.settle(left);
+        let right = right.leaning_to(self.program.types.unlimited(left.ty));
+        (left, self.settle(right))
+    }
+
+    /// None if the operator does not take these types.
     fn result_type(&self, left: TypeId, operator: Operator, right: TypeId) -> Option<TypeId> {
         let types = &self.program.types;
-        let (left, right) = (types.unlimited(left), types.unlimited(right));
+        let left = types.unlimited(left);
+        let right = types.unlimited(right);
         if !operator.is_arithmetic() {
             let is_ordered =
                 left != TypeId::BOOLEAN || matches!(operator, Operator::Equal | Operator::NotEqual);
@@ -191,157 +201,5 @@ impl Checked {
             }
             _ => None,
         }
-    }
-
-    fn operator_error(&self, left: &Expression, link: &Link, right: &Expression) -> Diagnostic {
-        let (types, operator) = (&self.program.types, link.operator);
-        let (a, b) = (types.unlimited(left.ty), types.unlimited(right.ty));
-        let side_of = |ty: TypeId| self.quote(if a == ty { left.span } else { right.span });
-        let both = |one: TypeId, other: TypeId| (a, b) == (one, other) || (b, a) == (one, other);
-        let verb = if operator.is_arithmetic() {
-            "combine"
-        } else {
-            "compare"
-        };
-        let pair = if a == b {
-            format!("two values of type `{}`", types.show(a))
-        } else {
-            format!("{} with {}", types.describe(a), types.describe(b))
-        };
-        let (mut code, mut title) = (
-            "operand-type",
-            format!("`{}` cannot {verb} {pair}", operator.spelling()),
-        );
-        let help = match (&types[a], operator) {
-            _ if both(TypeId::INTEGER, TypeId::REAL) => {
-                (code, title) = ("integer-and-real", "integers and reals do not mix".into());
-                format!(
-                    "convert the integer first, with `integerToReal {}, var r`, and use `r` here",
-                    side_of(TypeId::INTEGER)
-                )
-            }
-            (Type::Character(_), Operator::Add) if a == b => {
-                "to join characters, start with a string: `\"\" + a + b`".into()
-            }
-            (_, Operator::Add) if a == TypeId::STRING || b == TypeId::STRING => {
-                let other = side_of(if a == TypeId::STRING { b } else { a });
-                format!(
-                    "make a string of it with `toString {other}, var s`; for `write`, just separate values with commas"
-                )
-            }
-            _ if operator.is_arithmetic() => "arithmetic needs two integers or two reals".into(),
-            _ if both(TypeId::STRING, TypeId::CHARACTER) => {
-                "`'a'` is a character and `\"a\"` a string; use the same on both sides".into()
-            }
-            (Type::Reference(_), _) => {
-                "test a reference with `isSet`, or compare the fields behind it".into()
-            }
-            (Type::Array { .. } | Type::Record { .. }, _) => {
-                "compare the elements or fields one by one".into()
-            }
-            (Type::Boolean, _) if a != b && matches!(left.kind, ExpressionKind::Chain(..)) => {
-                "comparisons do not chain; write `a < b and b < c`".into()
-            }
-            (Type::Boolean, _) if a == b => "booleans have no order; use `=` or `<>`".into(),
-            _ => "both sides of a comparison must have the same type".into(),
-        };
-        Diagnostic::error(code, title)
-            .at(link.operator_span)
-            .label(left.span, types.show(a))
-            .label(right.span, types.show(b))
-            .help(help)
-    }
-
-    /// Nothing if the operation must be left to run time. A join may empty `left`.
-    fn fold(
-        &mut self,
-        left: &mut Constant,
-        operator: Operator,
-        right: &Constant,
-        span: Span,
-    ) -> Option<Constant> {
-        Some(match (operator, &*left, right) {
-            (Operator::Equal, ..) => Constant::Boolean(*left == *right),
-            (Operator::NotEqual, ..) => Constant::Boolean(*left != *right),
-            (Operator::Less, ..) => Constant::Boolean(*left < *right),
-            (Operator::LessOrEqual, ..) => Constant::Boolean(*left <= *right),
-            (Operator::Greater, ..) => Constant::Boolean(*left > *right),
-            (Operator::GreaterOrEqual, ..) => Constant::Boolean(*left >= *right),
-            (_, &Constant::Integer(a), &Constant::Integer(b)) => {
-                self.on_integers(operator, a, b, span)?
-            }
-            (_, &Constant::Real(a), &Constant::Real(b)) => Constant::Real(match operator {
-                Operator::Add => a + b,
-                Operator::Subtract => a - b,
-                Operator::Multiply => a * b,
-                Operator::Divide => a / b,
-                _ => a % b,
-            }),
-            _ => self.join(left, right, span)?,
-        })
-    }
-
-    fn on_integers(&mut self, operator: Operator, a: i64, b: i64, span: Span) -> Option<Constant> {
-        let (result, overflows) = match operator {
-            Operator::Add => a.overflowing_add(b),
-            Operator::Subtract => a.overflowing_sub(b),
-            Operator::Multiply => a.overflowing_mul(b),
-            _ if b == 0 => {
-                self.report_zero_divisor(span);
-                return None;
-            }
-            Operator::Divide => a.overflowing_div(b),
-            _ => (a.wrapping_rem(b), false),
-        };
-        if overflows && self.rules.check_overflow {
-            let title = format!("{a} {} {b} does not fit in 64 bits", operator.spelling());
-            self.report_certain_fault(
-                "constant-overflow",
-                title,
-                span,
-                "use reals for numbers this large",
-            );
-            return None;
-        }
-        Some(Constant::Integer(result))
-    }
-
-    fn report_zero_divisor(&mut self, span: Span) {
-        self.report_certain_fault(
-            "zero-divisor",
-            "division by zero".into(),
-            span,
-            "divide by something other than 0",
-        );
-    }
-
-    /// Appends in place where it can, so that a long chain of literals takes linear time.
-    fn join(&mut self, left: &mut Constant, right: &Constant, span: Span) -> Option<Constant> {
-        let text_of = |constant: &Constant| match constant {
-            Constant::String(text) => Some(text.clone()),
-            Constant::Character(character) => Some(Arc::new(character.to_string())),
-            _ => None,
-        };
-        let (mut text, addition) = (text_of(left)?, text_of(right)?);
-        let is_shared = Arc::strong_count(&text) > 2;
-        let cost = addition.len() + if is_shared { text.len() } else { 0 };
-        if self.joined_text + cost > limits::JOINED_TEXT {
-            if self.scope.needs_constant.is_some() {
-                self.report(limits::too_long(
-                    "bytes of joined constant strings",
-                    limits::JOINED_TEXT,
-                    span,
-                ));
-            }
-            return None;
-        }
-        meter::charge(cost);
-        if meter::must_stop() {
-            return None;
-        }
-        self.joined_text += cost;
-        *left = Constant::Boolean(false);
-        Arc::make_mut(&mut text).push_str(&addition);
-        Some(Constant::String(text))
     }
 }

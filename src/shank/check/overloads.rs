@@ -15,16 +15,66 @@ pub struct Given {
 pub struct Fit {
     /// The type of each type parameter.
     pub types: Vec<TypeId>,
-    /// The lowest wins.
-    pub rank: [bool; 5],
-    /// Whether `var` stands exactly where it should. If not, the types fit all the same.
-    pub has_right_vars: bool,
+    pub rank: Rank,
+}
+
+/// What speaks against a signature that fits, the weightiest first. The lowest rank wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank {
+    /// `var` is missing or needless somewhere. The types fit all the same.
+    has_wrong_var: bool,
+    has_needless_var: bool,
+    is_builtin: bool,
+    is_host: bool,
+    has_literal_as_real: bool,
+    is_generic: bool,
+    uses_default: bool,
 }
 
 pub enum Misfit {
     Count,
-    /// An argument, and the types that had been found by then.
-    Type(usize, Vec<Option<TypeId>>),
+    Type {
+        position: usize,
+        /// The types that had been found for the type parameters by then.
+        bound: Vec<Option<TypeId>>,
+    },
+}
+
+/// When an argument is matched. Those that say most about a type parameter bind it first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Round {
+    /// The parameter's type is more than a bare type parameter.
+    Structured,
+    Typed,
+    Literal,
+    /// Defaults, and members that several enums have.
+    Rest,
+}
+
+/// How an argument fits its parameter.
+#[derive(PartialEq, Eq)]
+enum Match {
+    AsItIs,
+    LiteralAsReal,
+    Not,
+}
+
+impl Match {
+    fn when(fits: bool) -> Self {
+        if fits { Self::AsItIs } else { Self::Not }
+    }
+}
+
+/// The argument for a parameter, or the default that stands in for it.
+pub fn operand_at<'a>(
+    signature: &'a Signature,
+    given: &'a [Given],
+    position: usize,
+) -> Option<&'a Operand> {
+    match given.get(position) {
+        Some(given) => Some(&given.operand),
+        None => signature.parameters[position].default.as_ref(),
+    }
 }
 
 pub fn fit(types: &Types, signature: &Signature, given: &[Given]) -> Result<Fit, Misfit> {
@@ -33,57 +83,50 @@ pub fn fit(types: &Types, signature: &Signature, given: &[Given]) -> Result<Fit,
     if omitted.iter().any(|parameter| parameter.default.is_none()) {
         return Err(Misfit::Count);
     }
-    let operand = |position: usize| {
-        given
-            .get(position)
-            .map(|given| &given.operand)
-            .or(parameters[position].default.as_ref())
-    };
-    let mut matcher = Matcher {
-        types,
-        bound: vec![None; signature.generic_count],
-    };
+    let mut matcher = Matcher::new(types, signature.generic_count);
     let mut has_literal_as_real = false;
-    // The arguments that say most about a type parameter bind it first.
-    for round in 0..4 {
+    for round in [Round::Structured, Round::Typed, Round::Literal, Round::Rest] {
         for (position, parameter) in parameters.iter().enumerate() {
-            let Some(operand) = operand(position) else {
+            let Some(operand) = operand_at(signature, given, position) else {
                 continue;
             };
+            let is_given = position < given.len();
             let own_round = match (&types[parameter.ty], operand) {
-                (Type::Parameter(..), Operand::Typed(_)) if position < given.len() => 1,
-                (Type::Parameter(..), Operand::Literal(..)) if position < given.len() => 2,
-                (Type::Parameter(..), _) => 3,
-                _ => 0,
+                (Type::Parameter(..), Operand::Typed(_)) if is_given => Round::Typed,
+                (Type::Parameter(..), Operand::Literal(..)) if is_given => Round::Literal,
+                (Type::Parameter(..), _) => Round::Rest,
+                _ => Round::Structured,
             };
             if round != own_round {
                 continue;
             }
-            let as_real = matcher
-                .argument(parameter.ty, operand)
-                .ok_or_else(|| Misfit::Type(position, matcher.bound.clone()))?;
-            has_literal_as_real |= as_real && position < given.len();
+            match matcher.argument(parameter.ty, operand) {
+                Match::AsItIs => {}
+                Match::LiteralAsReal => has_literal_as_real |= is_given,
+                Match::Not => {
+                    let bound = matcher.bound;
+                    return Err(Misfit::Type { position, bound });
+                }
+            }
         }
     }
-    let is_builtin = matches!(signature.origin, Origin::Builtin(_));
-    Ok(Fit {
-        types: matcher
-            .bound
-            .into_iter()
-            .map(|ty| ty.unwrap_or(TypeId::UNKNOWN))
-            .collect(),
-        rank: [
-            is_builtin,
-            matches!(signature.origin, Origin::Host(_)),
-            has_literal_as_real,
-            signature.generic_count > 0,
-            !omitted.is_empty(),
-        ],
-        has_right_vars: given
-            .iter()
-            .zip(parameters)
-            .all(|(given, parameter)| given.var.is_some() == parameter.is_var),
-    })
+    let pairs = || given.iter().zip(parameters);
+    let rank = Rank {
+        has_wrong_var: pairs().any(|(given, parameter)| given.var.is_some() != parameter.is_var),
+        has_needless_var: pairs()
+            .any(|(given, parameter)| given.var.is_some() && !parameter.is_var),
+        is_builtin: matches!(signature.origin, Origin::Builtin(_)),
+        is_host: matches!(signature.origin, Origin::Host(_)),
+        has_literal_as_real,
+        is_generic: signature.is_generic(),
+        uses_default: !omitted.is_empty(),
+    };
+    let types = matcher
+        .bound
+        .into_iter()
+        .map(|ty| ty.unwrap_or(TypeId::UNKNOWN))
+        .collect();
+    Ok(Fit { types, rank })
 }
 
 /// The types of `count` type parameters that make each pattern equal to its type, if that decides
@@ -93,57 +136,61 @@ pub fn bind_exactly(
     count: usize,
     pairs: &[(TypeId, TypeId)],
 ) -> Option<Vec<TypeId>> {
-    let mut matcher = Matcher {
-        types,
-        bound: vec![None; count],
-    };
-    pairs
-        .iter()
-        .all(|&(pattern, found)| matcher.exactly(pattern, found))
-        .then(|| matcher.bound.into_iter().collect())?
+    let mut matcher = Matcher::new(types, count);
+    for &(pattern, found) in pairs {
+        if !matcher.exactly(pattern, found) {
+            return None;
+        }
+    }
+    matcher.bound.into_iter().collect()
 }
 
+/// Compares patterns, which are types that may hold type parameters, with the types of arguments.
 struct Matcher<'a> {
     types: &'a Types,
+    /// What has been found for each type parameter.
     bound: Vec<Option<TypeId>>,
 }
 
-impl Matcher<'_> {
-    /// If the operand fits, whether that makes a real of a literal.
-    fn argument(&mut self, pattern: TypeId, operand: &Operand) -> Option<bool> {
+impl<'a> Matcher<'a> {
+    fn new(types: &'a Types, generic_count: usize) -> Self {
+        Self {
+            types,
+            bound: vec![None; generic_count],
+        }
+    }
+
+    fn argument(&mut self, pattern: TypeId, operand: &Operand) -> Match {
         let types = self.types;
+        let found = operand.ty();
         let wanted = match types[pattern] {
             Type::Parameter(position, _) => match (self.bound[position], operand) {
                 (Some(ty), _) => ty,
                 // The caller reports that the name is ambiguous.
-                (None, Operand::Member(..)) => return Some(false),
-                (None, _) => *self.bound[position].insert(types.unlimited(operand.ty())),
+                (None, Operand::Member(..)) => return Match::AsItIs,
+                (None, _) => *self.bound[position].insert(types.unlimited(found)),
             },
             Type::Array {
                 bounds: None,
-                element,
+                element: pattern,
             } => {
-                let ty = operand.ty();
-                let found = if let Type::Array { element, .. } = types[ty] {
-                    element
-                } else {
-                    ty
+                return match types[found] {
+                    Type::Array { element, .. } => Match::when(self.exactly(pattern, element)),
+                    Type::Unknown => Match::when(self.exactly(pattern, found)),
+                    _ => Match::Not,
                 };
-                return ((found != ty || ty == TypeId::UNKNOWN) && self.exactly(element, found))
-                    .then_some(false);
             }
             _ if types.table[pattern].has_parameter => {
-                return self.exactly(pattern, operand.ty()).then_some(false);
+                return Match::when(self.exactly(pattern, found));
             }
             _ => pattern,
         };
         match operand {
-            Operand::Literal(..) if types.unlimited(wanted) == TypeId::REAL => Some(true),
-            Operand::Member(_, meanings) => meanings
-                .iter()
-                .any(|&(ty, _)| types.agree(ty, wanted))
-                .then_some(false),
-            _ => types.agree(operand.ty(), wanted).then_some(false),
+            Operand::Literal(..) if types.unlimited(wanted) == TypeId::REAL => Match::LiteralAsReal,
+            Operand::Member(_, meanings) => {
+                Match::when(meanings.iter().any(|member| types.agree(member.ty, wanted)))
+            }
+            _ => Match::when(types.agree(found, wanted)),
         }
     }
 
@@ -154,7 +201,8 @@ impl Matcher<'_> {
         match (&types[pattern], &types[found]) {
             _ if !types.table[pattern].has_parameter => same(pattern, found),
             (Type::Parameter(position, _), _) => {
-                same(*self.bound[*position].get_or_insert(found), found)
+                let bound = *self.bound[*position].get_or_insert(found);
+                same(bound, found)
             }
             (_, Type::Unknown) => true,
             (Type::Reference(pattern), Type::Reference(found)) => self.exactly(*pattern, *found),

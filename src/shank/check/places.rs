@@ -1,14 +1,17 @@
 //! Names with their fields and indexes, and which of them may be changed.
 
+use super::Checked;
 use super::expressions::{Operand, constant};
 use super::scopes::Binding;
-use super::{Checked, builtins};
 use crate::diagnostic::Diagnostic;
 use crate::shank::syntax::ast::{self, Name, Selector};
 use crate::shank::tree::{Constant, Expression, ExpressionKind, Mode, Place, Root, Step, StepKind};
-use crate::shank::types::{Type, TypeId};
+use crate::shank::types::{Fields, Type, TypeId};
 use crate::source::Span;
 
+const MOST_LISTED_FIELDS: usize = 20;
+
+/// Why a place must be changeable.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Assign,
@@ -25,143 +28,94 @@ impl Checked {
         operand
     }
 
+    /// A bare name: a constant, a variable, a member of an enum, or a boolean in any case.
     fn name_operand(&mut self, name: &Name) -> Operand {
         let span = name.span;
-        if self.index.is_some() {
-            let member =
-                || self.declaration_of_member(*self.file_scope().members.get(&name.text)?.first()?);
-            self.binding(&name.text)
-                .map(|(_, declared)| declared)
-                .or_else(member)
-                .into_iter()
-                .for_each(|declared| self.note_use(span, declared));
-        }
-        Operand::Typed(
-            match (
-                self.binding(&name.text),
-                self.file_scope().members.get(&name.text),
-            ) {
-                (Some((Binding::Constant(position), _)), _) => self.constant_value(position, span),
-                (Some((Binding::Variable(root), declared)), _) => {
-                    match root {
-                        Root::Local(position) => self.scope.is_used[position] = true,
-                        Root::Global(position) => _ = self.used_globals.insert(position),
-                    }
-                    if let Some(what) = self.scope.needs_constant {
-                        let error = Diagnostic::error(
-                            "not-constant",
-                            format!("{what} must be known before the program runs"),
-                        )
-                        .label(span, "this is a variable")
-                        .label(declared, "declared here");
-                        self.report(error.help("use a literal, or a name from a `constants` line"));
-                        return Operand::Typed(Expression::invalid(span));
-                    }
-                    let ty = self.variable(root).ty;
-                    Expression {
-                        kind: ExpressionKind::Place(Place {
-                            root,
-                            path: Vec::new(),
-                            ty,
-                            span,
-                        }),
-                        ty,
-                        span,
-                    }
-                }
-                (None, Some(meanings)) => match meanings[..] {
-                    [(ty, position)] => constant(Constant::Member(position), ty, span),
-                    _ => return Operand::Member(name.clone(), meanings.clone()),
-                },
-                (None, None) => match name.text.to_ascii_lowercase().parse() {
-                    Ok(truth) => constant(Constant::Boolean(truth), TypeId::BOOLEAN, span),
-                    Err(_) => self.unknown_name(name),
-                },
-            },
-        )
-    }
-
-    fn unknown_name(&mut self, name: &Name) -> Expression {
-        let (scope, span) = (self.file_scope(), name.span);
-        let known = self
-            .scope
-            .values
-            .keys()
-            .chain(scope.values.keys())
-            .chain(scope.members.keys());
-        let nearest = self.nearest(
-            &name.text,
-            known.map(|name| &**name).chain(["true", "false"]),
-        );
-        let meant = nearest
-            .and_then(|nearest| self.binding(nearest))
-            .map(|(_, declared)| declared);
-        let error = if scope.functions.contains_key(&name.text) {
-            function_as_value(name)
-        } else if matches!(&*name.text.to_lowercase(), "null" | "nil" | "none") {
-            let error =
-                Diagnostic::error("unknown-name", format!("Shank has no `{name}`")).at(span);
-            error.help("test a reference with `isSet r`; to unset one, assign a reference that was never set")
-        } else {
-            let declare =
-                format!("declare it below the `define` line, as in `variables {name} : integer`");
-            let error =
-                Diagnostic::error("unknown-name", format!("`{name}` is not declared")).at(span);
-            let error = meant.into_iter().fold(error, |error, declared| {
-                error.label(declared, "a similar name is declared here")
+        if let Some((binding, declared)) = self.binding(&name.text) {
+            self.note_use(span, declared);
+            return Operand::Typed(match binding {
+                Binding::Constant(position) => self.constant_value(position, span),
+                Binding::Variable(root) => self.use_variable(root, span, declared),
             });
-            let error = error.suggest(span, nearest, declare);
-            if builtins::exists(&name.text) {
-                error.note(format!(
-                    "the built-in `{name}` gives results only through `var`"
-                ))
+        }
+        if let Some(meanings) = self.file_scope().members.get(&name.text) {
+            let first = meanings[0];
+            let operand = if meanings.len() == 1 {
+                Operand::Typed(constant(Constant::Member(first.position), first.ty, span))
             } else {
-                error
+                Operand::Member(name.clone(), meanings.clone())
+            };
+            if let Some(declared) = self.declaration_of_member(first) {
+                self.note_use(span, declared);
             }
-        };
-        self.misspelt.extend(meant);
-        if !self.may_be_lost(&name.text) {
+            return operand;
+        }
+        if let Ok(truth) = name.text.to_ascii_lowercase().parse() {
+            return Operand::Typed(constant(Constant::Boolean(truth), TypeId::BOOLEAN, span));
+        }
+        self.report_unknown_name(name);
+        Operand::Typed(Expression::invalid(span))
+    }
+
+    fn use_variable(&mut self, root: Root, span: Span, declared: Span) -> Expression {
+        match root {
+            Root::Local(position) => self.scope.is_used[position] = true,
+            Root::Global(position) => {
+                self.used_globals.insert(position);
+            }
+        }
+        if let Some(what) = self.scope.needs_constant {
+            let title = format!("{what} must be known before the program runs");
+            let error = Diagnostic::error("not-constant", title)
+                .label(span, "this is a variable")
+                .label(declared, "declared here")
+                .help("use a literal, or a name from a `constants` line");
             self.report(error);
+            return Expression::invalid(span);
         }
-        // One message for each name in a function is enough.
-        self.assume_declared(name);
-        Expression::invalid(span)
-    }
-
-    pub(super) fn assume_declared(&mut self, name: &Name) {
-        if self.scope.function.is_some()
-            && self.scope.needs_constant.is_none()
-            && self.binding(&name.text).is_none()
-        {
-            let root = self.scope.add_local(name, TypeId::UNKNOWN, Mode::Var);
-            self.declare_local(name, Binding::Variable(root));
-        }
-    }
-
-    fn select(&mut self, whole: Expression, selector: &Selector) -> Expression {
-        let (from, through) = match self.program.types[whole.ty] {
-            Type::Reference(target) => (
-                target,
-                Some(Step {
-                    kind: StepKind::Follow,
-                    from: whole.ty,
-                    span: whole.span,
-                }),
-            ),
-            _ => (whole.ty, None),
+        let ty = self.variable(root).ty;
+        let place = Place {
+            root,
+            path: Vec::new(),
+            ty,
+            span,
         };
-        let (Selector::Field(Name { span: own, .. }) | Selector::Index(_, own)) = selector;
-        let span = whole.span.to(*own);
+        Expression {
+            kind: ExpressionKind::Place(place),
+            ty,
+            span,
+        }
+    }
+
+    /// A field or an element of `whole`, or of what it refers to.
+    fn select(&mut self, whole: Expression, selector: &Selector) -> Expression {
+        let target = match self.program.types[whole.ty] {
+            Type::Reference(target) => Some(target),
+            _ => None,
+        };
+        let from = target.unwrap_or(whole.ty);
+        let span = match selector {
+            Selector::Field(name) => whole.span.to(name.span),
+            Selector::Index(_, brackets) => whole.span.to(*brackets),
+        };
         let step = match selector {
             Selector::Field(name) => self.field(&whole, from, name),
             Selector::Index(index, _) => self.element(&whole, from, index, span),
         };
-        let (ExpressionKind::Place(mut place), Some((kind, ty))) = (whole.kind, step) else {
+        let Some((kind, ty)) = step else {
             return Expression::invalid(span);
         };
-        place
-            .path
-            .extend(through.into_iter().chain([Step { kind, from, span }]));
+        let ExpressionKind::Place(mut place) = whole.kind else {
+            return Expression::invalid(span);
+        };
+        if target.is_some() {
+            place.path.push(Step {
+                kind: StepKind::Follow,
+                from: whole.ty,
+                span: whole.span,
+            });
+        }
+        place.path.push(Step { kind, from, span });
         Expression {
             kind: ExpressionKind::Place(Place { ty, span, ..place }),
             ty,
@@ -169,6 +123,7 @@ impl Checked {
         }
     }
 
+    /// The step to a field of the type `from`, and the field's type.
     fn field(
         &mut self,
         whole: &Expression,
@@ -177,49 +132,57 @@ impl Checked {
     ) -> Option<(StepKind, TypeId)> {
         let fields = self.fields_of(from, whole.span);
         if let Some(&position) = fields.positions.get(&name.text) {
-            self.note_use(name.span, fields.list[position].name.span);
-            return Some((StepKind::Field(position), fields.list[position].ty));
+            let field = &fields.list[position];
+            self.note_use(name.span, field.name.span);
+            return Some((StepKind::Field(position), field.ty));
         }
-        self.index
-            .iter_mut()
-            .for_each(|index| index.unknown_fields.push((name.span, fields.clone())));
-        let (types, text) = (&self.program.types, self.quote(whole.span));
-        let error = match types[from] {
-            Type::Unknown => return None,
+        if let Some(index) = &mut self.index {
+            index.unknown_fields.push((name.span, fields.clone()));
+        }
+        match self.program.types[from] {
+            Type::Unknown => {}
             Type::Record { definition, .. } => {
                 let record = &self.records[definition].syntax;
-                if record.lost.contains(&name.text) {
-                    return None;
+                if !record.lost.contains(&name.text) {
+                    self.report(self.unknown_field(&record.name, &fields, name));
                 }
-                let names = || fields.list.iter().map(|field| &*field.name.text);
-                let listed = format!(
-                    "its fields are {}",
-                    names().take(20).collect::<Vec<&str>>().join(", ")
-                );
-                Diagnostic::error(
-                    "unknown-field",
-                    format!("the record `{}` has no field `{name}`", record.name),
-                )
-                .at(name.span)
-                .label(record.name.span, "declared here")
-                .suggest(name.span, self.nearest(&name.text, names()), listed)
             }
-            ref other => Diagnostic::error("not-a-record", "only a record has fields")
-                .label(whole.span, format!("this is {}", types.describe(whole.ty)))
-                .help(match (other, &*name.text.to_lowercase()) {
-                    (Type::Array { .. } | Type::String(_), "length" | "size" | "len" | "count") => {
-                        format!("for its length, call `length {text}, var n`")
-                    }
-                    (Type::Array { .. }, _) => {
-                        format!("pick an element first, as in `{text}[i].{name}`")
-                    }
-                    _ => format!("remove `.{name}`"),
-                }),
-        };
-        self.report(error);
+            _ => self.report(self.not_a_record(whole, from, name)),
+        }
         None
     }
 
+    fn unknown_field(&self, record: &Name, fields: &Fields, name: &Name) -> Diagnostic {
+        let names = || fields.list.iter().map(|field| &*field.name.text);
+        let listed: Vec<&str> = names().take(MOST_LISTED_FIELDS).collect();
+        let title = format!("the record `{record}` has no field `{name}`");
+        let help = format!("its fields are {}", listed.join(", "));
+        Diagnostic::error("unknown-field", title)
+            .at(name.span)
+            .label(record.span, "declared here")
+            .suggest(name.span, self.nearest(&name.text, names()), help)
+    }
+
+    fn not_a_record(&self, whole: &Expression, from: TypeId, name: &Name) -> Diagnostic {
+        let types = &self.program.types;
+        let text = self.quote(whole.span);
+        let asks_length = matches!(
+            &*name.text.to_lowercase(),
+            "length" | "size" | "len" | "count"
+        );
+        let help = match types[from] {
+            Type::Array { .. } | Type::String(_) if asks_length => {
+                format!("for its length, call `length {text}, var n`")
+            }
+            Type::Array { .. } => format!("pick an element first, as in `{text}[i].{name}`"),
+            _ => format!("remove `.{name}`"),
+        };
+        Diagnostic::error("not-a-record", "only a record has fields")
+            .label(whole.span, format!("this is {}", types.describe(whole.ty)))
+            .help(help)
+    }
+
+    /// The step to an element of the type `from`, and the element's type.
     fn element(
         &mut self,
         whole: &Expression,
@@ -232,13 +195,12 @@ impl Checked {
         let help = match self.program.types[from] {
             Type::Unknown => return None,
             Type::Array { bounds, element } => {
-                if let (Some((low, high)), Some(Constant::Integer(at))) = (bounds, index.constant())
+                if let Some((low, high)) = bounds
+                    && let Some(Constant::Integer(at)) = index.constant()
                     && !(low..=high).contains(at)
                 {
-                    let (title, help) = (
-                        format!("index {at} is outside {low} to {high}"),
-                        "an array has only the indexes between its bounds",
-                    );
+                    let title = format!("index {at} is outside {low} to {high}");
+                    let help = "an array has only the indexes between its bounds";
                     self.report_certain_fault("constant-index", title, span, help);
                 }
                 return Some((StepKind::Index(index), element));
@@ -261,88 +223,76 @@ impl Checked {
 
     /// Where the variable or field that gives a place its type is declared.
     pub(super) fn declaration_of(&self, place: &Place) -> Span {
-        let field = place.path.iter().rev().find_map(|step| match step.kind {
-            StepKind::Field(position) => {
-                Some(self.program.types.fields(step.from)[position].name.span)
+        for step in place.path.iter().rev() {
+            if let StepKind::Field(position) = step.kind {
+                return self.program.types.fields(step.from)[position].name.span;
             }
-            _ => None,
-        });
-        field.unwrap_or(self.variable(place.root).name.span)
+        }
+        self.variable(place.root).name.span
     }
 
     /// The operand as a place to store into.
     pub(super) fn changeable(&mut self, operand: Operand, purpose: Purpose) -> Option<Place> {
         let span = operand.span();
-        match operand {
-            Operand::Typed(Expression {
-                kind: ExpressionKind::Invalid,
-                ..
-            }) => {}
-            Operand::Typed(Expression {
-                kind: ExpressionKind::Place(place),
-                ..
-            }) => {
-                if matches!(self.variable(place.root).mode, Mode::In | Mode::Copied)
-                    && place.last_follow().is_none()
-                {
+        let Operand::Typed(value) = operand else {
+            self.report(self.unchangeable(span));
+            return None;
+        };
+        match value.kind {
+            ExpressionKind::Place(place) => {
+                let is_read_only =
+                    matches!(self.variable(place.root).mode, Mode::In | Mode::Copied);
+                // What a read-only reference refers to can still be changed.
+                if is_read_only && place.last_follow().is_none() {
                     self.change_read_only(&place, purpose);
                 }
-                return Some(place);
+                Some(place)
             }
-            _ => self.report(match self.binding(self.sources.text(span)) {
-                Some((Binding::Constant(_), declared)) => Diagnostic::error(
-                    "changing-constant",
-                    format!("the constant `{}` cannot be changed", self.quote(span)),
-                )
+            ExpressionKind::Invalid => None,
+            _ => {
+                self.report(self.unchangeable(span));
+                None
+            }
+        }
+    }
+
+    /// The error for changing what is no place.
+    fn unchangeable(&self, span: Span) -> Diagnostic {
+        if let Some((Binding::Constant(_), declared)) = self.binding(self.sources.text(span)) {
+            let title = format!("the constant `{}` cannot be changed", self.quote(span));
+            return Diagnostic::error("changing-constant", title)
                 .at(span)
                 .label(declared, "declared as a constant here")
-                .help("declare it in a `variables` line, and assign its first value in the body"),
-                _ => Diagnostic::error("not-a-variable", "only a variable can be changed")
-                    .label(span, "this is a value")
-                    .help("use a variable, an element or a field here"),
-            }),
+                .help("declare it in a `variables` line, and assign its first value in the body");
         }
-        None
+        Diagnostic::error("not-a-variable", "only a variable can be changed")
+            .label(span, "this is a value")
+            .help("use a variable, an element or a field here")
     }
 
+    /// Reports the change. Under `--lenient`, a scalar parameter may be assigned, as a copy.
     fn change_read_only(&mut self, place: &Place, purpose: Purpose) {
-        let name = self.variable(place.root).name.clone();
-        let error = Diagnostic::error(
-            "read-only-parameter",
-            format!("the parameter `{name}` is read-only"),
-        )
-        .label(
-            place.span,
-            if purpose == Purpose::Assign {
-                "this would change it"
-            } else {
-                "`var` would let the call change it"
-            },
-        )
-        .label(name.span, "declared without `var`")
-        .help(format!(
+        let name = &self.variable(place.root).name;
+        let title = format!("the parameter `{name}` is read-only");
+        let effect = match purpose {
+            Purpose::Assign => "this would change it",
+            Purpose::PassAsVar => "`var` would let the call change it",
+        };
+        let help = format!(
             "declare it as `var {name}` to change the caller's variable, or work on a local copy"
-        ));
-        match place
-            .whole_local()
-            .filter(|_| purpose == Purpose::Assign && self.program.types.is_scalar(place.ty))
+        );
+        let error = Diagnostic::error("read-only-parameter", title)
+            .label(place.span, effect)
+            .label(name.span, "declared without `var`")
+            .help(help);
+        if purpose == Purpose::Assign
+            && self.program.types.is_scalar(place.ty)
+            && let Some(local) = place.whole_local()
         {
-            Some(local) => {
-                self.scope.locals[local].mode = Mode::Copied;
-                self.report_habit(error, "only the function's own copy changes");
-            }
-            None => self.report(error),
+            self.scope.locals[local].mode = Mode::Copied;
+            self.report_habit(error, "only the function's own copy changes");
+        } else {
+            self.report(error);
         }
     }
-}
-
-pub fn function_as_value(name: &Name) -> Diagnostic {
-    Diagnostic::error(
-        "function-as-value",
-        format!("the function `{name}` has no value"),
-    )
-    .label(name.span, "Shank functions return nothing")
-    .help(format!(
-        "call it on a line of its own, and let it fill a `var` parameter: `{name} a, var result`"
-    ))
 }

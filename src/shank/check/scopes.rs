@@ -22,22 +22,32 @@ pub type Names<T> = FxHashMap<Arc<str>, T>;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Binding {
     Variable(Root),
+    /// By its position among the checker's constants.
     Constant(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum NamedType {
     Enum(TypeId),
+    /// By its position among the checker's records.
     Record(usize),
 }
 
+/// A member of the enum `ty`.
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub ty: TypeId,
+    pub position: usize,
+}
+
+/// The names that a whole file can use. A span is that of the name in its declaration.
 #[derive(Default)]
 pub struct FileScope {
     pub values: Names<(Binding, Span)>,
     pub types: Names<(NamedType, Span)>,
     /// Several modules may offer types of one name, which is a mistake only if the name is used.
     pub imported_types: Names<Vec<(NamedType, Span)>>,
-    pub members: Names<Vec<(TypeId, usize)>>,
+    pub members: Names<Vec<Member>>,
     /// Positions among the checker's signatures; the file's own, then imported ones.
     pub functions: Names<Vec<usize>>,
     /// An import has failed, so any name might have come from it.
@@ -54,6 +64,7 @@ pub struct Scope {
     pub function: Option<Arc<ast::Function>>,
     pub values: Names<(Binding, Span)>,
     pub locals: Vec<Variable>,
+    /// For each local.
     pub is_used: Vec<bool>,
     /// What needs the expression being checked to be constant.
     pub needs_constant: Option<&'static str>,
@@ -79,6 +90,12 @@ impl Scope {
             chosen_at,
             ..Self::default()
         }
+    }
+
+    /// What a type parameter of this name stands for here.
+    pub fn type_parameter(&self, name: &str) -> Option<TypeId> {
+        let (_, ty) = self.generics.iter().find(|(own, _)| **own == *name)?;
+        Some(*ty)
     }
 
     pub fn add_local(&mut self, name: &Name, ty: TypeId, mode: Mode) -> Root {
@@ -116,6 +133,7 @@ pub fn declared_twice(name: &str, one: Span, other: Span) -> Diagnostic {
 }
 
 impl Checked {
+    /// Does some work in another scope, and comes back to this one.
     pub(super) fn within<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.scope, scope);
         let result = work(self);
@@ -127,6 +145,11 @@ impl Checked {
         &self.file_scopes[self.scope.file]
     }
 
+    pub(super) fn file_scope_mut(&mut self) -> &mut FileScope {
+        &mut self.file_scopes[self.scope.file]
+    }
+
+    /// The variable or constant that a name means here, and where that is declared.
     pub(super) fn binding(&self, name: &str) -> Option<(Binding, Span)> {
         self.scope
             .values
@@ -145,9 +168,9 @@ impl Checked {
     pub(super) fn report_repeats<'a>(&mut self, names: impl IntoIterator<Item = &'a Name>) {
         let mut seen = Names::default();
         for name in names {
-            declare(&mut seen, name, ())
-                .into_iter()
-                .for_each(|error| self.report(error));
+            if let Some(repeat) = declare(&mut seen, name, ()) {
+                self.report(repeat);
+            }
         }
     }
 
@@ -165,12 +188,15 @@ impl Checked {
             || self.file_scope().is_incomplete
     }
 
+    /// The candidate that `name` may be a misspelling of.
     pub(super) fn nearest<'a>(
         &self,
         name: &str,
         candidates: impl IntoIterator<Item = &'a str>,
     ) -> Option<&'a str> {
-        (self.diagnostics.len() < MOST_SUGGESTIONS)
-            .then(|| crate::diagnostic::nearest(name, candidates))?
+        if self.diagnostics.len() >= MOST_SUGGESTIONS {
+            return None;
+        }
+        crate::diagnostic::nearest(name, candidates)
     }
 }

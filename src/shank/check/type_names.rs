@@ -1,16 +1,19 @@
 //! Turns written types into interned ones.
 
 use super::Checked;
-use super::records::Unmeasured;
+use super::layouts::Unmeasured;
 use super::scopes::NamedType;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::shank::limits;
 use crate::shank::syntax::ast::{self, Name, TypeKind};
 use crate::shank::tree::Constant;
-use crate::shank::types::{Type, TypeId};
+use crate::shank::types::{Limits, Type, TypeId};
 use crate::source::Span;
 
-const BUILT_IN: [(&str, TypeId); 5] = [
+/// How many types an example of a generic record spells out.
+const MOST_IN_EXAMPLE: usize = 8;
+
+pub const BUILT_IN: [(&str, TypeId); 5] = [
     ("integer", TypeId::INTEGER),
     ("real", TypeId::REAL),
     ("boolean", TypeId::BOOLEAN),
@@ -27,6 +30,7 @@ pub enum Position {
 }
 
 impl Checked {
+    /// The type that a written one stands for; unknown after a mistake.
     pub(super) fn resolve(&mut self, written: &ast::Type, position: Position) -> TypeId {
         let span = written.span;
         let ty = match &written.kind {
@@ -45,28 +49,30 @@ impl Checked {
                     .map(|argument| self.resolve(argument, Position::Stored))
                     .collect();
                 let ty = self.named_type(name, arguments, span);
-                limits
-                    .as_ref()
-                    .map_or(ty, |limits| self.limited(ty, limits, span))
+                match limits {
+                    Some(limits) => self.limited(ty, limits, span),
+                    None => ty,
+                }
             }
         };
         if position == Position::Stored && self.program.types.is_open_array(ty) {
-            let error = Diagnostic::error("array-without-bounds", "this array needs bounds")
-                .label(span, "only a parameter can take arrays of any size")
-                .help("say where its indexes start and end, as in `array from 1 to 10 of integer`");
-            let has_limits = self.program.types[self.program.types.target_of(ty)]
-                .limits()
-                .is_some();
-            let error = if has_limits {
-                error.note("after the element's type, `from … to …` limits the elements instead")
-            } else {
-                error
-            };
-            return self.refuse(error);
+            return self.refuse(self.needs_bounds(ty, span));
         }
         ty
     }
 
+    fn needs_bounds(&self, array: TypeId, span: Span) -> Diagnostic {
+        let error = Diagnostic::error("array-without-bounds", "this array needs bounds")
+            .label(span, "only a parameter can take arrays of any size")
+            .help("say where its indexes start and end, as in `array from 1 to 10 of integer`");
+        let element = self.program.types.target_of(array);
+        if self.program.types[element].limits().is_none() {
+            return error;
+        }
+        error.note("after the element's type, `from … to …` limits the elements instead")
+    }
+
+    /// Reports a mistake, and gives the type to go on with.
     fn refuse(&mut self, error: Diagnostic) -> TypeId {
         self.report(error);
         TypeId::UNKNOWN
@@ -91,33 +97,28 @@ impl Checked {
 
     fn array_type(
         &mut self,
-        bounds: Option<&ast::Range>,
-        element: &ast::Type,
+        written_bounds: Option<&ast::Range>,
+        written_element: &ast::Type,
         span: Span,
     ) -> TypeId {
-        let resolved = self.resolve(element, Position::Parameter);
-        let bounds = bounds.map(|range| self.range(range, TypeId::INTEGER, "an array's bound"));
-        if matches!(self.program.types[resolved], Type::Array { .. }) {
-            let error = Diagnostic::error(
-                "array-of-arrays",
-                "an array's elements cannot be arrays",
-            )
-            .label(element.span, "this is an array")
-            .help(
-                "put the inner array in a record, and make an array of those: `grid[y].cells[x]`",
-            );
+        // An inner array is refused below, with or without bounds.
+        let element = self.resolve(written_element, Position::Parameter);
+        let bounds =
+            written_bounds.and_then(|range| self.range(range, TypeId::INTEGER, "an array's bound"));
+        if matches!(self.program.types[element], Type::Array { .. }) {
+            let help =
+                "put the inner array in a record, and make an array of those: `grid[y].cells[x]`";
+            let error =
+                Diagnostic::error("array-of-arrays", "an array's elements cannot be arrays")
+                    .label(written_element.span, "this is an array")
+                    .help(help);
             return self.refuse(error);
         }
-        match bounds {
-            Some(None) => TypeId::UNKNOWN,
-            bounds => self.compose(
-                Type::Array {
-                    bounds: bounds.flatten(),
-                    element: resolved,
-                },
-                span,
-            ),
+        let has_bad_bounds = written_bounds.is_some() && bounds.is_none();
+        if has_bad_bounds {
+            return TypeId::UNKNOWN;
         }
+        self.compose(Type::Array { bounds, element }, span)
     }
 
     fn reference_type(&mut self, target: &ast::Type, span: Span) -> TypeId {
@@ -137,48 +138,37 @@ impl Checked {
         self.compose(Type::Reference(resolved), span)
     }
 
+    /// A type parameter, or else a declared type, or else a built-in one.
     fn named_type(&mut self, name: &Name, arguments: Vec<TypeId>, span: Span) -> TypeId {
-        let generic = self
-            .scope
-            .generics
-            .iter()
-            .find(|(generic, _)| *generic == name.text)
-            .map(|&(_, ty)| ty);
-        let built_in = || {
-            BUILT_IN
-                .iter()
-                .find(|(word, _)| word.eq_ignore_ascii_case(&name.text))
-                .map(|&(_, ty)| ty)
-        };
-        let declared = self.declared_type(name).filter(|_| generic.is_none());
-        declared
-            .and_then(|ty| self.declaration_of_type(ty))
-            .into_iter()
-            .for_each(|declared| self.note_use(name.span, declared));
-        let plain = match (generic, declared) {
-            (Some(ty), _) | (None, Some(NamedType::Enum(ty))) => ty,
-            (None, Some(NamedType::Record(definition))) => {
-                return self.record_type(definition, arguments, span);
+        let declared = self.declared_type(name);
+        let plain = if let Some(ty) = self.scope.type_parameter(&name.text) {
+            ty
+        } else if let Some(declared) = declared {
+            if let Some(declaration) = self.declaration_of_type(declared) {
+                self.note_use(name.span, declaration);
             }
-            (None, None) => match built_in() {
-                Some(ty) => ty,
-                None if self.may_be_lost(&name.text) => return TypeId::UNKNOWN,
-                None => return self.refuse(self.unknown_type(name)),
-            },
+            match declared {
+                NamedType::Enum(ty) => ty,
+                NamedType::Record(definition) => {
+                    return self.record_type(definition, arguments, span);
+                }
+            }
+        } else if let Some(ty) = built_in(&name.text) {
+            ty
+        } else if self.may_be_lost(&name.text) {
+            return TypeId::UNKNOWN;
+        } else {
+            return self.refuse(self.unknown_type(name));
         };
         if arguments.is_empty() {
             return plain;
         }
-        let error = Diagnostic::error(
-            "type-arguments",
-            format!("`{name}` is not generic, so no type can follow it"),
-        );
-        self.refuse(
-            error
-                .at(span)
-                .help(format!("write just `{name}`"))
-                .edit(span, &*name.text),
-        )
+        let title = format!("`{name}` is not generic, so no type can follow it");
+        let error = Diagnostic::error("type-arguments", title)
+            .at(span)
+            .help(format!("write just `{name}`"))
+            .edit(span, &*name.text);
+        self.refuse(error)
     }
 
     fn declared_type(&mut self, name: &Name) -> Option<NamedType> {
@@ -205,7 +195,7 @@ impl Checked {
     fn record_type(&mut self, definition: usize, arguments: Vec<TypeId>, span: Span) -> TypeId {
         let ast::Record { name, generics, .. } = &*self.records[definition].syntax;
         if generics.len() != arguments.len() {
-            let example = vec!["integer"; generics.len().min(8)].join(", ");
+            let example = vec!["integer"; generics.len().min(MOST_IN_EXAMPLE)].join(", ");
             let title = format!(
                 "`{name}` takes {} after its name",
                 counted(generics.len(), "type")
@@ -229,32 +219,9 @@ impl Checked {
         )
     }
 
-    pub(super) fn is_type_name(&self, name: &str) -> bool {
-        self.file_scope().types.contains_key(name) || our_word_for(name).is_some()
-    }
-
-    fn unknown_type(&self, name: &Name) -> Diagnostic {
-        if let Some(foreign) = our_word_for(&name.text) {
-            return Diagnostic::error("foreign-type", format!("Shank calls this type `{foreign}`"))
-                .label(name.span, format!("there is no type `{name}`"))
-                .help(format!("write `{foreign}`"))
-                .edit(name.span, foreign);
-        }
-        let scope = self.file_scope();
-        let declared = scope.types.keys().chain(scope.imported_types.keys());
-        let known = declared
-            .chain(self.scope.generics.iter().map(|(name, _)| name))
-            .map(|name| &**name);
-        let nearest = self.nearest(&name.text, known.chain(BUILT_IN.map(|(word, _)| word)));
-        let help = "use `integer`, `real`, `boolean`, `character` or `string`, or declare a `record` or an `enum`";
-        let error =
-            Diagnostic::error("unknown-type", format!("there is no type `{name}`")).at(name.span);
-        self.hidden_elsewhere(name)
-            .unwrap_or_else(|| error.suggest(name.span, nearest, help))
-    }
-
+    /// The type with the limits `from … to …`.
     fn limited(&mut self, ty: TypeId, range: &ast::Range, span: Span) -> TypeId {
-        let (make, of): (fn(_) -> Type, TypeId) = match self.program.types[ty] {
+        let (with_limits, limit_type): (fn(Limits) -> Type, TypeId) = match self.program.types[ty] {
             Type::Unknown | Type::Parameter(..) => return ty,
             Type::Integer(_) => (Type::Integer, TypeId::INTEGER),
             Type::Real(_) => (Type::Real, TypeId::REAL),
@@ -262,7 +229,8 @@ impl Checked {
             Type::String(_) => (Type::String, TypeId::INTEGER),
             _ => {
                 let title = format!("{} cannot have limits", self.program.types.describe(ty));
-                let help = "leave out `from … to …`; it is for integers, reals, characters and a string's length";
+                let help = "leave out `from … to …`; it is for integers, reals, characters and a \
+                            string's length";
                 self.report(
                     Diagnostic::error("needless-limits", title)
                         .at(span)
@@ -271,14 +239,17 @@ impl Checked {
                 return ty;
             }
         };
-        let limits = self.range(range, of, "a limit");
-        self.program.types.intern(make(limits))
+        let limits = self.range(range, limit_type, "a limit");
+        self.program.types.intern(with_limits(limits))
     }
 
-    /// The two ends as [`Limits`](crate::shank::types::Limits) has them, unless there is a mistake.
+    /// The two ends as [`Limits`] has them, unless there is a mistake.
     fn range(&mut self, range: &ast::Range, ty: TypeId, what: &'static str) -> Option<(i64, i64)> {
-        let [low, high] = [&range.low, &range.high].map(|end| self.constant_of_type(end, ty, what));
-        let (low, high) = (low?, high?);
+        let low = self.constant_of_type(&range.low, ty, what);
+        let high = self.constant_of_type(&range.high, ty, what);
+        // Both ends are checked, even if the first has a mistake.
+        let low = low?;
+        let high = high?;
         if low.partial_cmp(&high).is_none_or(std::cmp::Ordering::is_gt) {
             let error = Diagnostic::error("empty-range", "this range is empty")
                 .label(range.high.span, "this is below the other end")
@@ -298,16 +269,11 @@ impl Checked {
     }
 }
 
-/// For a type's name in other languages.
-fn our_word_for(name: &str) -> Option<&'static str> {
-    Some(match name.to_lowercase().as_str() {
-        "int" | "long" | "short" | "byte" | "i32" | "i64" => "integer",
-        "float" | "double" | "decimal" | "f32" | "f64" => "real",
-        "bool" => "boolean",
-        "char" => "character",
-        "str" => "string",
-        _ => return None,
-    })
+fn built_in(name: &str) -> Option<TypeId> {
+    let (_, ty) = BUILT_IN
+        .iter()
+        .find(|(word, _)| word.eq_ignore_ascii_case(name))?;
+    Some(*ty)
 }
 
 /// Whether a written type has a name anywhere in it.

@@ -1,0 +1,182 @@
+//! The words for a value of the wrong type, and for operands that do not suit their operator.
+
+use super::Checked;
+use crate::diagnostic::Diagnostic;
+use crate::shank::syntax::ast::{Link, Operator, Prefix};
+use crate::shank::tree::{Expression, ExpressionKind};
+use crate::shank::types::{Type, TypeId};
+use crate::source::Span;
+
+impl Checked {
+    /// The error for a value of the wrong type, with the way from the one type to the other.
+    pub(super) fn mismatch(
+        &self,
+        title: String,
+        found: TypeId,
+        wanted: TypeId,
+        span: Span,
+    ) -> Diagnostic {
+        let types = &self.program.types;
+        let found = types.unlimited(found);
+        let wanted = types.unlimited(wanted);
+        let code = if is_number(found) && is_number(wanted) {
+            "integer-and-real"
+        } else {
+            "type-mismatch"
+        };
+        Diagnostic::error(code, title)
+            .label(span, format!("this is {}", types.describe(found)))
+            .help(self.conversion_help(found, wanted, &self.quote(span)))
+    }
+
+    /// How to get from the value written as `text` to the wanted type.
+    fn conversion_help(&self, found: TypeId, wanted: TypeId, text: &str) -> String {
+        let types = &self.program.types;
+        let convert = |function: &str, into: &str| {
+            format!(
+                "convert it first, with `{function} {text}, var {into}`, where `{into}` is {}",
+                types.describe(wanted)
+            )
+        };
+        let is_literal = |quote: char| {
+            text.starts_with(quote) && text.ends_with(quote) && text.chars().count() == 3
+        };
+        match (&types[found], &types[wanted]) {
+            (Type::Integer(_), Type::Real(_)) if !text.contains(char::is_alphabetic) => {
+                "write the numbers as reals, as in `1.0 / 2.0`: only a lone literal can stand for \
+                 a real"
+                    .into()
+            }
+            (Type::Integer(_), Type::Real(_)) => convert("integerToReal", "r"),
+            (Type::Real(_), Type::Integer(_)) => convert("realToInteger", "i"),
+            (Type::String(_), Type::Integer(_)) => convert("stringToInteger", "i"),
+            (Type::String(_), Type::Real(_)) => convert("stringToReal", "r"),
+            (Type::Character(_), Type::Integer(_)) => convert("characterToInteger", "i"),
+            (Type::Integer(_), Type::Character(_)) => convert("integerToCharacter", "c"),
+            (Type::String(_), Type::Character(_)) if is_literal('"') => {
+                "a character has single quotes, as in `'a'`".into()
+            }
+            (Type::String(_), Type::Character(_)) => {
+                format!("take one character with `characterAt {text}, 0, var c`")
+            }
+            (Type::Character(_), Type::String(_)) if is_literal('\'') => {
+                "a string has double quotes, as in `\"a\"`".into()
+            }
+            (Type::Character(_), Type::String(_)) => {
+                format!("make a string of it: `\"\" + {text}`")
+            }
+            (_, Type::String(_)) => convert("toString", "s"),
+            (Type::Integer(_), Type::Boolean) => {
+                format!("compare it with something, as in `{text} <> 0`")
+            }
+            (Type::Reference(_), Type::Boolean) => {
+                format!("to test a reference, write `isSet {text}`")
+            }
+            (_, Type::Boolean) => "use `true`, `false` or a comparison".into(),
+            (Type::Array { .. }, Type::Array { .. }) => {
+                "two arrays must agree in their bounds, and in their elements' type and \
+                 limits"
+                    .into()
+            }
+            (Type::Array { element, .. }, _) if types.agree(*element, wanted) => {
+                format!("pick one element, as in `{text}[i]`")
+            }
+            (Type::Reference(target), _) if *target == wanted => {
+                "a reference is not its memory; copy the parts one by one".into()
+            }
+            (_, Type::Reference(_)) => {
+                "a reference comes only from `allocateMemory`, or from another of the same \
+                 type"
+                    .into()
+            }
+            _ => format!("use {} here", types.describe(wanted)),
+        }
+    }
+
+    pub(super) fn prefix_error(&self, prefix: Prefix, operand: &Expression) -> Diagnostic {
+        let error = if prefix == Prefix::IsSet {
+            Diagnostic::error("operand-type", "`isSet` tests a reference")
+                .help("only a variable declared with `refersTo` can be unset")
+        } else {
+            Diagnostic::error("operand-type", "only a number can have a sign")
+                .help("remove the sign; the opposite of a boolean is `not`")
+        };
+        let types = &self.program.types;
+        let found = types.describe(types.unlimited(operand.ty));
+        error.label(operand.span, format!("this is {found}"))
+    }
+
+    pub(super) fn operator_error(
+        &self,
+        left: &Expression,
+        link: &Link,
+        right: &Expression,
+    ) -> Diagnostic {
+        let types = &self.program.types;
+        let operator = link.operator;
+        let a = types.unlimited(left.ty);
+        let b = types.unlimited(right.ty);
+        let error = if a != b && is_number(a) && is_number(b) {
+            let integer = if a == TypeId::INTEGER { left } else { right };
+            let text = self.quote(integer.span);
+            let help = format!(
+                "convert the integer first, with `integerToReal {text}, var r`, and use `r` here"
+            );
+            Diagnostic::error("integer-and-real", "integers and reals do not mix").help(help)
+        } else {
+            let verb = if operator.is_arithmetic() {
+                "combine"
+            } else {
+                "compare"
+            };
+            let pair = if a == b {
+                format!("two values of type `{}`", types.show(a))
+            } else {
+                format!("{} with {}", types.describe(a), types.describe(b))
+            };
+            let title = format!("`{}` cannot {verb} {pair}", operator.spelling());
+            Diagnostic::error("operand-type", title).help(self.operator_help(left, operator, right))
+        };
+        error
+            .at(link.operator_span)
+            .label(left.span, types.show(a))
+            .label(right.span, types.show(b))
+    }
+
+    fn operator_help(&self, left: &Expression, operator: Operator, right: &Expression) -> String {
+        let types = &self.program.types;
+        let a = types.unlimited(left.ty);
+        let b = types.unlimited(right.ty);
+        let has = |ty: TypeId| a == ty || b == ty;
+        if operator == Operator::Add && has(TypeId::STRING) {
+            let other = if a == TypeId::STRING { right } else { left };
+            let text = self.quote(other.span);
+            return format!(
+                "make a string of it with `toString {text}, var s`; for `write`, just separate \
+                 values with commas"
+            );
+        }
+        let help = match types[a] {
+            Type::Character(_) if a == b && operator == Operator::Add => {
+                "to join characters, start with a string: `\"\" + a + b`"
+            }
+            _ if operator.is_arithmetic() => "arithmetic needs two integers or two reals",
+            _ if has(TypeId::STRING) && has(TypeId::CHARACTER) => {
+                "`'a'` is a character and `\"a\"` a string; use the same on both sides"
+            }
+            Type::Reference(_) => "test a reference with `isSet`, or compare the fields behind it",
+            Type::Array { .. } | Type::Record { .. } => "compare the elements or fields one by one",
+            Type::Boolean if a == b => "booleans have no order; use `=` or `<>`",
+            Type::Boolean if matches!(left.kind, ExpressionKind::Chain(..)) => {
+                "comparisons do not chain; write `a < b and b < c`"
+            }
+            _ => "both sides of a comparison must have the same type",
+        };
+        help.into()
+    }
+}
+
+/// For a type without limits.
+fn is_number(ty: TypeId) -> bool {
+    ty == TypeId::INTEGER || ty == TypeId::REAL
+}
