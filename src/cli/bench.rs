@@ -1,16 +1,17 @@
 //! `shank-jit bench`
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
-use serde_json::json;
+use serde_json::{Value, json};
 use shank_jit::tools::listing::Roots;
 use shank_jit::tools::running;
-use shank_jit::{Bench, Timing};
+use shank_jit::{Bench, Error, Program, Timing};
 
+use super::json::list;
 use super::session::{Outcome, Session, Status};
 use super::units::{count, time};
 
@@ -35,29 +36,45 @@ pub struct Arguments {
     json: bool,
 }
 
-pub fn bench(
-    session: &Session,
-    Arguments {
-        path,
-        mut functions,
-        mut args,
-        runs,
-        json,
-    }: Arguments,
-) -> Outcome {
-    let path = match path {
-        Some(path) => path,
-        // Written before the path, `--args` has taken that for one of its values.
-        None => {
-            let position = args
-                .iter()
-                .position(|word| Path::new(word).exists())
-                .context("the path of a program is missing")?;
-            functions = args.split_off(position);
-            functions.remove(0).into()
+/// The times of one function.
+struct Measurement<'a> {
+    name: &'a str,
+    timing: Timing,
+    /// With the time for parsing and checking, which all functions share.
+    compile_time: Duration,
+}
+
+impl Arguments {
+    /// Written before the path, `--args` has taken that and the functions for its own values. They
+    /// are sorted out here.
+    fn take_path(&mut self) -> anyhow::Result<PathBuf> {
+        if let Some(path) = self.path.take() {
+            return Ok(path);
         }
-    };
-    let program = if functions.is_empty() {
+        let position = self.args.iter().position(|word| Path::new(word).exists());
+        let position = position.context("the path of a program is missing")?;
+        self.functions = self.args.split_off(position);
+        Ok(self.functions.remove(0).into())
+    }
+
+    /// For any of the functions.
+    fn settings(&self, session: &Session) -> Bench {
+        let settings = Bench::new("")
+            .arguments(&self.args)
+            .input(session.reader())
+            .limits(session.options.limits())
+            .seed(session.options.seed.unwrap_or(0) as u64);
+        match self.runs {
+            Some(runs) => settings.runs(runs as usize),
+            None => settings,
+        }
+    }
+}
+
+pub fn bench(session: &Session, mut arguments: Arguments) -> Outcome {
+    let path = arguments.take_path()?;
+    let program = if arguments.functions.is_empty() {
+        arguments.functions.push("start".into());
         session.compile_to_start(&path)?
     } else {
         session.compile(&path)?
@@ -65,135 +82,150 @@ pub fn bench(
     if let Some(form) = session.options.emit {
         return session.emit(&program, form, Roots::Start);
     }
-    functions.extend(functions.is_empty().then(|| "start".into()));
     let checking = running::compile_time(&program);
-    let settings = Bench::new("")
-        .arguments(&args)
-        .input(session.reader())
-        .limits(session.options.limits());
-    let settings = runs.into_iter().fold(
-        settings.seed(session.options.seed.unwrap_or(0) as u64),
-        |settings, runs| settings.runs(runs as usize),
-    );
+    let settings = arguments.settings(session);
     session.expect_runs();
+
     let mut results = Vec::new();
-    for name in &functions {
-        let bar = progress_bar(name);
-        let shown = bar.clone();
-        let timing = program.bench(&settings.clone().function(name).on_progress(
-            move |done, all| {
-                shown.set_length(all as u64);
-                shown.set_position(done as u64);
-            },
-        ));
-        bar.finish_and_clear();
-        session.note_end(&timing);
-        let timing = timing?;
-        if !json {
-            session.console.print(&summary(name, &timing, checking))?;
+    for name in &arguments.functions {
+        let outcome = time_function(&program, &settings, name);
+        session.note_end(&outcome);
+        let timing = outcome?;
+        let result = Measurement {
+            name,
+            compile_time: checking + timing.compile_time(),
+            timing,
+        };
+        if !arguments.json {
+            session.console.print(&summary(&result))?;
         }
-        results.push((name.as_str(), timing));
+        results.push(result);
     }
-    session.console.print(&if json {
-        to_json(&results, checking)
+    let report = if arguments.json {
+        to_json(&results)
     } else {
         comparison(&results)
-    })?;
+    };
+    session.console.print(&report)?;
     session.show_times(&program, None);
     Ok(Status::Success)
 }
 
-/// It is drawn only if standard error is a terminal.
-fn progress_bar(name: &str) -> ProgressBar {
-    let style = ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len} runs, {eta} left")
-        .unwrap_or(ProgressStyle::default_bar());
-    let bar = ProgressBar::new(1)
-        .with_style(style)
-        .with_prefix(name.to_string());
-    if io::IsTerminal::is_terminal(&io::stderr()) {
-        bar
-    } else {
-        ProgressBar::hidden()
-    }
+/// Shows its progress meanwhile.
+fn time_function(program: &Program, settings: &Bench, name: &str) -> Result<Timing, Error> {
+    let bar = progress_bar(name);
+    let shown = bar.clone();
+    let show_progress = move |done: usize, all: usize| {
+        shown.set_length(all as u64);
+        shown.set_position(done as u64);
+    };
+    let settings = settings.clone().function(name).on_progress(show_progress);
+    let outcome = program.bench(&settings);
+    bar.finish_and_clear();
+    outcome
 }
 
+/// It is drawn only if standard error is a terminal.
+fn progress_bar(name: &str) -> ProgressBar {
+    if !io::stderr().is_terminal() {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len} runs, {eta} left")
+        .unwrap_or(ProgressStyle::default_bar());
+    ProgressBar::new(1)
+        .with_style(style)
+        .with_prefix(name.to_string())
+}
+
+/// Why the times should not be trusted, if there is a reason.
 fn warning(timing: &Timing) -> Option<&'static str> {
     if timing.median() < TOO_SHORT {
         Some("each run is too short to time well; give the function more work")
+    } else if timing.is_noisy() {
+        Some("the times are noisy; close other programs, or trust the minimum rather than the mean")
     } else {
-        timing.is_noisy().then_some(
-            "the times are noisy; close other programs, or trust the minimum rather than the mean",
-        )
+        None
     }
 }
 
-fn summary(name: &str, timing: &Timing, checking: Duration) -> String {
-    let (runs, compiling) = (
-        timing.samples().len(),
-        time(checking + timing.compile_time()),
-    );
-    let [median, mean, deviation, min, max] = [
-        timing.median(),
-        timing.mean(),
-        timing.deviation(),
-        timing.min(),
-        timing.max(),
-    ]
-    .map(time);
-    format!(
-        "{name}: {} run{}, after {compiling} to compile\n  median     {median}\n  mean ± σ   {mean} ± {deviation}\n  min … max  {min} … {max}\n{}",
-        count(runs as u64),
-        if runs == 1 { "" } else { "s" },
-        warning(timing).map_or(String::new(), |warning| format!("  warning: {warning}\n")),
-    )
+fn summary(result: &Measurement) -> String {
+    let Measurement { name, timing, .. } = result;
+    let runs = match timing.samples().len() {
+        1 => "1 run".to_string(),
+        runs => format!("{} runs", count(runs as u64)),
+    };
+    let compiling = time(result.compile_time);
+    let median = time(timing.median());
+    let mean = time(timing.mean());
+    let deviation = time(timing.deviation());
+    let min = time(timing.min());
+    let max = time(timing.max());
+
+    let mut text = format!("{name}: {runs}, after {compiling} to compile\n");
+    text += &format!("  median     {median}\n");
+    text += &format!("  mean ± σ   {mean} ± {deviation}\n");
+    text += &format!("  min … max  {min} … {max}\n");
+    if let Some(warning) = warning(timing) {
+        text += &format!("  warning: {warning}\n");
+    }
+    text
 }
 
-/// How many times slower one median is than another, and the uncertainty that their deviations give
-/// that.
-fn ratio(timing: &Timing, fastest: &Timing) -> (f64, f64) {
-    let median = |timing: &Timing| timing.median().as_secs_f64().max(1e-9);
-    let (ratio, spread) = (median(timing) / median(fastest), |timing: &Timing| {
-        timing.deviation().as_secs_f64() / median(timing)
-    });
-    (ratio, ratio * spread(timing).hypot(spread(fastest)))
+/// Never 0, so that it can divide.
+fn median_seconds(timing: &Timing) -> f64 {
+    timing.median().max(Duration::from_nanos(1)).as_secs_f64()
 }
 
-fn comparison(results: &[(&str, Timing)]) -> String {
-    let mut ranked: Vec<&(&str, Timing)> = results.iter().collect();
-    ranked.sort_by_key(|(_, timing)| timing.median());
-    let [(winner, fastest), others @ ..] = &ranked[..] else {
-        return String::new();
-    };
-    let line = |(name, timing): &&(&str, Timing)| {
-        let (ratio, uncertainty) = ratio(timing, fastest);
-        format!("{winner} ran {ratio:.2} ± {uncertainty:.2} times faster than {name}\n")
-    };
-    others.iter().map(line).collect()
+/// How many times slower one median is than another.
+fn ratio(timing: &Timing, fastest: &Timing) -> f64 {
+    median_seconds(timing) / median_seconds(fastest)
 }
 
-fn to_json(results: &[(&str, Timing)], checking: Duration) -> String {
-    let fastest = results
-        .iter()
-        .map(|(_, timing)| timing)
-        .min_by_key(|timing| timing.median());
-    let result = |(name, timing): &(&str, Timing)| {
-        let [median, mean, deviation, min, max] = [
-            timing.median(),
-            timing.mean(),
-            timing.deviation(),
-            timing.min(),
-            timing.max(),
-        ]
-        .map(|time| time.as_secs_f64());
-        json!({
-            "function": name, "compile_time": (checking + timing.compile_time()).as_secs_f64(), "runs": timing.samples().len(),
-            "median": median, "mean": mean, "deviation": deviation, "min": min, "max": max,
-            "ratio": fastest.map(|fastest| ratio(timing, fastest).0), "warning": warning(timing),
-            "samples": Vec::from_iter(timing.samples().iter().map(Duration::as_secs_f64)),
-        })
+/// The deviation as a share of the median.
+fn spread(timing: &Timing) -> f64 {
+    timing.deviation().as_secs_f64() / median_seconds(timing)
+}
+
+/// A line for each function but the fastest.
+fn comparison(results: &[Measurement]) -> String {
+    let mut ranked: Vec<&Measurement> = results.iter().collect();
+    ranked.sort_by_key(|result| result.timing.median());
+    let mut text = String::new();
+    let [fastest, others @ ..] = &ranked[..] else {
+        return text;
     };
-    format!(
-        "{}\n",
-        json!({ "unit": "seconds", "results": Vec::from_iter(results.iter().map(result)) })
-    )
+    for other in others {
+        let ratio = ratio(&other.timing, &fastest.timing);
+        let uncertainty = ratio * spread(&other.timing).hypot(spread(&fastest.timing));
+        text += &format!(
+            "{} ran {ratio:.2} ± {uncertainty:.2} times faster than {}\n",
+            fastest.name, other.name
+        );
+    }
+    text
+}
+
+fn to_json(results: &[Measurement]) -> String {
+    let timings = results.iter().map(|result| &result.timing);
+    let fastest = timings.min_by_key(|timing| timing.median());
+    let results = list(results, |result| result_to_json(result, fastest));
+    let report = json!({ "unit": "seconds", "results": results });
+    format!("{report}\n")
+}
+
+fn result_to_json(result: &Measurement, fastest: Option<&Timing>) -> Value {
+    let timing = &result.timing;
+    json!({
+        "function": result.name,
+        "compile_time": result.compile_time.as_secs_f64(),
+        "runs": timing.samples().len(),
+        "median": timing.median().as_secs_f64(),
+        "mean": timing.mean().as_secs_f64(),
+        "deviation": timing.deviation().as_secs_f64(),
+        "min": timing.min().as_secs_f64(),
+        "max": timing.max().as_secs_f64(),
+        "ratio": fastest.map(|fastest| ratio(timing, fastest)),
+        "warning": warning(timing),
+        "samples": list(timing.samples(), |sample| sample.as_secs_f64().into()),
+    })
 }

@@ -14,6 +14,7 @@ pub struct Console {
     error: Outlet,
 }
 
+/// A standard stream, and how long a write to it may wait.
 struct Outlet {
     channel: Channel,
     patience: Cell<Patience>,
@@ -22,9 +23,8 @@ struct Outlet {
 /// Whether a stream should get colours.
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    stream.is_terminal()
-        && !is_refused
-        && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+    let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    stream.is_terminal() && !is_refused && !is_dumb
 }
 
 impl Console {
@@ -35,13 +35,13 @@ impl Console {
         }
     }
 
-    /// It is no error that the reader has gone: the exit status must not depend on whether anybody
-    /// reads.
+    /// Writes to standard output. It is no error that the reader has gone: the exit status must not
+    /// depend on whether anybody reads.
     pub fn print(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> io::Result<()> {
         self.output.write(text.as_ref())
     }
 
-    /// If standard error cannot be written, there is nobody left to tell.
+    /// Writes a line to standard error. If that fails, there is nobody left to tell.
     pub fn tell(&self, text: &str) {
         let _ = self.error.write(format!("{text}\n").as_bytes());
     }

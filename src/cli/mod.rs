@@ -16,7 +16,7 @@ mod test;
 mod units;
 
 use std::ffi::OsString;
-use std::io;
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -84,7 +84,13 @@ enum Command {
 #[derive(clap::Args)]
 struct Script {
     /// A file or a folder, then the arguments for its `start`
-    #[arg(required = true, trailing_var_arg = true, value_names = ["PATH", "ARGS"], num_args = 1.., value_hint = clap::ValueHint::AnyPath)]
+    #[arg(
+        required = true,
+        trailing_var_arg = true,
+        value_names = ["PATH", "ARGS"],
+        num_args = 1..,
+        value_hint = clap::ValueHint::AnyPath
+    )]
     words: Vec<OsString>,
 }
 
@@ -103,11 +109,23 @@ impl Script {
 }
 
 impl CommandLine {
+    /// An error is also how the parser answers `--help` and `--version`.
+    fn of_process() -> Result<Self, clap::Error> {
+        let words = std::env::args_os().skip(1).collect();
+        match Self::of_plain_run(words) {
+            Some(plain_run) => Ok(plain_run),
+            None => Self::try_parse(),
+        }
+    }
+
     /// `shank-jit file.shank` needs no parser, and building one takes a tenth of a short run.
     fn of_plain_run(words: Vec<OsString>) -> Option<Self> {
         let first = words.first()?.to_str()?;
         let is_path = !first.starts_with('-') && first.contains(['.', '/']);
-        is_path.then(|| Self {
+        if !is_path {
+            return None;
+        }
+        Some(Self {
             command: None,
             script: Script { words },
             options: Options::default(),
@@ -117,12 +135,11 @@ impl CommandLine {
 
 /// Does what the process's arguments ask.
 pub fn main() -> ExitCode {
-    let plain_run = CommandLine::of_plain_run(std::env::args_os().skip(1).collect());
     let CommandLine {
         command,
         script,
         options,
-    } = match plain_run.map_or_else(CommandLine::try_parse, Ok) {
+    } = match CommandLine::of_process() {
         Ok(command_line) => command_line,
         Err(answer) => return ExitCode::from(show_usage(&answer).code()),
     };
@@ -145,18 +162,23 @@ pub fn main() -> ExitCode {
 
 /// Prints the help, the version, or what is wrong with the arguments.
 fn show_usage(answer: &clap::Error) -> Status {
-    let text = |has_colours: bool| match has_colours {
-        true => answer.render().ansi().to_string(),
-        false => answer.render().to_string(),
-    };
     let console = Console::new();
     if answer.use_stderr() {
-        console.tell(text(wants_colour(&io::stderr())).trim_end());
+        console.tell(usage_for(&io::stderr(), answer).trim_end());
         return Status::Usage;
     }
-    match console.print(&text(wants_colour(&io::stdout()))) {
+    match console.print(&usage_for(&io::stdout(), answer)) {
         Ok(()) => Status::Success,
         Err(_) => Status::Usage,
+    }
+}
+
+/// The parser's answer, in colours if the stream should get them.
+fn usage_for(stream: &impl IsTerminal, answer: &clap::Error) -> String {
+    if wants_colour(stream) {
+        answer.render().ansi().to_string()
+    } else {
+        answer.render().to_string()
     }
 }
 
@@ -184,10 +206,8 @@ mod tests {
             "a.shl -5 --help -O0",
             "a.shank -- x",
         ] {
-            let (plain, parsed) = (
-                plain_run(line).unwrap(),
-                CommandLine::parse_from(format!("x {line}").split(' ')),
-            );
+            let plain = plain_run(line).unwrap();
+            let parsed = CommandLine::parse_from(format!("x {line}").split(' '));
             assert!(parsed.command.is_none());
             assert_eq!(plain.script.words, parsed.script.words);
             assert_eq!(plain.options, parsed.options);
@@ -197,11 +217,8 @@ mod tests {
     #[test]
     fn commands_and_flags_go_to_the_parser() {
         let command = CommandLine::command();
-        for line in command
-            .get_subcommands()
-            .map(clap::Command::get_name)
-            .chain(["", "--timeout=0.5 a.shank"])
-        {
+        let names = command.get_subcommands().map(clap::Command::get_name);
+        for line in names.chain(["", "--timeout=0.5 a.shank"]) {
             assert!(plain_run(line).is_none(), "{line}");
         }
     }

@@ -56,13 +56,12 @@ pub struct Reader(pub Patience);
 impl Read for Reader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let file = rustix::stdio::stdin();
-        when_ready(file, PollFlags::IN, self.0, || {
-            match rustix::io::read(file, &mut *buffer) {
-                // `nohup` leaves an input that is not open for reading.
-                Err(Errno::BADF) => Ok(0),
-                result => result,
-            }
-        })
+        let read = || match rustix::io::read(file, &mut *buffer) {
+            // `nohup` leaves an input that is not open for reading.
+            Err(Errno::BADF) => Ok(0),
+            result => result,
+        };
+        when_ready(file, PollFlags::IN, self.0, read)
     }
 }
 
@@ -70,6 +69,7 @@ impl Read for Reader {
 pub struct Writer {
     channel: Channel,
     patience: Patience,
+    /// The most bytes that one write passes on.
     largest_piece: usize,
     /// A terminal may block after it has said that it has room. This is the same terminal, but
     /// non-blocking.
@@ -95,20 +95,16 @@ impl Writer {
 impl Write for Writer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let piece = &bytes[..bytes.len().min(self.largest_piece)];
-        let file = self
-            .terminal
-            .as_ref()
-            .map_or(self.channel.file(), AsFd::as_fd);
-        when_ready(
-            file,
-            PollFlags::OUT,
-            self.patience,
-            || match rustix::io::write(file, piece) {
-                // As in `std`, a stream that is not open takes everything.
-                Err(Errno::BADF) => Ok(piece.len()),
-                result => result,
-            },
-        )
+        let file = match &self.terminal {
+            Some(terminal) => terminal.as_fd(),
+            None => self.channel.file(),
+        };
+        let write = || match rustix::io::write(file, piece) {
+            // As in `std`, a stream that is not open takes everything.
+            Err(Errno::BADF) => Ok(piece.len()),
+            result => result,
+        };
+        when_ready(file, PollFlags::OUT, self.patience, write)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -137,6 +133,7 @@ fn is_ordinary_file(file: BorrowedFd) -> bool {
         .is_ok_and(|status| FileType::from_raw_mode(status.st_mode) == FileType::RegularFile)
 }
 
+/// The same terminal, but non-blocking. Nothing for any other file.
 fn reopen_terminal(file: BorrowedFd) -> Option<OwnedFd> {
     if !file.is_terminal() {
         return None;
@@ -146,12 +143,8 @@ fn reopen_terminal(file: BorrowedFd) -> Option<OwnedFd> {
     if name.to_bytes().ends_with(b"/ptmx") {
         return None;
     }
-    rustix::fs::open(
-        name,
-        OFlags::WRONLY | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC,
-        Mode::empty(),
-    )
-    .ok()
+    let flags = OFlags::WRONLY | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
+    rustix::fs::open(name, flags, Mode::empty()).ok()
 }
 
 /// Does a read or a write, as soon as the file is ready for it.
@@ -171,17 +164,18 @@ fn when_ready(
     }
     loop {
         match transfer() {
-            Err(Errno::AGAIN | Errno::INTR)
-                if deadline.is_some_and(|deadline| Instant::now() >= deadline) =>
-            {
-                return Err(ErrorKind::Interrupted.into());
+            Err(Errno::AGAIN | Errno::INTR) => {
+                if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                    return Err(ErrorKind::Interrupted.into());
+                }
+                wait(file, readiness, deadline)?;
             }
-            Err(Errno::AGAIN | Errno::INTR) => wait(file, readiness, deadline)?,
             result => return Ok(result?),
         }
     }
 }
 
+/// Waits until the file is ready, or fails as `Interrupted` at the deadline.
 fn wait(file: BorrowedFd, readiness: PollFlags, deadline: Option<Instant>) -> io::Result<()> {
     loop {
         let rest = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));

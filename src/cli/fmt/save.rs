@@ -40,9 +40,8 @@ pub fn replace(path: &Path, old: &[u8], new: &[u8]) -> anyhow::Result<()> {
 
     let outcome = overwrite(&mut file, old, new);
     // Writing clears the set-user-ID and set-group-ID bits. Only the owner can put them back.
-    if file
-        .metadata()
-        .is_ok_and(|now| now.mode() != metadata.mode())
+    if let Ok(now) = file.metadata()
+        && now.mode() != metadata.mode()
     {
         let _ = file.set_permissions(metadata.permissions());
     }
@@ -51,12 +50,10 @@ pub fn replace(path: &Path, old: &[u8], new: &[u8]) -> anyhow::Result<()> {
         Err(Failure::Undone(error)) => Err(error.into()),
         Err(Failure::Damaged(error)) => {
             draft.disable_cleanup(true);
-            Err(error).with_context(|| {
-                format!(
-                    "it may be damaged, but its whole text is in {}",
-                    draft.path().display()
-                )
-            })
+            let copy = draft.path().display();
+            Err(error).context(format!(
+                "it may be damaged, but its whole text is in {copy}"
+            ))
         }
     }
 }
@@ -78,6 +75,7 @@ fn has_attributes(file: &File) -> bool {
     )
 }
 
+/// Gives the draft the owner, group and permissions of the original.
 fn copy_access(original: &Metadata, draft: &File) -> io::Result<()> {
     fchown(draft, Some(original.uid()), Some(original.gid()))?;
     draft.set_permissions(original.permissions())
@@ -87,6 +85,7 @@ fn copy_access(original: &Metadata, draft: &File) -> io::Result<()> {
 enum Failure {
     /// The file has its old content again.
     Undone(io::Error),
+    /// The old content could not be put back.
     Damaged(io::Error),
 }
 
@@ -99,6 +98,12 @@ trait Storage: Write + Seek {
         self.seek(SeekFrom::Start(position as u64))?;
         self.write_all(bytes)
     }
+
+    /// Writes the start of the file, and then settles it at a length.
+    fn finish_with(&mut self, start: &[u8], length: usize) -> io::Result<()> {
+        self.write_from(0, start)?;
+        self.settle(length)
+    }
 }
 
 impl Storage for File {
@@ -108,19 +113,16 @@ impl Storage for File {
     }
 }
 
+/// Writes the new content over the old, and tries to undo that if it fails.
 fn overwrite(file: &mut impl Storage, old: &[u8], new: &[u8]) -> Result<(), Failure> {
     // The file grows first, so that a full disk shows before any old byte is touched.
     let (head, tail) = new.split_at(old.len().min(new.len()));
     if let Err(error) = file.write_from(old.len(), tail) {
-        return Err(failure(error, file.settle(old.len())));
+        let undone = file.settle(old.len());
+        return Err(failure(error, undone));
     }
-    if let Err(error) = file
-        .write_from(0, head)
-        .and_then(|()| file.settle(new.len()))
-    {
-        let undone = file
-            .write_from(0, old)
-            .and_then(|()| file.settle(old.len()));
+    if let Err(error) = file.finish_with(head, new.len()) {
+        let undone = file.finish_with(old, old.len());
         return Err(failure(error, undone));
     }
     Ok(())
