@@ -25,13 +25,8 @@ fn a_folder_gets_the_standard_layout_and_spellings() {
         [text("a.shank"), text("b.shank"), text("notes.txt")],
         [TIDY, TIDY, ROUGH]
     );
-    assert_eq!(
-        (
-            run_in(&folder, "fmt --check .").status,
-            &*run_in(&folder, "check a.shank").err
-        ),
-        (0, "")
-    );
+    assert_eq!(run_in(&folder, "fmt --check .").status, 0);
+    assert_eq!(run_in(&folder, "check a.shank").err, "");
 }
 
 #[test]
@@ -53,25 +48,16 @@ fn a_file_with_a_syntax_error_stays_and_the_others_go_on() {
 #[test]
 fn a_file_is_replaced_whole_and_keeps_its_mode_and_links() {
     let folder = folder(&[("a.shank", ROUGH)]);
-    let (file, link) = (
-        folder.path().join("a.shank"),
-        folder.path().join("link.shank"),
-    );
+    let file = folder.path().join("a.shank");
+    let link = folder.path().join("link.shank");
     fs::set_permissions(&file, PermissionsExt::from_mode(0o751)).unwrap();
     std::os::unix::fs::symlink(&file, &link).unwrap();
     let reader = fs::File::open(&file).unwrap();
     assert_eq!(run_in(&folder, "fmt link.shank").status, 0);
-    assert_eq!(
-        [
-            std::io::read_to_string(reader).unwrap(),
-            fs::read_to_string(&file).unwrap()
-        ],
-        [ROUGH, TIDY]
-    );
-    assert_eq!(
-        (file.metadata().unwrap().mode() & 0o777, link.is_symlink()),
-        (0o751, true)
-    );
+    assert_eq!(std::io::read_to_string(reader).unwrap(), ROUGH);
+    assert_eq!(fs::read_to_string(&file).unwrap(), TIDY);
+    assert_eq!(file.metadata().unwrap().mode() & 0o777, 0o751);
+    assert!(link.is_symlink());
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
 }
 
@@ -80,7 +66,8 @@ fn hard_links_stay_one_file() {
     let longer = format!("{TIDY}{}", "\n".repeat(50));
     for before in [ROUGH, &longer] {
         let folder = folder(&[("a.shank", before)]);
-        let (file, link) = (folder.path().join("a.shank"), folder.path().join("b.shank"));
+        let file = folder.path().join("a.shank");
+        let link = folder.path().join("b.shank");
         fs::set_permissions(&file, PermissionsExt::from_mode(0o640)).unwrap();
         fs::hard_link(&file, &link).unwrap();
         assert_eq!(run_in(&folder, "fmt a.shank").status, 0);
@@ -94,7 +81,8 @@ fn hard_links_stay_one_file() {
 #[test]
 fn a_file_keeps_its_owner_and_attributes() {
     let folder = folder(&[("a.shank", ROUGH), ("b.shank", ROUGH)]);
-    let (owned, marked) = (folder.path().join("a.shank"), folder.path().join("b.shank"));
+    let owned = folder.path().join("a.shank");
+    let marked = folder.path().join("b.shank");
     // Only a privileged user can give a file away, and not every file system has attributes.
     let _ = std::os::unix::fs::chown(&owned, Some(1234), Some(5678));
     let _ = rustix::fs::setxattr(&marked, "user.grade", b"A", rustix::fs::XattrFlags::empty());
@@ -210,11 +198,6 @@ fn our_own_programs_have_the_standard_layout() {
         .current_dir(root)
         .output()
         .unwrap();
-    assert_eq!(
-        (
-            output.status.code(),
-            &*String::from_utf8_lossy(&output.stdout)
-        ),
-        (Some(0), "")
-    );
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "");
+    assert_eq!(output.status.code(), Some(0));
 }

@@ -61,32 +61,25 @@ impl Editor {
     fn request(&mut self, method: &str, params: Value) -> Value {
         self.send(json!({ "id": 1, "method": method, "params": params }));
         loop {
-            let mut header = String::new();
-            while !header.ends_with("\r\n\r\n") {
-                assert_ne!(
-                    self.replies.read_line(&mut header).unwrap(),
-                    0,
-                    "the server has gone"
-                );
-            }
-            let mut body = vec![
-                0;
-                header
-                    .trim()
-                    .strip_prefix("Content-Length: ")
-                    .unwrap()
-                    .parse()
-                    .unwrap()
-            ];
-            self.replies.read_exact(&mut body).unwrap();
-            let message: Value = serde_json::from_slice(&body).unwrap();
-            match message["params"]["uri"].as_str() {
-                Some(uri) => self
-                    .diagnostics
-                    .insert(uri.into(), message["params"]["diagnostics"].clone()),
-                None => return message["result"].clone(),
+            let message = self.receive();
+            let Some(uri) = message["params"]["uri"].as_str() else {
+                return message["result"].clone();
             };
+            let diagnostics = message["params"]["diagnostics"].clone();
+            self.diagnostics.insert(uri.into(), diagnostics);
         }
+    }
+
+    fn receive(&mut self) -> Value {
+        let mut header = String::new();
+        while !header.ends_with("\r\n\r\n") {
+            let count = self.replies.read_line(&mut header).unwrap();
+            assert_ne!(count, 0, "the server has gone");
+        }
+        let length = header.trim().strip_prefix("Content-Length: ").unwrap();
+        let mut body = vec![0; length.parse().unwrap()];
+        self.replies.read_exact(&mut body).unwrap();
+        serde_json::from_slice(&body).unwrap()
     }
 
     fn open(&mut self, name: &str, text: &str) {
@@ -97,16 +90,19 @@ impl Editor {
     }
 
     fn change(&mut self, name: &str, range: Value, text: &str) {
-        let params = json!({ "textDocument": { "uri": self.uri(name), "version": 2 }, "contentChanges": [{ "range": range, "text": text }] });
+        let params = json!({
+            "textDocument": { "uri": self.uri(name), "version": 2 },
+            "contentChanges": [{ "range": range, "text": text }],
+        });
         self.send(json!({ "method": "textDocument/didChange", "params": params }));
     }
 
     fn ask(&mut self, method: &str, name: &str, line: usize, character: usize) -> Value {
-        let (document, position) = (
-            json!({ "uri": self.uri(name) }),
-            json!({ "line": line, "character": character }),
-        );
-        let params = json!({ "textDocument": document, "position": position, "range": range(line, character, character) });
+        let params = json!({
+            "textDocument": { "uri": self.uri(name) },
+            "position": { "line": line, "character": character },
+            "range": range(line, character, character),
+        });
         self.request(&format!("textDocument/{method}"), params)
     }
 
@@ -127,9 +123,13 @@ impl Drop for Editor {
 }
 
 fn range(line: usize, start: usize, end: usize) -> Value {
-    json!({ "start": { "line": line, "character": start }, "end": { "line": line, "character": end } })
+    json!({
+        "start": { "line": line, "character": start },
+        "end": { "line": line, "character": end },
+    })
 }
 
+/// The text under one key in each item of a list.
 fn each(list: &Value, key: &str) -> Vec<String> {
     list.as_array()
         .unwrap()
@@ -150,13 +150,10 @@ fn a_mistake_comes_with_its_fix_at_utf16_columns() {
     assert_eq!(editor.diagnostics("main.shank"), json!([]));
     editor.change("main.shank", range(5, 16, 20), "sopt");
     let found = editor.diagnostics("main.shank");
-    assert_eq!(
-        (&found[0]["code"], &found[0]["range"]),
-        (&json!("unknown-name"), &range(5, 16, 20))
-    );
-    let edit = editor.ask("codeAction", "main.shank", 5, 17)[0]["edit"]["changes"]
-        [editor.uri("main.shank")][0]
-        .clone();
+    assert_eq!(found[0]["code"], "unknown-name");
+    assert_eq!(found[0]["range"], range(5, 16, 20));
+    let actions = editor.ask("codeAction", "main.shank", 5, 17);
+    let edit = &actions[0]["edit"]["changes"][editor.uri("main.shank")][0];
     editor.change(
         "main.shank",
         edit["range"].clone(),
@@ -209,13 +206,8 @@ fn symbols_tokens_and_formatting() {
         "record pair\r\n  x : integer\r\ndefine start()\r\n  write \"😀\",1\r\n",
     );
     let symbols = editor.ask("documentSymbol", "a.shank", 0, 0);
-    assert_eq!(
-        (
-            each(&symbols, "name"),
-            each(&symbols[0]["children"], "name")
-        ),
-        (vec!["pair".into(), "start".into()], vec!["x".into()])
-    );
+    assert_eq!(each(&symbols, "name"), ["pair", "start"]);
+    assert_eq!(each(&symbols[0]["children"], "name"), ["x"]);
     let tokens: Vec<u64> =
         serde_json::from_value(editor.ask("semanticTokens/full", "a.shank", 0, 0)["data"].clone())
             .unwrap();

@@ -15,12 +15,14 @@ use tempfile::TempDir;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_shank-jit");
 
+/// How the binary has ended, and what it printed.
 struct Ran {
     status: i32,
     out: String,
     err: String,
 }
 
+/// A temporary folder, with a file for each name and text.
 fn folder(files: &[(&str, &str)]) -> TempDir {
     let folder = TempDir::new().unwrap();
     for (name, text) in files {
@@ -43,6 +45,7 @@ fn run_in(folder: &TempDir, words: &str) -> Ran {
     }
 }
 
+/// Runs the binary in a folder that has the source as `p.shank`.
 fn run(source: &str, words: &str) -> Ran {
     run_in(&folder(&[("p.shank", source)]), words)
 }

@@ -77,14 +77,9 @@ fn a_fault_or_a_timeout_still_gets_a_report() {
     let faulty =
         "define start()\nvariables i : integer\n    for i from 1 to 9\n        write 1 / (5 - i)\n";
     let ran = run(faulty, "profile --json p.shank");
-    assert_eq!(
-        (
-            ran.status,
-            &ran.json()["loops"][0]["rounds"],
-            &ran.json()["fault"]["code"]
-        ),
-        (3, &5.into(), &"zero-divisor".into())
-    );
+    assert_eq!(ran.status, 3);
+    assert_eq!(ran.json()["loops"][0]["rounds"], 5);
+    assert_eq!(ran.json()["fault"]["code"], "zero-divisor");
     let ran = run(
         "define start()\n    while true\n        writeText \"\"\n",
         "profile --timeout 0.1 p.shank",
@@ -126,22 +121,12 @@ fn the_other_languages_are_profiled_too() {
             &format!("profile --json {name}"),
         )
         .json();
-        assert_eq!(
-            [
-                &report["functions"][0]["name"],
-                &report["loops"][0]["function"]
-            ],
-            ["work"; 2],
-            "{name}"
-        );
-        assert_eq!(
-            [
-                &report["functions"][0]["line"],
-                &report["loops"][0]["line"],
-                &report["loops"][0]["rounds"]
-            ],
-            [1, 2, 30_000_000],
-            "{name}"
-        );
+        let function = &report["functions"][0];
+        assert_eq!(function["name"], "work", "{name}");
+        assert_eq!(function["line"], 1, "{name}");
+        let hot_loop = &report["loops"][0];
+        assert_eq!(hot_loop["function"], "work", "{name}");
+        assert_eq!(hot_loop["line"], 2, "{name}");
+        assert_eq!(hot_loop["rounds"], 30_000_000, "{name}");
     }
 }
