@@ -14,7 +14,6 @@ mod loops;
 mod passes;
 mod pins;
 mod polls;
-#[cfg(feature = "cli")]
 pub mod report;
 mod rewrite;
 #[cfg(test)]
