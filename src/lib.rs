@@ -14,8 +14,6 @@
 
 mod codegen;
 mod diagnostic;
-#[cfg(test)]
-mod differential;
 mod embed;
 mod front;
 mod ir;

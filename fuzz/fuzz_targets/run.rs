@@ -1,7 +1,7 @@
 //! Shank programs, generated and mutated, are compiled and run.
 #![no_main]
 
-#[path = "../../src/differential/generator/mod.rs"]
+#[path = "../../tests/differential/generator/mod.rs"]
 mod generator;
 
 libfuzzer_sys::fuzz_target!(|source: &str| shank_jit_fuzz::compare(

@@ -26,12 +26,13 @@ pub struct Facts<'a> {
     /// Each pass asserts what it relies on.
     pub asserts_proofs: bool,
     observer: Option<Observer<'a>>,
-    /// In tests and debug builds, every pass is followed by the verifier.
+    /// In tests and debug builds, and with assertions, every pass is followed by the verifier.
     signatures: Option<Signatures>,
 }
 
 impl<'a> Facts<'a> {
     pub fn of(module: &Module, settings: Settings<'a>) -> Self {
+        let verifies = cfg!(any(test, debug_assertions)) || settings.assertions != Assertions::Off;
         let length = |literal: &String| literal.chars().count() as i64;
         Self {
             classes: module.classes.clone(),
@@ -42,7 +43,7 @@ impl<'a> Facts<'a> {
             collects: module.collects,
             asserts_proofs: settings.assertions == Assertions::Proofs,
             observer: settings.observer,
-            signatures: cfg!(any(test, debug_assertions)).then(|| Signatures::of(module)),
+            signatures: verifies.then(|| Signatures::of(module)),
         }
     }
 }

@@ -7,7 +7,10 @@ mod limits;
 mod load;
 mod lower;
 pub mod syntax;
+// Hidden, since `tools::testing` hands these two out.
+#[doc(hidden)]
 pub mod tree;
+#[doc(hidden)]
 pub mod types;
 
 pub use check::{Checked, Found, NotFound, Offered, Request, Source};

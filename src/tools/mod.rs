@@ -1,4 +1,4 @@
-//! What the `shank-jit` command needs beyond the public API, a file for each job.
+//! What the `shank-jit` command and the tests need beyond the public API, a file for each job.
 //!
 //! **This is unstable**: any release may change it. It gives plain data, and knows neither the
 //! terminal nor JSON.
@@ -11,3 +11,4 @@ pub mod messages;
 pub mod profile;
 pub mod running;
 pub mod switches;
+pub mod testing;

@@ -1,4 +1,5 @@
-//! `fmt`. That it keeps the meaning is tested on generated programs, in `differential`.
+//! `fmt`. That it keeps the meaning is tested on generated programs, in
+//! `tests/differential`.
 
 use std::fs;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};

@@ -19,10 +19,6 @@ pub enum Assertions {
     Off,
     /// What the finished code relies on. These are added last, so every pass does just what it does
     /// without them.
-    #[cfg_attr(
-        not(test),
-        expect(dead_code, reason = "only the differential test asks for it")
-    )]
     Results,
     /// Also each step on the way: removed checks, assumptions, ranges, and values kept from memory.
     /// These stand in the way of the last passes, such as `vectorise`.

@@ -217,6 +217,8 @@ pub enum Prefix {
     IsSet,
 }
 
+// Hidden, since `tools::testing` hands it out with the checked tree.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
     Add,

@@ -2,7 +2,7 @@
 //! unoptimised and optimised.
 //!
 //! ```text
-//! SHANK_PROGRAMS=200000 cargo test --release --lib differential
+//! SHANK_PROGRAMS=200000 cargo test --release --test differential
 //! ```
 //!
 //! | Variable | Meaning |
@@ -15,13 +15,13 @@
 mod compare;
 mod evaluator;
 mod generator;
-pub mod search;
+mod search;
 mod shrink;
 mod tests;
 
 use std::fmt;
 
-use crate::FaultKind;
+use shank_jit::FaultKind;
 
 /// What can be seen of a run.
 #[derive(Debug, PartialEq)]

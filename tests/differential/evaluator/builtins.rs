@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 use std::str::FromStr;
 
+use shank_jit::FaultKind;
+use shank_jit::tools::testing::tree::{Argument, Builtin};
+use shank_jit::tools::testing::types::{Type, TypeId};
+
 use super::{Evaluator, Outcome, Skip, Stop, Value};
-use crate::FaultKind;
-use crate::shank::tree::{Argument, Builtin};
-use crate::shank::types::{Type, TypeId};
 
 impl Evaluator<'_> {
     pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &[Argument]) -> Outcome {

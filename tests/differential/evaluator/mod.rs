@@ -9,18 +9,18 @@ mod value;
 
 use std::fmt;
 
+use shank_jit::FaultKind;
+use shank_jit::tools::testing::Checked;
+use shank_jit::tools::testing::tree::{
+    Argument, Arm, Callee, Expression, ExpressionKind, FunctionId, Program, Statement,
+    StatementKind,
+};
+use shank_jit::tools::testing::types::TypeId;
+
 use memory::{Allocation, Base, Location};
 use value::Value;
 
 use super::Behaviour;
-use crate::FaultKind;
-use crate::shank::Checked;
-use crate::shank::tree::{
-    Argument, Arm, Callee, Expression, ExpressionKind, FunctionId, Program, Statement,
-    StatementKind,
-};
-use crate::shank::types::TypeId;
-use crate::source::Span;
 
 const MOST_STEPS: u64 = 300_000;
 const LONGEST_STRING: usize = 4096;
@@ -50,21 +50,19 @@ impl fmt::Display for Skip {
 
 pub fn evaluate(checked: &Checked) -> Result<Behaviour, Skip> {
     let mut evaluator = Evaluator {
-        program: &checked.program,
+        checked,
+        program: checked.program(),
         stack: Vec::new(),
         frames: Vec::new(),
         heap: Vec::new(),
         output: String::new(),
         steps_left: MOST_STEPS,
-        line: Span::default(),
+        line: 1,
     };
     let fault = match evaluator.run() {
         Ok(()) => None,
         Err(Stop::Skipped(reason)) => return Err(reason),
-        Err(Stop::Fault(kind)) => {
-            let Span { file, start, .. } = evaluator.line;
-            Some((kind, checked.sources.file(file).position(start).0))
-        }
+        Err(Stop::Fault(kind)) => Some((kind, evaluator.line)),
     };
     Ok(Behaviour {
         output: evaluator.output,
@@ -86,6 +84,7 @@ impl From<FaultKind> for Stop {
 type Outcome<T = ()> = Result<T, Stop>;
 
 struct Evaluator<'a> {
+    checked: &'a Checked,
     program: &'a Program,
     /// The globals, and then the variables of each running call.
     stack: Vec<Value>,
@@ -97,7 +96,7 @@ struct Evaluator<'a> {
     output: String,
     steps_left: u64,
     /// What a fault would be blamed on.
-    line: Span,
+    line: usize,
 }
 
 impl Evaluator<'_> {
@@ -133,7 +132,7 @@ impl Evaluator<'_> {
 
     fn statement(&mut self, statement: &Statement) -> Outcome {
         self.spend(1)?;
-        self.line = statement.span;
+        self.line = self.checked.line_of(statement.span);
         match &statement.kind {
             StatementKind::Assign { target, value } => {
                 let location = self.locate(target)?;
@@ -173,7 +172,7 @@ impl Evaluator<'_> {
                 body,
             } => {
                 for count in self.integer(first)?..=self.integer(last)? {
-                    self.line = statement.span;
+                    self.line = self.checked.line_of(statement.span);
                     let location = self.locate(variable)?;
                     self.store_checked(&location, Value::Integer(count), variable.ty)?;
                     self.block(body)?;
@@ -184,7 +183,7 @@ impl Evaluator<'_> {
     }
 
     fn test(&mut self, arm: &Arm) -> Outcome<bool> {
-        self.line = arm.span;
+        self.line = self.checked.line_of(arm.span);
         self.boolean(&arm.condition)
     }
 

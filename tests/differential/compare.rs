@@ -5,13 +5,12 @@ use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
+use shank_jit::tools::testing::{Assertions, Checked, asserting};
+use shank_jit::{Engine, Error};
+
 use super::Behaviour;
 use super::evaluator::{Skip, evaluate};
 use super::generator::CHECK_OVERFLOW;
-use crate::front::{Rules, Unparsed};
-use crate::opt::Assertions;
-use crate::shank::{Checked, Parsed};
-use crate::{Engine, Error};
 
 /// How far compiled code may print beyond the evaluator, so that a wrong loop that prints comes to
 /// an end.
@@ -45,16 +44,7 @@ enum Run {
 }
 
 pub fn check(source: &str) -> Checked {
-    let file = Unparsed {
-        name: "script.shank".into(),
-        bytes: source.into(),
-    };
-    let rules = Rules {
-        check_overflow: source.contains(CHECK_OVERFLOW),
-        needs_start: true,
-        ..Rules::default()
-    };
-    Checked::new(Parsed::from_files([file]), rules)
+    Checked::new(source, source.contains(CHECK_OVERFLOW))
 }
 
 pub fn compare(engine: &Engine, source: &str) -> Verdict {
@@ -65,11 +55,7 @@ pub fn compare(engine: &Engine, source: &str) -> Verdict {
             .check_overflow(source.contains(CHECK_OVERFLOW)),
     );
     if checked.has_errors() {
-        let messages = engine
-            .require_start()
-            .compile(source)
-            .expect_err("the checker found mistakes");
-        return Verdict::Refused(messages.to_string());
+        return Verdict::Refused(checked.messages());
     }
     let evaluated = match evaluate(&checked) {
         Ok(behaviour) => behaviour,
@@ -95,17 +81,14 @@ pub fn compare(engine: &Engine, source: &str) -> Verdict {
 }
 
 /// Those with assertions come before the plain optimised one, in which a wrong proof may crash the
-/// process.
+/// process. With results asserted the passes do just what they do in that one, and are verified in
+/// any build.
 fn ways(engine: &Engine) -> [(&'static str, Engine); 4] {
-    let asserting = |assertions: Assertions| {
-        let mut engine = engine.clone();
-        engine.assertions = assertions;
-        engine
-    };
+    let with = |assertions| asserting(engine.clone(), assertions);
     [
         ("unoptimised", engine.clone().optimise(false)),
-        ("with proofs asserted", asserting(Assertions::Proofs)),
-        ("with results asserted", asserting(Assertions::Results)),
+        ("with proofs asserted", with(Assertions::Proofs)),
+        ("with results asserted", with(Assertions::Results)),
         ("optimised", engine.clone()),
     ]
 }

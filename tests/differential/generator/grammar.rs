@@ -1,4 +1,4 @@
-//! Reads the rules in `rules/`, from which programs are put together.
+//! Reads the rules in `../rules`, from which programs are put together.
 //!
 //! `== name` begins a rule. Each `| text` is an alternative, which goes on over the lines indented
 //! below it, and `3| text` is one that is three times as likely. `#` begins a comment line. Within
@@ -21,15 +21,15 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 const FILES: &[&str] = &[
-    include_str!("rules/program.txt"),
-    include_str!("rules/values.txt"),
-    include_str!("rules/ranges.txt"),
-    include_str!("rules/loops.txt"),
-    include_str!("rules/edges.txt"),
-    include_str!("rules/widths.txt"),
-    include_str!("rules/calls.txt"),
-    include_str!("rules/memory.txt"),
-    include_str!("rules/strings.txt"),
+    include_str!("../rules/program.txt"),
+    include_str!("../rules/values.txt"),
+    include_str!("../rules/ranges.txt"),
+    include_str!("../rules/loops.txt"),
+    include_str!("../rules/edges.txt"),
+    include_str!("../rules/widths.txt"),
+    include_str!("../rules/calls.txt"),
+    include_str!("../rules/memory.txt"),
+    include_str!("../rules/strings.txt"),
 ];
 
 static RULES: LazyLock<HashMap<&str, Vec<String>>> = LazyLock::new(|| {

@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use crate::FaultKind;
-use crate::shank::tree::{Constant, Operator};
-use crate::shank::types::{Type, TypeId, Types};
+use shank_jit::FaultKind;
+use shank_jit::tools::testing::tree::{Constant, Operator};
+use shank_jit::tools::testing::types::{Type, TypeId, Types};
 
 #[derive(Clone, Debug)]
 pub enum Value {

@@ -1,9 +1,10 @@
 //! Places, and the memory that they lie in.
 
+use shank_jit::FaultKind;
+use shank_jit::tools::testing::tree::{Place, Root, StepKind};
+use shank_jit::tools::testing::types::TypeId;
+
 use super::{Evaluator, Outcome, Value};
-use crate::FaultKind;
-use crate::shank::tree::{Place, Root, StepKind};
-use crate::shank::types::TypeId;
 
 #[derive(Clone, Copy)]
 pub enum Base {

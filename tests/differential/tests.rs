@@ -3,12 +3,14 @@
 use std::path::Path;
 use std::{env, fs};
 
+use shank_jit::Engine;
+use shank_jit::tools::testing;
+
 use super::compare::{Verdict, check, compare};
 use super::evaluator::evaluate;
 use super::generator::generate;
 use super::search::{Tally, announce, search};
 use super::shrink::shrink;
-use crate::Engine;
 
 const QUICK_BATCH: u64 = 300;
 
@@ -160,7 +162,7 @@ define start()
 
 #[test]
 fn formatting_keeps_meaning_and_comments_and_is_idempotent() {
-    let formatted = |text: &str| crate::shank::syntax::format(Default::default(), text).unwrap();
+    let formatted = |text: &str| testing::format(text).unwrap();
     for seed in 0..60 {
         let (tidy, mut random) = (generate(seed), fastrand::Rng::with_seed(seed));
         let roughen = |(number, line): (usize, &str)| {

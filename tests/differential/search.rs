@@ -6,12 +6,13 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::{env, fmt, thread};
 
+use shank_jit::Engine;
+use shank_jit::tools::testing::COMPILER_STACK;
+
 use super::compare::{Verdict, compare};
 use super::evaluator::Skip;
 use super::generator::generate;
 use super::shrink::shrink;
-use crate::Engine;
-use crate::platform::room::COMPILER_STACK;
 
 #[derive(Debug, Default)]
 pub struct Tally {
