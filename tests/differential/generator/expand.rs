@@ -4,15 +4,17 @@ use super::Generator;
 use super::grammar::{alternatives, split_outside_braces};
 
 impl Generator {
+    /// Expands one alternative of a rule.
     pub(super) fn rule(&mut self, name: &str) -> String {
         self.rule_with(name, &[])
     }
 
+    /// The bindings, and any that the rule makes, end with the rule.
     pub(super) fn rule_with(&mut self, name: &str, bindings: &[(&str, &str)]) -> String {
         let outer = self.bindings.len();
-        bindings
-            .iter()
-            .for_each(|(name, value)| self.bind(name, value));
+        for (name, value) in bindings {
+            self.bind(name, value);
+        }
         let text = self.choose(alternatives(name).iter().map(String::as_str).collect());
         self.bindings.truncate(outer);
         text
@@ -22,28 +24,29 @@ impl Generator {
         self.bindings.push((name.into(), value.to_string()));
     }
 
+    /// Picks one choice, and expands it.
     fn choose(&mut self, choices: Vec<&str>) -> String {
         let is_risky = |choice: &&str| {
             choice.starts_with('!') || self.checks_overflow && choice.starts_with('~')
         };
         let (risky, safe): (Vec<&str>, Vec<&str>) = choices.into_iter().partition(is_risky);
-        let pool = if !risky.is_empty() && self.random.u32(..100) < self.risk_percent {
-            risky
-        } else {
-            safe
-        };
+        let takes_risk = !risky.is_empty() && self.random.u32(..100) < self.risk_percent;
+        let pool = if takes_risk { risky } else { safe };
         let choice = self.pick(&pool);
         self.expand(choice.trim_start_matches(['!', '~']))
     }
 
+    /// Replaces each form in braces. One that gives several lines is indented like its own line.
     fn expand(&mut self, mut template: &str) -> String {
         let mut text = String::new();
         while let Some((before, rest)) = template.split_once('{') {
-            let (form, after) =
-                split_outside_braces(rest, '}').unwrap_or_else(|| panic!("`{rest}` lacks a `}}`"));
+            let Some((form, after)) = split_outside_braces(rest, '}') else {
+                panic!("`{rest}` lacks a `}}`");
+            };
             text.push_str(before);
             let line = text.rsplit('\n').next().unwrap_or_default();
-            let line_break = format!("\n{}", &line[..line.len() - line.trim_start().len()]);
+            let indentation = &line[..line.len() - line.trim_start().len()];
+            let line_break = format!("\n{indentation}");
             text.push_str(&self.form(form).replace('\n', &line_break));
             template = after;
         }
@@ -52,7 +55,9 @@ impl Generator {
 
     /// What the text between a pair of braces stands for.
     fn form(&mut self, form: &str) -> String {
-        if let Some((name, choices)) = form.split_once('=').filter(|(name, _)| is_binding(name)) {
+        if let Some((name, choices)) = form.split_once('=')
+            && is_binding(name)
+        {
             let value = self.choose(split_choices(choices));
             self.bind(name, value);
             return String::new();
@@ -67,9 +72,9 @@ impl Generator {
         } else if let Some(rule) = name.strip_prefix('&') {
             self.outline(rule)
         } else if let Some((low, high)) = name.split_once("..") {
-            self.random
-                .i64(low.parse::<i64>().unwrap()..=high.parse().unwrap())
-                .to_string()
+            let low: i64 = low.parse().unwrap();
+            let high: i64 = high.parse().unwrap();
+            self.random.i64(low..=high).to_string()
         } else if let Some((_, value)) = self.bindings.iter().rfind(|(bound, _)| *bound == name) {
             value.clone()
         } else {

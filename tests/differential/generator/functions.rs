@@ -1,7 +1,15 @@
 //! Makes functions, and declares the variables that they use.
 
 use super::Generator;
-use super::names::{Role, Variable, variables_in};
+use super::names::{Variable, variables_in};
+
+/// A variable that a function takes as a parameter.
+struct Parameter {
+    variable: Variable,
+    /// What is written before it and before its argument: `var ` or nothing.
+    mode: &'static str,
+    ty: String,
+}
 
 impl Generator {
     /// Adds the function that a rule spells out, and gives its name.
@@ -12,7 +20,7 @@ impl Generator {
             .trim_start()
             .split_once('\n')
             .expect("a function has a body");
-        self.add_function(header, body, |variable| variable.role == Role::Scratch);
+        self.add_function(header, body, Variable::is_scratch);
         name
     }
 
@@ -20,61 +28,63 @@ impl Generator {
     /// them as a global or as a parameter, whose argument may be another place of its type: this is
     /// where most aliasing comes from.
     pub(super) fn outline(&mut self, rule: &str) -> String {
-        let (name, body) = (self.function_name(), self.rule(rule));
-        let (mut parameters, mut passed) = (Vec::new(), Vec::new());
+        let name = self.function_name();
+        let body = self.rule(rule);
+        let mut parameters = Vec::new();
+        let mut declarations = Vec::new();
         for variable in variables_in(&body) {
-            let (is_changed, is_scratch) = (
-                variable.is_changed_by(&body),
-                variable.role == Role::Scratch,
-            );
-            let is_passed = if is_scratch {
-                !is_changed
-            } else {
-                self.random.u32(..5) > 0
-            };
-            if !is_passed {
-                continue;
+            if let Some(parameter) = self.parameter_for(variable, &body) {
+                declarations.push(format!(
+                    "{}{} : {}",
+                    parameter.mode, variable.name, parameter.ty
+                ));
+                parameters.push(parameter);
             }
-            let is_var = is_changed
-                || !is_scratch && variable.role != Role::Input && self.random.u32(..3) == 0;
-            let mode = if is_var { "var " } else { "" };
-            let is_open = variable.is_only_indexed_by(&body) && self.random.bool();
-            parameters.push(format!(
-                "{mode}{} : {}",
-                variable.name,
-                variable.ty(is_open)
-            ));
-            passed.push((mode, variable));
         }
-        let header = format!("define {name}({})", parameters.join("; "));
-        self.add_function(&header, &indented(&body), |variable| {
-            variable.role == Role::Scratch
-        });
-        let call_count = self.pick(&[1, 1, 2]);
-        (0..call_count)
-            .map(|_| self.call(&name, &passed))
-            .collect::<Vec<String>>()
-            .join("\n")
+        let header = format!("define {name}({})", declarations.join("; "));
+        self.add_function(&header, &indented(&body), Variable::is_scratch);
+        let mut calls = Vec::new();
+        for _ in 0..self.pick(&[1, 1, 2]) {
+            calls.push(self.call(&name, &parameters));
+        }
+        calls.join("\n")
     }
 
-    fn call(&mut self, name: &str, passed: &[(&str, Variable)]) -> String {
-        let argument = |(mode, variable): &(&str, Variable)| match variable.role == Role::Scratch
-            || self.random.bool()
-        {
-            true => format!("{mode}{}", variable.name),
-            false => format!(
-                "{mode}{}",
-                self.rule_with(&format!("alias-{}", variable.kind), &[("V", variable.name)])
-            ),
+    /// Chooses whether a variable is passed to the function with this body, and how.
+    fn parameter_for(&mut self, variable: Variable, body: &str) -> Option<Parameter> {
+        let is_changed = variable.is_changed_by(body);
+        let is_passed = if variable.is_scratch() {
+            !is_changed
+        } else {
+            !self.one_in(5)
         };
-        format!(
-            "{name} {}",
-            passed
-                .iter()
-                .map(argument)
-                .collect::<Vec<String>>()
-                .join(", ")
-        )
+        if !is_passed {
+            return None;
+        }
+        let is_var = is_changed || (variable.is_state() && self.one_in(3));
+        let is_open = variable.is_only_indexed_by(body) && self.random.bool();
+        Some(Parameter {
+            variable,
+            mode: if is_var { "var " } else { "" },
+            ty: if is_open {
+                variable.open_type()
+            } else {
+                variable.ty()
+            },
+        })
+    }
+
+    fn call(&mut self, name: &str, parameters: &[Parameter]) -> String {
+        let mut arguments = Vec::new();
+        for Parameter { variable, mode, .. } in parameters {
+            let place = if variable.is_scratch() || self.random.bool() {
+                variable.name.to_string()
+            } else {
+                self.rule_with(&format!("alias-{}", variable.kind), &[("V", variable.name)])
+            };
+            arguments.push(format!("{mode}{place}"));
+        }
+        format!("{name} {}", arguments.join(", "))
     }
 
     /// Whatever is neither a parameter nor local becomes a global.
@@ -84,22 +94,22 @@ impl Generator {
         body: &str,
         is_local: impl Fn(&Variable) -> bool,
     ) {
-        let (mut text, parameters) = (format!("\n{header}\n"), variables_in(header));
-        for variable in variables_in(body)
-            .into_iter()
-            .filter(|variable| !parameters.contains(variable))
-        {
+        let mut text = format!("\n{header}\n");
+        let parameters = variables_in(header);
+        for variable in variables_in(body) {
+            if parameters.contains(&variable) {
+                continue;
+            }
             if is_local(&variable) {
                 text += &indented(&variable.declaration());
             } else if !self.globals.contains(&variable) {
                 self.globals.push(variable);
             }
         }
-        text.extend(
-            body.lines()
-                .filter(|line| !line.trim().is_empty())
-                .flat_map(|line| [line.trim_end(), "\n"]),
-        );
+        for line in body.lines().filter(|line| !line.trim().is_empty()) {
+            text += line.trim_end();
+            text += "\n";
+        }
         self.functions += &text;
     }
 

@@ -36,10 +36,8 @@ static RULES: LazyLock<HashMap<&str, Vec<String>>> = LazyLock::new(|| {
     let mut rules = HashMap::new();
     for rule in FILES.iter().flat_map(|file| file.split("\n== ").skip(1)) {
         let (name, body) = rule.split_once('\n').expect("a rule has alternatives");
-        assert!(
-            rules.insert(name, parse_alternatives(body)).is_none(),
-            "two rules are called `{name}`"
-        );
+        let earlier = rules.insert(name, parse_alternatives(body));
+        assert!(earlier.is_none(), "two rules are called `{name}`");
     }
     rules
 });
@@ -53,23 +51,25 @@ pub fn alternatives(rule: &str) -> &'static [String] {
 
 fn parse_alternatives(body: &str) -> Vec<String> {
     let mut weighted: Vec<(String, usize)> = Vec::new();
-    for line in body
-        .lines()
-        .filter(|line| !line.is_empty() && !line.starts_with('#'))
-    {
-        if let (Some(more), Some((text, _))) = (line.strip_prefix("  "), weighted.last_mut()) {
+    for line in body.lines() {
+        if line.is_empty() || line.starts_with('#') {
+            continue;
+        }
+        if let Some(more) = line.strip_prefix("  ")
+            && let Some((text, _)) = weighted.last_mut()
+        {
             text.extend(["\n", more]);
-        } else {
-            let (weight, text) = line
-                .split_once("| ")
-                .unwrap_or_else(|| panic!("`{line}` is not an alternative"));
+        } else if let Some((weight, text)) = line.split_once("| ") {
             weighted.push((text.into(), weight.parse().unwrap_or(1)));
+        } else {
+            panic!("`{line}` is not an alternative");
         }
     }
-    weighted
-        .into_iter()
-        .flat_map(|(text, weight)| std::iter::repeat_n(text, weight))
-        .collect()
+    let mut alternatives = Vec::new();
+    for (text, weight) in weighted {
+        alternatives.extend(std::iter::repeat_n(text, weight));
+    }
+    alternatives
 }
 
 /// Splits at the first `separator` that no braces enclose.

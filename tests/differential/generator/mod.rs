@@ -40,7 +40,9 @@ struct Generator {
     checks_overflow: bool,
     /// How often a choice that invites a fault is taken where there is one.
     risk_percent: u32,
+    /// Names with their values. A later one hides an earlier one.
     bindings: Vec<(String, String)>,
+    /// The text of all functions so far.
     functions: String,
     function_count: usize,
     globals: Vec<Variable>,
@@ -51,45 +53,20 @@ impl Generator {
         let sizes = self.choose_sizes();
         let window = self.choose_window();
         let records = MIXED_RECORDS.map(|name| (name, self.choose_record(name)));
-        let mut scenes = String::new();
-        for _ in 0..self.random.u32(..3) {
-            if scenes.lines().chain(self.functions.lines()).count() < ENOUGH_LINES {
-                scenes += &self.scene();
-            }
+        let scenes = self.scenes();
+        self.add_start(&scenes);
+
+        let mut source = String::new();
+        for global in &self.globals {
+            source += &global.declaration();
+            source += "\n";
         }
-        // Only the last scene invites faults, so that they cut little short.
-        self.risk_percent = self.pick(&[0, 25, 50, 70, 90]);
-        scenes += &self.scene();
-        self.risk_percent = 0;
-
-        let mut used = variables_in(&scenes);
-        used.extend(
-            self.globals
-                .iter()
-                .filter(|global| !used.contains(global))
-                .collect::<Vec<&Variable>>(),
-        );
-        let body = self.set_up(&used) + &scenes;
-        let (globals, prefers_globals) = (self.globals.clone(), self.random.u32(..4) == 0);
-        self.add_function("define start()", &indented(&body), |variable| {
-            variable.role == Role::Scratch || !prefers_globals && !globals.contains(variable)
-        });
-
-        let mut source: String = self
-            .globals
-            .iter()
-            .map(|global| global.declaration() + "\n")
-            .collect();
         source += &self.functions;
         for (name, declaration) in records {
-            if words(&source).any(|word| word == name) {
-                source = format!("{declaration}\n{source}");
-            }
+            declare_if_used(&mut source, &[name], &declaration);
         }
         for (triggers, declaration) in TYPES {
-            if words(&source).any(|word| triggers.contains(&word)) {
-                source = format!("{declaration}\n{source}");
-            }
+            declare_if_used(&mut source, triggers, declaration);
         }
         let flags = if self.checks_overflow {
             format!("{CHECK_OVERFLOW}\n")
@@ -99,46 +76,65 @@ impl Generator {
         format!("{flags}{sizes}\n{window}\n{source}")
     }
 
+    /// From one to three scenes.
+    fn scenes(&mut self) -> String {
+        let mut scenes = String::new();
+        for _ in 0..self.random.u32(..3) {
+            if scenes.lines().count() + self.functions.lines().count() < ENOUGH_LINES {
+                scenes += &self.scene();
+            }
+        }
+        // Only the last scene invites faults, so that they cut little short.
+        self.risk_percent = self.pick(&[0, 25, 50, 70, 90]);
+        scenes += &self.scene();
+        self.risk_percent = 0;
+        scenes
+    }
+
+    /// Adds the function that sets all variables up, and plays the scenes.
+    fn add_start(&mut self, scenes: &str) {
+        let mut used = variables_in(scenes);
+        for &global in &self.globals {
+            if !used.contains(&global) {
+                used.push(global);
+            }
+        }
+        let body = self.set_up(&used) + scenes;
+        let globals = self.globals.clone();
+        let prefers_globals = self.one_in(4);
+        let is_local = |variable: &Variable| {
+            variable.is_scratch() || (!prefers_globals && !globals.contains(variable))
+        };
+        self.add_function("define start()", &indented(&body), is_local);
+    }
+
+    /// Some statements, and then one that prints the state that they use.
     fn scene(&mut self) -> String {
         let earlier = self.functions.len();
         let scene = self.rule("scene");
         let mut used = variables_in(&scene);
-        let in_functions = variables_in(&self.functions[earlier..]).into_iter();
-        used.extend(
-            in_functions
-                .filter(|it| self.globals.contains(it) && !used.contains(it))
-                .collect::<Vec<_>>(),
-        );
-        let shown = used
-            .iter()
-            .filter(|variable| matches!(variable.role, Role::State | Role::Row));
-        let show = |variable: &Variable| match variable.kind {
-            "holder" => format!("{0}.tally, {0}.at, {0}.items", variable.name),
-            _ => variable.name.into(),
-        };
-        format!(
-            "{scene}\nwrite {}\n",
-            shown.map(show).collect::<Vec<String>>().join(", ")
-        )
+        for variable in variables_in(&self.functions[earlier..]) {
+            if self.globals.contains(&variable) && !used.contains(&variable) {
+                used.push(variable);
+            }
+        }
+        used.retain(Variable::is_state);
+        let shown: Vec<String> = used.iter().map(Variable::shown).collect();
+        format!("{scene}\nwrite {}\n", shown.join(", "))
     }
 
     /// All rows are filled by one loop, which keeps the program quick to compile.
     fn set_up(&mut self, used: &[Variable]) -> String {
-        let (mut statements, mut elements) = (String::new(), String::new());
-        for variable in used
-            .iter()
-            .filter(|variable| variable.role != Role::Scratch)
-        {
-            let code = self.rule_with(
-                &format!("set-up-{}", variable.kind),
-                &[("V", variable.name)],
-            );
+        let mut statements = String::new();
+        let mut elements = String::new();
+        for variable in used.iter().filter(|variable| !variable.is_scratch()) {
+            let rule = format!("set-up-{}", variable.kind);
+            let code = self.rule_with(&rule, &[("V", variable.name)]) + "\n";
             if variable.role == Role::Row {
-                &mut elements
+                elements += &code;
             } else {
-                &mut statements
+                statements += &code;
             }
-            .extend([&code, "\n"]);
         }
         if !elements.is_empty() {
             statements += &self.rule_with("fill-rows", &[("Elements", &elements)]);
@@ -146,8 +142,20 @@ impl Generator {
         statements + "\n"
     }
 
+    /// True one time in `odds`.
+    fn one_in(&mut self, odds: u32) -> bool {
+        self.random.u32(..odds) == 0
+    }
+
     /// Draws 32 bits, so that a seed means the same on every platform.
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.random.u32(..choices.len() as u32) as usize]
+    }
+}
+
+/// Puts a declaration in front of the source, if that has one of the words that call for it.
+fn declare_if_used(source: &mut String, triggers: &[&str], declaration: &str) {
+    if words(source).any(|word| triggers.contains(&word)) {
+        source.insert_str(0, &format!("{declaration}\n"));
     }
 }

@@ -124,30 +124,57 @@ pub const TYPES: &[(&[&str], &str)] = &[
 ];
 
 impl Variable {
-    pub fn ty(&self, is_open: bool) -> String {
+    pub fn is_scratch(&self) -> bool {
+        self.role == Role::Scratch
+    }
+
+    /// Whether scenes change it, and print it afterwards.
+    pub fn is_state(&self) -> bool {
+        matches!(self.role, Role::State | Role::Row)
+    }
+
+    pub fn ty(&self) -> String {
         match self.role {
-            Role::Row if is_open => format!("array of {}", self.element),
             Role::Row => format!("array from first to last of {}", self.element),
             _ => self.element.into(),
         }
     }
 
+    /// Its type as a parameter that takes a row with any bounds.
+    pub fn open_type(&self) -> String {
+        match self.role {
+            Role::Row => format!("array of {}", self.element),
+            _ => self.ty(),
+        }
+    }
+
     pub fn declaration(&self) -> String {
-        format!("variables {} : {}", self.name, self.ty(false))
+        format!("variables {} : {}", self.name, self.ty())
+    }
+
+    /// The arguments of a `write` that prints it.
+    pub fn shown(&self) -> String {
+        match self.kind {
+            "holder" => format!("{0}.tally, {0}.at, {0}.items", self.name),
+            _ => self.name.into(),
+        }
     }
 
     pub fn is_changed_by(&self, code: &str) -> bool {
-        code.lines().any(|line| {
-            let words: Vec<&str> = words(line).collect();
-            line.contains(":=") && words.first() == Some(&self.name)
-                || words
-                    .windows(2)
-                    .any(|pair| matches!(pair[0], "var" | "for") && pair[1] == self.name)
-        })
+        code.lines().any(|line| self.is_changed_in_line(line))
+    }
+
+    fn is_changed_in_line(&self, line: &str) -> bool {
+        let words: Vec<&str> = words(line).collect();
+        let is_assigned = line.contains(":=") && words.first() == Some(&self.name);
+        let is_handed_over =
+            |pair: &[&str]| matches!(pair[0], "var" | "for") && pair[1] == self.name;
+        is_assigned || words.windows(2).any(is_handed_over)
     }
 
     pub fn is_only_indexed_by(&self, code: &str) -> bool {
-        !words(&code.replace(&format!("{}[", self.name), "_[")).any(|word| word == self.name)
+        let without_indexing = code.replace(&format!("{}[", self.name), "_[");
+        !words(&without_indexing).any(|word| word == self.name)
     }
 }
 
@@ -159,16 +186,19 @@ pub fn words(code: &str) -> impl Iterator<Item = &str> {
         .filter(|word| !word.is_empty())
 }
 
+/// The variables that the code names, in the order of their table.
 pub fn variables_in(code: &str) -> Vec<Variable> {
     let words: Vec<&str> = words(code).collect();
-    let all = VARIABLES.iter().flat_map(|&(names, kind, element, role)| {
-        names.iter().map(move |&name| Variable {
-            name,
-            kind,
-            element,
-            role,
-        })
-    });
-    all.filter(|variable| words.contains(&variable.name))
-        .collect()
+    let mut found = Vec::new();
+    for &(names, kind, element, role) in VARIABLES {
+        for &name in names.iter().filter(|name| words.contains(name)) {
+            found.push(Variable {
+                name,
+                kind,
+                element,
+                role,
+            });
+        }
+    }
+    found
 }

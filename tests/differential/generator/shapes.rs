@@ -29,14 +29,10 @@ impl Generator {
             _ => 0,
         };
         let last = first + (length - 1);
-        for (name, value) in [
-            ("First", first),
-            ("Last", last),
-            ("Length", length),
-            ("Room", room),
-        ] {
-            self.bind(name, value);
-        }
+        self.bind("First", first);
+        self.bind("Last", last);
+        self.bind("Length", length);
+        self.bind("Room", room);
         self.bind("At", "fixed-index");
         self.bind("Counter", "gap");
         format!("constants first = {first}, last = {last}, edge = {edge}")
@@ -66,9 +62,10 @@ impl Generator {
     /// wider value.
     pub(super) fn choose_record(&mut self, name: &str) -> String {
         let count = self.pick(&[1, 2, 2, 2, 2, 3, 4, 5]);
-        let types: &[&str] = match self.random.bool() {
-            true => &["boolean", "character", "character", "colour"],
-            false => &["boolean", "character", "colour", "integer", "real"],
+        let types: &[&str] = if self.random.bool() {
+            &["boolean", "character", "character", "colour"]
+        } else {
+            &["boolean", "character", "colour", "integer", "real"]
         };
         self.bind(&format!("{name}-fields"), count);
         let mut declaration = format!("record {name}");
