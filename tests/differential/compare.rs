@@ -1,5 +1,6 @@
 //! Runs one program in several ways, and tells whether they agree.
 
+use std::any::Any;
 use std::fmt;
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -48,12 +49,10 @@ pub fn check(source: &str) -> Checked {
 }
 
 pub fn compare(engine: &Engine, source: &str) -> Verdict {
-    let (checked, engine) = (
-        check(source),
-        engine
-            .clone()
-            .check_overflow(source.contains(CHECK_OVERFLOW)),
-    );
+    let checked = check(source);
+    let engine = engine
+        .clone()
+        .check_overflow(source.contains(CHECK_OVERFLOW));
     if checked.has_errors() {
         return Verdict::Refused(checked.messages());
     }
@@ -105,21 +104,12 @@ fn run(engine: &Engine, source: &str, room: usize) -> Run {
     }));
     let (fault, message) = match outcome {
         Ok(Ok(())) => (None, String::new()),
-        Ok(Err(Error::Fault(fault))) => (
-            Some((
-                fault.kind(),
-                fault.calls().first().map_or(0, |call| call.location.line),
-            )),
-            fault.to_string(),
-        ),
-        Ok(Err(error)) => return Run::Broke(error.to_string()),
-        Err(panic) => {
-            let text = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref::<&str>().copied());
-            return Run::Broke(format!("panic: {}", text.unwrap_or_default()));
+        Ok(Err(Error::Fault(fault))) => {
+            let line = fault.calls().first().map_or(0, |call| call.location.line);
+            (Some((fault.kind(), line)), fault.to_string())
         }
+        Ok(Err(error)) => return Run::Broke(error.to_string()),
+        Err(panic) => return Run::Broke(format!("panic: {}", text_of(&*panic))),
     };
     let output = String::from_utf8_lossy(&printed.lock().unwrap()).into_owned();
     Run::Ended {
@@ -128,6 +118,14 @@ fn run(engine: &Engine, source: &str, room: usize) -> Run {
     }
 }
 
+fn text_of(panic: &dyn Any) -> &str {
+    match panic.downcast_ref::<String>() {
+        Some(text) => text,
+        None => panic.downcast_ref::<&str>().copied().unwrap_or_default(),
+    }
+}
+
+/// Keeps what a program prints, and refuses more than `room` bytes.
 struct Capture {
     printed: Arc<Mutex<Vec<u8>>>,
     room: usize,

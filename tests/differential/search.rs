@@ -14,6 +14,7 @@ use super::evaluator::Skip;
 use super::generator::generate;
 use super::shrink::shrink;
 
+/// How the programs ended that did not go wrong.
 #[derive(Debug, Default)]
 pub struct Tally {
     pub finished: u64,
@@ -50,84 +51,91 @@ impl fmt::Display for Tally {
     }
 }
 
-/// A program that was refused, or that did not behave the same in all three runs.
+/// A program that was refused, or that did not behave the same in all runs.
 pub struct Disagreement {
     pub seed: u64,
     pub source: String,
-    /// The three results, or the reasons for the refusal.
+    /// The results, or the reasons for the refusal.
     pub report: String,
 }
 
 /// Searches on all cores. The disagreement is that of the lowest seed, and is not yet shrunk.
 pub fn search(seeds: Range<u64>) -> Result<Tally, Disagreement> {
-    search_with(
-        &Engine::new(),
-        thread::available_parallelism().map_or(1, usize::from),
-        seeds,
-    )
+    let search = Search {
+        engine: Engine::new(),
+        verbosity: env::var("SHANK_VERBOSE").ok(),
+        seeds: Mutex::new(seeds),
+        tally: Mutex::default(),
+        found: Mutex::default(),
+    };
+    let threads = thread::available_parallelism().map_or(1, usize::from);
+    thread::scope(|scope| {
+        for _ in 0..threads {
+            // A stack of this size spares the compiler from mapping one for each program.
+            let builder = thread::Builder::new().stack_size(COMPILER_STACK);
+            builder.spawn_scoped(scope, || search.work()).unwrap();
+        }
+    });
+    let found = search.found.into_inner().unwrap();
+    match found.into_iter().min_by_key(|found| found.seed) {
+        Some(first) => Err(first),
+        None => Ok(search.tally.into_inner().unwrap()),
+    }
 }
 
-/// The calling thread is one of the `threads`, so with 1 all compiling begins there.
-pub fn search_with(
-    engine: &Engine,
-    threads: usize,
-    seeds: Range<u64>,
-) -> Result<Tally, Disagreement> {
-    let verbosity = env::var("SHANK_VERBOSE").ok();
-    let (seeds, tally, found) = (
-        Mutex::new(seeds),
-        Mutex::new(Tally::default()),
-        Mutex::new(Vec::new()),
-    );
-    let next = || {
-        if found.lock().unwrap().is_empty() {
-            seeds.lock().unwrap().next()
-        } else {
-            None
+/// What the threads of a search share.
+struct Search {
+    engine: Engine,
+    verbosity: Option<String>,
+    /// Those not yet taken.
+    seeds: Mutex<Range<u64>>,
+    tally: Mutex<Tally>,
+    found: Mutex<Vec<Disagreement>>,
+}
+
+impl Search {
+    fn work(&self) {
+        while let Some(seed) = self.next_seed() {
+            self.try_seed(seed);
         }
-    };
-    let work = || {
-        while let Some(seed) = next() {
-            let source = generate(seed);
-            match verbosity.as_deref() {
-                Some("programs") => announce(&format!("{{ seed {seed} }}\n{source}")),
-                Some(_) => announce(&format!("seed {seed}")),
-                None => {}
-            }
-            let note = |report| {
-                found.lock().unwrap().push(Disagreement {
-                    seed,
-                    source: source.clone(),
-                    report,
-                })
-            };
-            match compare(engine, &source) {
-                Verdict::Agreed { has_fault: false } => tally.lock().unwrap().finished += 1,
-                Verdict::Agreed { has_fault: true } => tally.lock().unwrap().faulted += 1,
-                Verdict::Skipped(reason) => tally.lock().unwrap().count_skip(reason),
-                Verdict::Refused(messages) => note(format!(
+    }
+
+    /// There is none once something has been found.
+    fn next_seed(&self) -> Option<u64> {
+        if !self.found.lock().unwrap().is_empty() {
+            return None;
+        }
+        self.seeds.lock().unwrap().next()
+    }
+
+    fn try_seed(&self, seed: u64) {
+        let source = generate(seed);
+        match self.verbosity.as_deref() {
+            Some("programs") => announce(&format!("{{ seed {seed} }}\n{source}")),
+            Some(_) => announce(&format!("seed {seed}")),
+            None => {}
+        }
+        let note = |report| {
+            let source = source.clone();
+            self.found.lock().unwrap().push(Disagreement {
+                seed,
+                source,
+                report,
+            });
+        };
+        let tally = || self.tally.lock().unwrap();
+        match compare(&self.engine, &source) {
+            Verdict::Agreed { has_fault: false } => tally().finished += 1,
+            Verdict::Agreed { has_fault: true } => tally().faulted += 1,
+            Verdict::Skipped(reason) => tally().count_skip(reason),
+            Verdict::Refused(messages) => {
+                note(format!(
                     "--- refused, which is the generator's fault\n{messages}"
-                )),
-                Verdict::Disagreed(results) => note(results.to_string()),
+                ));
             }
+            Verdict::Disagreed(results) => note(results.to_string()),
         }
-    };
-    // A stack of this size spares the compiler from mapping one for each program.
-    thread::scope(|scope| {
-        for _ in 1..threads {
-            thread::Builder::new()
-                .stack_size(COMPILER_STACK)
-                .spawn_scoped(scope, work)
-                .unwrap();
-        }
-        stacker::grow(COMPILER_STACK, work);
-    });
-    let first = found
-        .into_inner()
-        .unwrap()
-        .into_iter()
-        .min_by_key(|disagreement| disagreement.seed);
-    first.map_or(Ok(tally.into_inner().unwrap()), Err)
+    }
 }
 
 /// Prints past the test runner's capture, whose contents a crash would lose.

@@ -12,10 +12,8 @@ pub fn shrink(source: &str, mut still_fails: impl FnMut(&str) -> bool) -> String
         let count = lines.len();
         // Backwards, since uses mostly come after what they use.
         for position in (0..count).rev() {
-            if let Some(smaller) = cuts(&lines, position)
-                .into_iter()
-                .find(|cut| still_fails(&joined(cut)))
-            {
+            let mut candidates = cuts(&lines, position).into_iter();
+            if let Some(smaller) = candidates.find(|cut| still_fails(&joined(cut))) {
                 lines = smaller;
             }
         }
@@ -27,12 +25,11 @@ pub fn shrink(source: &str, mut still_fails: impl FnMut(&str) -> bool) -> String
 
 /// The program without a line and its block, and then without the line alone.
 fn cuts(lines: &[String], position: usize) -> Vec<Vec<String>> {
-    let (before, header, rest) = (&lines[..position], &lines[position], &lines[position + 1..]);
-    let (block, after) = rest.split_at(
-        rest.iter()
-            .take_while(|line| width(line) > width(header))
-            .count(),
-    );
+    let before = &lines[..position];
+    let header = &lines[position];
+    let rest = &lines[position + 1..];
+    let deeper = rest.iter().take_while(|line| width(line) > width(header));
+    let (block, after) = rest.split_at(deeper.count());
     let mut cuts = vec![[before, after].concat()];
     if let Some(step) = block.iter().map(|line| width(line) - width(header)).min() {
         let lifted: Vec<String> = block.iter().map(|line| line[step..].into()).collect();
@@ -41,6 +38,7 @@ fn cuts(lines: &[String], position: usize) -> Vec<Vec<String>> {
     cuts
 }
 
+/// How far a line is indented.
 fn width(line: &str) -> usize {
     line.bytes().take_while(|&byte| byte == b' ').count()
 }

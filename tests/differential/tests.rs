@@ -14,19 +14,19 @@ use super::shrink::shrink;
 
 const QUICK_BATCH: u64 = 300;
 
+/// A number from the environment.
 fn setting(name: &str, default: u64) -> u64 {
-    env::var(name).map_or(default, |text| {
-        text.parse()
-            .unwrap_or_else(|_| panic!("{name} must be a number"))
-    })
+    let Ok(text) = env::var(name) else {
+        return default;
+    };
+    text.parse()
+        .unwrap_or_else(|_| panic!("{name} must be a number"))
 }
 
 #[test]
 fn generated_programs_behave_the_same_in_all_three_runs() {
-    let (first, count) = (
-        setting("SHANK_SEED", 0),
-        setting("SHANK_PROGRAMS", QUICK_BATCH),
-    );
+    let first = setting("SHANK_SEED", 0);
+    let count = setting("SHANK_PROGRAMS", QUICK_BATCH);
     let tally = search(first..first + count).unwrap_or_else(|disagreement| {
         announce(&format!(
             "seed {} goes wrong; shrinking its program",
@@ -86,6 +86,13 @@ fn a_seed_always_gives_the_same_program() {
     assert_ne!(generate(7), generate(8));
 }
 
+/// The values of a case's comments of the form `{ key: value }`.
+fn expectations<'a>(source: &'a str, key: &str) -> Vec<&'a str> {
+    let opening = format!("{{ {key}: ");
+    let value_in = |line: &'a str| line.strip_prefix(&opening)?.strip_suffix(" }");
+    source.lines().filter_map(value_in).collect()
+}
+
 #[test]
 fn the_evaluator_passes_the_language_cases() {
     let mut passed = 0;
@@ -95,15 +102,7 @@ fn the_evaluator_passes_the_language_cases() {
         let Ok(source) = fs::read_to_string(&path) else {
             continue;
         };
-        let values = |key: &str| -> Vec<&str> {
-            source
-                .lines()
-                .filter_map(|line| {
-                    line.strip_prefix(&format!("{{ {key}: "))?
-                        .strip_suffix(" }")
-                })
-                .collect()
-        };
+        let values = |key: &str| expectations(&source, key);
         let checked = check(&source);
         if checked.has_errors() || !values("command").is_empty() {
             continue;
@@ -121,7 +120,10 @@ fn the_evaluator_passes_the_language_cases() {
             values("exit") == ["3"],
             "{path:?}"
         );
-        if let (Some((_, line)), lines @ [_, ..]) = (behaviour.fault, &values("line")[..]) {
+        let lines = values("line");
+        if let Some((_, line)) = behaviour.fault
+            && !lines.is_empty()
+        {
             assert!(
                 lines.contains(&line.to_string().as_str()),
                 "{path:?} fails on line {line}"
@@ -160,45 +162,51 @@ define start()
     );
 }
 
+/// The same line in an untidy layout, perhaps with comments that bear its number.
+fn roughened(line: &str, number: usize, random: &mut fastrand::Rng) -> String {
+    let code = line.trim_start();
+    let indentation = "\t".repeat((line.len() - code.len()) / 4);
+    let code = match random.u8(..4) {
+        _ if code.contains(['"', '\'', '{']) => code.into(),
+        0 => code
+            .replace(" := ", ":=")
+            .replace(", ", " ,")
+            .replace(" <> ", " != "),
+        1 => code
+            .replace(" mod ", " % ")
+            .replace(" then", "")
+            .replace(' ', "  "),
+        2 => code.replacen(' ', &format!(" {{ within {number} }} "), 1),
+        _ => code.into(),
+    };
+    let ending = match random.usize(..4) {
+        0 => String::new(),
+        1 => "  \n\n".into(),
+        2 => format!(" {{ after {number} }}"),
+        _ => format!("\n{{ below {number} }}"),
+    };
+    format!("{indentation}{code}{ending}\n")
+}
+
+fn comments(text: &str) -> Vec<&str> {
+    let openings = text.split("{ ").skip(1);
+    openings
+        .filter_map(|rest| rest.split(" }").next())
+        .collect()
+}
+
 #[test]
 fn formatting_keeps_meaning_and_comments_and_is_idempotent() {
     let formatted = |text: &str| testing::format(text).unwrap();
     for seed in 0..60 {
-        let (tidy, mut random) = (generate(seed), fastrand::Rng::with_seed(seed));
-        let roughen = |(number, line): (usize, &str)| {
-            let code = line.trim_start();
-            let indentation = "\t".repeat((line.len() - code.len()) / 4);
-            let code = match random.u8(..4) {
-                _ if code.contains(['"', '\'', '{']) => code.into(),
-                0 => code
-                    .replace(" := ", ":=")
-                    .replace(", ", " ,")
-                    .replace(" <> ", " != "),
-                1 => code
-                    .replace(" mod ", " % ")
-                    .replace(" then", "")
-                    .replace(' ', "  "),
-                2 => code.replacen(' ', &format!(" {{ within {number} }} "), 1),
-                _ => code.into(),
-            };
-            let ending = [
-                String::new(),
-                "  \n\n".into(),
-                format!(" {{ after {number} }}"),
-                format!("\n{{ below {number} }}"),
-            ];
-            format!("{indentation}{code}{}\n", ending[random.usize(..4)])
-        };
-        let rough: String = tidy.lines().enumerate().map(roughen).collect();
+        let tidy = generate(seed);
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut rough = String::new();
+        for (number, line) in tidy.lines().enumerate() {
+            rough += &roughened(line, number, &mut random);
+        }
         let once = formatted(&rough);
         assert_eq!(formatted(&once), once, "seed {seed}");
-        let comments = |text: &str| {
-            Vec::from_iter(
-                text.split("{ ")
-                    .skip(1)
-                    .map(|rest| rest.split(" }").next().map(String::from)),
-            )
-        };
         assert_eq!(comments(&once), comments(&rough), "seed {seed}");
         let behaviour = |text: &str| {
             let checked = check(text);

@@ -11,7 +11,9 @@ use super::{Evaluator, Outcome, Skip, Stop, Value};
 
 impl Evaluator<'_> {
     pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &[Argument]) -> Outcome {
-        let (mut inputs, mut types, mut outputs) = (Vec::new(), Vec::new(), Vec::new());
+        let mut inputs = Vec::new();
+        let mut types = Vec::new();
+        let mut outputs = Vec::new();
         for argument in arguments {
             match argument {
                 Argument::Value(expression) => {
@@ -61,6 +63,7 @@ impl Evaluator<'_> {
             .collect()
     }
 
+    /// The type that a reference leads to, or else the type itself.
     fn referred(&self, ty: TypeId) -> TypeId {
         if let Type::Reference(target) = self.program.types[ty] {
             target
@@ -90,7 +93,8 @@ fn compute(builtin: Builtin, inputs: &[Value]) -> Result<Value, FaultKind> {
         (Builtin::Length, [String(text)]) => Integer(text.len() as i64),
         (Builtin::Left, [String(text), Integer(count)]) => String(piece(text, 0, *count)?.into()),
         (Builtin::Right, [String(text), Integer(count)]) => {
-            String(piece(text, (text.len() as i64).saturating_sub(*count), *count)?.into())
+            let start = (text.len() as i64).saturating_sub(*count);
+            String(piece(text, start, *count)?.into())
         }
         (Builtin::Substring, [String(text), Integer(start), Integer(count)]) => {
             String(piece(text, *start, *count)?.into())
@@ -99,12 +103,10 @@ fn compute(builtin: Builtin, inputs: &[Value]) -> Result<Value, FaultKind> {
             Character(piece(text, *position, 1)?[0])
         }
         (Builtin::CharacterToInteger, [Character(character)]) => Integer(*character as i64),
-        (Builtin::IntegerToCharacter, [Integer(code)]) => Character(
-            u32::try_from(*code)
-                .ok()
-                .and_then(char::from_u32)
-                .ok_or(FaultKind::Conversion)?,
-        ),
+        (Builtin::IntegerToCharacter, [Integer(code)]) => {
+            let code = u32::try_from(*code).map_err(|_| FaultKind::Conversion)?;
+            Character(char::from_u32(code).ok_or(FaultKind::Conversion)?)
+        }
         (Builtin::StringToInteger, [String(text)]) => Integer(parse(text)?),
         (Builtin::StringToReal, [String(text)]) => Real(parse(text)?),
         (Builtin::IntegerToReal, [Integer(integer)]) => Real(*integer as f64),
@@ -124,9 +126,8 @@ fn compute(builtin: Builtin, inputs: &[Value]) -> Result<Value, FaultKind> {
 }
 
 fn piece(text: &[char], start: i64, count: i64) -> Result<&[char], FaultKind> {
-    let (Ok(start), Ok(count)) = (usize::try_from(start), usize::try_from(count)) else {
-        return Err(FaultKind::Index);
-    };
+    let start = usize::try_from(start).map_err(|_| FaultKind::Index)?;
+    let count = usize::try_from(count).map_err(|_| FaultKind::Index)?;
     text.get(start..start + count).ok_or(FaultKind::Index)
 }
 

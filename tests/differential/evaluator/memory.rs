@@ -6,6 +6,7 @@ use shank_jit::tools::testing::types::TypeId;
 
 use super::{Evaluator, Outcome, Value};
 
+/// The position of a whole variable or allocation.
 #[derive(Clone, Copy)]
 pub enum Base {
     Stack(usize),
@@ -51,19 +52,19 @@ impl Evaluator<'_> {
             match &step.kind {
                 StepKind::Field(position) => location.path.push(*position),
                 StepKind::Follow => {
-                    location = Base::Heap(self.target(self.load(&location)?)?).into()
+                    let reference = self.load(&location)?;
+                    location = Base::Heap(self.target(reference)?).into();
                 }
                 StepKind::Index(index) => {
                     let index = self.integer(index)?;
                     let Value::Array(low, items) = self.load(&location)? else {
                         unreachable!("only arrays have indexes")
                     };
-                    let position = usize::try_from(i128::from(index) - i128::from(*low)).ok();
-                    location.path.push(
-                        position
-                            .filter(|&position| position < items.len())
-                            .ok_or(FaultKind::Index)?,
-                    );
+                    let position = i128::from(index) - i128::from(*low);
+                    if !(0..items.len() as i128).contains(&position) {
+                        return Err(FaultKind::Index.into());
+                    }
+                    location.path.push(position as usize);
                 }
             }
         }
@@ -71,30 +72,28 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn load(&self, location: &Location) -> Outcome<&Value> {
-        let whole = match location.base {
+        let mut value = match location.base {
             Base::Stack(position) => &self.stack[position],
-            Base::Heap(target) => {
-                &self.heap[target]
-                    .as_ref()
-                    .ok_or(FaultKind::FreedReference)?
-                    .value
-            }
+            Base::Heap(target) => match &self.heap[target] {
+                Some(allocation) => &allocation.value,
+                None => return Err(FaultKind::FreedReference.into()),
+            },
         };
-        Ok(location
-            .path
-            .iter()
-            .fold(whole, |value, &position| value.part(position)))
+        for &position in &location.path {
+            value = value.part(position);
+        }
+        Ok(value)
     }
 
     pub(super) fn load_mut(&mut self, location: &Location) -> Outcome<&mut Value> {
-        let whole = match location.base {
+        let mut value = match location.base {
             Base::Stack(position) => &mut self.stack[position],
             Base::Heap(target) => &mut self.allocation(target)?.value,
         };
-        Ok(location
-            .path
-            .iter()
-            .fold(whole, |value, &position| value.part_mut(position)))
+        for &position in &location.path {
+            value = value.part_mut(position);
+        }
+        Ok(value)
     }
 
     /// Freed memory is noticed before limits are.
@@ -128,6 +127,7 @@ impl Evaluator<'_> {
         self.target(reference).is_ok()
     }
 
+    /// The live allocation that a reference leads to.
     fn target(&self, reference: &Value) -> Outcome<usize> {
         match *reference {
             Value::Reference(Some(target)) if self.heap[target].is_some() => Ok(target),

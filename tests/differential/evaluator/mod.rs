@@ -4,6 +4,7 @@
 //! mistakes.
 
 mod builtins;
+mod calls;
 mod memory;
 mod value;
 
@@ -12,12 +13,11 @@ use std::fmt;
 use shank_jit::FaultKind;
 use shank_jit::tools::testing::Checked;
 use shank_jit::tools::testing::tree::{
-    Argument, Arm, Callee, Expression, ExpressionKind, FunctionId, Program, Statement,
-    StatementKind,
+    Arm, Callee, Expression, ExpressionKind, Program, Statement, StatementKind,
 };
 use shank_jit::tools::testing::types::TypeId;
 
-use memory::{Allocation, Base, Location};
+use memory::{Allocation, Location};
 use value::Value;
 
 use super::Behaviour;
@@ -25,6 +25,10 @@ use super::Behaviour;
 const MOST_STEPS: u64 = 300_000;
 const LONGEST_STRING: usize = 4096;
 const DEEPEST_CALL: usize = 2000;
+
+/// With fewer bytes of stack than this left, a call runs on `STACK_STEP` new ones.
+const LEAST_STACK: usize = 256 << 10;
+const STACK_STEP: usize = 4 << 20;
 
 /// Why the evaluator cannot tell what a program does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -102,32 +106,35 @@ struct Evaluator<'a> {
 impl Evaluator<'_> {
     fn run(&mut self) -> Outcome {
         let program = self.program;
-        let start = program
-            .start
-            .filter(|&start| program.functions[start].parameter_count == 0);
         for global in &program.globals {
             let value = self.starting(global.ty)?;
             self.push(value);
         }
-        self.call(start.ok_or(Stop::Skipped(Skip::NoPlainStart))?, &[])
+        match program.start {
+            Some(start) if program.functions[start].parameter_count == 0 => self.call(start, &[]),
+            _ => Err(Stop::Skipped(Skip::NoPlainStart)),
+        }
     }
 
     fn spend(&mut self, steps: u64) -> Outcome {
-        self.steps_left = self
-            .steps_left
-            .checked_sub(steps)
-            .ok_or(Stop::Skipped(Skip::TooManySteps))?;
+        if steps > self.steps_left {
+            return Err(Stop::Skipped(Skip::TooManySteps));
+        }
+        self.steps_left -= steps;
         Ok(())
     }
 
+    /// The value that a new variable has.
     fn starting(&mut self, ty: TypeId) -> Outcome<Value> {
         self.spend(self.program.types.size(ty) / 8)?;
         Ok(Value::starting(&self.program.types, ty))
     }
 
     fn block(&mut self, body: &[Statement]) -> Outcome {
-        body.iter()
-            .try_for_each(|statement| self.statement(statement))
+        for statement in body {
+            self.statement(statement)?;
+        }
+        Ok(())
     }
 
     fn statement(&mut self, statement: &Statement) -> Outcome {
@@ -141,7 +148,7 @@ impl Evaluator<'_> {
             }
             StatementKind::Call { callee, arguments } => match *callee {
                 Callee::Function(id) => {
-                    stacker::maybe_grow(256 << 10, 4 << 20, || self.call(id, arguments))?
+                    stacker::maybe_grow(LEAST_STACK, STACK_STEP, || self.call(id, arguments))?;
                 }
                 Callee::Builtin(builtin) => self.builtin(builtin, arguments)?,
                 Callee::Host(_) | Callee::Unknown => unreachable!("the program has no mistakes"),
@@ -187,71 +194,6 @@ impl Evaluator<'_> {
         self.boolean(&arm.condition)
     }
 
-    fn call(&mut self, id: FunctionId, arguments: &[Argument]) -> Outcome {
-        if self.frames.len() == DEEPEST_CALL {
-            return Err(Stop::Skipped(Skip::CallsTooDeep));
-        }
-        let (function, line, height) = (&self.program.functions[id], self.line, self.stack.len());
-        let (mut frame, mut copies, mut held) = (Vec::new(), Vec::new(), Vec::new());
-        for (argument, parameter) in arguments.iter().zip(function.parameters()) {
-            frame.push(match argument {
-                Argument::Value(expression) => {
-                    let value = self.value(expression)?;
-                    self.check_limits(&value, parameter.ty)?;
-                    self.push(value)
-                }
-                Argument::Var(place) if self.program.types.is_scalar(place.ty) => {
-                    let original = self.locate(place)?;
-                    let value = self.load(&original)?.clone();
-                    if place.ty != parameter.ty {
-                        self.check_limits(&value, parameter.ty)?;
-                    }
-                    let copy = self.push(value);
-                    copies.push((
-                        copy.clone(),
-                        original,
-                        (place.ty != parameter.ty).then_some(place.ty),
-                    ));
-                    copy
-                }
-                Argument::Var(place) => {
-                    let location = self.locate(place)?;
-                    if let Base::Heap(target) = location.base {
-                        held.push(target);
-                    }
-                    location
-                }
-            });
-        }
-        for local in &function.locals[function.parameter_count..] {
-            let value = self.starting(local.ty)?;
-            frame.push(self.push(value));
-        }
-
-        held.iter().try_for_each(|&target| {
-            self.allocation(target)
-                .map(|allocation| allocation.holders += 1)
-        })?;
-        self.frames.push(frame);
-        self.block(&function.body)?;
-        self.frames.pop();
-        held.iter().try_for_each(|&target| {
-            self.allocation(target)
-                .map(|allocation| allocation.holders -= 1)
-        })?;
-
-        self.line = line;
-        for (copy, original, other_limits) in copies {
-            let value = self.load(&copy)?.clone();
-            match other_limits {
-                Some(ty) => self.store_checked(&original, value, ty)?,
-                None => *self.load_mut(&original)? = value,
-            }
-        }
-        self.stack.truncate(height);
-        Ok(())
-    }
-
     fn value(&mut self, expression: &Expression) -> Outcome<Value> {
         let checks_overflow = self.program.checks_overflow;
         let value = match &expression.kind {
@@ -284,6 +226,7 @@ impl Evaluator<'_> {
         Ok(value)
     }
 
+    /// Evaluates booleans until one is as wanted.
     fn any_is(&mut self, wanted: bool, operands: &[Expression]) -> Outcome<bool> {
         for operand in operands {
             if self.boolean(operand)? == wanted {

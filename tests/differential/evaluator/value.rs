@@ -35,11 +35,13 @@ impl From<&Constant> for Value {
     }
 }
 
+/// A type keeps real limits as their bits.
 fn real_limits((low, high): (i64, i64)) -> (f64, f64) {
     (f64::from_bits(low as u64), f64::from_bits(high as u64))
 }
 
 impl Value {
+    /// The value that a new variable has: zero, or the lower limit if zero is out of range.
     pub fn starting(types: &Types, ty: TypeId) -> Self {
         match types[ty] {
             Type::Integer(Some((low, high))) if low > 0 || high < 0 => Self::Integer(low),
@@ -49,30 +51,31 @@ impl Value {
                 _ => Self::Real(0.0),
             },
             Type::Boolean => Self::Boolean(false),
-            Type::Character(limits) => {
-                Self::Character(limits.map_or('\0', |(low, _)| char::from_u32(low as u32).unwrap()))
-            }
+            Type::Character(Some((low, _))) => Self::Character(char::from_u32(low as u32).unwrap()),
+            Type::Character(None) => Self::Character('\0'),
             Type::String(_) => Self::String(Rc::new([])),
             Type::Enum(_) => Self::Member(0),
             Type::Reference(_) => Self::Reference(None),
             Type::Array {
                 bounds: Some((low, high)),
                 element,
-            } => Self::Array(
-                low,
-                vec![Self::starting(types, element); (high - low + 1) as usize],
-            ),
-            Type::Record { .. } => Self::Record(
-                types
-                    .fields(ty)
-                    .iter()
-                    .map(|field| Self::starting(types, field.ty))
-                    .collect(),
-            ),
+            } => {
+                let length = (high - low + 1) as usize;
+                Self::Array(low, vec![Self::starting(types, element); length])
+            }
+            Type::Record { .. } => {
+                let fields = types.fields(ty).iter();
+                Self::Record(
+                    fields
+                        .map(|field| Self::starting(types, field.ty))
+                        .collect(),
+                )
+            }
             ref other => unreachable!("no variable has the type {other:?}"),
         }
     }
 
+    /// Whether it lies within the type's limits.
     pub fn fits(&self, ty: &Type) -> bool {
         let Some((low, high)) = ty.limits() else {
             return true;
@@ -98,6 +101,7 @@ impl Value {
         }
     }
 
+    /// An element or a field.
     pub fn part(&self, position: usize) -> &Self {
         let (Self::Array(_, parts) | Self::Record(parts)) = self else {
             unreachable!("a scalar has no parts")
@@ -165,12 +169,8 @@ impl Value {
             (Self::Member(member), Type::Enum(position)) => {
                 types.enums[*position].members[*member].to_string()
             }
-            (Self::Reference(target), _) => if target.is_some_and(is_live) {
-                "<set>"
-            } else {
-                "<unset>"
-            }
-            .into(),
+            (Self::Reference(Some(target)), _) if is_live(*target) => "<set>".into(),
+            (Self::Reference(_), _) => "<unset>".into(),
             (Self::Array(_, items), &Type::Array { element, .. }) => {
                 let items: Vec<String> = items
                     .iter()
@@ -179,15 +179,11 @@ impl Value {
                 format!("[{}]", items.join(", "))
             }
             (Self::Record(values), _) => {
-                let fields: Vec<String> = (types.fields(ty).iter().zip(values))
-                    .map(|(field, value)| {
-                        format!(
-                            "{}: {}",
-                            field.name,
-                            value.printed(types, field.ty, is_live)
-                        )
-                    })
-                    .collect();
+                let mut fields = Vec::new();
+                for (field, value) in types.fields(ty).iter().zip(values) {
+                    let text = value.printed(types, field.ty, is_live);
+                    fields.push(format!("{}: {text}", field.name));
+                }
                 format!("({})", fields.join(", "))
             }
             (_, other) => unreachable!("{self:?} is not of the type {other:?}"),
@@ -213,7 +209,8 @@ fn on_integers(
     b: i64,
     checks_overflow: bool,
 ) -> Result<i64, FaultKind> {
-    let (a, b) = (i128::from(a), i128::from(b));
+    let a = i128::from(a);
+    let b = i128::from(b);
     let exact = match operator {
         Operator::Add => a + b,
         Operator::Subtract => a - b,
