@@ -9,18 +9,14 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         .splitn(3, |&byte| byte == 0x0c)
         .enumerate()
         .map(|(number, part)| (format!("{number}.shank"), part));
-    let messages: Vec<Message> = match Engine::new()
-        .lenient(bytes.len() % 4 == 0)
-        .compile_files(files)
-    {
+    let engine = Engine::new().lenient(bytes.len().is_multiple_of(4));
+    let messages: Vec<Message> = match engine.compile_files(files) {
         Ok(program) => program.warnings().to_vec(),
         Err(Error::Compile(error)) => error.messages().to_vec(),
         Err(error) => panic!("{error}"),
     };
     for message in messages.iter().take(8) {
-        assert!(
-            !message.render(false).is_empty()
-                && message.location().is_none_or(|place| place.line > 0)
-        );
+        assert!(!message.render(false).is_empty());
+        assert!(message.location().is_none_or(|place| place.line > 0));
     }
 });

@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use shank_jit::{Engine, Error, FaultKind, Language, Limits};
+use shank_jit::{Engine, Error, FaultKind, Instance, Language, Limits};
 
 const NUMBERS: [&str; 14] = [
     "0",
@@ -29,69 +29,104 @@ const OPERATORS: [&[&str]; 4] = [
     &["&&", "||"],
 ];
 
-/// The output, the exit status and the fault's message, unless the program is refused or runs into
-/// a limit.
-fn behaviour(
-    language: Language,
-    source: &str,
+const INPUT: &str = "7 12 -3 2.5 true word é\nand a second, rather longer line\n";
+
+/// One time in this many, a mutation asks for a new program.
+const FRESH_ODDS: u8 = 20;
+
+/// One way of running a program.
+#[derive(Clone, Copy)]
+struct Way {
     optimise: bool,
     collect_always: bool,
-) -> Option<(String, i32, Option<String>)> {
+}
+
+/// What can be seen of a program's runs.
+#[derive(Debug, PartialEq)]
+struct Behaviour {
+    output: String,
+    exit_status: i32,
+    /// The message of the last one.
+    fault: Option<String>,
+}
+
+/// `None` if the program is refused. The source's length picks the settings, so that a finding can
+/// be repeated.
+fn instance(language: Language, source: &str, way: Way) -> Option<Instance> {
     let mut engine = Engine::new()
         .language(language)
-        .optimise(optimise)
+        .optimise(way.optimise)
         .interruptible(true)
-        .lenient(true);
+        .lenient(true)
+        .check_overflow(source.len().is_multiple_of(8));
     // Assertions change what the last passes do, so only some programs get them.
-    if optimise && source.len().is_multiple_of(3) {
+    if way.optimise && source.len().is_multiple_of(3) {
         engine = shank_jit::tools::switches::assert_proofs(engine);
     }
+    let program = match engine.compile(source) {
+        Ok(program) => program,
+        Err(error) => {
+            assert!(!error.to_string().is_empty());
+            return None;
+        }
+    };
     let limits = Limits::new()
         .memory(16 << 20)
         .stack(1 << 20)
         .output(64 << 10)
         .timeout(Duration::from_millis(30));
-    let program = engine
-        .check_overflow(source.len().is_multiple_of(8))
-        .compile(source);
-    let mut instance = program
-        .inspect_err(|error| assert!(!error.to_string().is_empty()))
-        .ok()?
-        .instance_with(limits)
-        .ok()?;
-    instance.collect_always(collect_always);
+    let mut instance = program.instance_with(limits).ok()?;
+    instance.collect_always(way.collect_always);
     instance.set_seed(1);
-    instance.set_input("7 12 -3 2.5 true word é\nand a second, rather longer line\n".as_bytes());
+    instance.set_input(INPUT.as_bytes());
+    Some(instance)
+}
+
+/// Whether the fault comes sooner or later with the way of running.
+fn is_limit(kind: FaultKind) -> bool {
+    matches!(
+        kind,
+        FaultKind::Timeout | FaultKind::StackOverflow | FaultKind::OutOfMemory
+    )
+}
+
+/// `None` if the program is refused or runs into a limit.
+fn behaviour(language: Language, source: &str, way: Way) -> Option<Behaviour> {
+    let mut instance = instance(language, source, way)?;
     // The second run finds whatever the first has left behind.
     let mut faults = Vec::new();
     for _ in 0..2 {
         match instance.run() {
             Ok(()) => {}
-            Err(Error::Fault(fault))
-                if matches!(
-                    fault.kind(),
-                    FaultKind::Timeout | FaultKind::StackOverflow | FaultKind::OutOfMemory
-                ) =>
-            {
-                return None;
-            }
+            Err(Error::Fault(fault)) if is_limit(fault.kind()) => return None,
             Err(Error::Fault(fault)) => faults.push(fault.to_string()),
             Err(Error::Compile(_)) => return None,
             Err(error) => panic!("{error}"),
         }
     }
-    assert!(
-        faults
-            .iter()
-            .all(|fault| !fault.starts_with("runtime error: internal"))
-    );
-    Some((instance.take_output(), instance.exit_status(), faults.pop()))
+    for fault in &faults {
+        assert!(!fault.starts_with("runtime error: internal"), "{fault}");
+    }
+    Some(Behaviour {
+        output: instance.take_output(),
+        exit_status: instance.exit_status(),
+        fault: faults.pop(),
+    })
 }
 
+/// Panics if the optimiser or the collector changes what a program does.
 pub fn compare(language: Language, source: &str) {
     let collects_first = source.len().is_multiple_of(2);
-    if let Some(optimised) = behaviour(language, source, true, collects_first)
-        && let Some(plain) = behaviour(language, source, false, !collects_first)
+    let first = Way {
+        optimise: true,
+        collect_always: collects_first,
+    };
+    let second = Way {
+        optimise: false,
+        collect_always: !collects_first,
+    };
+    if let Some(optimised) = behaviour(language, source, first)
+        && let Some(plain) = behaviour(language, source, second)
         && !source.to_lowercase().contains("clock")
     {
         assert_eq!(optimised, plain);
@@ -108,17 +143,17 @@ pub fn mutate(
     byte_odds: u8,
     fresh: fn(u64) -> Option<String>,
 ) -> usize {
-    let (mut random, source) = (
-        Rng::with_seed(seed.into()),
-        String::from_utf8_lossy(&data[..size]).into_owned(),
-    );
+    let mut random = Rng::with_seed(seed.into());
     if random.u8(..byte_odds) == 0 {
         return libfuzzer_sys::fuzzer_mutate(data, size, max_size);
     }
-    let mutated = (random.u8(..20) == 0)
-        .then(|| fresh(seed.into()))
-        .flatten()
-        .unwrap_or_else(|| change_one_thing(&source, &mut random));
+    let mutated = if random.u8(..FRESH_ODDS) == 0
+        && let Some(program) = fresh(seed.into())
+    {
+        program
+    } else {
+        change_one_thing(&String::from_utf8_lossy(&data[..size]), &mut random)
+    };
     let size = mutated.len().min(max_size);
     data[..size].copy_from_slice(&mutated.as_bytes()[..size]);
     size
@@ -127,43 +162,37 @@ pub fn mutate(
 /// Changes one word or moves one line, which often leaves the program valid.
 fn change_one_thing(source: &str, random: &mut Rng) -> String {
     let mut lines: Vec<String> = source.split('\n').map(String::from).collect();
-    let (here, there) = (random.usize(..lines.len()), random.usize(..lines.len()));
-    let (line, other) = (
-        lines[here].clone(),
-        lines[(here + random.usize(..6)).min(lines.len() - 1)].clone(),
-    );
+    let here = random.usize(..lines.len());
+    let anywhere = random.usize(..lines.len());
+    let nearby = (here + random.usize(..6)).min(lines.len() - 1);
+    let line = lines[here].clone();
     match random.u8(..8) {
-        0 => _ = lines.remove(here),
-        1 => lines.insert(
-            here,
-            format!(
-                "{}{}",
-                &line[..line.len() - line.trim_start().len()],
-                lines[there].trim_start()
-            ),
-        ),
-        _ => {
-            let words = |line: &str| {
-                line.split(|c: char| " ,[]();{}".contains(c))
-                    .filter(|word| !word.is_empty())
-                    .map(String::from)
-                    .collect::<Vec<String>>()
-            };
-            let word = random.choice(words(&line)).unwrap_or_default();
-            let replacement = match OPERATORS
-                .iter()
-                .find(|group| group.contains(&word.as_str()))
-            {
-                Some(group) => random
-                    .choice(group.iter())
-                    .map(|operator| operator.to_string()),
-                None if word.parse::<i64>().is_ok() && random.bool() => {
-                    random.choice(NUMBERS).map(String::from)
-                }
-                None => random.choice(words(&other)),
-            };
-            lines[here] = line.replacen(&word, &replacement.unwrap_or_default(), 1);
+        0 => {
+            lines.remove(here);
         }
+        1 => {
+            let indentation = &line[..line.len() - line.trim_start().len()];
+            let copy = format!("{indentation}{}", lines[anywhere].trim_start());
+            lines.insert(here, copy);
+        }
+        _ => lines[here] = change_one_word(&line, &lines[nearby], random),
     }
     lines.join("\n")
+}
+
+/// Replaces an operator or a number with another, or any word with one from the `other` line.
+fn change_one_word(line: &str, other: &str, random: &mut Rng) -> String {
+    let word = random.choice(words(line)).unwrap_or_default();
+    let operators = OPERATORS.iter().find(|group| group.contains(&word));
+    let replacement = match operators {
+        Some(group) => random.choice(group.iter().copied()),
+        None if word.parse::<i64>().is_ok() && random.bool() => random.choice(NUMBERS),
+        None => random.choice(words(other)),
+    };
+    line.replacen(word, replacement.unwrap_or_default(), 1)
+}
+
+fn words(line: &str) -> Vec<&str> {
+    let parts = line.split(|c: char| " ,[]();{}".contains(c));
+    parts.filter(|word| !word.is_empty()).collect()
 }

@@ -23,6 +23,7 @@ fn resident_kib() -> String {
         .into()
 }
 
+/// Repeats some work, and prints the memory in use after a hundredth, a tenth and all of it.
 fn watch(
     name: &str,
     rounds: u32,
@@ -41,13 +42,13 @@ fn main() -> anyhow::Result<()> {
     let engine = shank_jit::Engine::new();
     watch("compile, call and drop", 100_000, || {
         let program = engine.compile(SCRIPT)?;
-        program
-            .function::<i64, i64>("work")?
-            .call(&mut program.instance()?, 1)?;
+        let work = program.function::<i64, i64>("work")?;
+        work.call(&mut program.instance()?, 1)?;
         Ok(())
     })?;
     let program = engine.compile(SCRIPT)?;
-    let (work, mut instance) = (program.function::<i64, i64>("work")?, program.instance()?);
+    let work = program.function::<i64, i64>("work")?;
+    let mut instance = program.instance()?;
     watch("faulting calls", 1_000_000, || {
         anyhow::ensure!(work.call(&mut instance, 0).is_err(), "the call must fault");
         Ok(())

@@ -39,30 +39,32 @@ type Work = Box<dyn FnMut(u64) -> i64>;
 type Works = [Work; 4];
 
 fn repeat(mut once: impl FnMut() -> i64 + 'static) -> Work {
-    Box::new(move |times| (0..times).fold(0, |_, _| black_box(once())))
+    Box::new(move |times| {
+        let mut last = 0;
+        for _ in 0..times {
+            last = black_box(once());
+        }
+        last
+    })
 }
 
 fn shank() -> anyhow::Result<Works> {
     let engine = shank_jit::Engine::new().register("next", |x: i64| x + 1);
     let program = engine.compile(SHANK)?;
     let looping = |name: &str| -> anyhow::Result<Work> {
-        let (function, mut instance) = (program.function::<i64, i64>(name)?, program.instance()?);
+        let function = program.function::<i64, i64>(name)?;
+        let mut instance = program.instance()?;
         Ok(repeat(move || {
             function.call(&mut instance, LOOP_ROUNDS).unwrap()
         }))
     };
-    let (add, mut instance) = (
-        program.function::<(i64, i64), i64>("add")?,
-        program.instance()?,
-    );
+    let add = program.function::<(i64, i64), i64>("add")?;
+    let mut instance = program.instance()?;
     let call = repeat(move || add.call(&mut instance, black_box((1, 2))).unwrap());
     let first = repeat(move || {
         let program = engine.compile(SHANK).unwrap();
-        program
-            .function::<(i64, i64), i64>("add")
-            .unwrap()
-            .call(&mut program.instance().unwrap(), (1, 2))
-            .unwrap()
+        let add = program.function::<(i64, i64), i64>("add").unwrap();
+        add.call(&mut program.instance().unwrap(), (1, 2)).unwrap()
     });
     Ok([call, looping("outward")?, first, looping("hot")?])
 }
@@ -72,11 +74,14 @@ fn lua() -> anyhow::Result<Works> {
         let lua = mlua::Lua::new();
         lua.globals()
             .set("next", lua.create_function(|_, x: i64| Ok(x + 1))?)?;
-        lua.load(LUA).exec().map(|()| lua)
+        lua.load(LUA).exec()?;
+        Ok(lua)
     };
     let get = |lua: &mlua::Lua, name: &str| lua.globals().get::<mlua::Function>(name).unwrap();
     let lua = Box::leak(Box::new(start().unwrap()));
-    let (add, outward, hot) = (get(lua, "add"), get(lua, "outward"), get(lua, "hot"));
+    let add = get(lua, "add");
+    let outward = get(lua, "outward");
+    let hot = get(lua, "hot");
     Ok([
         repeat(move || add.call(black_box((1, 2))).unwrap()),
         repeat(move || outward.call(LOOP_ROUNDS).unwrap()),
@@ -126,8 +131,8 @@ fn roto() -> anyhow::Result<Works> {
     };
     let mut package = compile();
     let add = package.get_function::<fn(i64, i64) -> i64>("add").unwrap();
-    let [outward, hot] =
-        ["outward", "hot"].map(|name| package.get_function::<fn(i64) -> i64>(name).unwrap());
+    let outward = package.get_function::<fn(i64) -> i64>("outward").unwrap();
+    let hot = package.get_function::<fn(i64) -> i64>("hot").unwrap();
     Ok([
         repeat(move || add.call(black_box(1), 2)),
         repeat(move || outward.call(LOOP_ROUNDS)),
@@ -147,6 +152,15 @@ fn seconds(work: &mut Work, times: u64) -> f64 {
     began.elapsed().as_secs_f64()
 }
 
+/// How often the work must be done to fill a batch.
+fn batch_size(work: &mut Work) -> u64 {
+    let mut times = 1;
+    while seconds(work, times) <= BATCH_SECONDS {
+        times *= 2;
+    }
+    times
+}
+
 /// The least nanoseconds that each work takes once.
 fn measure(mut works: Vec<&mut Work>) -> Vec<f64> {
     let results: Vec<i64> = works.iter_mut().map(|work| work(1)).collect();
@@ -154,13 +168,7 @@ fn measure(mut works: Vec<&mut Work>) -> Vec<f64> {
         results.iter().all(|&result| result == results[0]),
         "the engines disagree: {results:?}"
     );
-    let batch = |work: &mut &mut Work| {
-        (0..)
-            .map(|power| 1 << power)
-            .find(|&times| seconds(work, times) > BATCH_SECONDS)
-            .unwrap_or(1)
-    };
-    let sizes: Vec<u64> = works.iter_mut().map(batch).collect();
+    let sizes: Vec<u64> = works.iter_mut().map(|work| batch_size(work)).collect();
     let mut best = vec![f64::INFINITY; works.len()];
     for _ in 0..BATCHES {
         for ((work, &times), best) in works.iter_mut().zip(&sizes).zip(&mut best) {
@@ -189,14 +197,11 @@ fn main() -> anyhow::Result<()> {
     ];
     for (row, (name, rounds)) in rows.into_iter().enumerate() {
         let times = measure(engines.iter_mut().map(|works| &mut works[row]).collect());
-        println!(
-            "| {name} | {} |",
-            times
-                .iter()
-                .map(|time| show(time / rounds as f64))
-                .collect::<Vec<String>>()
-                .join(" | ")
-        );
+        let cells: Vec<String> = times
+            .iter()
+            .map(|time| show(time / rounds as f64))
+            .collect();
+        println!("| {name} | {} |", cells.join(" | "));
     }
     let program = shank_jit::Engine::new()
         .register("next", |x: i64| x + 1)
