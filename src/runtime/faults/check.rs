@@ -45,67 +45,90 @@ pub enum Check {
 }
 
 impl Check {
-    pub fn fault(self, [a, b, c]: [i64; 3]) -> Box<Fault> {
-        use FaultKind as Kind;
+    /// The fault for a failure with these values.
+    pub fn fault(self, values: [i64; 3]) -> Box<Fault> {
+        if let (Self::Element, [index, length, array]) = (self, values)
+            && array != 0
+        {
+            return Self::Index.fault([index, 0, length - 1]);
+        }
+        let mut fault = Fault::new(self.kind(), self.message(values));
+        fault.help = self.help();
+        fault
+    }
+
+    fn kind(self) -> FaultKind {
+        match self {
+            Self::Index | Self::Position | Self::Slice | Self::Count => FaultKind::Index,
+            Self::Divisor => FaultKind::ZeroDivisor,
+            Self::Overflow | Self::NarrowOverflow => FaultKind::Overflow,
+            Self::IntegerLimit | Self::RealLimit | Self::CharacterLimit | Self::LengthLimit => {
+                FaultKind::TypeLimit
+            }
+            Self::Unset | Self::Element | Self::Object => FaultKind::UnsetReference,
+            Self::Freed => FaultKind::FreedReference,
+            Self::Truncation | Self::NarrowTruncation | Self::CodePoint => FaultKind::Conversion,
+            Self::Stack => FaultKind::StackOverflow,
+            Self::Unreachable | Self::Claim => FaultKind::ControlFlow,
+        }
+    }
+
+    /// Each variant says what `a`, `b` and `c` are.
+    fn message(self, [a, b, c]: [i64; 3]) -> String {
         let real = |bits: i64| f64::from_bits(bits as u64);
         let character =
             |code: i64| char::from_u32(code as u32).unwrap_or(char::REPLACEMENT_CHARACTER);
+        let overflow = |bits: u32| {
+            let operator = character(c);
+            format!("integer overflow: {a} {operator} {b} does not fit in {bits} bits")
+        };
         match self {
-            Self::Index if c < b => {
-                Fault::new(Kind::Index, format!("index {a} is outside {b} to {c}: the array is empty"))
-            }
-            Self::Index => Fault::new(Kind::Index, format!("index {a} is outside {b} to {c}")),
-            Self::Position => Fault::new(Kind::Index, format!("position {a} is outside a string of length {b}"))
-                .help("positions in a string start at 0"),
-            Self::Slice => Fault::new(
-                Kind::Index,
-                format!("a piece of length {b} from position {a} does not fit in a string of length {c}"),
-            )
-            .help("positions in a string start at 0"),
-            Self::Count => {
-                Fault::new(Kind::Index, format!("a piece of length {a} does not fit in a string of length {b}"))
-            }
-            Self::Divisor => Fault::new(Kind::ZeroDivisor, format!("division by zero: {a} cannot be divided by 0")),
-            Self::Overflow => Fault::new(
-                Kind::Overflow,
-                format!("integer overflow: {a} {} {b} does not fit in 64 bits", character(c)),
+            Self::Index if c < b => format!("index {a} is outside {b} to {c}: the array is empty"),
+            Self::Index => format!("index {a} is outside {b} to {c}"),
+            Self::Position => format!("position {a} is outside a string of length {b}"),
+            Self::Slice => format!(
+                "a piece of length {b} from position {a} does not fit in a string of length {c}"
             ),
-            Self::IntegerLimit => Fault::new(Kind::TypeLimit, format!("{a} is outside the limits {b} to {c}")),
-            Self::RealLimit => Fault::new(
-                Kind::TypeLimit,
-                format!("{:?} is outside the limits {:?} to {:?}", real(a), real(b), real(c)),
-            ),
-            Self::CharacterLimit => Fault::new(
-                Kind::TypeLimit,
-                format!("{:?} is outside the limits {:?} to {:?}", character(a), character(b), character(c)),
-            ),
-            Self::LengthLimit => {
-                Fault::new(Kind::TypeLimit, format!("a string of length {a} is outside the limits {b} to {c}"))
-            }
-            Self::Unset => Fault::new(Kind::UnsetReference, "this reference is unset: it refers to nothing")
-                .help("give it memory first, or test whether it is set"),
-            Self::Freed => Fault::new(Kind::FreedReference, "the memory that this reference refers to has been freed")
-                .help("freeing memory ends every reference to it, not only the one that was passed"),
-            Self::Truncation => Fault::new(Kind::Conversion, format!("{:?} does not fit in an integer", real(a))),
-            Self::CodePoint => Fault::new(Kind::Conversion, format!("{a} is not the code of a character")),
-            Self::Element if c != 0 => Self::Index.fault([a, 0, b - 1]),
-            Self::Element | Self::Object => {
-                Fault::new(Kind::UnsetReference, "this value is unset: it refers to nothing")
-                    .help("a variable, field or element of this type starts out unset; assign something to it first")
-            }
-            Self::NarrowOverflow => Fault::new(
-                Kind::Overflow,
-                format!("integer overflow: {a} {} {b} does not fit in 32 bits", character(c)),
-            ),
+            Self::Count => format!("a piece of length {a} does not fit in a string of length {b}"),
+            Self::Divisor => format!("division by zero: {a} cannot be divided by 0"),
+            Self::Overflow => overflow(64),
+            Self::NarrowOverflow => overflow(32),
+            Self::IntegerLimit => outside_limits([a, b, c]),
+            Self::RealLimit => outside_limits([a, b, c].map(real)),
+            Self::CharacterLimit => outside_limits([a, b, c].map(character)),
+            Self::LengthLimit => format!("a string of length {}", outside_limits([a, b, c])),
+            Self::Unset => "this reference is unset: it refers to nothing".into(),
+            Self::Element | Self::Object => "this value is unset: it refers to nothing".into(),
+            Self::Freed => "the memory that this reference refers to has been freed".into(),
+            Self::Truncation => format!("{:?} does not fit in an integer", real(a)),
             Self::NarrowTruncation => {
-                Fault::new(Kind::Conversion, format!("{:?} does not fit in an integer of 32 bits", real(a)))
+                format!("{:?} does not fit in an integer of 32 bits", real(a))
             }
-            Self::Unreachable => Fault::new(Kind::ControlFlow, "internal error: the program went on after its end"),
-            Self::Claim => Fault::new(Kind::ControlFlow, "internal error: the optimiser relied on something false"),
-            Self::Stack => {
-                Fault::new(Kind::StackOverflow, "stack overflow: the recursion is too deep, perhaps endless")
-                    .help("check that every chain of calls reaches a case that calls no further")
-            }
+            Self::CodePoint => format!("{a} is not the code of a character"),
+            Self::Stack => "stack overflow: the recursion is too deep, perhaps endless".into(),
+            Self::Unreachable => "internal error: the program went on after its end".into(),
+            Self::Claim => "internal error: the optimiser relied on something false".into(),
         }
     }
+
+    fn help(self) -> Option<&'static str> {
+        let help = match self {
+            Self::Position | Self::Slice => "positions in a string start at 0",
+            Self::Unset => "give it memory first, or test whether it is set",
+            Self::Freed => {
+                "freeing memory ends every reference to it, not only the one that was passed"
+            }
+            Self::Element | Self::Object => {
+                "a variable, field or element of this type starts out unset; assign something to \
+                 it first"
+            }
+            Self::Stack => "check that every chain of calls reaches a case that calls no further",
+            _ => return None,
+        };
+        Some(help)
+    }
+}
+
+fn outside_limits([value, low, high]: [impl std::fmt::Debug; 3]) -> String {
+    format!("{value:?} is outside the limits {low:?} to {high:?}")
 }

@@ -10,11 +10,11 @@ use super::{Outcome, Signal};
 pub async fn pause() {
     let mut has_paused = false;
     let resume = |_: &mut Context| {
-        if std::mem::replace(&mut has_paused, true) {
-            Poll::Ready(())
-        } else {
-            Poll::Pending
+        if has_paused {
+            return Poll::Ready(());
         }
+        has_paused = true;
+        Poll::Pending
     };
     std::future::poll_fn(resume).await;
 }

@@ -85,6 +85,7 @@ impl FaultKind {
     }
 }
 
+/// What ended a run, without the place.
 #[derive(Debug)]
 pub struct Fault {
     pub kind: FaultKind,
@@ -108,10 +109,13 @@ pub enum Cause {
 /// Runs the host's code, whose panic must not unwind through generated frames.
 #[inline]
 pub fn shielded<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
-        Err(Fault::new(FaultKind::Host, "the host panicked")
-            .caused_by(Cause::Panic(Mutex::new(payload))))
-    })
+    match panic::catch_unwind(AssertUnwindSafe(work)) {
+        Ok(outcome) => outcome,
+        Err(payload) => {
+            let cause = Cause::Panic(Mutex::new(payload));
+            Err(Fault::new(FaultKind::Host, "the host panicked").caused_by(cause))
+        }
+    }
 }
 
 /// Boxed, so that a routine's result stays small on the path where nothing fails.
@@ -138,6 +142,7 @@ impl Fault {
         self
     }
 
+    /// For an error of the writer that takes the output.
     pub fn output(error: &io::Error) -> Box<Self> {
         let closed = error.kind() == io::ErrorKind::BrokenPipe;
         let kind = if closed {

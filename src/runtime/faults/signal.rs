@@ -28,7 +28,9 @@ struct State {
     word: Option<usize>,
     stack_limit: usize,
     is_interrupted: bool,
+    /// The time limit has passed.
     is_overdue: bool,
+    /// See [`Signal::muted`].
     is_muted: bool,
 }
 
@@ -37,25 +39,27 @@ impl Signal {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Changes the state, and tells both the routines and generated code.
     fn change(&self, change: impl FnOnce(&mut State)) {
         let mut state = self.state();
         change(&mut state);
         let is_raised = (state.is_interrupted || state.is_overdue) && !state.is_muted;
         self.is_raised.store(is_raised, Ordering::Relaxed);
         if let Some(word) = state.word {
+            let limit = if is_raised {
+                usize::MAX
+            } else {
+                state.stack_limit
+            };
             // SAFETY: the word is valid while it is connected, which the lock keeps so, and nothing
             // else writes it.
-            unsafe { AtomicUsize::from_ptr(word as *mut usize) }.store(
-                if is_raised {
-                    usize::MAX
-                } else {
-                    state.stack_limit
-                },
-                Ordering::Relaxed,
-            );
+            let word = unsafe { AtomicUsize::from_ptr(word as *mut usize) };
+            word.store(limit, Ordering::Relaxed);
         }
     }
 
+    /// Names the word in which generated code looks for the stack's limit.
+    ///
     /// # Safety
     /// The word must stay valid until this is called again.
     pub(in crate::runtime) unsafe fn connect(&self, word: Option<*mut usize>) {
@@ -148,11 +152,11 @@ impl Signal {
 
     #[cold]
     fn fault(&self) -> Box<Fault> {
-        match self.state().is_interrupted {
-            true => Fault::new(FaultKind::Interrupted, "the program was interrupted"),
-            false => Fault::new(FaultKind::Timeout, "the program has run out of time")
-                .help("look for a loop that never ends, or allow more time"),
+        if self.state().is_interrupted {
+            return Fault::new(FaultKind::Interrupted, "the program was interrupted");
         }
+        Fault::new(FaultKind::Timeout, "the program has run out of time")
+            .help("look for a loop that never ends, or allow more time")
     }
 }
 
