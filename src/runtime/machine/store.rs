@@ -2,6 +2,7 @@
 
 use super::Context;
 use crate::runtime::faults::{Outcome, nesting};
+use crate::runtime::memory::Fill;
 use crate::runtime::text::Text;
 use crate::runtime::values::{Copier, Form, Shape, Value};
 
@@ -65,15 +66,14 @@ impl Context {
         let Value::Array(elements) = value else {
             return Ok(());
         };
-        // SAFETY: validation has matched the number of elements.
-        elements
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, value)| unsafe {
-                self.store(element, start.add(index * element.size), value)
-            })
+        for (index, value) in elements.iter().enumerate() {
+            // SAFETY: validation has matched the number of elements.
+            unsafe { self.store(element, start.add(index * element.size), value)? };
+        }
+        Ok(())
     }
 
+    /// Writes a value that has been validated.
     unsafe fn store(&mut self, shape: &Shape, address: *mut u8, value: &Value) -> Outcome<()> {
         // SAFETY: validation has matched the value to the shape, and each scalar is written at its
         // own size.
@@ -84,21 +84,20 @@ impl Context {
                 (_, Value::Boolean(value)) => address.write((*value).into()),
                 (_, Value::Character(value)) => address.cast::<u32>().write((*value).into()),
                 (_, Value::String(text)) => {
-                    let old = address.cast::<Text>().replace(self.make_text(text)?);
+                    let new = self.make_text(text)?;
+                    let old = address.cast::<Text>().replace(new);
                     self.texts.release(&mut self.budget, old);
                 }
                 (Form::Enum { members, .. }, Value::Enum(member)) => {
-                    address
-                        .cast::<u32>()
-                        .write(members.iter().position(|own| own == member).unwrap_or(0) as u32);
+                    let position = members.iter().position(|own| own == member);
+                    address.cast::<u32>().write(position.unwrap_or(0) as u32);
                 }
                 (Form::Array { element, .. }, _) => self.store_many(element, address, value)?,
                 (Form::Record { fields }, _) => {
-                    for (field, value) in fields
-                        .iter()
-                        .filter_map(|field| Some((field, value.field(&field.name)?)))
-                    {
-                        self.store(&field.shape, address.add(field.offset), value)?;
+                    for field in fields {
+                        if let Some(part) = value.field(&field.name) {
+                            self.store(&field.shape, address.add(field.offset), part)?;
+                        }
                     }
                 }
                 _ => {}
@@ -107,15 +106,15 @@ impl Context {
         Ok(())
     }
 
+    #[inline]
     pub fn make_text(&mut self, text: &str) -> Outcome<Text> {
         self.texts.make(&mut self.budget, text)
     }
 
     /// Room on the side stack for `count` starting values.
     pub fn push_values(&mut self, shape: &Shape, count: usize) -> Outcome<*mut u8> {
-        let start = self
-            .scratch
-            .push(&mut self.budget, shape.size.saturating_mul(count), true)?;
+        let size = shape.size.saturating_mul(count);
+        let start = self.scratch.push(&mut self.budget, size, Fill::Zeros)?;
         // SAFETY: the block has room for them all.
         nesting::with_room_for(shape.depth, || unsafe {
             shape.initialise(start, count, &self.signal)
@@ -131,8 +130,8 @@ impl Context {
         // SAFETY: as the caller promises; a stored string owns a count.
         let release = || unsafe {
             shape.each_text(start, count, |text| {
-                self.texts.release(&mut self.budget, text)
-            })
+                self.texts.release(&mut self.budget, text);
+            });
         };
         nesting::with_room_for(shape.depth, release);
         if pops {

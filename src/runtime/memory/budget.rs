@@ -1,15 +1,12 @@
 //! Memory from the system, counted against an instance's limit.
 
-use std::alloc::{self, Layout};
-use std::ptr::NonNull;
 use std::sync::Arc;
 
+use super::Area;
 use crate::platform::{pages, room};
 use crate::runtime::faults::{BRIEF, Fault, FaultKind, Outcome, Signal};
 
-/// The system allocator gives this alignment at no cost, and zeroes large blocks without touching
-/// them.
-const ALIGNMENT: usize = 16;
+/// A larger block is given back to the system in steps.
 const LARGE_BLOCK: usize = 64 << 10;
 /// The system takes back this much in a few milliseconds.
 const RETURN_STEP: usize = 32 << 20;
@@ -26,11 +23,16 @@ pub struct Budget {
     surveyed: usize,
     /// Work on large blocks takes long, so asking for one is also a time to stop.
     signal: Arc<Signal>,
-    /// Large blocks that no longer count, each with how many of its bytes the system has been given
-    /// so far.
-    unreturned: Vec<(Area, usize)>,
+    unreturned: Vec<Unreturned>,
     /// Large blocks go back only through [`Self::return_some`].
     postpones: bool,
+}
+
+/// A large block that no longer counts, but that the system has not got back in full.
+struct Unreturned {
+    area: Area,
+    /// Bytes from its start that the system has been given so far.
+    returned: usize,
 }
 
 impl Budget {
@@ -58,6 +60,7 @@ impl Budget {
         }
     }
 
+    /// Ends what [`Self::hand_over`] began.
     pub fn take_back(&mut self, handed_over: Self) {
         self.used = handed_over.used;
     }
@@ -71,24 +74,29 @@ impl Budget {
         self.used
     }
 
+    /// The bytes left below the limit.
     pub fn room(&self) -> usize {
         self.limit.saturating_sub(self.used)
     }
 
     /// Fails unless `size` more bytes would fit.
     pub fn ensure(&self, size: usize) -> Outcome<()> {
-        if size <= self.room() {
-            return if size > BRIEF {
-                self.signal.heed()
-            } else {
-                Ok(())
-            };
+        if size > self.room() {
+            return Err(self.exceeded(size));
         }
-        let (used, limit) = (self.used, self.limit);
+        if size > BRIEF {
+            self.signal.heed()?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn exceeded(&self, size: usize) -> Box<Fault> {
+        let Self { used, limit, .. } = self;
         let message = format!(
             "out of memory: {size} more bytes are needed, with {used} of {limit} allowed in use"
         );
-        Err(Fault::new(FaultKind::OutOfMemory, message))
+        Fault::new(FaultKind::OutOfMemory, message)
     }
 
     /// Fails unless `size` more bytes would fit, and leave the rest of the process some room. Rust
@@ -105,6 +113,7 @@ impl Budget {
         }
     }
 
+    /// Asks the system whether it has room for `size` more bytes, and some to spare.
     #[cold]
     fn survey(&mut self, size: usize) -> Outcome<()> {
         if !room::is_limited() {
@@ -141,30 +150,26 @@ impl Budget {
         Ok(())
     }
 
+    /// Undoes [`Self::charge`].
     pub fn refund(&mut self, size: usize) {
         self.used -= size;
     }
 
     pub fn allocate_zeroed(&mut self, size: usize) -> Outcome<Area> {
         self.admit(size)?;
-        let layout = layout(size)?;
-        // SAFETY: `layout` never gives a size of zero.
-        let start =
-            NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).ok_or_else(|| refused(size))?;
-        self.used += layout.size();
-        Ok(Area { start, layout })
+        let area = Area::zeroed(size).ok_or_else(|| refused(size))?;
+        self.used += area.size();
+        Ok(area)
     }
 
     /// Makes an area larger, keeping its contents. The new part is uninitialised.
     pub fn grow(&mut self, area: &mut Area, size: usize) -> Outcome<()> {
-        self.admit(size - area.size())?;
-        let layout = layout(size)?;
-        // SAFETY: the area was allocated with its own layout, and the new size was accepted as a
-        // layout.
-        let start = unsafe { alloc::realloc(area.start(), area.layout, layout.size()) };
-        area.start = NonNull::new(start).ok_or_else(|| refused(size))?;
-        self.used += layout.size() - area.size();
-        area.layout = layout;
+        let growth = size - area.size();
+        self.admit(growth)?;
+        if !area.try_grow(size) {
+            return Err(refused(size));
+        }
+        self.used += growth;
         Ok(())
     }
 
@@ -172,14 +177,14 @@ impl Budget {
     pub fn free(&mut self, area: Area) {
         self.used -= area.size();
         if area.size() > LARGE_BLOCK {
-            self.unreturned.push((area, 0));
+            self.unreturned.push(Unreturned { area, returned: 0 });
             while !self.postpones && !self.signal.is_raised() && self.return_some() {}
         }
     }
 
     /// Gives the system some of what has been freed, and tells whether there was any.
     pub fn return_some(&mut self) -> bool {
-        let Some((area, returned)) = self.unreturned.last_mut() else {
+        let Some(Unreturned { area, returned }) = self.unreturned.last_mut() else {
             return false;
         };
         if area.size() - *returned <= RETURN_STEP {
@@ -205,39 +210,10 @@ pub fn discard(value: impl Send + 'static, bytes: usize) {
     }
 }
 
-fn layout(size: usize) -> Outcome<Layout> {
-    Layout::from_size_align(size.max(1), ALIGNMENT).map_err(|_| refused(size))
-}
-
+/// The fault for memory that the limit allows, but the system does not.
 pub fn refused(size: usize) -> Box<Fault> {
     Fault::new(
         FaultKind::OutOfMemory,
         format!("out of memory: the system refused {size} more bytes"),
     )
-}
-
-/// An owned block of bytes that generated code addresses directly.
-pub struct Area {
-    start: NonNull<u8>,
-    layout: Layout,
-}
-
-// SAFETY: an area is the only owner of its bytes.
-unsafe impl Send for Area {}
-
-impl Area {
-    pub fn start(&self) -> *mut u8 {
-        self.start.as_ptr()
-    }
-
-    pub fn size(&self) -> usize {
-        self.layout.size()
-    }
-}
-
-impl Drop for Area {
-    fn drop(&mut self) {
-        // SAFETY: allocated with this layout, and freed only here.
-        unsafe { alloc::dealloc(self.start(), self.layout) }
-    }
 }

@@ -32,20 +32,23 @@ fn table_of(key: &impl Hash) -> usize {
 
 impl<K: Hash + Eq, V> SpreadMap<K, V> {
     /// Roughly what the tables take.
+    #[cfg(feature = "shl")]
     pub fn bytes(&self) -> usize {
         2 * self.length * (size_of::<(K, V)>() + 1)
     }
 
     pub fn get(&self, key: &K) -> Option<&V> {
-        self.first
-            .get(key)
-            .or_else(|| self.others.get(table_of(key))?.get(key))
+        if let Some(value) = self.first.get(key) {
+            return Some(value);
+        }
+        self.others.get(table_of(key))?.get(key)
     }
 
     pub fn get_mut(&mut self, key: &K) -> Option<&mut V> {
-        self.first
-            .get_mut(key)
-            .or_else(|| self.others.get_mut(table_of(key))?.get_mut(key))
+        if let Some(value) = self.first.get_mut(key) {
+            return Some(value);
+        }
+        self.others.get_mut(table_of(key))?.get_mut(key)
     }
 
     /// Tells whether the key is new. If not, nothing changes.
@@ -69,12 +72,17 @@ impl<K: Hash + Eq, V> SpreadMap<K, V> {
             .chain(self.others.iter().flat_map(FxHashMap::values))
     }
 
+    #[cfg(any(test, feature = "shl"))]
     pub fn remove(&mut self, key: &K) {
-        let removed = self
-            .first
-            .remove(key)
-            .or_else(|| self.others.get_mut(table_of(key))?.remove(key));
-        self.length -= usize::from(removed.is_some());
+        let mut removed = self.first.remove(key);
+        if removed.is_none()
+            && let Some(table) = self.others.get_mut(table_of(key))
+        {
+            removed = table.remove(key);
+        }
+        if removed.is_some() {
+            self.length -= 1;
+        }
     }
 
     /// Takes out the entries of one table, until none is left.
@@ -82,10 +90,10 @@ impl<K: Hash + Eq, V> SpreadMap<K, V> {
         if self.length == 0 {
             return None;
         }
-        let table = self
-            .others
-            .pop()
-            .unwrap_or_else(|| std::mem::take(&mut self.first));
+        let table = match self.others.pop() {
+            Some(table) => table,
+            None => std::mem::take(&mut self.first),
+        };
         self.length -= table.len();
         Some(table)
     }
@@ -99,13 +107,14 @@ mod tests {
     fn a_key_is_found_in_whichever_table_it_went_to() {
         let mut map = SpreadMap::default();
         let keys = 0..3 * MOST_IN_FIRST;
-        assert!(keys.clone().all(|key| map.add(key, key + 1)));
+        for key in keys.clone() {
+            assert!(map.add(key, key + 1));
+        }
         map.remove(&0);
-        assert!(
-            keys.clone()
-                .skip(1)
-                .all(|key| !map.add(key, 0) && map.get(&key) == Some(&(key + 1)))
-        );
+        for key in keys.clone().skip(1) {
+            assert!(!map.add(key, 0));
+            assert_eq!(map.get(&key), Some(&(key + 1)));
+        }
         let sizes: Vec<usize> = std::iter::from_fn(|| map.take_table())
             .map(|table| table.len())
             .collect();

@@ -36,6 +36,7 @@ pub struct Stack {
     usable: usize,
     /// The depth that it was made for, if the system had less to give.
     denied_depth: Option<usize>,
+    /// Since the last trim, code has run whose frames could step over the tripwire.
     may_have_large_frames: bool,
 }
 
@@ -46,7 +47,10 @@ impl Stack {
             return Self::map(wanted, FOR_RUST);
         }
         // The heap needs addresses too.
-        let share = limits::address_space().map_or(usize::MAX, |limit| limit / 4);
+        let share = match limits::address_space() {
+            Some(limit) => limit / 4,
+            None => usize::MAX,
+        };
         if demand.depth <= share
             && let Ok(stack) = Self::map(wanted, FOR_RUST)
         {
@@ -59,13 +63,8 @@ impl Stack {
     #[cold]
     fn smaller(demand: Demand, mut depth: usize) -> Outcome<Self> {
         let for_rust = |depth: usize| (depth / 4).clamp(LEAST_FOR_RUST, FOR_RUST);
-        while depth > LEAST_DEPTH
-            && !room::has(
-                depth
-                    .saturating_add(demand.frames + for_rust(depth))
-                    .saturating_mul(2),
-            )
-        {
+        let size = |depth: usize| depth.saturating_add(demand.frames + for_rust(depth));
+        while depth > LEAST_DEPTH && !room::has(size(depth).saturating_mul(2)) {
             depth /= 2;
         }
         let mut stack = Self::map(depth + demand.frames, for_rust(depth))?;
@@ -130,6 +129,7 @@ impl Stack {
         unsafe { std::slice::from_raw_parts_mut(self.top().sub(KEPT), TRIPWIRE.len()) }
     }
 
+    /// All but the guard.
     pub fn addresses(&self) -> std::ops::Range<usize> {
         self.pages.start() as usize + GUARD..self.top() as usize
     }

@@ -2,6 +2,7 @@
 
 use crate::runtime::faults::{Outcome, steps};
 use crate::runtime::machine::Context;
+use crate::runtime::memory::Fill;
 use crate::runtime::values::{Piece, Shape};
 
 /// Gives the first of a chain of new slots, for a pool whose free list is empty.
@@ -24,7 +25,12 @@ pub fn ensure_not_held(context: &mut Context, reference: u64) -> Outcome<()> {
 
 /// Pushes a block on the side stack.
 pub fn reserve(context: &mut Context, size: usize, zeroed: u64) -> Outcome<*mut u8> {
-    context.scratch.push(&mut context.budget, size, zeroed != 0)
+    let fill = if zeroed == 0 {
+        Fill::Anything
+    } else {
+        Fill::Zeros
+    };
+    context.scratch.push(&mut context.budget, size, fill)
 }
 
 /// Pops the block that was reserved last.
@@ -47,9 +53,10 @@ pub unsafe fn retain_all(
 ) -> Outcome<()> {
     // SAFETY: see the module's contract.
     let retain = |piece: Piece| unsafe {
+        let start = start.add(piece.offset);
         piece
             .shape
-            .each_text(start.add(piece.offset), piece.count, |text| text.retain())
+            .each_text(start, piece.count, |text| text.retain());
     };
     shape.in_pieces(count, |shape| shape.has_text, &context.signal, retain)
 }
@@ -70,11 +77,10 @@ pub unsafe fn release_all(
     } = context;
     // SAFETY: see the module's contract; a stored string owns a count.
     let release = |piece: Piece| unsafe {
+        let start = start.add(piece.offset);
         piece
             .shape
-            .each_text(start.add(piece.offset), piece.count, |text| {
-                texts.release(budget, text)
-            });
+            .each_text(start, piece.count, |text| texts.release(budget, text));
     };
     shape.in_pieces(count, |shape| shape.has_text, signal, release)
 }
@@ -95,18 +101,17 @@ pub unsafe fn assign_all(
         ..
     } = context;
     // SAFETY: see the module's contract; two values of one type are the same or lie apart.
-    let assign = |Piece {
-                      shape,
-                      offset,
-                      count,
-                  }: Piece| unsafe {
-        shape.each_text(source.add(offset), count, |text| text.retain());
-        shape.each_text(target.add(offset), count, |text| {
-            texts.release(budget, text)
-        });
-        target
-            .add(offset)
-            .copy_from(source.add(offset), count * shape.size);
+    let assign = |piece: Piece| unsafe {
+        let Piece {
+            shape,
+            offset,
+            count,
+        } = piece;
+        let source = source.add(offset);
+        let target = target.add(offset);
+        shape.each_text(source, count, |text| text.retain());
+        shape.each_text(target, count, |text| texts.release(budget, text));
+        target.copy_from(source, count * shape.size);
     };
     shape.in_pieces(count, |_| true, signal, assign)
 }
@@ -136,10 +141,15 @@ pub unsafe fn copy_or_stop(
     };
     let would_overwrite_source = source < target && target < source.wrapping_add(size);
     if would_overwrite_source {
-        steps(size).rev().try_for_each(copy)
+        for step in steps(size).rev() {
+            copy(step)?;
+        }
     } else {
-        steps(size).try_for_each(copy)
+        for step in steps(size) {
+            copy(step)?;
+        }
     }
+    Ok(())
 }
 
 /// [`fill_bytes`] for code that polls.
@@ -151,6 +161,6 @@ pub unsafe fn fill_or_stop(
 ) -> Outcome<()> {
     // SAFETY: generated code passes a range of its own.
     context.signal.in_steps(size, |step| unsafe {
-        fill_bytes(target.add(step.start), byte, step.len())
+        fill_bytes(target.add(step.start), byte, step.len());
     })
 }
