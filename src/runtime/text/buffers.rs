@@ -1,4 +1,4 @@
-//! Where long strings live: counted buffers of an instance, and the uncounted ones of literals.
+//! The counted buffers in which the long strings of an instance live.
 
 use rustc_hash::FxHashMap;
 
@@ -19,7 +19,7 @@ pub struct Header {
 
 /// Follows a buffer's capacity, so that a short string can be appended or cut out with one access
 /// of 16 bytes.
-const SLACK: usize = 16;
+pub const SLACK: usize = 16;
 const OVERHEAD: usize = size_of::<Header>() + SLACK;
 /// Buffers whose whole size is one of the powers of two from here on are cut from chunks.
 const SMALLEST_CLASS: usize = 64;
@@ -33,13 +33,21 @@ const MARK: usize = 1 << 63;
 /// The string buffers of one instance.
 #[derive(Default)]
 pub struct Texts {
+    /// For each class, the address of its first free header, or 0.
     free_lists: [usize; CLASSES],
     chunks: Vec<Area>,
     /// By the address of their header.
     large: FxHashMap<usize, Area>,
-    /// The old and the new address of a buffer that a stopped run has moved, without telling its
+    /// A buffer that a stopped run has moved, without telling its
     /// one user.
-    moved: Option<(u64, u64)>,
+    moved: Option<Move>,
+}
+
+/// Two addresses of the characters of one buffer.
+#[derive(Clone, Copy)]
+struct Move {
+    old: u64,
+    new: u64,
 }
 
 impl Text {
@@ -48,6 +56,8 @@ impl Text {
         (self.low as *mut Header).wrapping_sub(1)
     }
 
+    /// Adds one count.
+    ///
     /// # Safety
     /// See [`Text::view`].
     #[inline]
@@ -59,6 +69,7 @@ impl Text {
     }
 }
 
+/// The smallest class whose buffers have this whole size; `CLASSES` or more for a large one.
 #[inline]
 fn class_of(size: usize) -> usize {
     ((size - 1) / SMALLEST_CLASS * 2 + 1).ilog2() as usize
@@ -90,6 +101,7 @@ impl Texts {
         }
     }
 
+    /// Cuts a new chunk into linked free buffers, and gives the first.
     #[cold]
     fn add_chunk(&mut self, budget: &mut Budget, class: usize) -> Outcome<*mut Header> {
         let chunk = budget.allocate_zeroed(CHUNK_SIZE)?;
@@ -139,17 +151,16 @@ impl Texts {
         let Some(area) = self.large.get_mut(&key) else {
             return Ok(None);
         };
-        budget.grow(
-            area,
-            affordable(used, capacity, budget.room().saturating_add(area.size())),
-        )?;
+        let room = budget.room().saturating_add(area.size());
+        budget.grow(area, affordable(used, capacity, room))?;
+        let Some(area) = self.large.remove(&key) else {
+            return Ok(None);
+        };
         // SAFETY: the area has grown, and its one user is about to get the new address.
-        Ok(self
-            .large
-            .remove(&key)
-            .map(|area| unsafe { self.adopt(area, used) }))
+        Ok(Some(unsafe { self.adopt(area, used) }))
     }
 
+    /// Makes an area a large buffer with a count of one, and gives the address of its characters.
     unsafe fn adopt(&mut self, area: Area, used: usize) -> *mut u8 {
         let header = area.start().cast::<Header>();
         // SAFETY: callers give an area of more than `OVERHEAD` bytes.
@@ -180,10 +191,8 @@ impl Texts {
             if (*header).count > 0 {
                 return;
             }
-            match self
-                .free_lists
-                .get_mut(class_of((*header).capacity + OVERHEAD))
-            {
+            let class = class_of((*header).capacity + OVERHEAD);
+            match self.free_lists.get_mut(class) {
                 Some(free) => (*header).used = std::mem::replace(free, header as usize),
                 None => self.free_large(budget, header),
             }
@@ -196,12 +205,15 @@ impl Texts {
 
     /// For a run that stops after the buffer of this string may have moved.
     pub(super) fn note_move(&mut self, text: Text, characters: *mut u8) {
-        self.moved = Some((text.low, characters as u64));
+        self.moved = Some(Move {
+            old: text.low,
+            new: characters as u64,
+        });
     }
 
     /// Sets every count to 0, so that the strings still in use can be counted anew.
     pub async fn forget_counts(&mut self) {
-        for area in self.chunks.iter().chain(self.large.values()) {
+        for area in self.all_areas() {
             for header in headers(area) {
                 // SAFETY: every buffer starts with a header.
                 unsafe { (*header).count = 0 };
@@ -215,7 +227,7 @@ impl Texts {
     /// # Safety
     /// The string must be one of these, or have no count.
     pub unsafe fn recount(&self, text: &mut Text) {
-        if let Some((old, new)) = self.moved
+        if let Some(Move { old, new }) = self.moved
             && text.is_counted()
             && text.low == old
         {
@@ -225,7 +237,8 @@ impl Texts {
         unsafe { text.retain() };
     }
 
-    /// If this is given up part way, it must be done anew before any string is made.
+    /// Frees the buffers whose count is 0. If this is given up part way, it must be done anew
+    /// before any string is made.
     ///
     /// # Safety
     /// No string may be left of a buffer whose count is 0.
@@ -233,10 +246,10 @@ impl Texts {
         // SAFETY: every buffer starts with a header.
         let is_used = |header: *mut Header| unsafe { (*header).count > 0 };
         self.moved = None;
-        for (_, area) in self
+        let unused = self
             .large
-            .extract_if(|_, area| !is_used(area.start().cast()))
-        {
+            .extract_if(|_, area| !is_used(area.start().cast()));
+        for (_, area) in unused {
             budget.free(area);
             pause().await;
         }
@@ -257,15 +270,16 @@ impl Texts {
 
     /// For the collector: where buffers lie, and the size of each there.
     pub fn areas(&self) -> impl Iterator<Item = (std::ops::Range<usize>, usize)> {
-        let describe = |area: &Area| {
-            (
-                area.start() as usize..area.start() as usize + area.size(),
-                buffer_size(area),
-            )
-        };
-        self.chunks.iter().chain(self.large.values()).map(describe)
+        self.all_areas()
+            .map(|area| (area.addresses(), buffer_size(area)))
     }
 
+    fn all_areas(&self) -> impl Iterator<Item = &Area> {
+        self.chunks.iter().chain(self.large.values())
+    }
+
+    /// Keeps a buffer through the next [`Self::free_unmarked`].
+    ///
     /// # Safety
     /// A buffer must start at this address.
     pub unsafe fn mark(address: usize) {
@@ -284,12 +298,12 @@ impl Texts {
         }
     }
 
-    /// The others keep their counts.
+    /// Frees the buffers without a mark. The others lose the mark and keep their counts.
     ///
     /// # Safety
     /// No string may be left of a buffer without a mark.
     pub async unsafe fn free_unmarked(&mut self, budget: &mut Budget) {
-        for area in self.chunks.iter().chain(self.large.values()) {
+        for area in self.all_areas() {
             for header in headers(area) {
                 // SAFETY: every buffer starts with a header.
                 unsafe { (*header).count = (*header).count.saturating_sub(MARK) };
@@ -326,52 +340,4 @@ fn affordable(used: usize, capacity: usize, room: usize) -> usize {
         .min(room)
         .max(used + OVERHEAD)
         .max(LARGEST_CLASS + 1)
-}
-
-/// A string in the program's text. It has no count, so all threads can share it.
-pub struct Literal {
-    text: Text,
-    /// Held only to keep the characters alive.
-    _buffer: Vec<u32>,
-}
-
-impl Literal {
-    pub fn new(text: &str) -> Self {
-        if let Some(text) = Text::short_from(text) {
-            return Self {
-                text,
-                _buffer: Vec::new(),
-            };
-        }
-        // Cutting a piece reads up to 16 bytes before it, so a literal too has a header's worth of
-        // padding.
-        let padding = size_of::<Header>() / 4;
-        let mut buffer = vec![0; padding];
-        let pack = |bytes: &[u8]| {
-            bytes
-                .iter()
-                .rev()
-                .fold(0, |word, &byte| word << 8 | u32::from(byte))
-        };
-        let flags = if text.is_ascii() {
-            buffer.extend(text.as_bytes().chunks(4).map(pack));
-            Text::IN_BUFFER
-        } else {
-            buffer.extend(text.chars().map(u32::from));
-            Text::IN_BUFFER | Text::WIDE
-        };
-        buffer.extend([0; SLACK / 4]);
-        let text = Text {
-            low: buffer.as_ptr().wrapping_add(padding) as u64,
-            high: flags | text.chars().count() as u64,
-        };
-        Self {
-            text,
-            _buffer: buffer,
-        }
-    }
-
-    pub fn text(&self) -> Text {
-        self.text
-    }
 }

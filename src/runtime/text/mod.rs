@@ -9,17 +9,22 @@
 //! may append in place, shared or not, since the others never look that far.
 
 mod buffers;
+mod copy;
 mod join;
+mod literal;
 pub mod notation;
 mod sink;
+mod slice;
+mod view;
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::ops::Range;
 
-pub use buffers::{Literal, Texts};
+pub use buffers::Texts;
+pub use literal::Literal;
 pub use notation::Notation;
 pub use sink::Sink;
+use view::{View, Width};
 
 use crate::runtime::faults::{BRIEF, Fault, FaultKind, Outcome, STEP, Signal, quoted, steps};
 use crate::runtime::memory;
@@ -35,47 +40,6 @@ pub struct Text {
     pub high: u64,
 }
 
-/// The characters of a string, borrowed.
-#[derive(Clone, Copy)]
-enum View<'a> {
-    Ascii(&'a [u8]),
-    Wide(&'a [u32]),
-}
-
-impl<'a> View<'a> {
-    fn part(self, range: Range<usize>) -> Self {
-        match self {
-            Self::Ascii(bytes) => Self::Ascii(&bytes[range]),
-            Self::Wide(codes) => Self::Wide(&codes[range]),
-        }
-    }
-
-    fn decoded(self) -> Cow<'a, str> {
-        match self {
-            // SAFETY: ASCII is valid UTF-8.
-            Self::Ascii(bytes) => unsafe { str::from_utf8_unchecked(bytes) }.into(),
-            Self::Wide(codes) => codes.iter().map(|&code| character(code)).collect(),
-        }
-    }
-
-    #[inline(always)]
-    fn compare(self, other: Self) -> Ordering {
-        match (self, other) {
-            (Self::Ascii(a), Self::Ascii(b)) => match (a.first_chunk(), b.first_chunk()) {
-                (Some(x), Some(y)) if x != y => u64::from_be_bytes(*x).cmp(&u64::from_be_bytes(*y)),
-                _ => a.cmp(b),
-            },
-            (Self::Wide(a), Self::Wide(b)) => a.cmp(b),
-            (Self::Ascii(a), Self::Wide(b)) => {
-                a.iter().map(|&byte| u32::from(byte)).cmp(b.iter().copied())
-            }
-            (Self::Wide(a), Self::Ascii(b)) => {
-                a.iter().copied().cmp(b.iter().map(|&byte| u32::from(byte)))
-            }
-        }
-    }
-}
-
 impl Text {
     /// The buffer belongs to an instance and has a count. Being the sign bit, this is quick to
     /// test.
@@ -84,12 +48,14 @@ impl Text {
     pub const WIDE: u64 = 1 << 61;
     /// A short string's length starts at this bit of the high word; any other's lies below it.
     pub const LENGTH_BITS: u32 = 56;
+    const BELOW_LENGTH: u64 = (1 << Self::LENGTH_BITS) - 1;
     /// The count of a buffer, relative to its characters; likewise its used and its allotted bytes.
     pub const COUNT_OFFSET: i32 = -(size_of::<buffers::Header>() as i32);
     pub const USED_OFFSET: i32 =
         Self::COUNT_OFFSET + std::mem::offset_of!(buffers::Header, used) as i32;
     pub const CAPACITY_OFFSET: i32 =
         Self::COUNT_OFFSET + std::mem::offset_of!(buffers::Header, capacity) as i32;
+    /// The most characters that a string holds in its own words.
     pub const SHORT: usize = 15;
 
     #[inline]
@@ -103,7 +69,7 @@ impl Text {
     /// The characters of a short string, the first in the lowest byte.
     #[inline]
     fn packed(self) -> u128 {
-        u128::from(self.low) | u128::from(self.high << 8 >> 8) << 64
+        u128::from(self.low) | u128::from(self.high & Self::BELOW_LENGTH) << 64
     }
 
     #[inline]
@@ -123,11 +89,52 @@ impl Text {
 
     #[inline]
     pub fn length(self) -> usize {
-        (if self.is_short() {
-            self.high >> Self::LENGTH_BITS
+        if self.is_short() {
+            (self.high >> Self::LENGTH_BITS) as usize
         } else {
-            self.high << 8 >> 8
-        }) as usize
+            (self.high & Self::BELOW_LENGTH) as usize
+        }
+    }
+
+    #[inline]
+    fn width(self) -> Width {
+        if self.is_wide() {
+            Width::Wide
+        } else {
+            Width::Ascii
+        }
+    }
+
+    /// A string in a buffer of an instance.
+    #[inline]
+    fn counted(characters: *mut u8, length: usize, width: Width) -> Self {
+        let flags = match width {
+            Width::Ascii => Self::COUNTED | Self::IN_BUFFER,
+            Width::Wide => Self::COUNTED | Self::IN_BUFFER | Self::WIDE,
+        };
+        Self {
+            low: characters as u64,
+            high: flags | length as u64,
+        }
+    }
+
+    /// The short string of these characters, which must be ASCII and few enough.
+    #[inline]
+    fn short_of(codes: &[impl Copy + Into<u128>]) -> Self {
+        // Copying the bytes to memory first would stall the load of the words.
+        let mut packed = 0;
+        for &code in codes.iter().rev() {
+            packed = packed << 8 | code.into();
+        }
+        Self::short(packed, codes.len())
+    }
+
+    /// The text as a short string, if it can be one.
+    fn short_from(text: &str) -> Option<Self> {
+        if text.len() > Self::SHORT || !text.is_ascii() {
+            return None;
+        }
+        Some(Self::short_of(text.as_bytes()))
     }
 
     /// # Safety
@@ -142,13 +149,15 @@ impl Text {
         // SAFETY: that many characters of that width lie there, in the value itself or in its
         // buffer.
         unsafe {
-            match self.is_wide() {
-                true => View::Wide(std::slice::from_raw_parts(start.cast(), self.length())),
-                false => View::Ascii(std::slice::from_raw_parts(start, self.length())),
+            match self.width() {
+                Width::Wide => View::Wide(std::slice::from_raw_parts(start.cast(), self.length())),
+                Width::Ascii => View::Ascii(std::slice::from_raw_parts(start, self.length())),
             }
         }
     }
 
+    /// The last character.
+    ///
     /// # Safety
     /// See [`Self::view`].
     pub unsafe fn last(self) -> Option<char> {
@@ -171,13 +180,26 @@ impl Text {
             View::Ascii(bytes) if bytes.len() <= STEP => {
                 take(unsafe { str::from_utf8_unchecked(bytes) })
             }
-            View::Ascii(bytes) => bytes
-                .chunks(STEP)
-                .try_for_each(|piece| take(&View::Ascii(piece).decoded())),
-            View::Wide(codes) => codes
-                .iter()
-                .try_for_each(|&code| take(character(code).encode_utf8(&mut [0; 4]))),
+            View::Ascii(bytes) => {
+                for piece in bytes.chunks(STEP) {
+                    take(&View::Ascii(piece).decoded())?;
+                }
+                Ok(())
+            }
+            View::Wide(codes) => {
+                for &code in codes {
+                    take(character(code).encode_utf8(&mut [0; 4]))?;
+                }
+                Ok(())
+            }
         }
+    }
+
+    /// At most this many characters from the start.
+    unsafe fn prefix(&self, most: usize) -> Cow<'_, str> {
+        // SAFETY: as the caller promises.
+        let view = unsafe { self.view() };
+        view.part(0..self.length().min(most)).decoded()
     }
 
     /// For a message: the string, cut short after this many characters.
@@ -186,9 +208,7 @@ impl Text {
     /// See [`Self::view`].
     pub unsafe fn excerpt(self, most: usize) -> String {
         // SAFETY: as the caller promises.
-        let start = unsafe { self.view() }
-            .part(0..self.length().min(most))
-            .decoded();
+        let start = unsafe { self.prefix(most) };
         if self.length() > most {
             format!("{start}…")
         } else {
@@ -208,9 +228,7 @@ impl Text {
             usize::MAX
         };
         // SAFETY: as the caller promises.
-        let start = unsafe { self.view() }
-            .part(0..self.length().min(longest))
-            .decoded();
+        let start = unsafe { self.prefix(longest) };
         let may_go_on = |byte: u8| {
             byte.is_ascii_digit() || byte.is_ascii_whitespace() || b"+-.eE".contains(&byte)
         };
@@ -253,15 +271,14 @@ impl Text {
             .map_err(|_| memory::refused(size))?;
         // SAFETY: as the caller promises.
         let view = unsafe { self.view() };
-        match signal.in_steps(self.length(), |step| {
-            copy.push_str(&view.part(step).decoded())
-        }) {
-            Ok(()) => Ok(copy),
-            Err(fault) => {
-                memory::discard(copy, size);
-                Err(fault)
-            }
+        let copied = signal.in_steps(self.length(), |step| {
+            copy.push_str(&view.part(step).decoded());
+        });
+        if let Err(fault) = copied {
+            memory::discard(copy, size);
+            return Err(fault);
         }
+        Ok(copy)
     }
 
     /// Like [`Self::compare`], unless the run is to stop.
@@ -285,9 +302,8 @@ impl Text {
             signal.heed()?;
             // SAFETY: as the caller promises.
             let order = unsafe {
-                self.view()
-                    .part(step.clone())
-                    .compare(other.view().part(step))
+                let own = self.view().part(step.clone());
+                own.compare(other.view().part(step))
             };
             if order.is_ne() {
                 return Ok(order);

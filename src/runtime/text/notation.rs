@@ -14,45 +14,58 @@ pub enum Notation {
 
 impl Notation {
     pub fn show(self, value: f64) -> String {
-        let sign = if value.is_sign_negative() { "-" } else { "" };
-        match self {
-            _ if value.is_nan() => return if self == Self::C { "nan" } else { "NaN" }.into(),
-            Self::C if value.is_infinite() => return format!("{sign}inf"),
-            _ if value.is_infinite() => return format!("{sign}Infinity"),
-            _ => {}
+        if !value.is_finite() {
+            return self.show_special(value).into();
         }
-        let scientific = if self == Self::C {
-            format!("{:.5e}", value.abs())
-        } else {
-            format!("{:e}", value.abs())
+        let sign = if value.is_sign_negative() { "-" } else { "" };
+        let scientific = match self {
+            Self::C => format!("{:.5e}", value.abs()),
+            Self::Java | Self::Ruby => format!("{:e}", value.abs()),
         };
         let (mantissa, exponent) = scientific.split_once('e').unwrap_or_default();
+        let digits = mantissa.replace('.', "");
         let exponent: i32 = exponent.parse().unwrap_or_default();
         let is_plain = match self {
             Self::C => (-4..6).contains(&exponent),
             Self::Java => (-3..7).contains(&exponent),
             Self::Ruby => exponent >= -4 && (exponent < 15 || value.fract() != 0.0),
         };
-        let (digits, point) = (
-            mantissa.replace('.', ""),
-            if is_plain { exponent } else { 0 },
-        );
-        let (whole, fraction) = match usize::try_from(point) {
-            Ok(point) => (
-                format!("{digits:0<0$.0$}", point + 1),
-                digits.get(point + 1..).unwrap_or_default().into(),
-            ),
-            Err(_) => ("0".into(), "0".repeat((-1 - point) as usize) + &digits),
-        };
-        let fraction = match fraction.trim_end_matches('0') {
-            "" if self == Self::C => String::new(),
-            "" => ".0".into(),
-            digits => format!(".{digits}"),
-        };
+        if is_plain {
+            return format!("{sign}{}", self.place_point(&digits, exponent));
+        }
+        let mantissa = self.place_point(&digits, 0);
         match self {
-            _ if is_plain => format!("{sign}{whole}{fraction}"),
-            Self::Java => format!("{sign}{whole}{fraction}E{exponent}"),
-            _ => format!("{sign}{whole}{fraction}e{exponent:+03}"),
+            Self::Java => format!("{sign}{mantissa}E{exponent}"),
+            Self::C | Self::Ruby => format!("{sign}{mantissa}e{exponent:+03}"),
+        }
+    }
+
+    /// For NaN and the infinities.
+    fn show_special(self, value: f64) -> &'static str {
+        match self {
+            Self::C if value.is_nan() => "nan",
+            Self::C if value < 0.0 => "-inf",
+            Self::C => "inf",
+            _ if value.is_nan() => "NaN",
+            _ if value < 0.0 => "-Infinity",
+            _ => "Infinity",
+        }
+    }
+
+    /// Writes digits of which the first stands for this power of ten.
+    fn place_point(self, digits: &str, exponent: i32) -> String {
+        let (whole, fraction) = if exponent >= 0 {
+            let width = exponent as usize + 1;
+            let rest = digits.get(width..).unwrap_or_default();
+            (format!("{digits:0<width$.width$}"), rest.to_string())
+        } else {
+            let zeros = "0".repeat((-1 - exponent) as usize);
+            ("0".to_string(), zeros + digits)
+        };
+        match fraction.trim_end_matches('0') {
+            "" if self == Self::C => whole,
+            "" => whole + ".0",
+            fraction => whole + "." + fraction,
         }
     }
 }
@@ -60,22 +73,18 @@ impl Notation {
 /// With this many decimals, cut off rather than rounded. The digits are those that the real is
 /// usually written with.
 pub fn cut_off(value: f64, decimals: usize) -> String {
+    if !value.is_finite() {
+        return Notation::Java.show(value);
+    }
     let text = value.to_string();
     let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
-    match decimals {
-        _ if !value.is_finite() => Notation::Java.show(value),
-        0 => whole.into(),
-        _ => whole
-            .chars()
-            .chain(['.'])
-            .chain(
-                fraction
-                    .chars()
-                    .chain(std::iter::repeat('0'))
-                    .take(decimals),
-            )
-            .collect(),
+    if decimals == 0 {
+        return whole.into();
     }
+    let padded = fraction.chars().chain(std::iter::repeat('0'));
+    let mut shown = format!("{whole}.");
+    shown.extend(padded.take(decimals));
+    shown
 }
 
 #[cfg(test)]
