@@ -46,6 +46,7 @@ impl<'a> Copier<'a> {
         })
     }
 
+    /// Counts `size` more bytes, and fails if the copies no longer fit.
     fn charge(&mut self, size: usize) -> Outcome<()> {
         let before = self.copied;
         self.copied = before.saturating_add(size);
@@ -60,11 +61,12 @@ impl<'a> Copier<'a> {
 
     #[cold]
     fn too_large(&self) -> Box<Fault> {
+        let copied = self.copied;
+        let used = self.budget.used();
+        let limit = self.budget.limit;
         let message = format!(
-            "out of memory: a copy for the host needs at least {} bytes, with {} of {} allowed in use",
-            self.copied,
-            self.budget.used(),
-            self.budget.limit
+            "out of memory: a copy for the host needs at least {copied} bytes, with {used} of \
+             {limit} allowed in use"
         );
         Fault::new(FaultKind::OutOfMemory, message)
             .help("hand over less at a time, or allow more memory")
@@ -123,6 +125,7 @@ impl<'a> Copier<'a> {
         Ok(Value::Array(values))
     }
 
+    /// Like [`Self::read`], but a large copy can be stopped here.
     unsafe fn read_part(&mut self, shape: &Shape, address: *const u8) -> Outcome<Value> {
         if self.copied > ALWAYS_ALLOWED {
             self.budget.signal().heed()?;
@@ -131,6 +134,7 @@ impl<'a> Copier<'a> {
         unsafe { self.read(shape, address) }
     }
 
+    /// Fails, without letting a large unfinished copy hold up a stop.
     #[cold]
     fn give_up(&self, partial: Value, fault: Box<Fault>) -> Outcome<Value> {
         if self.budget.signal().is_raised() {

@@ -7,8 +7,9 @@ use crate::runtime::faults::{Fault, FaultKind, Outcome, quoted};
 use crate::runtime::text::{Sink, Text, character};
 
 pub fn real(value: f64, sink: &mut impl Sink) -> Outcome<()> {
+    // Whole numbers are common, and much quicker to write as integers.
     let whole = value as i64;
-    if whole != 0 && whole.unsigned_abs() < 1 << 53 && whole as f64 == value {
+    if whole != 0 && whole.unsigned_abs() < 1 << f64::MANTISSA_DIGITS && whole as f64 == value {
         sink.put(itoa::Buffer::new().format(whole))?;
         return sink.put(".0");
     }
@@ -18,6 +19,7 @@ pub fn real(value: f64, sink: &mut impl Sink) -> Outcome<()> {
     sink.put(str::from_utf8(&digits.bytes[..digits.length]).unwrap_or_default())
 }
 
+/// The text of one real, without an allocation.
 #[derive(Default)]
 struct Digits {
     bytes: [u8; 32],
@@ -36,6 +38,8 @@ impl std::fmt::Write for Digits {
     }
 }
 
+/// Writes a value as programs print it.
+///
 /// # Safety
 /// `word` must be a value of this shape, as [`Shape::word_at`] gives it.
 pub unsafe fn value(shape: &Shape, word: u64, sink: &mut impl Sink) -> Outcome<()> {
@@ -59,11 +63,8 @@ pub unsafe fn value(shape: &Shape, word: u64, sink: &mut impl Sink) -> Outcome<(
                     sink.put(if index == 0 { "(" } else { ", " })?;
                     sink.put(&field.name)?;
                     sink.put(": ")?;
-                    value(
-                        &field.shape,
-                        field.shape.word_at(address.add(field.offset)),
-                        sink,
-                    )?;
+                    let part = field.shape.word_at(address.add(field.offset));
+                    value(&field.shape, part, sink)?;
                 }
                 sink.put(")")
             }
@@ -71,6 +72,8 @@ pub unsafe fn value(shape: &Shape, word: u64, sink: &mut impl Sink) -> Outcome<(
     }
 }
 
+/// Writes values in a row as one array.
+///
 /// # Safety
 /// `start` must point at `count` initialised values of this shape.
 pub unsafe fn elements(
@@ -86,42 +89,35 @@ pub unsafe fn elements(
         }
         // SAFETY: as the caller promises.
         unsafe {
-            value(
-                element,
-                element.word_at(start.add(index * element.size)),
-                sink,
-            )?
-        };
+            let word = element.word_at(start.add(index * element.size));
+            value(element, word, sink)?;
+        }
     }
     sink.put("]")
 }
 
 /// The bits of the scalar that `word` spells. `origin` tells the user where the word came from.
 pub fn parse(shape: &Shape, word: &str, kind: FaultKind, origin: &str) -> Outcome<u64> {
-    let mut characters = word.chars();
-    let parsed = match &shape.form {
-        Form::Integer { .. } => word.parse::<i64>().ok().map(|integer| integer as u64),
+    if let Some(bits) = bits_of(shape, word) {
+        return Ok(bits);
+    }
+    let message = format!("{origin} {} is not {}", quoted(word), expectation(shape));
+    Err(Fault::new(kind, message))
+}
+
+fn bits_of(shape: &Shape, word: &str) -> Option<u64> {
+    match &shape.form {
+        Form::Integer { .. } => word.parse::<i64>().ok().map(i64::cast_unsigned),
         Form::Real { .. } => word.parse().ok().map(f64::to_bits),
-        Form::Boolean => ["false", "true"]
-            .iter()
-            .position(|name| name.eq_ignore_ascii_case(word))
-            .map(|at| at as u64),
-        Form::Character { .. } => characters
-            .next()
-            .filter(|_| characters.next().is_none())
-            .map(u64::from),
-        Form::Enum { members, .. } => members
-            .iter()
-            .position(|member| member == word)
-            .map(|at| at as u64),
+        Form::Boolean if word.eq_ignore_ascii_case("false") => Some(0),
+        Form::Boolean if word.eq_ignore_ascii_case("true") => Some(1),
+        Form::Character { .. } => word.parse::<char>().ok().map(u64::from),
+        Form::Enum { members, .. } => {
+            let position = members.iter().position(|member| member == word)?;
+            Some(position as u64)
+        }
         _ => None,
-    };
-    parsed.ok_or_else(|| {
-        Fault::new(
-            kind,
-            format!("{origin} {} is not {}", quoted(word), expectation(shape)),
-        )
-    })
+    }
 }
 
 /// What a word must be to fit a shape.

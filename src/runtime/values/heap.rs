@@ -30,6 +30,7 @@ const LARGEST_CHUNK: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Heap {
+    /// For each pool, the reference of its first free slot, or 0. Generated code changes these.
     free_lists: Vec<u64>,
     pools: Vec<Pool>,
     /// How many running calls hold a part of each referent.
@@ -43,11 +44,20 @@ struct Pool {
     carved: usize,
 }
 
+/// Whether a reference leads to memory that has not been freed.
+///
 /// # Safety
 /// The reference must be 0, or have come from a pool of an instance that is alive.
 pub unsafe fn is_set(reference: u64) -> bool {
+    if reference == 0 {
+        return false;
+    }
     // SAFETY: as the caller promises.
-    reference != 0 && unsafe { ((reference >> GENERATION_BITS) as *const u64).read() } == reference
+    unsafe { header_of(reference).read() == reference }
+}
+
+fn header_of(reference: u64) -> *mut u64 {
+    (reference >> GENERATION_BITS) as *mut u64
 }
 
 /// What a recovery finds behind a reference.
@@ -58,11 +68,13 @@ pub enum Referent {
     Freed,
 }
 
+/// Notes that the globals lead to a referent.
+///
 /// # Safety
 /// The reference must have come from a pool of an instance that is alive. [`Heap::keep_marked`]
 /// must follow.
 pub unsafe fn mark(reference: u64) -> Referent {
-    let slot = (reference >> GENERATION_BITS) as *mut u64;
+    let slot = header_of(reference);
     // SAFETY: as the caller promises.
     unsafe {
         if slot.read() == reference {
@@ -86,6 +98,22 @@ pub fn stale_reference() -> u64 {
 impl Pool {
     fn slot_size(&self) -> usize {
         HEADER_SIZE as usize + self.shape.size.next_multiple_of(8)
+    }
+
+    /// Adds a chunk of about the wanted size, with room for a whole number of slots.
+    fn add_chunk(&mut self, budget: &mut Budget, wanted: usize) -> Outcome<()> {
+        let slot_size = self.slot_size();
+        let size = wanted.clamp(BATCH_SIZE, LARGEST_CHUNK).min(budget.room());
+        let slots = (size / slot_size).max(1);
+        let chunk = budget.allocate_zeroed(slots * slot_size)?;
+        let fits_in_reference = chunk.addresses().end.leading_zeros() >= GENERATION_BITS as u32;
+        if !fits_in_reference {
+            budget.free(chunk);
+            return Err(memory::refused(slot_size));
+        }
+        self.chunks.push(chunk);
+        self.carved = 0;
+        Ok(())
     }
 }
 
@@ -122,12 +150,13 @@ unsafe fn sweep_chunk(chunk: &Area, carved: usize, slot_size: usize, free_list: 
 impl Heap {
     /// Makes sure of a pool for each shape, and gives the address of the first one's free list.
     pub fn prepare(&mut self, shapes: &[Arc<Shape>]) -> *mut u64 {
-        let new = shapes.iter().skip(self.pools.len());
-        self.pools.extend(new.map(|shape| Pool {
-            shape: shape.clone(),
-            chunks: Vec::new(),
-            carved: 0,
-        }));
+        for shape in shapes.iter().skip(self.pools.len()) {
+            self.pools.push(Pool {
+                shape: shape.clone(),
+                chunks: Vec::new(),
+                carved: 0,
+            });
+        }
         self.free_lists.resize(self.pools.len(), 0);
         self.free_lists.as_mut_ptr()
     }
@@ -174,16 +203,7 @@ impl Heap {
         let slot_size = pool.slot_size();
         let last_size = pool.chunks.last().map_or(0, Area::size);
         if pool.carved == last_size {
-            let wanted = (2 * last_size)
-                .clamp(BATCH_SIZE, LARGEST_CHUNK)
-                .min(budget.room());
-            let chunk = budget.allocate_zeroed((wanted / slot_size).max(1) * slot_size)?;
-            if (chunk.start() as usize + chunk.size()).leading_zeros() < GENERATION_BITS as u32 {
-                budget.free(chunk);
-                return Err(memory::refused(slot_size));
-            }
-            pool.chunks.push(chunk);
-            pool.carved = 0;
+            pool.add_chunk(budget, 2 * last_size)?;
         }
         let chunk = &pool.chunks[pool.chunks.len() - 1];
         let count = (BATCH_SIZE.min(chunk.size() - pool.carved) / slot_size).max(1);
@@ -201,7 +221,9 @@ impl Heap {
     }
 
     pub fn let_go(&mut self, reference: u64) {
-        if let Some(count) = self.holds.remove(&reference).filter(|&count| count > 1) {
+        if let Some(count) = self.holds.remove(&reference)
+            && count > 1
+        {
             self.holds.insert(reference, count - 1);
         }
     }

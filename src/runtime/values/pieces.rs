@@ -45,12 +45,13 @@ pub fn next_piece<'a>(
                 });
             }
             Form::Record { fields } if shape.is_large(taken) => {
-                let piece = |field: &'a super::Field| Piece {
-                    shape: &field.shape,
-                    offset: offset + field.offset,
-                    count: 1,
-                };
-                waiting.extend(fields.iter().rev().map(piece));
+                for field in fields.iter().rev() {
+                    waiting.push(Piece {
+                        shape: &field.shape,
+                        offset: offset + field.offset,
+                        count: 1,
+                    });
+                }
             }
             _ => {
                 return Some(Piece {

@@ -16,39 +16,24 @@ pub struct Shape {
     pub has_reference: bool,
     /// Roughly the bytes that it takes as a [`Value`].
     pub footprint: usize,
+    /// Zeroed memory already holds its starting value.
     pub starts_as_zero: bool,
     /// Of arrays and records within each other; 0 for a scalar.
     pub depth: usize,
 }
 
+/// What kind of value a shape describes. A scalar's starting value is given as its bits.
 #[derive(Debug)]
 pub enum Form {
-    /// A scalar's starting value is given as its bits.
-    Integer {
-        start: u64,
-    },
-    Real {
-        start: u64,
-    },
-    Character {
-        start: u64,
-    },
+    Integer { start: u64 },
+    Real { start: u64 },
+    Character { start: u64 },
     Boolean,
-    Enum {
-        name: String,
-        members: Vec<String>,
-    },
+    Enum { name: String, members: Vec<String> },
     Text,
-    Reference {
-        pool: usize,
-    },
-    Array {
-        element: Arc<Shape>,
-        count: usize,
-    },
-    Record {
-        fields: Vec<Field>,
-    },
+    Reference { pool: usize },
+    Array { element: Arc<Shape>, count: usize },
+    Record { fields: Vec<Field> },
 }
 
 #[derive(Debug)]
@@ -67,55 +52,54 @@ impl Drop for Shape {
 
 impl Shape {
     pub fn new(size: usize, form: Form, limits: Option<(i64, i64)>) -> Self {
-        let parts: Vec<(&Self, usize)> = match &form {
-            Form::Array { element, count } => vec![(element, *count)],
-            Form::Record { fields } => fields.iter().map(|field| (&*field.shape, 1)).collect(),
-            _ => Vec::new(),
-        };
-        let has_text = matches!(form, Form::Text) || parts.iter().any(|(part, _)| part.has_text);
-        let has_reference = matches!(form, Form::Reference { .. })
-            || parts.iter().any(|(part, _)| part.has_reference);
-        let starts_as_zero = parts.iter().all(|(part, _)| part.starts_as_zero);
-        let names = match &form {
-            Form::Record { fields } => fields
-                .iter()
-                .map(|field| size_of::<Value>() + field.name.len())
-                .sum(),
-            Form::Enum { members, .. } => members.iter().map(String::len).max().unwrap_or(0),
-            _ => 0,
-        };
-        let footprint = parts
-            .iter()
-            .map(|(part, count)| part.footprint.saturating_mul(*count))
-            .fold(size_of::<Value>() + names, usize::saturating_add);
-        let depth = parts
-            .iter()
-            .map(|(part, _)| part.depth + 1)
-            .max()
-            .unwrap_or(0);
+        // The form goes in last, since its parts are borrowed until then.
         let mut shape = Self {
             size,
-            form,
             limits,
-            has_text,
-            has_reference,
-            starts_as_zero,
-            footprint,
-            depth,
+            has_text: matches!(form, Form::Text),
+            has_reference: matches!(form, Form::Reference { .. }),
+            footprint: size_of::<Value>(),
+            starts_as_zero: true,
+            depth: 0,
+            form: Form::Boolean,
         };
-        shape.starts_as_zero &= shape.starting_bits() == 0;
+        match &form {
+            Form::Array { element, count } => shape.include(element, *count),
+            Form::Record { fields } => {
+                for field in fields {
+                    shape.include(&field.shape, 1);
+                    let name = size_of::<Value>() + field.name.len();
+                    shape.footprint = shape.footprint.saturating_add(name);
+                }
+            }
+            Form::Enum { members, .. } => {
+                shape.footprint += members.iter().map(String::len).max().unwrap_or(0);
+            }
+            Form::Integer { start } | Form::Real { start } | Form::Character { start } => {
+                shape.starts_as_zero = *start == 0;
+            }
+            Form::Boolean | Form::Text | Form::Reference { .. } => {}
+        }
+        shape.form = form;
         shape
+    }
+
+    /// Takes account of `count` parts of one shape.
+    fn include(&mut self, part: &Self, count: usize) {
+        self.has_text |= part.has_text;
+        self.has_reference |= part.has_reference;
+        self.starts_as_zero &= part.starts_as_zero;
+        let footprint = part.footprint.saturating_mul(count);
+        self.footprint = self.footprint.saturating_add(footprint);
+        self.depth = self.depth.max(part.depth + 1);
     }
 
     /// Of a scalar.
     #[inline]
     pub fn starting_bits(&self) -> u64 {
-        if let Form::Integer { start } | Form::Real { start } | Form::Character { start } =
-            self.form
-        {
-            start
-        } else {
-            0
+        match self.form {
+            Form::Integer { start } | Form::Real { start } | Form::Character { start } => start,
+            _ => 0,
         }
     }
 
@@ -131,19 +115,16 @@ impl Shape {
         if !wanted(self) {
             return;
         }
-        for address in (0..count).map(|index| start.wrapping_add(index * self.size)) {
+        for index in 0..count {
+            let address = start.wrapping_add(index * self.size);
             match &self.form {
                 Form::Array { element, count } => {
-                    element.each_scalar(address, *count, wanted, visit)
+                    element.each_scalar(address, *count, wanted, visit);
                 }
                 Form::Record { fields } => {
                     for field in fields {
-                        field.shape.each_scalar(
-                            address.wrapping_add(field.offset),
-                            1,
-                            wanted,
-                            visit,
-                        );
+                        let address = address.wrapping_add(field.offset);
+                        field.shape.each_scalar(address, 1, wanted, visit);
                     }
                 }
                 _ => visit(self, address),
@@ -151,6 +132,8 @@ impl Shape {
         }
     }
 
+    /// Visits the strings of `count` values in a row.
+    ///
     /// # Safety
     /// `start` must point at `count` initialised values of this shape.
     pub(in crate::runtime) unsafe fn each_text(
@@ -178,27 +161,23 @@ impl Shape {
         let initialise = |piece: Piece| unsafe {
             piece
                 .shape
-                .initialise_piece(start.add(piece.offset), piece.count)
+                .initialise_piece(start.add(piece.offset), piece.count);
         };
         self.in_pieces(count, |shape| !shape.starts_as_zero, signal, initialise)
     }
 
     unsafe fn initialise_piece(&self, start: *mut u8, count: usize) {
         // SAFETY: each scalar lies within the value, aligned for its size.
-        self.each_scalar(
-            start,
-            count,
-            |shape| !shape.starts_as_zero,
-            &mut |shape, address| unsafe {
-                match shape.form {
-                    Form::Integer { start } | Form::Real { start } => {
-                        address.cast::<u64>().write(start)
-                    }
-                    Form::Character { start } => address.cast::<u32>().write(start as u32),
-                    _ => {}
+        let mut write = |scalar: &Self, address: *mut u8| unsafe {
+            match scalar.form {
+                Form::Integer { start } | Form::Real { start } => {
+                    address.cast::<u64>().write(start);
                 }
-            },
-        );
+                Form::Character { start } => address.cast::<u32>().write(start as u32),
+                _ => {}
+            }
+        };
+        self.each_scalar(start, count, |shape| !shape.starts_as_zero, &mut write);
     }
 
     /// The value at an address as generated code would pass it: a scalar's bits, or else the
@@ -208,16 +187,12 @@ impl Shape {
     /// `address` must point at an initialised value of this shape.
     #[inline]
     pub unsafe fn word_at(&self, address: *const u8) -> u64 {
+        if let Form::Text | Form::Array { .. } | Form::Record { .. } = self.form {
+            return address as u64;
+        }
         // SAFETY: each scalar is read at its own size.
         unsafe {
             match self.size {
-                _ if matches!(
-                    self.form,
-                    Form::Text | Form::Array { .. } | Form::Record { .. }
-                ) =>
-                {
-                    address as u64
-                }
                 8 => address.cast::<u64>().read(),
                 4 => address.cast::<u32>().read().into(),
                 _ => address.read().into(),

@@ -8,29 +8,28 @@ impl Shape {
     /// by its length.
     #[inline]
     pub fn admit(&self, measure: i64) -> Outcome<()> {
-        self.limits
-            .map_or(Ok(()), |limits| self.admit_within(measure, limits))
+        match self.limits {
+            Some(limits) => self.admit_within(measure, limits),
+            None => Ok(()),
+        }
     }
 
     fn admit_within(&self, measure: i64, (low, high): (i64, i64)) -> Outcome<()> {
-        let (real, is_within) = (
-            |bits: i64| f64::from_bits(bits as u64),
-            (low..=high).contains(&measure),
-        );
-        let (check, is_within) = match self.form {
-            Form::Real { .. } => (
-                Check::RealLimit,
-                (real(low)..=real(high)).contains(&real(measure)),
-            ),
-            Form::Character { .. } => (Check::CharacterLimit, is_within),
-            Form::Text => (Check::LengthLimit, is_within),
-            _ => (Check::IntegerLimit, is_within),
+        let real = |bits: i64| f64::from_bits(bits as u64);
+        let is_within = match self.form {
+            Form::Real { .. } => (real(low)..=real(high)).contains(&real(measure)),
+            _ => (low..=high).contains(&measure),
         };
         if is_within {
-            Ok(())
-        } else {
-            Err(check.fault([measure, low, high]))
+            return Ok(());
         }
+        let check = match self.form {
+            Form::Real { .. } => Check::RealLimit,
+            Form::Character { .. } => Check::CharacterLimit,
+            Form::Text => Check::LengthLimit,
+            _ => Check::IntegerLimit,
+        };
+        Err(check.fault([measure, low, high]))
     }
 
     /// Whether a value has this shape and keeps to its limits. A limited string may be empty, as it
@@ -51,13 +50,13 @@ impl Shape {
             ))),
             (Form::Array { element, count }, _) => element.validate_many(value, *count),
             (Form::Record { fields }, Value::Record(given)) if given.len() <= fields.len() => {
-                fields.iter().try_for_each(|field| {
-                    field.shape.validate(
-                        value.field(&field.name).ok_or_else(|| {
-                            misfit(format!("the field `{}` is missing", field.name))
-                        })?,
-                    )
-                })
+                for field in fields {
+                    let Some(part) = value.field(&field.name) else {
+                        return Err(missing_field(&field.name));
+                    };
+                    field.shape.validate(part)?;
+                }
+                Ok(())
             }
             (Form::Reference { .. }, _) => {
                 Err(misfit("a reference cannot be given to a program".into()))
@@ -69,11 +68,15 @@ impl Shape {
         }
     }
 
+    /// Whether a value is an array of `count` valid values of this shape.
     pub fn validate_many(&self, value: &Value, count: usize) -> Outcome<()> {
         match value {
-            Value::Array(elements) if elements.len() == count => elements
-                .iter()
-                .try_for_each(|element| self.validate(element)),
+            Value::Array(elements) if elements.len() == count => {
+                for element in elements {
+                    self.validate(element)?;
+                }
+                Ok(())
+            }
             Value::Array(elements) => Err(wrong_length(count, elements.len())),
             _ => Err(misfit(format!(
                 "an array is needed, not a value of type `{}`",
@@ -85,6 +88,10 @@ impl Shape {
 
 fn misfit(message: String) -> Box<Fault> {
     Fault::new(FaultKind::Conversion, message)
+}
+
+fn missing_field(name: &str) -> Box<Fault> {
+    misfit(format!("the field `{name}` is missing"))
 }
 
 pub fn wrong_length(wanted: usize, given: usize) -> Box<Fault> {

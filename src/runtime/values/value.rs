@@ -69,10 +69,11 @@ impl Value {
             Self::Reference(_) => Type::Reference,
             Self::Enum(member) => Type::Enum(String::new(), vec![member.clone()]),
             Self::Array(elements) => {
-                let element = with_room(|| elements.first().map(Self::apparent_type));
-                Type::Array(Box::new(
-                    element.unwrap_or_else(|| Type::Generic("?".into())),
-                ))
+                let element = match elements.first() {
+                    Some(first) => with_room(|| first.apparent_type()),
+                    None => Type::Generic("?".into()),
+                };
+                Type::Array(Box::new(element))
             }
             Self::Record(fields) => {
                 let field = |(name, value): &(String, Self)| (name.clone(), value.apparent_type());
@@ -107,19 +108,15 @@ impl fmt::Display for Type {
             Self::Reference => out.write_str("reference"),
             Self::Generic(name) => out.write_str(name),
             Self::Array(element) => with_room(|| write!(out, "array of {element}")),
-            Self::Enum(name, members) => write!(
-                out,
-                "{}",
-                format!("{name} [{}]", members.join(", ")).trim_start()
-            ),
+            Self::Enum(name, members) => {
+                let shown = format!("{name} [{}]", members.join(", "));
+                out.write_str(shown.trim_start())
+            }
             Self::Record(name, fields) => {
                 let field = |(name, ty): &(String, Self)| format!("{name} : {ty}");
                 let fields: Vec<String> = with_room(|| fields.iter().map(field).collect());
-                write!(
-                    out,
-                    "{}",
-                    format!("{name} ({})", fields.join("; ")).trim_start()
-                )
+                let shown = format!("{name} ({})", fields.join("; "));
+                out.write_str(shown.trim_start())
             }
         }
     }
