@@ -1,5 +1,6 @@
 //! A program's input and output.
 
+mod decoder;
 mod input;
 mod output;
 

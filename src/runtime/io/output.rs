@@ -8,6 +8,8 @@ use crate::runtime::memory;
 use crate::runtime::text::Sink;
 
 const BUFFER_SIZE: usize = 32 << 10;
+/// A captured run starts this small, since a host may make a great many.
+const FIRST_CAPTURE: usize = 256;
 
 pub struct Output {
     /// Without a writer, everything stays here until it is taken.
@@ -16,9 +18,11 @@ pub struct Output {
     room: usize,
     writer: Option<Box<dyn Write + Send>>,
     by_line: bool,
-    /// In this run, including the room.
+    /// The bytes that this run has printed, and the room.
     granted: usize,
+    /// The most that one run may print.
     pub limit: usize,
+    /// The most that may wait to be taken.
     pub capture_limit: usize,
     signal: Arc<Signal>,
 }
@@ -40,12 +44,16 @@ impl Output {
     /// With `by_line`, each line is passed on as soon as it ends, as someone watching a terminal
     /// expects.
     pub fn redirect(&mut self, writer: Option<Box<dyn Write + Send>>, by_line: bool) {
-        (self.buffer, self.writer, self.by_line) = (Vec::new(), writer, by_line);
+        self.buffer = Vec::new();
+        self.writer = writer;
+        self.by_line = by_line;
     }
 
     pub fn take_captured(&mut self) -> String {
-        String::from_utf8(std::mem::take(&mut self.buffer))
-            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
+        match String::from_utf8(std::mem::take(&mut self.buffer)) {
+            Ok(text) => text,
+            Err(error) => String::from_utf8_lossy(error.as_bytes()).into(),
+        }
     }
 
     /// Ends one printed value with a space, a newline or, for 0, nothing.
@@ -53,7 +61,10 @@ impl Output {
     pub(in crate::runtime) fn end_value(&mut self, ending: u8) -> Outcome<()> {
         match ending {
             b' ' => self.put(" "),
-            b'\n' => self.put("\n").and_then(|()| self.line_has_ended()),
+            b'\n' => {
+                self.put("\n")?;
+                self.line_has_ended()
+            }
             _ => Ok(()),
         }
     }
@@ -85,42 +96,40 @@ impl Output {
         }
     }
 
+    /// Flushes, and grants more room unless that would pass a limit.
     fn make_room(&mut self) -> Outcome<()> {
         self.flush()?;
         self.signal.heed()?;
-        // A captured run starts small, since a host may make a great many.
         let wanted = if self.writer.is_some() {
             BUFFER_SIZE
         } else {
-            self.granted.clamp(256, BUFFER_SIZE)
+            self.granted.clamp(FIRST_CAPTURE, BUFFER_SIZE)
         };
         let more = wanted.min(self.limit - self.granted);
         if more == 0 {
-            return Err(Fault::new(
-                FaultKind::OutputLimit,
-                format!(
-                    "the output is longer than the limit of {} bytes",
-                    self.limit
-                ),
-            ));
+            let limit = self.limit;
+            let message = format!("the output is longer than the limit of {limit} bytes");
+            return Err(Fault::new(FaultKind::OutputLimit, message));
         }
         if self.writer.is_none() && self.buffer.len() + more > self.capture_limit {
-            return Err(Fault::new(
-                FaultKind::OutOfMemory,
-                "out of memory: the captured output has reached the memory limit",
-            ));
+            let message = "out of memory: the captured output has reached the memory limit";
+            return Err(Fault::new(FaultKind::OutOfMemory, message));
         }
         self.buffer
             .try_reserve(self.room + more)
             .map_err(|_| memory::refused(more))?;
-        (self.room, self.granted) = (self.room + more, self.granted + more);
+        self.room += more;
+        self.granted += more;
         Ok(())
     }
 
     pub(in crate::runtime) fn flush(&mut self) -> Outcome<()> {
-        let Some(writer) = self.writer.as_mut().filter(|_| !self.buffer.is_empty()) else {
+        let Some(writer) = &mut self.writer else {
             return Ok(());
         };
+        if self.buffer.is_empty() {
+            return Ok(());
+        }
         let written = shielded(|| {
             deliver(&self.buffer, writer, &self.signal)?.map_err(|error| Fault::output(&error))
         });
@@ -134,7 +143,8 @@ impl Output {
         if self.granted == 0 {
             return Ok(());
         }
-        (self.room, self.granted) = (0, 0);
+        self.room = 0;
+        self.granted = 0;
         self.flush()
     }
 }
