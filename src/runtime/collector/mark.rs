@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Block;
+use super::{Block, Contents};
 use crate::platform::frames::Registers;
 use crate::runtime::faults::{Outcome, Signal};
 use crate::runtime::text::Texts;
@@ -16,6 +16,7 @@ const STRETCH: usize = 4096;
 struct Region {
     addresses: Range<usize>,
     cell_size: usize,
+    /// The index of the block; nothing for string buffers.
     block: Option<usize>,
 }
 
@@ -25,9 +26,12 @@ struct Marker<'a> {
     regions: Vec<Region>,
     /// Objects that were made together tend to point at each other.
     latest: Region,
+    /// Memory that is alive, and has yet to be searched.
     waiting: Vec<Range<usize>>,
 }
 
+/// Marks all that the registers and the roots lead to.
+///
 /// # Safety
 /// The roots must be readable.
 pub unsafe fn from_roots(
@@ -37,46 +41,23 @@ pub unsafe fn from_roots(
     registers: &Registers,
     roots: [Range<usize>; 2],
 ) -> Outcome<()> {
-    let objects = blocks.iter().enumerate().map(
-        |(
-            index,
-            Block {
-                area,
-                cell_size,
-                marks,
-                ..
-            },
-        )| Region {
-            addresses: area.start() as usize..area.start() as usize + marks.len() * cell_size,
-            cell_size: *cell_size,
-            block: Some(index),
-        },
-    );
-    let buffers = texts.areas().map(|(addresses, cell_size)| Region {
-        addresses,
-        cell_size,
-        block: None,
-    });
-    let mut regions: Vec<Region> = objects
-        .chain(buffers)
-        .take_while(|_| !signal.is_raised())
-        .collect();
-    signal.heed()?;
-    regions.sort_unstable_by_key(|region| region.addresses.start);
+    let regions = regions(blocks, texts, signal)?;
     let mut marker = Marker {
         blocks,
         regions,
         latest: Region::default(),
         waiting: roots.into(),
     };
-    registers.iter().for_each(|&word| marker.visit(word));
+    for &word in registers {
+        marker.visit(word);
+    }
     while let Some(mut words) = marker.waiting.pop() {
         signal.heed()?;
         if words.len() > STRETCH {
             marker.waiting.push(words.start + STRETCH..words.end);
             words.end = words.start + STRETCH;
         }
-        for position in 0..words.len() / 8 {
+        for position in 0..words.len() / size_of::<usize>() {
             // SAFETY: the word lies on the stack, in the globals or in an object. It may never have
             // been written, which a volatile read does not let the compiler make anything of.
             marker.visit(unsafe { (words.start as *const usize).add(position).read_volatile() });
@@ -85,41 +66,67 @@ pub unsafe fn from_roots(
     Ok(())
 }
 
+/// Where objects and buffers lie, by address.
+fn regions(blocks: &[Block], texts: &Texts, signal: &Signal) -> Outcome<Vec<Region>> {
+    let mut regions = Vec::with_capacity(blocks.len());
+    for (index, block) in blocks.iter().enumerate() {
+        signal.heed()?;
+        let start = block.area.start() as usize;
+        let end = start + block.marks.len() * block.cell_size;
+        regions.push(Region {
+            addresses: start..end,
+            cell_size: block.cell_size,
+            block: Some(index),
+        });
+    }
+    for (addresses, cell_size) in texts.areas() {
+        signal.heed()?;
+        regions.push(Region {
+            addresses,
+            cell_size,
+            block: None,
+        });
+    }
+    signal.heed()?;
+    regions.sort_unstable_by_key(|region| region.addresses.start);
+    Ok(regions)
+}
+
 impl Marker<'_> {
+    /// Marks what the word points into, if anything.
     #[inline]
     fn visit(&mut self, word: usize) {
         if !self.latest.addresses.contains(&word) {
-            if self
-                .regions
-                .first()
-                .is_none_or(|lowest| word < lowest.addresses.start)
-            {
+            let Some(region) = self.region_of(word) else {
                 return;
-            }
-            let region = &self.regions[self
-                .regions
-                .partition_point(|region| region.addresses.start <= word)
-                - 1];
-            if word >= region.addresses.end {
-                return;
-            }
+            };
             self.latest = region.clone();
         }
-        let Region {
-            ref addresses,
-            cell_size,
-            block,
-        } = self.latest;
-        let cell = (word - addresses.start) / cell_size;
-        let start = addresses.start + cell * cell_size;
-        match block.map(|index| &mut self.blocks[index]) {
-            Some(block) => {
-                if !std::mem::replace(&mut block.marks[cell], true) && block.holds_references {
-                    self.waiting.push(start..start + cell_size);
-                }
-            }
+        let region = &self.latest;
+        let cell = (word - region.addresses.start) / region.cell_size;
+        let start = region.addresses.start + cell * region.cell_size;
+        let Some(index) = region.block else {
             // SAFETY: a buffer starts there.
-            None => unsafe { Texts::mark(start) },
+            unsafe { Texts::mark(start) };
+            return;
+        };
+        let block = &mut self.blocks[index];
+        let was_marked = std::mem::replace(&mut block.marks[cell], true);
+        if !was_marked && block.contents == Contents::References {
+            self.waiting.push(start..start + region.cell_size);
         }
+    }
+
+    #[inline]
+    fn region_of(&self, word: usize) -> Option<&Region> {
+        // Most words are small numbers, which need no search.
+        if word < self.regions.first()?.addresses.start {
+            return None;
+        }
+        let after = self
+            .regions
+            .partition_point(|region| region.addresses.start <= word);
+        let region = &self.regions[after - 1];
+        (word < region.addresses.end).then_some(region)
     }
 }

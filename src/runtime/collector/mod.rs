@@ -37,11 +37,26 @@ struct Run {
     end: usize,
 }
 
+/// What an object may hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Contents {
+    References,
+    /// A large object of this kind is never searched.
+    Plain,
+}
+
+/// The cells of a block from `first` on, among which some may be free.
+#[derive(Clone, Copy)]
+struct Unsearched {
+    block: usize,
+    first: usize,
+}
+
 /// Cells of one size, or one large object.
 struct Block {
     area: Area,
     cell_size: usize,
-    holds_references: bool,
+    contents: Contents,
     /// The cells that the last collection found alive.
     marks: Vec<bool>,
 }
@@ -52,9 +67,8 @@ pub struct Collector {
     /// A collection is due once the instance uses this much memory.
     threshold: usize,
     blocks: Vec<Block>,
-    /// For each size: the blocks that may have free cells, each with the first cell that has not
-    /// been looked at.
-    unsearched: Vec<Vec<(usize, usize)>>,
+    /// For each size.
+    unsearched: Vec<Vec<Unsearched>>,
     /// Empty blocks. Giving them back would only have the system clear their pages again.
     spares: Vec<Area>,
     globals: Range<usize>,
@@ -63,6 +77,7 @@ pub struct Collector {
     pub is_eager: bool,
 }
 
+/// The index of the smallest cell size that suffices; beyond the last for a large object.
 fn class_of(size: usize) -> usize {
     CELL_SIZES.partition_point(|&cell_size| cell_size < size)
 }
@@ -74,33 +89,30 @@ impl Collector {
     /// run.
     pub fn run_for(size: usize) -> Option<(usize, usize)> {
         let class = class_of(size);
-        Some((
-            offset_of!(Self, runs) + class * size_of::<Run>(),
-            *CELL_SIZES.get(class)?,
-        ))
+        let cell_size = *CELL_SIZES.get(class)?;
+        let offset = offset_of!(Self, runs) + class * size_of::<Run>();
+        Some((offset, cell_size))
     }
 
     /// Takes out every object, and leaves the settings.
     pub(in crate::runtime) fn take(&mut self) -> Self {
-        std::mem::replace(
-            self,
-            Self {
-                stack_top: self.stack_top,
-                is_eager: self.is_eager,
-                ..Self::default()
-            },
-        )
+        let empty = Self {
+            stack_top: self.stack_top,
+            is_eager: self.is_eager,
+            ..Self::default()
+        };
+        std::mem::replace(self, empty)
     }
 
     /// Frees every object.
     pub(in crate::runtime) async fn clear(&mut self, budget: &mut Budget) {
-        (self.runs, self.unsearched) = Default::default();
-        while let Some(area) = self
-            .blocks
-            .pop()
-            .map(|block| block.area)
-            .or_else(|| self.spares.pop())
-        {
+        self.runs = Default::default();
+        self.unsearched = Vec::new();
+        while let Some(block) = self.blocks.pop() {
+            budget.free(block.area);
+            pause().await;
+        }
+        while let Some(area) = self.spares.pop() {
             budget.free(area);
             pause().await;
         }
@@ -108,7 +120,8 @@ impl Collector {
 
     /// Gets a cleared collector ready for a program whose globals lie at these addresses.
     pub(in crate::runtime) fn begin(&mut self, budget: &Budget, globals: Range<usize>) {
-        (self.globals, self.unsearched) = (globals, vec![Vec::new(); CELL_SIZES.len()]);
+        self.globals = globals;
+        self.unsearched = vec![Vec::new(); CELL_SIZES.len()];
         self.set_threshold(budget, 0);
     }
 
@@ -117,76 +130,75 @@ impl Collector {
         budget.used() >= self.threshold || size > budget.room()
     }
 
-    /// A zeroed object. A large one without references is not searched for any.
+    /// A zeroed object.
     #[inline]
     pub(in crate::runtime) fn allocate(
         &mut self,
         budget: &mut Budget,
         size: usize,
-        holds_references: bool,
+        contents: Contents,
     ) -> Outcome<*mut u8> {
         let class = class_of(size);
         let Some(&cell_size) = CELL_SIZES.get(class) else {
-            return Ok(self.add_block(budget.allocate_zeroed(size)?, size, holds_references));
+            let area = budget.allocate_zeroed(size)?;
+            return Ok(self.add_block(area, size, contents));
         };
         if self.runs[class].next == self.runs[class].end {
             self.runs[class] = self.find_run(budget, class)?;
         }
+        let object = self.runs[class].next;
         self.runs[class].next += cell_size;
-        Ok((self.runs[class].next - cell_size) as *mut u8)
+        Ok(object as *mut u8)
     }
 
-    fn add_block(&mut self, area: Area, cell_size: usize, holds_references: bool) -> *mut u8 {
+    fn add_block(&mut self, area: Area, cell_size: usize, contents: Contents) -> *mut u8 {
         let start = area.start();
         self.blocks.push(Block {
             marks: vec![false; area.size() / cell_size],
             area,
             cell_size,
-            holds_references,
+            contents,
         });
         start
     }
 
+    /// Clears the next free cells of a size, in a new block if need be.
     #[inline(never)]
     fn find_run(&mut self, budget: &mut Budget, class: usize) -> Outcome<Run> {
+        let most = if self.is_eager { 1 } else { usize::MAX };
         loop {
-            let Some((index, from)) = self.unsearched[class].pop() else {
-                let area = self
-                    .spares
-                    .pop()
-                    .map_or_else(|| budget.allocate_zeroed(BLOCK_SIZE), Ok)?;
-                self.add_block(area, CELL_SIZES[class], true);
-                self.unsearched[class].push((self.blocks.len() - 1, 0));
-                continue;
+            let place = match self.unsearched[class].pop() {
+                Some(place) => place,
+                None => self.add_empty_block(budget, class)?,
             };
-            let Block {
-                area,
-                cell_size,
-                marks,
-                ..
-            } = &self.blocks[index];
-            let first = from
-                + marks[from..]
-                    .iter()
-                    .take_while(|&&is_alive| is_alive)
-                    .count();
-            let most = if self.is_eager { 1 } else { usize::MAX };
-            let count = marks[first..]
-                .iter()
-                .take(most)
-                .take_while(|&&is_alive| !is_alive)
-                .count();
-            if count > 0 {
-                self.unsearched[class].push((index, first + count));
-                let start = area.start().wrapping_add(first * cell_size);
-                // SAFETY: these cells lie in the block, and are free.
-                unsafe { start.write_bytes(0, count * cell_size) };
-                return Ok(Run {
-                    next: start as usize,
-                    end: start as usize + count * cell_size,
-                });
+            let block = &self.blocks[place.block];
+            let cells = block.free_cells(place.first, most);
+            if cells.is_empty() {
+                continue;
             }
+            self.unsearched[class].push(Unsearched {
+                block: place.block,
+                first: cells.end,
+            });
+            let start = block.cell(cells.start);
+            let size = cells.len() * block.cell_size;
+            // SAFETY: these cells lie in the block, and are free.
+            unsafe { start.write_bytes(0, size) };
+            return Ok(Run {
+                next: start as usize,
+                end: start as usize + size,
+            });
         }
+    }
+
+    fn add_empty_block(&mut self, budget: &mut Budget, class: usize) -> Outcome<Unsearched> {
+        let area = match self.spares.pop() {
+            Some(area) => area,
+            None => budget.allocate_zeroed(BLOCK_SIZE)?,
+        };
+        let block = self.blocks.len();
+        self.add_block(area, CELL_SIZES[class], Contents::References);
+        Ok(Unsearched { block, first: 0 })
     }
 
     /// A collection that is stopped leaves the marks in disorder, so nothing may be allocated
@@ -223,45 +235,57 @@ impl Collector {
             signal.heed()?;
             block.marks.fill(false);
         }
+        let roots = [stack.clone(), self.globals.clone()];
         // SAFETY: as the caller promises; afterwards, no string is left of a buffer without a mark.
         unsafe {
-            mark::from_roots(
-                &mut self.blocks,
-                texts,
-                signal,
-                registers,
-                [stack.clone(), self.globals.clone()],
-            )?;
+            mark::from_roots(&mut self.blocks, texts, signal, registers, roots)?;
             chore::complete(texts.free_unmarked(budget), signal)?;
         }
         if self.is_eager {
-            self.blocks.iter().for_each(Block::spoil_free_cells);
-        }
-        let is_empty = |block: &mut Block| !signal.is_raised() && !block.marks.contains(&true);
-        for Block {
-            area, cell_size, ..
-        } in self.blocks.extract_if(.., is_empty)
-        {
-            if CELL_SIZES.contains(&cell_size) {
-                self.spares.push(area)
-            } else {
-                budget.free(area)
+            for block in &self.blocks {
+                block.spoil_free_cells();
             }
         }
-        self.runs = Default::default();
-        self.unsearched.iter_mut().for_each(Vec::clear);
-        for (index, block) in self.blocks.iter().enumerate() {
-            signal.heed()?;
-            if block.marks.contains(&false) {
-                self.unsearched[class_of(block.cell_size)].push((index, 0));
-            }
-        }
+        self.remove_empty_blocks(budget, signal);
+        self.restart_search(signal)?;
         let allowance = self.set_threshold(budget, stack.len());
-        while self.spares.len() > allowance / BLOCK_SIZE * 3 / 4
+        let most_spares = allowance / BLOCK_SIZE * 3 / 4;
+        while self.spares.len() > most_spares
             && let Some(area) = self.spares.pop()
         {
             budget.free(area);
             signal.heed()?;
+        }
+        Ok(())
+    }
+
+    /// Small objects' blocks become spares, and large objects are freed.
+    fn remove_empty_blocks(&mut self, budget: &mut Budget, signal: &Signal) {
+        let is_empty = |block: &mut Block| !signal.is_raised() && !block.marks.contains(&true);
+        for block in self.blocks.extract_if(.., is_empty) {
+            if CELL_SIZES.contains(&block.cell_size) {
+                self.spares.push(block.area);
+            } else {
+                budget.free(block.area);
+            }
+        }
+    }
+
+    /// Has allocation look anew through every block that has a free cell.
+    fn restart_search(&mut self, signal: &Signal) -> Outcome<()> {
+        self.runs = Default::default();
+        for places in &mut self.unsearched {
+            places.clear();
+        }
+        for (index, block) in self.blocks.iter().enumerate() {
+            signal.heed()?;
+            if block.marks.contains(&false) {
+                let place = Unsearched {
+                    block: index,
+                    first: 0,
+                };
+                self.unsearched[class_of(block.cell_size)].push(place);
+            }
         }
         Ok(())
     }
@@ -284,15 +308,27 @@ impl Collector {
 }
 
 impl Block {
+    fn cell(&self, index: usize) -> *mut u8 {
+        self.area.start().wrapping_add(index * self.cell_size)
+    }
+
+    /// The first free cells in a row from a cell on, but at most this many.
+    fn free_cells(&self, from: usize, most: usize) -> Range<usize> {
+        let alive = self.marks[from..].iter().take_while(|&&is_alive| is_alive);
+        let first = from + alive.count();
+        let candidates = self.marks[first..].iter().take(most);
+        let count = candidates.take_while(|&&is_alive| !is_alive).count();
+        first..first + count
+    }
+
+    /// Overwrites what has been freed, so that a test notices any use of it.
     fn spoil_free_cells(&self) {
-        for cell in (0..self.marks.len()).filter(|&cell| !self.marks[cell]) {
-            // SAFETY: the cell lies in the block, and nothing leads to it.
-            unsafe {
-                self.area
-                    .start()
-                    .add(cell * self.cell_size)
-                    .write_bytes(0xa5, self.cell_size)
-            };
+        const RUBBISH: u8 = 0xa5;
+        for (index, &is_alive) in self.marks.iter().enumerate() {
+            if !is_alive {
+                // SAFETY: the cell lies in the block, and nothing leads to it.
+                unsafe { self.cell(index).write_bytes(RUBBISH, self.cell_size) };
+            }
         }
     }
 }

@@ -9,50 +9,51 @@ pub fn power(base: i64, exponent: i64) -> Outcome<Dynamic> {
     }
     // Only 0, 1 and -1 survive a larger exponent, and to them only its parity matters.
     let small = u32::try_from(exponent).unwrap_or(64 + (exponent & 1) as u32);
-    let overflow = || {
-        Fault::new(
-            FaultKind::Overflow,
-            format!("integer overflow: {base} ** {exponent} does not fit in 64 bits"),
-        )
-    };
-    base.checked_pow(small)
-        .map(Dynamic::integer)
-        .ok_or_else(overflow)
+    if let Some(result) = base.checked_pow(small) {
+        return Ok(Dynamic::integer(result));
+    }
+    Err(overflow(&format!("{base} ** {exponent}")))
 }
 
-/// Where the digits that start at a position end, if there are any. A sign may come first where
-/// that is allowed.
-fn digits_end(text: &str, start: usize, is_signed: bool) -> Option<usize> {
-    let first = start + usize::from(is_signed && text[start..].starts_with(['+', '-']));
-    let count = text[first..].bytes().take_while(u8::is_ascii_digit).count();
-    (count > 0).then_some(first + count)
+fn overflow(what: &str) -> Box<Fault> {
+    let message = format!("integer overflow: {what} does not fit in 64 bits");
+    Fault::new(FaultKind::Overflow, message)
 }
 
+/// The position after the sign at `start`, or `start` itself if there is none.
+fn skip_sign(text: &str, start: usize) -> usize {
+    start + usize::from(text[start..].starts_with(['+', '-']))
+}
+
+/// Where the digits that start at a position end, if there are any.
+fn digits_end(text: &str, start: usize) -> Option<usize> {
+    let count = text[start..].bytes().take_while(u8::is_ascii_digit).count();
+    (count > 0).then_some(start + count)
+}
+
+/// The integer that a string starts with, or 0.
 pub fn leading_integer(text: &str) -> Outcome<Dynamic> {
     let text = text.trim_ascii_start();
-    let digits = digits_end(text, 0, true).map_or("0", |end| &text[..end]);
-    let overflow = |_| {
-        Fault::new(
-            FaultKind::Overflow,
-            format!(
-                "integer overflow: {} does not fit in 64 bits",
-                quoted(digits)
-            ),
-        )
+    let Some(end) = digits_end(text, skip_sign(text, 0)) else {
+        return Ok(Dynamic::integer(0));
     };
-    digits.parse().map(Dynamic::integer).map_err(overflow)
+    let digits = &text[..end];
+    match digits.parse() {
+        Ok(integer) => Ok(Dynamic::integer(integer)),
+        Err(_) => Err(overflow(&quoted(digits))),
+    }
 }
 
+/// The float that a string starts with, or 0.
 pub fn leading_float(text: &str) -> Dynamic {
     let text = text.trim_ascii_start();
-    let after = |end: usize, marks: &[char], is_signed: bool| {
-        text[end..]
-            .starts_with(marks)
-            .then(|| digits_end(text, end + 1, is_signed))
-            .flatten()
-            .unwrap_or(end)
-    };
-    let whole = digits_end(text, 0, true).unwrap_or(usize::from(text.starts_with(['+', '-'])));
-    let end = after(after(whole, &['.'], false), &['e', 'E'], true);
+    let start = skip_sign(text, 0);
+    let mut end = digits_end(text, start).unwrap_or(start);
+    if text[end..].starts_with('.') {
+        end = digits_end(text, end + 1).unwrap_or(end);
+    }
+    if text[end..].starts_with(['e', 'E']) {
+        end = digits_end(text, skip_sign(text, end + 1)).unwrap_or(end);
+    }
     Dynamic::float(text[..end].parse().unwrap_or(0.0))
 }

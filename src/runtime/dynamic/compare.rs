@@ -72,8 +72,10 @@ pub unsafe fn equal(
 ) -> Outcome<bool> {
     // SAFETY: see the module's contract.
     unsafe {
-        plainly_equal(context, a, b, sameness)?
-            .map_or_else(|| containers_equal(context, a, b, sameness), Ok)
+        match plainly_equal(context, a, b, sameness)? {
+            Some(is_equal) => Ok(is_equal),
+            None => containers_equal(context, a, b, sameness),
+        }
     }
 }
 
@@ -88,17 +90,14 @@ struct Pairs {
 impl Drop for Pairs {
     fn drop(&mut self) {
         let bytes = self.met.bytes();
-        memory::discard(
-            (
-                std::mem::take(&mut self.met),
-                std::mem::take(&mut self.waiting),
-            ),
-            bytes,
-        );
+        let met = std::mem::take(&mut self.met);
+        let waiting = std::mem::take(&mut self.waiting);
+        memory::discard((met, waiting), bytes);
     }
 }
 
 impl Pairs {
+    /// For a comparison that this one starts.
     fn nesting(&self) -> Nesting {
         let bytes = self.met.bytes() + self.waiting.capacity() * size_of::<(Dynamic, Dynamic)>();
         Nesting {
@@ -107,6 +106,7 @@ impl Pairs {
         }
     }
 
+    /// Compares what can be told at once, and has two containers wait.
     unsafe fn may_be_equal(
         &mut self,
         context: &Context,
@@ -119,9 +119,58 @@ impl Pairs {
         if let Some(is_equal) = unsafe { plainly_equal(context, a, b, sameness)? } {
             return Ok(is_equal);
         }
-        self.waiting
-            .extend(self.met.add((a.bits, b.bits), ()).then_some((a, b)));
-        context.budget.ensure(self.nesting().bytes).map(|()| true)
+        if self.met.add((a.bits, b.bits), ()) {
+            self.waiting.push((a, b));
+        }
+        context.budget.ensure(self.nesting().bytes)?;
+        Ok(true)
+    }
+
+    /// Like [`Self::may_be_equal`], for all the items of two arrays.
+    unsafe fn items_may_be_equal(
+        &mut self,
+        context: &Context,
+        a: Dynamic,
+        b: Dynamic,
+        sameness: Sameness,
+    ) -> Outcome<bool> {
+        // SAFETY: see the module's contract.
+        unsafe {
+            if a.items().len() != b.items().len() {
+                return Ok(false);
+            }
+            for (&item, &other) in a.items().iter().zip(b.items()) {
+                if !self.may_be_equal(context, item, other, sameness)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Likewise for the entries of two hashes.
+    unsafe fn entries_may_be_equal(
+        &mut self,
+        context: &Context,
+        a: Dynamic,
+        b: Dynamic,
+        sameness: Sameness,
+    ) -> Outcome<bool> {
+        // SAFETY: see the module's contract.
+        unsafe {
+            if a.table().entries().len() != b.table().entries().len() {
+                return Ok(false);
+            }
+            for entry in a.table().entries() {
+                let Some(other) = hash::get_within(context, b, entry.key(), self.nesting())? else {
+                    return Ok(false);
+                };
+                if !self.may_be_equal(context, entry.value, other, sameness)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
     }
 }
 
@@ -132,52 +181,33 @@ unsafe fn containers_equal(
     b: Dynamic,
     sameness: Sameness,
 ) -> Outcome<bool> {
-    let outer = if let Sameness::Key(outer) = sameness {
-        outer
-    } else {
-        Nesting::default()
+    let outer = match sameness {
+        Sameness::Key(outer) => outer,
+        Sameness::Value => Nesting::default(),
     };
     if outer.depth > DEEPEST_KEYS {
-        return Err(Fault::new(
-            FaultKind::StackOverflow,
-            "hashes that serve as keys are nested too deeply",
-        ));
+        let message = "hashes that serve as keys are nested too deeply";
+        return Err(Fault::new(FaultKind::StackOverflow, message));
     }
-    let (mut pairs, mut next) = (
-        Pairs {
-            met: SpreadMap::default(),
-            waiting: Vec::new(),
-            outer,
-        },
-        Some((a, b)),
-    );
-    while let Some((a, b)) = next.take().or_else(|| pairs.waiting.pop()) {
+    let mut pairs = Pairs {
+        met: SpreadMap::default(),
+        waiting: Vec::new(),
+        outer,
+    };
+    let mut next = Some((a, b));
+    while let Some((a, b)) = next {
         context.signal.heed()?;
         // SAFETY: see the module's contract.
-        unsafe {
-            if a.kind() == Array {
-                if a.items().len() != b.items().len() {
-                    return Ok(false);
-                }
-                for (&x, &y) in a.items().iter().zip(b.items()) {
-                    if !pairs.may_be_equal(context, x, y, sameness)? {
-                        return Ok(false);
-                    }
-                }
-                continue;
+        let may_be_equal = unsafe {
+            match a.kind() {
+                Array => pairs.items_may_be_equal(context, a, b, sameness)?,
+                _ => pairs.entries_may_be_equal(context, a, b, sameness)?,
             }
-            if a.table().entries().len() != b.table().entries().len() {
-                return Ok(false);
-            }
-            for entry in a.table().entries() {
-                let other = hash::get_within(context, b, entry.key(), pairs.nesting())?;
-                if !other.map_or(Ok(false), |other| {
-                    pairs.may_be_equal(context, entry.value, other, sameness)
-                })? {
-                    return Ok(false);
-                }
-            }
+        };
+        if !may_be_equal {
+            return Ok(false);
         }
+        next = pairs.waiting.pop();
     }
     Ok(true)
 }

@@ -3,9 +3,11 @@
 
 use super::compare::{Nesting, Sameness, equal};
 use super::{Dynamic, Tag};
+use crate::runtime::collector::Contents;
 use crate::runtime::faults::Outcome;
 use crate::runtime::machine::Context;
 use crate::runtime::memory;
+use crate::runtime::text::Text;
 
 const FIRST_CAPACITY: usize = 4;
 /// Only this many items of an array go into its code, which bounds the time even if it holds
@@ -42,14 +44,14 @@ impl Entry {
 
 impl Table {
     pub unsafe fn entries(&self) -> &[Entry] {
-        // SAFETY: see the module's contract.
         if self.count == 0 {
-            &[]
-        } else {
-            unsafe { std::slice::from_raw_parts(self.entries, self.count) }
+            return &[];
         }
+        // SAFETY: see the module's contract.
+        unsafe { std::slice::from_raw_parts(self.entries, self.count) }
     }
 
+    /// The bits of a slot that hold an entry's position.
     fn mask(&self) -> u32 {
         (2 * self.capacity - 1) as u32
     }
@@ -72,11 +74,11 @@ impl Table {
         }
         // SAFETY: see the module's contract; a slot that is in use names an entry.
         unsafe {
-            for slot in self
-                .probe(code)
-                .map(|slot| *slot)
-                .take_while(|&slot| slot != 0)
-            {
+            for slot in self.probe(code) {
+                let slot = *slot;
+                if slot == 0 {
+                    break;
+                }
                 if (slot ^ code) & !self.mask() != 0 {
                     context.signal.heed()?;
                     continue;
@@ -97,20 +99,21 @@ impl Table {
         unsafe {
             self.entries.add(self.count).write(entry);
             self.count += 1;
-            let free = self.probe(entry.code).find(|&slot| *slot == 0);
-            free.into_iter()
-                .for_each(|slot| *slot = entry.code & !self.mask() | self.count as u32);
+            if let Some(free) = self.probe(entry.code).find(|&slot| *slot == 0) {
+                *free = entry.code & !self.mask() | self.count as u32;
+            }
         }
     }
 
+    /// A copy with twice the capacity.
     #[cold]
     unsafe fn enlarged(&self, context: &mut Context) -> Outcome<Self> {
         let capacity = (2 * self.capacity).max(FIRST_CAPACITY);
-        i32::try_from(capacity).map_err(|_| memory::refused(capacity * size_of::<Entry>()))?;
-        let (entries, slots) = (
-            context.allocate(capacity, true)?,
-            context.allocate(2 * capacity, false)?,
-        );
+        if capacity > i32::MAX as usize {
+            return Err(memory::refused(capacity * size_of::<Entry>()));
+        }
+        let entries = context.allocate(capacity, Contents::References)?;
+        let slots = context.allocate(2 * capacity, Contents::Plain)?;
         let mut larger = Self {
             count: 0,
             capacity,
@@ -134,18 +137,22 @@ fn mix(state: u64, word: u64) -> u64 {
     product as u64 ^ (product >> 64) as u64
 }
 
+/// Equal keys have the same code.
 #[inline]
 unsafe fn code_of(context: &Context, key: Dynamic) -> Outcome<u32> {
+    let mut allowance = MOST_ITEMS;
     // SAFETY: see the module's contract.
-    unsafe {
-        Ok(match key.kind() {
+    let code = unsafe {
+        match key.kind() {
             Tag::Integer => mix(0, key.bits),
             Tag::String if key.text().is_short() => mix(mix(0, key.text().low), key.text().high),
-            _ => digest(context, key, &mut { MOST_ITEMS })?,
-        } as u32)
-    }
+            _ => digest(context, key, &mut allowance)?,
+        }
+    };
+    Ok(code as u32)
 }
 
+/// The code of any value. `allowance` is how many more items of arrays may go into it.
 unsafe fn digest(context: &Context, value: Dynamic, allowance: &mut usize) -> Outcome<u64> {
     context.signal.heed()?;
     // SAFETY: see the module's contract.
@@ -154,44 +161,61 @@ unsafe fn digest(context: &Context, value: Dynamic, allowance: &mut usize) -> Ou
             Tag::Nil => 0,
             // Adding zero makes the two zeros one.
             Tag::Float => (value.number() + 0.0).to_bits(),
-            Tag::String => {
-                let mut state = 0;
-                value.text().pieces(|piece| {
-                    state = piece.bytes().fold(state, |state: u64, byte| {
-                        (state ^ u64::from(byte))
-                            .wrapping_mul(0x100_0000_01b3)
-                            .rotate_left(5)
-                    });
-                    context.signal.heed()
-                })?;
-                state
-            }
-            Tag::Array => {
-                let items = &value.items()[..value.items().len().min(*allowance)];
-                *allowance -= items.len();
-                let add = |state: u64, &item: &Dynamic| {
-                    digest(context, item, allowance).map(|code| mix(state, code))
-                };
-                items.iter().try_fold(value.items().len() as u64, add)?
-            }
+            Tag::String => digest_text(context, value.text())?,
+            Tag::Array => digest_items(context, value.items(), allowance)?,
             // The order of entries must not matter, so containers among them count only by their
             // size.
-            Tag::Hash if *allowance == MOST_ITEMS => {
-                let mut sum: u64 = 0;
-                for entry in value.table().entries() {
-                    let key = digest(context, entry.key(), &mut 0)?;
-                    sum = sum.wrapping_add(mix(
-                        key.rotate_left(1),
-                        digest(context, entry.value, &mut 0)?,
-                    ));
-                }
-                sum
-            }
+            Tag::Hash if *allowance == MOST_ITEMS => digest_entries(context, value.table())?,
             Tag::Hash => value.table().count as u64,
             _ => value.bits,
         }
     };
     Ok(mix(value.tag << 56, content))
+}
+
+unsafe fn digest_text(context: &Context, text: Text) -> Outcome<u64> {
+    const FNV_PRIME: u64 = 0x100_0000_01b3;
+    let mut state: u64 = 0;
+    let add = |piece: &str| {
+        for byte in piece.bytes() {
+            state = (state ^ u64::from(byte))
+                .wrapping_mul(FNV_PRIME)
+                .rotate_left(5);
+        }
+        context.signal.heed()
+    };
+    // SAFETY: see the module's contract.
+    unsafe { text.pieces(add)? };
+    Ok(state)
+}
+
+unsafe fn digest_items(
+    context: &Context,
+    items: &[Dynamic],
+    allowance: &mut usize,
+) -> Outcome<u64> {
+    let taken = items.len().min(*allowance);
+    *allowance -= taken;
+    let mut state = items.len() as u64;
+    for &item in &items[..taken] {
+        // SAFETY: see the module's contract.
+        state = mix(state, unsafe { digest(context, item, allowance)? });
+    }
+    Ok(state)
+}
+
+unsafe fn digest_entries(context: &Context, table: &Table) -> Outcome<u64> {
+    let mut no_allowance = 0;
+    let mut sum: u64 = 0;
+    // SAFETY: see the module's contract.
+    unsafe {
+        for entry in table.entries() {
+            let key = digest(context, entry.key(), &mut no_allowance)?;
+            let value = digest(context, entry.value, &mut no_allowance)?;
+            sum = sum.wrapping_add(mix(key.rotate_left(1), value));
+        }
+    }
+    Ok(sum)
 }
 
 #[inline]
@@ -200,6 +224,7 @@ pub unsafe fn get(context: &Context, hash: Dynamic, key: Dynamic) -> Outcome<Opt
     unsafe { get_within(context, hash, key, Nesting::default()) }
 }
 
+/// Like [`get`], on behalf of comparisons that wait.
 #[inline]
 pub unsafe fn get_within(
     context: &Context,
@@ -209,10 +234,9 @@ pub unsafe fn get_within(
 ) -> Outcome<Option<Dynamic>> {
     // SAFETY: see the module's contract.
     unsafe {
-        Ok(hash
-            .table()
-            .find(context, key, code_of(context, key)?, outer)?
-            .map(|entry| (*entry).value))
+        let code = code_of(context, key)?;
+        let entry = hash.table().find(context, key, code, outer)?;
+        Ok(entry.map(|entry| (*entry).value))
     }
 }
 
@@ -225,16 +249,17 @@ pub unsafe fn insert(
     // SAFETY: see the module's contract; there is room for the entry once the table has been
     // enlarged.
     unsafe {
-        let (table, code) = (hash.bits as *mut Table, code_of(context, key)?);
+        let table = hash.bits as *mut Table;
+        let code = code_of(context, key)?;
         if let Some(entry) = (*table).find(context, key, code, Nesting::default())? {
             (*entry).value = value;
             return Ok(());
         }
         // The program can still change its string, so the hash takes a copy.
         let key = if key.kind() == Tag::String {
-            context
-                .new_string(key.text())
-                .inspect(|_| key.text().retain())?
+            let copy = context.new_string(key.text())?;
+            key.text().retain();
+            copy
         } else {
             key
         };

@@ -13,7 +13,13 @@ mod operations;
 mod sequences;
 mod show;
 
+pub use hash::Table;
 pub use operations::{Operation, change, examine, name_class, store};
+
+use crate::runtime::collector::Contents;
+use crate::runtime::faults::Outcome;
+use crate::runtime::machine::Context;
+use crate::runtime::text::Text;
 
 /// The types. The tag of an instance is [`Tag::Instance`] plus the number of its class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,18 +61,13 @@ pub struct Dynamic {
     pub bits: u64,
 }
 
+/// The object of an array.
 #[repr(C)]
 pub struct List {
     pub length: usize,
     pub capacity: usize,
     pub items: *mut Dynamic,
 }
-
-pub use hash::Table;
-
-use crate::runtime::faults::Outcome;
-use crate::runtime::machine::Context;
-use crate::runtime::text::Text;
 
 impl Dynamic {
     const NIL: Self = Self::new(Tag::Nil, 0);
@@ -90,10 +91,15 @@ impl Dynamic {
         Self::new(Tag::Float, value.to_bits())
     }
 
+    /// The tag, with all classes as one.
     #[inline]
     fn kind(self) -> Tag {
         // SAFETY: the tags are numbered from 0 without a gap.
         unsafe { std::mem::transmute::<u8, Tag>(self.tag.min(Tag::Instance as u64) as u8) }
+    }
+
+    fn is_container(self) -> bool {
+        matches!(self.kind(), Tag::Array | Tag::Hash)
     }
 
     /// Of an Integer or a Float.
@@ -131,15 +137,14 @@ impl Dynamic {
 
 impl Context {
     /// Room for `count` zeroed values.
-    fn allocate<T>(&mut self, count: usize, holds_references: bool) -> Outcome<*mut T> {
+    fn allocate<T>(&mut self, count: usize, contents: Contents) -> Outcome<*mut T> {
         let size = count.saturating_mul(size_of::<T>());
-        self.collector
-            .allocate(&mut self.budget, size, holds_references)
-            .map(<*mut u8>::cast)
+        let object = self.collector.allocate(&mut self.budget, size, contents)?;
+        Ok(object.cast())
     }
 
     fn new_string(&mut self, text: Text) -> Outcome<Dynamic> {
-        let object = self.allocate::<Text>(1, true)?;
+        let object = self.allocate::<Text>(1, Contents::References)?;
         // SAFETY: the object has room for it.
         unsafe { object.write(text) };
         Ok(Dynamic::new(Tag::String, object as u64))

@@ -1,6 +1,8 @@
 //! The routines for dynamic values: they choose by the operands' types, and name those types when
 //! nothing fits.
 
+use std::cmp::Ordering;
+
 use super::Tag::{Array, Boolean, Float, Hash, Integer, Nil, String, Unset};
 use super::compare::{Sameness, equal, order};
 use super::{Dynamic, arithmetic, hash, sequences, show};
@@ -43,8 +45,30 @@ pub enum Operation {
     LacksMember,
 }
 
-/// Gives the result's word, and keeps its tag for the routine `last_tag`. An operation with one operand
-/// ignores the second.
+impl Operation {
+    #[inline]
+    fn asks_order(self) -> bool {
+        matches!(
+            self,
+            Self::Less | Self::LessOrEqual | Self::Greater | Self::GreaterOrEqual
+        )
+    }
+
+    /// The result of an operation that asks for an order. Without one, as with NaN, it is false.
+    #[inline]
+    fn answer(self, order: Option<Ordering>) -> Dynamic {
+        let holds = match order {
+            Some(Ordering::Less) => matches!(self, Self::Less | Self::LessOrEqual),
+            Some(Ordering::Equal) => matches!(self, Self::LessOrEqual | Self::GreaterOrEqual),
+            Some(Ordering::Greater) => matches!(self, Self::Greater | Self::GreaterOrEqual),
+            None => false,
+        };
+        Dynamic::boolean(holds)
+    }
+}
+
+/// Gives the result's word, and keeps its tag for the routine `last_tag`. An operation with one
+/// operand ignores the second.
 #[inline]
 pub unsafe fn examine(
     context: &mut Context,
@@ -54,18 +78,13 @@ pub unsafe fn examine(
     other_tag: u64,
     other_bits: u64,
 ) -> Outcome<u64> {
-    // SAFETY: see the module's contract.
-    let result = unsafe {
-        operate(
-            context,
-            operation,
-            Dynamic { tag, bits },
-            Dynamic {
-                tag: other_tag,
-                bits: other_bits,
-            },
-        )?
+    let left = Dynamic { tag, bits };
+    let right = Dynamic {
+        tag: other_tag,
+        bits: other_bits,
     };
+    // SAFETY: see the module's contract.
+    let result = unsafe { operate(context, operation, left, right)? };
     context.last_tag = result.tag;
     Ok(result.bits)
 }
@@ -76,9 +95,8 @@ pub use examine as change;
 /// Gives the next class its name for messages.
 pub unsafe fn name_class(context: &mut Context, name: Text) {
     // SAFETY: see the module's contract.
-    context
-        .class_names
-        .push(unsafe { name.excerpt(LONGEST_IN_MESSAGE) });
+    let name = unsafe { name.excerpt(LONGEST_IN_MESSAGE) };
+    context.class_names.push(name);
 }
 
 /// Stores an element. The container's tag lies in the upper half of `tags`, and the key's in the
@@ -91,16 +109,14 @@ pub unsafe fn store(
     tag: u64,
     bits: u64,
 ) -> Outcome<()> {
-    let (container, key) = (
-        Dynamic {
-            tag: tags >> 32,
-            bits: container,
-        },
-        Dynamic {
-            tag: tags & 0xffff_ffff,
-            bits: key,
-        },
-    );
+    let container = Dynamic {
+        tag: tags >> 32,
+        bits: container,
+    };
+    let key = Dynamic {
+        tag: tags & 0xffff_ffff,
+        bits: key,
+    };
     let value = Dynamic { tag, bits };
     // SAFETY: see the module's contract.
     unsafe {
@@ -112,19 +128,21 @@ pub unsafe fn store(
             (String, Integer, String) => {
                 sequences::store_character(context, container, key.bits as i64, value.text())
             }
-            (String, Integer, _) => Err(Fault::new(
-                FaultKind::Type,
-                format!(
-                    "{} cannot be stored into a String",
-                    context.type_name(value)
-                ),
-            )),
+            (String, Integer, _) => {
+                let name = context.type_name(value);
+                let message = format!("{name} cannot be stored into a String");
+                Err(Fault::new(FaultKind::Type, message))
+            }
             _ => Err(mismatch(context, Operation::Index, container, key)),
         }
     }
 }
 
 #[inline]
+#[expect(
+    clippy::too_many_lines,
+    reason = "one flat table of operations and types"
+)]
 unsafe fn operate(
     context: &mut Context,
     operation: Operation,
@@ -139,27 +157,15 @@ unsafe fn operate(
             (O::Index, Hash, _) => hash::get(context, a, b)?.unwrap_or(Dynamic::NIL),
             (O::Find, Hash, _) => hash::get(context, a, b)?.unwrap_or(Dynamic::new(Unset, 0)),
             (O::HasKey, Hash, _) => Dynamic::boolean(hash::get(context, a, b)?.is_some()),
-            (O::Index, Array, Integer) => {
-                sequences::position(count, a.items().len()).map_or(Dynamic::NIL, |at| a.items()[at])
-            }
+            (O::Index, Array, Integer) => sequences::item(a, count),
             (O::Index, String, Integer) => sequences::character(context, a.text(), count)?,
             (O::Equal, ..) => Dynamic::boolean(equal(context, a, b, Sameness::Value)?),
-            (
-                O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual,
-                Integer | Float,
-                Integer | Float,
-            )
-            | (O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual, String, String) => {
-                let order = match a.kind() {
-                    String => Some(a.text().compare_or_stop(b.text(), &context.signal)?),
-                    _ => order(a, b),
-                };
-                Dynamic::boolean(order.is_some_and(|order| match operation {
-                    O::Less => order.is_lt(),
-                    O::LessOrEqual => order.is_le(),
-                    O::Greater => order.is_gt(),
-                    _ => order.is_ge(),
-                }))
+            (_, Integer | Float, Integer | Float) if operation.asks_order() => {
+                operation.answer(order(a, b))
+            }
+            (_, String, String) if operation.asks_order() => {
+                let order = a.text().compare_or_stop(b.text(), &context.signal)?;
+                operation.answer(Some(order))
             }
             (O::Power, Integer, Integer) => arithmetic::power(a.bits as i64, count)?,
             (O::Add, String, String) => {
@@ -176,7 +182,8 @@ unsafe fn operate(
             }
             (O::Includes, Array, _) => Dynamic::boolean(sequences::includes(context, a, b)?),
             (O::Append, Array, _) => {
-                sequences::store_item(context, a, a.items().len() as i64, b).map(|()| a)?
+                sequences::store_item(context, a, a.items().len() as i64, b)?;
+                a
             }
             (O::ToInteger, Nil, _) => Dynamic::integer(0),
             (O::ToInteger, String, _) => {
@@ -188,14 +195,17 @@ unsafe fn operate(
             }
             (O::ToString, String, _) => a,
             (O::ToString, ..) => show::to_string(context, a)?,
-            (O::Print, ..) => show::print(context, a).map(|()| Dynamic::NIL)?,
-            (O::PrintLine, ..) => show::print_lines(context, a).map(|()| Dynamic::NIL)?,
+            (O::Print, ..) => {
+                show::print(context, a)?;
+                Dynamic::NIL
+            }
+            (O::PrintLine, ..) => {
+                show::print_lines(context, a)?;
+                Dynamic::NIL
+            }
             (O::LacksMember, _, String) => {
-                let message = format!(
-                    "{} has no {}",
-                    context.type_name(a),
-                    b.text().excerpt(LONGEST_IN_MESSAGE)
-                );
+                let member = b.text().excerpt(LONGEST_IN_MESSAGE);
+                let message = format!("{} has no {member}", context.type_name(a));
                 return Err(Fault::new(FaultKind::Name, message));
             }
             _ => return Err(mismatch(context, operation, a, b)),
@@ -203,10 +213,12 @@ unsafe fn operate(
     }
 }
 
+/// The fault for operands whose types do not suit the operation.
 #[cold]
 fn mismatch(context: &Context, operation: Operation, left: Dynamic, right: Dynamic) -> Box<Fault> {
     use Operation as O;
-    let (a, b) = (context.type_name(left), context.type_name(right));
+    let a = context.type_name(left);
+    let b = context.type_name(right);
     let between = |symbol: &str| format!("`{symbol}` cannot be used on {a} and {b}");
     let message = match operation {
         O::Add => between("+"),

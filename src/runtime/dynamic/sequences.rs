@@ -2,21 +2,34 @@
 
 use super::compare::{Sameness, equal};
 use super::{Dynamic, List, Tag};
+use crate::runtime::collector::Contents;
 use crate::runtime::faults::{Fault, FaultKind, Outcome};
 use crate::runtime::machine::Context;
 use crate::runtime::text::Text;
 
 /// A negative index counts from the end.
-pub fn position(index: i64, length: usize) -> Option<usize> {
-    usize::try_from(if index < 0 {
+fn position(index: i64, length: usize) -> Option<usize> {
+    let from_start = if index < 0 {
         index + length as i64
     } else {
         index
-    })
-    .ok()
-    .filter(|&position| position < length)
+    };
+    let position = usize::try_from(from_start).ok()?;
+    (position < length).then_some(position)
 }
 
+/// Nil outside the array.
+#[inline]
+pub unsafe fn item(array: Dynamic, index: i64) -> Dynamic {
+    // SAFETY: see the module's contract.
+    let items = unsafe { array.items() };
+    match position(index, items.len()) {
+        Some(position) => items[position],
+        None => Dynamic::NIL,
+    }
+}
+
+/// Refuses a negative count.
 pub fn repetitions(count: i64) -> Outcome<usize> {
     usize::try_from(count).map_err(|_| {
         Fault::new(
@@ -32,15 +45,10 @@ pub unsafe fn array_of(
     parts: &[&[Dynamic]],
     times: usize,
 ) -> Outcome<Dynamic> {
-    let length = parts
-        .iter()
-        .map(|part| part.len())
-        .sum::<usize>()
-        .saturating_mul(times);
-    let (items, list) = (
-        context.allocate::<Dynamic>(length, true)?,
-        context.allocate::<List>(1, true)?,
-    );
+    let once: usize = parts.iter().map(|part| part.len()).sum();
+    let length = once.saturating_mul(times);
+    let items = context.allocate::<Dynamic>(length, Contents::References)?;
+    let list = context.allocate::<List>(1, Contents::References)?;
     // SAFETY: both objects are new, and have room for this.
     unsafe {
         let mut all = parts.iter().copied().flatten().cycle();
@@ -71,6 +79,7 @@ pub unsafe fn includes(context: &Context, array: Dynamic, wanted: Dynamic) -> Ou
     Ok(false)
 }
 
+/// A new array of the items that `unwanted` does not include.
 pub unsafe fn without(
     context: &mut Context,
     array: Dynamic,
@@ -98,27 +107,20 @@ pub unsafe fn store_item(
 ) -> Outcome<()> {
     // SAFETY: see the module's contract; the position lies within the capacity once that has grown.
     unsafe {
-        let (list, old) = (array.bits as *mut List, array.items());
-        let length = old.len();
-        let outside = || {
-            Fault::new(
-                FaultKind::Index,
-                format!("index {index} lies before the start of an array of length {length}"),
-            )
+        let list = array.bits as *mut List;
+        let length = (*list).length;
+        let position = if index >= 0 {
+            Some(index as usize)
+        } else {
+            position(index, length)
         };
-        let position = usize::try_from(index)
-            .ok()
-            .or(position(index, length))
-            .ok_or_else(outside)?;
+        let Some(position) = position else {
+            let message =
+                format!("index {index} lies before the start of an array of length {length}");
+            return Err(Fault::new(FaultKind::Index, message));
+        };
         if position >= (*list).capacity {
-            let capacity = (position + 1).max(2 * length).max(4);
-            let items = context.allocate::<Dynamic>(capacity, true)?;
-            context.signal.in_steps(length, |step| {
-                items
-                    .add(step.start)
-                    .copy_from_nonoverlapping(old.as_ptr().add(step.start), step.len());
-            })?;
-            ((*list).items, (*list).capacity) = (items, capacity);
+            enlarge(context, list, position + 1)?;
         }
         if position > length {
             let gap = std::slice::from_raw_parts_mut((*list).items.add(length), position - length);
@@ -128,6 +130,24 @@ pub unsafe fn store_item(
         }
         (*list).items.add(position).write(value);
         (*list).length = length.max(position + 1);
+    }
+    Ok(())
+}
+
+/// Moves the items to an object with room for at least this many.
+unsafe fn enlarge(context: &mut Context, list: *mut List, needed: usize) -> Outcome<()> {
+    const LEAST_CAPACITY: usize = 4;
+    // SAFETY: see the module's contract; the new object has room for the old items.
+    unsafe {
+        let old = list.read();
+        let capacity = needed.max(2 * old.length).max(LEAST_CAPACITY);
+        let items = context.allocate::<Dynamic>(capacity, Contents::References)?;
+        context.signal.in_steps(old.length, |step| {
+            let source = old.items.add(step.start);
+            source.copy_to_nonoverlapping(items.add(step.start), step.len());
+        })?;
+        (*list).items = items;
+        (*list).capacity = capacity;
     }
     Ok(())
 }
@@ -143,7 +163,10 @@ pub unsafe fn join(context: &mut Context, left: Text, right: Text) -> Outcome<Te
 pub unsafe fn repeat(context: &mut Context, text: Text, times: usize) -> Outcome<Dynamic> {
     context.budget.ensure(text.length().saturating_mul(times))?;
     let mut repeated = Text::default();
-    for _ in 0..if text.length() == 0 { 0 } else { times } {
+    if text.length() == 0 {
+        return context.new_string(repeated);
+    }
+    for _ in 0..times {
         context.signal.heed()?;
         // SAFETY: see the module's contract; nobody else has `repeated` yet.
         repeated = unsafe { context.texts.append(&mut context.budget, repeated, text)? };
@@ -151,6 +174,7 @@ pub unsafe fn repeat(context: &mut Context, text: Text, times: usize) -> Outcome
     context.new_string(repeated)
 }
 
+/// A string of one character, or nil outside the string.
 pub unsafe fn character(context: &mut Context, text: Text, index: i64) -> Outcome<Dynamic> {
     let Some(position) = position(index, text.length()) else {
         return Ok(Dynamic::NIL);
@@ -172,20 +196,16 @@ pub unsafe fn store_character(
 ) -> Outcome<()> {
     // SAFETY: see the module's contract; the position lies in the string.
     unsafe {
-        let (text, length) = (string.text(), string.text().length());
-        let outside = || {
-            Fault::new(
-                FaultKind::Index,
-                format!("position {index} is outside a string of length {length}"),
-            )
+        let text = string.text();
+        let length = text.length();
+        let Some(position) = position(index, length) else {
+            let message = format!("position {index} is outside a string of length {length}");
+            return Err(Fault::new(FaultKind::Index, message));
         };
-        let position = position(index, length).ok_or_else(outside)?;
-        (string.bits as *mut Text).write(context.texts.splice(
-            &mut context.budget,
-            text,
-            position,
-            piece,
-        )?);
+        let changed = context
+            .texts
+            .splice(&mut context.budget, text, position, piece)?;
+        (string.bits as *mut Text).write(changed);
     }
     Ok(())
 }

@@ -41,6 +41,17 @@ pub fn floor(x: f64) -> f64 {
     x.floor()
 }
 
+/// Starts the random numbers anew: from the user's seed if there is one, and otherwise the same
+/// every time or not.
+pub fn reseed(context: &mut Context, by_chance: u64) {
+    let seed = match context.seed {
+        Some(seed) => seed,
+        None if by_chance != 0 => fastrand::u64(..),
+        None => 0,
+    };
+    context.random.seed(seed);
+}
+
 /// 31 random bits.
 pub fn random(context: &mut Context) -> i64 {
     (context.random.u32(..) >> 1).into()
@@ -48,9 +59,6 @@ pub fn random(context: &mut Context) -> i64 {
 
 /// Seconds since the first look at the clock.
 pub fn clock(context: &mut Context) -> f64 {
-    context
-        .started
-        .get_or_insert_with(Instant::now)
-        .elapsed()
-        .as_secs_f64()
+    let started = context.started.get_or_insert_with(Instant::now);
+    started.elapsed().as_secs_f64()
 }

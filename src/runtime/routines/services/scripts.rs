@@ -1,6 +1,7 @@
 //! For programs whose statements run from the top of their file: starting, stopping, and the
 //! collected heap.
 
+use crate::runtime::collector::Contents;
 use crate::runtime::faults::{Fault, FaultKind, LONGEST_IN_MESSAGE, Outcome, chore};
 use crate::runtime::machine::Context;
 use crate::runtime::text::{Text, Texts};
@@ -29,7 +30,8 @@ pub unsafe fn begin_script(context: &mut Context, globals: *mut u8, size: usize)
     };
     chore::complete(clear, signal)?;
     collector.begin(budget, globals as usize..globals as usize + size);
-    (context.exit_status, context.class_names) = (0, Vec::new());
+    context.exit_status = 0;
+    context.class_names = Vec::new();
     Ok(())
 }
 
@@ -43,11 +45,11 @@ pub fn exit(context: &mut Context, status: i64) -> Outcome<()> {
 /// Ends the run with a fault that the front end has worded.
 pub unsafe fn raise(_: &mut Context, kind: FaultKind, message: Text) -> Outcome<()> {
     // SAFETY: see the module's contract.
-    Err(Fault::new(kind, unsafe {
-        message.excerpt(LONGEST_IN_MESSAGE)
-    }))
+    let message = unsafe { message.excerpt(LONGEST_IN_MESSAGE) };
+    Err(Fault::new(kind, message))
 }
 
+/// Collects if that is due before `size` more bytes are taken.
 unsafe fn make_room(context: &mut Context, size: usize) -> Outcome<()> {
     if !context.collector.is_due(&context.budget, size) {
         return Ok(());
@@ -75,9 +77,10 @@ pub unsafe fn collect_garbage(context: &mut Context) -> Outcome<()> {
 pub unsafe fn new_object(context: &mut Context, size: usize) -> Outcome<u64> {
     // SAFETY: see the module's contract.
     unsafe { make_room(context, size)? };
-    Ok(context
+    let object = context
         .collector
-        .allocate(&mut context.budget, size, true)? as u64)
+        .allocate(&mut context.budget, size, Contents::References)?;
+    Ok(object as u64)
 }
 
 /// An array of zeroed elements.
@@ -87,35 +90,27 @@ pub unsafe fn new_array(
     element_size: usize,
     holds_references: u64,
 ) -> Outcome<u64> {
-    let refusal = |_| {
-        Fault::new(
-            FaultKind::Index,
-            format!("an array cannot have the negative size {length}"),
-        )
+    let Ok(count) = usize::try_from(length) else {
+        let message = format!("an array cannot have the negative size {length}");
+        return Err(Fault::new(FaultKind::Index, message));
     };
-    let size = usize::try_from(length)
-        .map_err(refusal)?
+    let size = count
         .saturating_mul(element_size)
         .saturating_add(ARRAY_HEADER);
+    let contents = if holds_references == 0 {
+        Contents::Plain
+    } else {
+        Contents::References
+    };
     // SAFETY: see the module's contract; the object has room for its length.
     unsafe {
         make_room(context, size)?;
         let array = context
             .collector
-            .allocate(&mut context.budget, size, holds_references != 0)?;
+            .allocate(&mut context.budget, size, contents)?;
         array.cast::<i64>().write(length);
         Ok(array as u64)
     }
-}
-
-/// Starts the random numbers anew: from the user's seed if there is one, and otherwise the same
-/// every time or not.
-pub fn reseed(context: &mut Context, by_chance: u64) {
-    context.random.seed(
-        context
-            .seed
-            .unwrap_or_else(|| if by_chance == 0 { 0 } else { fastrand::u64(..) }),
-    );
 }
 
 /// Of the dynamic value whose word a routine has just given.
