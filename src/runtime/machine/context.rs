@@ -20,6 +20,7 @@ use crate::runtime::values::Heap;
 pub struct Context {
     /// Must come first, where the assembly looks for it.
     pub(in crate::runtime) crossing: Crossing,
+    /// The heap's free lists, for generated code.
     pub(in crate::runtime) free_lists: *mut u64,
     /// Carries values to and from rare calls, which thus tie no value of the hot path to a
     /// register.
@@ -41,7 +42,9 @@ pub struct Context {
     pub(in crate::runtime) dictionary: Dictionary,
     /// Of the dynamic value whose word a routine has just given.
     pub(in crate::runtime) last_tag: u64,
+    /// For messages about dynamic values.
     pub(in crate::runtime) class_names: Vec<String>,
+    /// The user's seed for the random numbers.
     pub seed: Option<u64>,
     pub exit_status: i32,
     pub warnings: Option<Box<dyn Write + Send>>,
@@ -85,11 +88,9 @@ impl Context {
     }
 
     pub fn set_limits(&mut self, memory: usize, output: usize) {
-        (
-            self.budget.limit,
-            self.output.capture_limit,
-            self.output.limit,
-        ) = (memory, memory, output);
+        self.budget.limit = memory;
+        self.output.capture_limit = memory;
+        self.output.limit = output;
     }
 
     /// A warning that cannot be written is no reason to stop.
@@ -98,23 +99,21 @@ impl Context {
             return Ok(());
         };
         self.output.flush()?;
-        shielded(|| {
-            deliver(
-                format!("warning: {text}\n").as_bytes(),
-                writer,
-                &self.signal,
-            )
-        })
-        .map(drop)
+        let line = format!("warning: {text}\n");
+        let _written = shielded(|| deliver(line.as_bytes(), writer, &self.signal))?;
+        Ok(())
     }
 
     /// What a routine hands to generated code. After a failure the value is never looked at.
     #[inline(always)]
     pub(in crate::runtime) fn settle<T: Default>(&mut self, outcome: Outcome<T>) -> T {
-        outcome.unwrap_or_else(|fault| {
-            self.fail(fault);
-            T::default()
-        })
+        match outcome {
+            Ok(value) => value,
+            Err(fault) => {
+                self.fail(fault);
+                T::default()
+            }
+        }
     }
 
     #[cold]

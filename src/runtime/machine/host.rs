@@ -23,6 +23,17 @@ pub struct HostFunction {
     pub body: Box<Body>,
 }
 
+impl HostFunction {
+    #[inline]
+    fn run(&self, exchange: &mut Exchange) -> Outcome<()> {
+        let Err(error) = (self.body)(exchange) else {
+            return Ok(());
+        };
+        let message = format!("`{}` failed: {error}", self.name);
+        Err(Fault::new(FaultKind::Host, message).caused_by(Cause::Host(error)))
+    }
+}
+
 impl std::fmt::Debug for HostFunction {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         out.write_str(&self.name)
@@ -66,32 +77,33 @@ pub struct Exchange<'a> {
 }
 
 impl<'a> Exchange<'a> {
+    /// Moves on to the next parameter or result, and gives its shape and slot if it is a scalar.
     #[inline]
     fn next(&mut self) -> Option<(&'a Shape, *mut u8)> {
         let slot = self.slot;
         self.slot = slot.wrapping_add(SLOT_SIZE);
-        Some((self.scalars.next()?.as_deref()?, slot))
+        let shape = self.scalars.next()?.as_deref()?;
+        Some((shape, slot))
     }
 
     /// # Safety
     /// The next result must be a scalar without limits, of which the word is a value.
     #[inline]
     pub(crate) unsafe fn give_word(&mut self, word: i64) {
-        // SAFETY: a slot has room for a word.
-        self.next()
-            .into_iter()
-            .for_each(|(_, slot)| unsafe { slot.cast::<i64>().write(word) });
+        if let Some((_, slot)) = self.next() {
+            // SAFETY: a slot has room for a word.
+            unsafe { slot.cast::<i64>().write(word) };
+        }
     }
 
     pub(crate) fn give(&mut self, value: Value) {
-        match self.next() {
-            Some((shape, slot)) => {
-                // SAFETY: a slot has room for any scalar.
-                if let Err(fault) = unsafe { self.context.put_scalar(shape, slot, &value) } {
-                    self.fault = Some(fault);
-                }
-            }
-            None => self.context.parcels.values.push_back(value),
+        let Some((shape, slot)) = self.next() else {
+            self.context.parcels.values.push_back(value);
+            return;
+        };
+        // SAFETY: a slot has room for any scalar.
+        if let Err(fault) = unsafe { self.context.put_scalar(shape, slot, &value) } {
+            self.fault = Some(fault);
         }
     }
 }
@@ -99,9 +111,9 @@ impl<'a> Exchange<'a> {
 impl Supply for Exchange<'_> {
     #[inline]
     fn word(&mut self) -> Option<i64> {
+        let (shape, slot) = self.next()?;
         // SAFETY: generated code has stored a scalar of this shape in the slot.
-        self.next()
-            .map(|(shape, slot)| unsafe { shape.word_at(slot) } as i64)
+        Some(unsafe { shape.word_at(slot) } as i64)
     }
 
     fn value(&mut self) -> Option<Value> {
@@ -112,7 +124,13 @@ impl Supply for Exchange<'_> {
         // SAFETY: as above.
         let copy = unsafe { copier.value(shape, slot) };
         self.context.parcels.copied = copier.copied;
-        copy.map_err(|fault| self.fault = Some(fault)).ok()
+        match copy {
+            Ok(value) => Some(value),
+            Err(fault) => {
+                self.fault = Some(fault);
+                None
+            }
+        }
     }
 }
 
@@ -126,24 +144,21 @@ pub unsafe fn call_host(context: &mut Context, slots: *mut u8, call: &HostCall) 
         slot: slots,
         fault: None,
     };
-    let called = shielded(|| {
-        (call.function.body)(&mut exchange).map_err(|error| {
-            let fault = Fault::new(
-                FaultKind::Host,
-                format!("`{}` failed: {error}", call.function.name),
-            );
-            fault.caused_by(Cause::Host(error))
-        })
-    });
+    let called = shielded(|| call.function.run(&mut exchange));
     // An argument that could not be copied is the reason why the call failed.
-    exchange.fault.map_or(called, Err)?;
+    if let Some(fault) = exchange.fault {
+        return Err(fault);
+    }
+    called?;
     context.parcels.copied = 0;
     // The host's time counts, however few calls there are.
     context.signal.heed()
 }
 
+/// Copies an array or a record out, as an argument of the coming call.
+///
 /// # Safety
-/// See the contract of `services`.
+/// See the contract of `routines::services`.
 pub unsafe fn lend(
     context: &mut Context,
     start: *mut u8,
@@ -163,8 +178,10 @@ pub unsafe fn lend(
     Ok(())
 }
 
+/// Copies in an array or a record that the last call has given.
+///
 /// # Safety
-/// See the contract of `services`.
+/// See the contract of `routines::services`.
 pub unsafe fn collect(
     context: &mut Context,
     start: *mut u8,

@@ -20,7 +20,7 @@ use crate::platform::crossing;
 use crate::platform::frames::Unwound;
 use crate::runtime::faults::{Fault, Outcome, Signal, nesting};
 use crate::runtime::memory::{Area, Budget, Stack};
-use crate::runtime::values::{Copier, Shape, Value};
+use crate::runtime::values::{Shape, Value};
 
 /// The word that a [`Signal`] writes lies this far before the context, so that no reference to the
 /// context covers it.
@@ -39,19 +39,18 @@ impl Machine {
     pub fn new(globals: &Shape, memory_limit: usize) -> Outcome<Self> {
         let signal = Arc::new(Signal::default());
         let mut budget = Budget::new(memory_limit, signal.clone());
+        let size = (BEFORE_CONTEXT + Context::GLOBALS).saturating_add(globals.size);
+        let area = budget.allocate_zeroed(size)?;
+        let context = Context::new(budget, signal.clone());
         let machine = Self {
             sweep: Cell::new(None),
-            area: budget.allocate_zeroed(
-                (BEFORE_CONTEXT + Context::GLOBALS).saturating_add(globals.size),
-            )?,
+            area,
             signal,
         };
         // SAFETY: the area has room for the word, a context and the globals, and is aligned for
         // each. `drop` disconnects.
         unsafe {
-            machine
-                .context_address()
-                .write(Context::new(budget, machine.signal.clone()));
+            machine.context_address().write(context);
             nesting::with_room_for(globals.depth, || {
                 globals.initialise(machine.globals(), 1, &machine.signal)
             })?;
@@ -78,6 +77,11 @@ impl Machine {
         unsafe { &mut *self.context_address() }
     }
 
+    fn shared_context(&self) -> &Context {
+        // SAFETY: as in `context`.
+        unsafe { &*self.context_address() }
+    }
+
     /// Copies a global, unless it is too large for the memory limit.
     ///
     /// # Safety
@@ -86,11 +90,11 @@ impl Machine {
         if shape.has_text || shape.has_reference || shape.is_large(1) {
             self.finish_recovery();
         }
-        // SAFETY: as in `context`.
-        let budget = &unsafe { &*self.context_address() }.budget;
+        let mut copier = self.shared_context().copier(0);
+        let address = self.globals().wrapping_add(offset);
         // SAFETY: as the caller promises.
         self.signal
-            .muted(|| unsafe { Copier::new(budget, 0).value(shape, self.globals().add(offset)) })
+            .muted(|| unsafe { copier.value(shape, address) })
     }
 
     /// Changes a global, unless the value does not fit it.
@@ -105,21 +109,18 @@ impl Machine {
     ) -> Outcome<()> {
         self.finish_recovery();
         let address = self.globals().wrapping_add(offset);
+        let signal = self.signal.clone();
         // SAFETY: as the caller promises.
-        self.signal
-            .clone()
-            .muted(|| unsafe { self.context().replace(shape, address, value) })
+        signal.muted(|| unsafe { self.context().replace(shape, address, value) })
     }
 
     pub fn memory_used(&self) -> usize {
         self.finish_recovery();
-        // SAFETY: as in `context`.
-        unsafe { &*self.context_address() }.budget.used()
+        self.shared_context().budget.used()
     }
 
     pub fn exit_status(&self) -> i32 {
-        // SAFETY: as in `context`.
-        unsafe { &*self.context_address() }.exit_status
+        self.shared_context().exit_status
     }
 
     /// Gets ready for code that allocates values of these shapes, and whose recursion may take
@@ -152,14 +153,16 @@ impl Machine {
         let context = self.context();
         let flushed = context.output.finish();
         context.crossing.must_leave = false;
-        let Some(fault) = context.fault.take() else {
+        let Some(mut fault) = context.fault.take() else {
             return flushed.map_err(|fault| (fault, None));
         };
         // A panic in the host's writer must not be lost behind the fault.
-        let fault = flushed
-            .err()
-            .filter(|other| other.cause.is_some() && fault.cause.is_none())
-            .unwrap_or(fault);
+        if let Err(other) = flushed
+            && other.cause.is_some()
+            && fault.cause.is_none()
+        {
+            fault = other;
+        }
         // SAFETY: the run failed, and the result borrows the stack.
         Err((fault, Some(unsafe { context.crossing.unwound() })))
     }

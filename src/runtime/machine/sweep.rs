@@ -57,18 +57,14 @@ impl Sweep {
             dictionary: std::mem::take(&mut context.dictionary),
             scratch: std::mem::take(&mut context.scratch),
         };
-        // SAFETY: as the caller promises.
-        Self(Box::pin(unsafe {
-            sweep(
-                kept,
-                abandoned,
-                Piece {
-                    shape: &*globals,
-                    offset: start as usize,
-                    count: 1,
-                },
-            )
-        }))
+        let globals = Piece {
+            // SAFETY: as the caller promises.
+            shape: unsafe { &*globals },
+            offset: start as usize,
+            count: 1,
+        };
+        // SAFETY: as above.
+        Self(Box::pin(unsafe { sweep(kept, abandoned, globals) }))
     }
 
     /// Works until the sweep has ended, or until `go_on` fails. An ended sweep must not be taken up
@@ -114,7 +110,6 @@ async unsafe fn sweep(mut kept: Kept, mut abandoned: Abandoned, globals: Piece<'
 
 /// Counts the strings and marks the slots that the globals lead to.
 async unsafe fn search(globals: Piece<'_>, heap: &Heap, texts: &Texts) {
-    let holds_memory = |shape: &Shape| shape.has_text || shape.has_reference;
     let mut waiting = vec![globals];
     loop {
         for _ in 0..PIECES_BETWEEN_PAUSES {
@@ -123,29 +118,42 @@ async unsafe fn search(globals: Piece<'_>, heap: &Heap, texts: &Texts) {
             };
             // SAFETY: the globals, and the allocated values that set references lead to, are valid
             // for their shapes.
-            let mut visit = |scalar: &Shape, address: *mut u8| unsafe {
-                match scalar.form {
-                    Form::Reference { pool } => {
-                        if let Some(contents) = follow(&mut *address.cast()) {
-                            waiting.push(Piece {
-                                shape: heap.shape(pool),
-                                offset: contents,
-                                count: 1,
-                            });
-                        }
-                    }
-                    _ => texts.recount(&mut *address.cast::<Text>()),
-                }
-            };
-            piece.shape.each_scalar(
-                piece.offset as *mut u8,
-                piece.count,
-                holds_memory,
-                &mut visit,
-            );
+            unsafe { search_piece(piece, heap, texts, &mut waiting) };
         }
         pause().await;
     }
+}
+
+fn holds_memory(shape: &Shape) -> bool {
+    shape.has_text || shape.has_reference
+}
+
+/// Counts the strings of one piece, and has the referents wait that it is the first to reach.
+unsafe fn search_piece<'a>(
+    piece: Piece,
+    heap: &'a Heap,
+    texts: &Texts,
+    waiting: &mut Vec<Piece<'a>>,
+) {
+    // SAFETY: the caller gives valid values, and a scalar that holds memory is a reference or a
+    // string.
+    let mut visit = |scalar: &Shape, address: *mut u8| unsafe {
+        let Form::Reference { pool } = scalar.form else {
+            texts.recount(&mut *address.cast::<Text>());
+            return;
+        };
+        if let Some(contents) = follow(&mut *address.cast()) {
+            waiting.push(Piece {
+                shape: heap.shape(pool),
+                offset: contents,
+                count: 1,
+            });
+        }
+    };
+    let start = piece.offset as *mut u8;
+    piece
+        .shape
+        .each_scalar(start, piece.count, holds_memory, &mut visit);
 }
 
 /// Gives the address of the referent's contents, the first time that it is reached.

@@ -30,8 +30,6 @@ pub unsafe fn fail_assertion(
             _ => text,
         }
     });
-    Err(Fault::new(
-        FaultKind::Assertion,
-        format!("assertion failed: expected {expected}, actual {actual}"),
-    ))
+    let message = format!("assertion failed: expected {expected}, actual {actual}");
+    Err(Fault::new(FaultKind::Assertion, message))
 }

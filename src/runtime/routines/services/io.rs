@@ -58,12 +58,12 @@ pub unsafe fn write_bytes(context: &mut Context, text: Text, ending: u64) -> Out
     let output = &mut context.output;
     let put = |piece: &str| {
         if piece.is_ascii() {
-            output.put(piece)
-        } else {
-            piece
-                .chars()
-                .try_for_each(|byte| output.put_byte(byte as u8))
+            return output.put(piece);
         }
+        for byte in piece.chars() {
+            output.put_byte(byte as u8)?;
+        }
+        Ok(())
     };
     // SAFETY: see the module's contract.
     unsafe { text.pieces(put)? };
@@ -72,20 +72,28 @@ pub unsafe fn write_bytes(context: &mut Context, text: Text, ending: u64) -> Out
 
 /// Like C's `puts`: prints a line, and gives its bytes.
 pub unsafe fn write_up_to_nul(context: &mut Context, text: Text) -> Outcome<usize> {
+    /// Why the rest of the string is not printed.
+    enum Stop {
+        Nul,
+        Failed(Box<Fault>),
+    }
     let mut size = 0;
-    // Ends with `None` at the NUL.
     let put = |piece: &str| {
-        let end = piece.find('\0');
-        let line = &piece[..end.unwrap_or(piece.len())];
+        let nul = piece.find('\0');
+        let line = &piece[..nul.unwrap_or(piece.len())];
         size += line.len();
-        context.output.put(line).map_err(Some)?;
-        if end.is_some() { Err(None) } else { Ok(()) }
+        context.output.put(line).map_err(Stop::Failed)?;
+        match nul {
+            Some(_) => Err(Stop::Nul),
+            None => Ok(()),
+        }
     };
     // SAFETY: see the module's contract.
-    if let Err(Some(fault)) = unsafe { text.pieces(put) } {
+    if let Err(Stop::Failed(fault)) = unsafe { text.pieces(put) } {
         return Err(fault);
     }
-    context.output.end_value(b'\n').map(|()| size + 1)
+    context.output.end_value(b'\n')?;
+    Ok(size + 1)
 }
 
 pub fn flush(context: &mut Context) -> Outcome<()> {
@@ -96,17 +104,14 @@ pub fn flush(context: &mut Context) -> Outcome<()> {
 /// one byte.
 pub fn read_bytes(context: &mut Context, room: i64) -> Outcome<Text> {
     if room < 1 {
-        return Err(Fault::new(
-            FaultKind::Input,
-            format!("a line cannot be read with the size {room}, which must be at least 1"),
-        ));
+        let message =
+            format!("a line cannot be read with the size {room}, which must be at least 1");
+        return Err(Fault::new(FaultKind::Input, message));
     }
-    let bytes = context
-        .input
-        .bytes(room as usize - 1, surroundings!(context))?;
-    context
-        .texts
-        .make(&mut context.budget, &encoding_rs::mem::decode_latin1(bytes))
+    let most = room as usize - 1;
+    let bytes = context.input.bytes(most, surroundings!(context))?;
+    let line = encoding_rs::mem::decode_latin1(bytes);
+    context.texts.make(&mut context.budget, &line)
 }
 
 pub fn skip_space(context: &mut Context) -> Outcome<()> {
@@ -114,37 +119,33 @@ pub fn skip_space(context: &mut Context) -> Outcome<()> {
 }
 
 pub fn read_character(context: &mut Context) -> Outcome<u64> {
-    context
-        .input
-        .character(surroundings!(context))?
-        .map(u64::from)
-        .ok_or_else(|| ended("a character"))
+    match context.input.character(surroundings!(context))? {
+        Some(read) => Ok(read.into()),
+        None => Err(ended("a character")),
+    }
 }
 
 pub fn read_scalar(context: &mut Context, shape: &Shape) -> Outcome<u64> {
     // An enum can have any number of members to search.
     context.signal.heed()?;
-    let word = context.input.word(surroundings!(context))?;
-    format::parse(
-        shape,
-        &word.ok_or_else(|| ended(&format::expectation(shape)))?,
-        FaultKind::Input,
-        "the input",
-    )
+    let Some(word) = context.input.word(surroundings!(context))? else {
+        return Err(ended(&format::expectation(shape)));
+    };
+    format::parse(shape, &word, FaultKind::Input, "the input")
 }
 
 pub fn read_word(context: &mut Context) -> Outcome<Text> {
-    let word = context.input.word(surroundings!(context))?;
-    context
-        .texts
-        .make(&mut context.budget, &word.ok_or_else(|| ended("a word"))?)
+    let Some(word) = context.input.word(surroundings!(context))? else {
+        return Err(ended("a word"));
+    };
+    context.texts.make(&mut context.budget, &word)
 }
 
 pub fn read_line(context: &mut Context) -> Outcome<Text> {
-    let line = context.input.line(surroundings!(context))?;
-    context
-        .texts
-        .make(&mut context.budget, &line.ok_or_else(|| ended("a line"))?)
+    let Some(line) = context.input.line(surroundings!(context))? else {
+        return Err(ended("a line"));
+    };
+    context.texts.make(&mut context.budget, &line)
 }
 
 pub fn input_has_ended(context: &mut Context) -> Outcome<u64> {
@@ -163,17 +164,16 @@ pub fn argument_count(context: &mut Context) -> usize {
 }
 
 pub fn argument_text(context: &mut Context, index: usize) -> Outcome<Text> {
-    context.texts.make(
-        &mut context.budget,
-        context.arguments.get(index).map_or("", String::as_str),
-    )
+    let word = argument(&context.arguments, index);
+    context.texts.make(&mut context.budget, word)
 }
 
 pub fn argument_scalar(context: &mut Context, index: usize, shape: &Shape) -> Outcome<u64> {
-    format::parse(
-        shape,
-        context.arguments.get(index).map_or("", String::as_str),
-        FaultKind::Input,
-        "the argument",
-    )
+    let word = argument(&context.arguments, index);
+    format::parse(shape, word, FaultKind::Input, "the argument")
+}
+
+/// One that is missing is empty.
+fn argument(arguments: &[String], index: usize) -> &str {
+    arguments.get(index).map_or("", String::as_str)
 }

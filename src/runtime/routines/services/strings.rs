@@ -48,10 +48,7 @@ pub unsafe fn slice(
 }
 
 pub fn character_to_text(context: &mut Context, code: u64) -> Outcome<Text> {
-    context.texts.make(
-        &mut context.budget,
-        character(code as u32).encode_utf8(&mut [0; 4]),
-    )
+    context.make_text(character(code as u32).encode_utf8(&mut [0; 4]))
 }
 
 pub unsafe fn scalar_to_text(context: &mut Context, bits: u64, shape: &Shape) -> Outcome<Text> {
@@ -73,6 +70,7 @@ pub unsafe fn stored_to_text(
     })
 }
 
+/// Writes one value, or an array of `count`.
 pub(super) unsafe fn format_stored(
     start: *mut u8,
     shape: &Shape,
@@ -88,39 +86,34 @@ pub(super) unsafe fn format_stored(
     }
 }
 
+/// The bits of the scalar that a string spells.
 pub unsafe fn parse_text(context: &mut Context, text: Text, shape: &Shape) -> Outcome<u64> {
     // SAFETY: see the module's contract.
-    format::parse(
-        shape,
-        &unsafe { text.numeral(&context.signal)? },
-        FaultKind::Conversion,
-        "the string",
-    )
+    let word = unsafe { text.numeral(&context.signal)? };
+    format::parse(shape, &word, FaultKind::Conversion, "the string")
 }
 
 pub fn integer_to_text(context: &mut Context, value: i64) -> Outcome<Text> {
-    context
-        .texts
-        .make(&mut context.budget, itoa::Buffer::new().format(value))
+    context.make_text(itoa::Buffer::new().format(value))
 }
 
 pub fn real_to_text(context: &mut Context, value: f64, notation: Notation) -> Outcome<Text> {
-    context
-        .texts
-        .make(&mut context.budget, &notation.show(value))
+    context.make_text(&notation.show(value))
 }
 
+/// A real with this many decimals, cut off rather than rounded.
 pub fn cut_off(context: &mut Context, value: f64, decimals: i64) -> Outcome<Text> {
     let decimals = decimals.max(0) as usize;
     context.budget.ensure(decimals.saturating_mul(3))?;
     if decimals <= MOST_DECIMALS || !value.is_finite() {
-        return context
-            .texts
-            .make(&mut context.budget, &notation::cut_off(value, decimals));
+        return context.make_text(&notation::cut_off(value, decimals));
     }
     context.texts.gather(&mut context.budget, |sink| {
         sink.put(&notation::cut_off(value, MOST_DECIMALS))?;
-        steps(decimals - MOST_DECIMALS).try_for_each(|step| sink.put(&"0".repeat(step.len())))
+        for step in steps(decimals - MOST_DECIMALS) {
+            sink.put(&"0".repeat(step.len()))?;
+        }
+        Ok(())
     })
 }
 
@@ -148,11 +141,9 @@ pub unsafe fn parse_digits(context: &mut Context, text: Text) -> Outcome<i64> {
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Ok(-1);
     }
-    let too_large = |_| {
-        Fault::new(
-            FaultKind::Conversion,
-            format!("{} does not fit in an integer of 32 bits", quoted(&text)),
-        )
-    };
-    text.parse::<i32>().map(i64::from).map_err(too_large)
+    if let Ok(integer) = text.parse::<i32>() {
+        return Ok(integer.into());
+    }
+    let message = format!("{} does not fit in an integer of 32 bits", quoted(&text));
+    Err(Fault::new(FaultKind::Conversion, message))
 }
