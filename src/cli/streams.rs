@@ -84,9 +84,14 @@ impl Writer {
             largest_piece: usize::MAX,
             terminal: None,
         };
-        if patience != Patience::Endless && !is_ordinary_file(channel.file()) {
+        if patience == Patience::Endless {
+            return writer;
+        }
+        if may_block(channel.file()) {
             writer.largest_piece = SAFE_PIECE;
             writer.terminal = reopen_terminal(channel.file());
+        } else {
+            writer.patience = Patience::Endless;
         }
         writer
     }
@@ -128,9 +133,16 @@ impl Write for Unheeded {
     }
 }
 
-fn is_ordinary_file(file: BorrowedFd) -> bool {
-    rustix::fs::fstat(file)
-        .is_ok_and(|status| FileType::from_raw_mode(status.st_mode) == FileType::RegularFile)
+/// Whether a write can wait for a reader. It cannot to an ordinary file, or to `/dev/null`.
+fn may_block(file: BorrowedFd) -> bool {
+    let Ok(status) = rustix::fs::fstat(file) else {
+        return true;
+    };
+    match FileType::from_raw_mode(status.st_mode) {
+        FileType::RegularFile => false,
+        FileType::CharacterDevice => file.is_terminal(),
+        _ => true,
+    }
 }
 
 /// The same terminal, but non-blocking. Nothing for any other file.
