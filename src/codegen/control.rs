@@ -63,7 +63,7 @@ impl<'a> Translator<'a> {
                 let is_refuted = self.is_refuted(claim, &inst.args);
                 self.fail_if(is_refuted, Check::Claim, &[]);
             }
-            Op::Poll => self.check_stack(),
+            Op::Poll => self.poll(),
             Op::Call(callee) => {
                 let args = self.values(&inst.args);
                 let results = self.call(callee, &args);
@@ -161,15 +161,25 @@ impl<'a> Translator<'a> {
     /// Only recursive functions check. The stack has room beyond its limit for one frame of every
     /// function.
     pub fn check_stack(&mut self) {
-        let context = self.context();
-        let address = self.add_constant(context, Context::STACK_LIMIT as i64);
-        // Another thread may raise the limit, and a plain load would be merged with the one before.
-        let limit = self
-            .ins()
-            .atomic_load(types::I64, MemFlagsData::trusted(), address);
+        let limit = self.stack_limit();
         let pointer = self.ins().get_stack_pointer(types::I64);
         let failed = self.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
         self.fail_if(failed, Check::Stack, &[]);
+    }
+
+    /// A wish to stop sets all bits of the limit. No address of a stack has the highest.
+    fn poll(&mut self) {
+        let limit = self.stack_limit();
+        let is_raised = self.ins().icmp_imm_s(IntCC::SignedLessThan, limit, 0);
+        self.fail_if(is_raised, Check::Stack, &[]);
+    }
+
+    fn stack_limit(&mut self) -> clif::Value {
+        let context = self.context();
+        let address = self.add_constant(context, Context::STACK_LIMIT as i64);
+        // Another thread may raise the limit, and a plain load would be merged with the one before.
+        self.ins()
+            .atomic_load(types::I64, MemFlagsData::trusted(), address)
     }
 
     /// Each check has a cold block of its own: a shared one makes register allocation slow.

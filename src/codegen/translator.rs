@@ -78,12 +78,15 @@ impl<'a> Translator<'a> {
         let base = clif::SourceLoc::new(0);
         translator.cursor.func.params.ensure_base_srcloc(base);
         translator.cursor.set_srcloc(base);
-        let first = function.body.insts.first();
-        let starts_with_poll = first.is_some_and(|first| first.op == Op::Poll);
-        if unit.graph.recursive[id] && !starts_with_poll {
+        let mut insts = &function.body.insts[..];
+        if unit.graph.recursive[id] {
             translator.check_stack();
+            // That also finds a wish to stop.
+            if insts.first().is_some_and(|first| first.op == Op::Poll) {
+                insts = &insts[1..];
+            }
         }
-        translator.insts(&function.body.insts);
+        translator.insts(insts);
         let results = translator.values(&function.body.yields);
         translator.ins().return_(&results);
         output

@@ -3,15 +3,15 @@
 //!
 //! ```text
 //! while x < y                    while x < y
-//!     …                              poll
-//!                                    …
+//!     …                              …
+//!                                    poll
 //! ```
 //!
 //! Every cost here is an upper bound. Work whose size is known only as the program runs has none:
 //! the routine that does it looks for itself, unless it is brief.
 //!
-//! A poll goes only where memory is certain to be whole: at the start of a function, a loop or a
-//! round, or after a call.
+//! A poll goes only where memory is certain to be whole: at the start of a function or a loop,
+//! between two rounds, or after a call.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -125,7 +125,12 @@ fn poll_loops(block: &mut Block) -> u64 {
                 }
                 cost
             }
-            Op::For { .. } | Op::Loop(_) => {
+            // After the test at its bottom, a loop that ends in its first round needs no poll.
+            Op::Loop(_) => {
+                inst.regions[0].insts.push(poll(inst.site));
+                once
+            }
+            Op::For { .. } => {
                 inst.regions[0].insts.insert(0, poll(inst.site));
                 once
             }
@@ -170,7 +175,7 @@ impl Returns<'_> {
             Op::Poll => 0,
             Op::Call(callee) => self.unpolled_costs[callee].map_or(0, |cost| cost + ahead),
             Op::Exit(label) => 1 + ahead.max(self.after_labels[&label]),
-            // The next round starts with a poll.
+            // A poll comes before the next round.
             Op::Loop(_) => self.block(&mut inst.regions[0], 0),
             Op::For { most_rounds, .. } => {
                 let through_one_round = self.block(&mut inst.regions[0], ahead);
