@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Checked;
-use super::functions::Signature;
+use super::declarations::functions::Signature;
 use super::scopes::{Member, NamedType};
 use crate::shank::types::Fields;
 use crate::source::Span;
@@ -90,7 +90,7 @@ impl Checked {
 
     /// Each with its signature.
     pub fn builtin_names(&mut self) -> Vec<(&'static str, String)> {
-        let mut names: Vec<&str> = super::builtins::names().collect();
+        let mut names: Vec<&str> = super::calls::builtins::names().collect();
         names.dedup();
         let mut shown = Vec::new();
         for name in names {

@@ -6,39 +6,22 @@
 //! one message.
 
 mod bodies;
-mod builtins;
 mod calls;
-mod constants;
+mod declarations;
 mod expressions;
-mod folding;
-mod functions;
-mod hosts;
-mod imports;
+mod host;
 mod index;
-mod layouts;
-mod lookup;
-mod misfits;
-mod mismatches;
-mod modules;
-mod operators;
-mod overloads;
-mod places;
-mod records;
-mod requests;
 mod scopes;
 mod start;
-mod statements;
-mod type_names;
 mod unknown;
-mod unset;
-mod versions;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-pub use requests::{Found, NotFound, Offered, Request, Source};
+pub use host::requests::{Found, NotFound, Offered, Request, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::declarations::{constants, functions, layouts, records, versions};
 use super::Parsed;
 use super::syntax::ast;
 use super::tree::{FunctionId, Program};

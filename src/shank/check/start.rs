@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Checked;
+use super::declarations::functions::{Origin, Parameter, Signature};
 use super::expressions::Operand;
-use super::functions::{Origin, Parameter, Signature};
 use super::scopes::Scope;
 use crate::diagnostic::Diagnostic;
 use crate::shank::syntax::ast::{self, Name};

@@ -1,8 +1,9 @@
 //! The words for a variable, function or type that is not declared.
 
+use super::Checked;
+use super::calls::builtins;
+use super::declarations::type_names::BUILT_IN;
 use super::scopes::Binding;
-use super::type_names::BUILT_IN;
-use super::{Checked, builtins};
 use crate::diagnostic::Diagnostic;
 use crate::shank::syntax::ast::Name;
 use crate::shank::tree::Mode;

@@ -1,10 +1,13 @@
 //! Checks one version of a function: its locals, then its statements.
 
-use super::constants::Home;
+mod statements;
+mod unset;
+
+use super::Checked;
+use super::declarations::constants::Home;
+use super::declarations::type_names::Position;
+use super::declarations::versions::Unchecked;
 use super::scopes::{Binding, declare};
-use super::type_names::Position;
-use super::versions::Unchecked;
-use super::{Checked, unset};
 use crate::diagnostic::Diagnostic;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Mode, Root, Statement, Variable};

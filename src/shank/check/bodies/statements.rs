@@ -1,16 +1,19 @@
 //! Assignments, branches and loops.
 
-use super::Checked;
-use super::places::Purpose;
-use super::scopes::Binding;
 use crate::diagnostic::Diagnostic;
 use crate::meter;
+use crate::shank::check::Checked;
+use crate::shank::check::expressions::places::Purpose;
+use crate::shank::check::scopes::Binding;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Arm, Constant, Expression, Mode, Place, Statement, StatementKind};
 use crate::shank::types::TypeId;
 
 impl Checked {
-    pub(super) fn block(&mut self, statements: &[ast::Statement]) -> Vec<Statement> {
+    pub(in crate::shank::check) fn block(
+        &mut self,
+        statements: &[ast::Statement],
+    ) -> Vec<Statement> {
         meter::charge_for::<Statement>(statements.len());
         let mut checked = Vec::with_capacity(statements.len());
         for ast::Statement { kind, span } in meter::until_stopped(statements) {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Checked;
-use super::functions::{Origin, Parameter, Signature};
 use crate::diagnostic::Diagnostic;
+use crate::shank::check::Checked;
+use crate::shank::check::declarations::functions::{Origin, Parameter, Signature};
 use crate::shank::tree::{Argument, Builtin};
 use crate::shank::types::{Type, TypeId};
 
@@ -155,7 +155,11 @@ pub fn exists(wanted: &str) -> bool {
 impl Checked {
     /// The built-ins of a name. Those that take any number of arguments get a signature for
     /// `count`.
-    pub(super) fn builtins(&mut self, wanted: &str, count: usize) -> Vec<Arc<Signature>> {
+    pub(in crate::shank::check) fn builtins(
+        &mut self,
+        wanted: &str,
+        count: usize,
+    ) -> Vec<Arc<Signature>> {
         let mut signatures = Vec::new();
         for &(name, builtin, listed) in TABLE {
             if !name.eq_ignore_ascii_case(wanted) {
@@ -211,7 +215,11 @@ impl Checked {
     }
 
     /// What two built-ins demand beyond their signatures.
-    pub(super) fn check_builtin(&mut self, builtin: Builtin, arguments: &[Argument]) {
+    pub(in crate::shank::check) fn check_builtin(
+        &mut self,
+        builtin: Builtin,
+        arguments: &[Argument],
+    ) {
         match builtin {
             Builtin::Read => {
                 let help = "read numbers, strings, characters, booleans or enums, one by one";

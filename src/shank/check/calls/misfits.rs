@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Checked;
-use super::expressions::Operand;
-use super::functions::{Parameter, Signature};
 use super::overloads::{self, Given, Misfit};
 use crate::diagnostic::{Diagnostic, counted};
+use crate::shank::check::Checked;
+use crate::shank::check::declarations::functions::{Parameter, Signature};
+use crate::shank::check::expressions::Operand;
 use crate::shank::syntax::ast::Name;
 use crate::shank::types::{Type, TypeId};
 use crate::source::Span;
@@ -16,7 +16,7 @@ const MOST_LISTED_PARAMETERS: usize = 16;
 
 impl Checked {
     /// As a `define` line would have it.
-    pub(super) fn show_signature(&self, signature: &Signature) -> String {
+    pub(in crate::shank::check) fn show_signature(&self, signature: &Signature) -> String {
         let mut parameters = Vec::new();
         for parameter in signature.parameters.iter().take(MOST_LISTED_PARAMETERS) {
             parameters.push(self.show_parameter(parameter));
@@ -38,7 +38,7 @@ impl Checked {
     }
 
     /// The error for a call that fits none of the candidates.
-    pub(super) fn misfit(
+    pub(in crate::shank::check) fn misfit(
         &self,
         name: &Name,
         candidates: &[Arc<Signature>],
@@ -160,7 +160,7 @@ impl Checked {
     }
 
     /// The error for a call that two functions fit equally well.
-    pub(super) fn tie(
+    pub(in crate::shank::check) fn tie(
         &self,
         name: &Name,
         first: &Signature,
@@ -183,7 +183,7 @@ impl Checked {
     }
 
     /// Reports a `var` that is needless or missing.
-    pub(super) fn check_var(
+    pub(in crate::shank::check) fn check_var(
         &mut self,
         signature: &Signature,
         parameter: &Parameter,

@@ -1,12 +1,16 @@
 //! Chooses the function for a call, and passes it the arguments.
 
+pub mod builtins;
+mod misfits;
+pub mod overloads;
+
 use std::sync::Arc;
 
+use self::overloads::{Fit, Given};
 use super::Checked;
+use super::declarations::functions::{Origin, Parameter, Signature};
 use super::expressions::Operand;
-use super::functions::{Origin, Parameter, Signature};
-use super::overloads::{self, Fit, Given};
-use super::places::Purpose;
+use super::expressions::places::Purpose;
 use crate::diagnostic::Diagnostic;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Argument, Callee, StatementKind};

@@ -1,7 +1,7 @@
 //! Matches the arguments of a call against one signature, finding the types of a generic.
 
-use super::expressions::Operand;
-use super::functions::{Origin, Signature};
+use crate::shank::check::declarations::functions::{Origin, Signature};
+use crate::shank::check::expressions::Operand;
 use crate::shank::types::{Type, TypeId, Types};
 use crate::source::Span;
 

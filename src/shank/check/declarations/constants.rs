@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Checked;
-use super::expressions::Operand;
-use super::scopes::{Binding, Scope};
 use crate::diagnostic::Diagnostic;
 use crate::meter::Excess;
 use crate::platform::room;
+use crate::shank::check::Checked;
+use crate::shank::check::expressions::Operand;
+use crate::shank::check::scopes::{Binding, Scope};
 use crate::shank::limits;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Constant, Expression};
@@ -37,7 +37,11 @@ enum State {
 }
 
 impl Checked {
-    pub(super) fn add_constant(&mut self, constant: &ast::Constant, home: Home) -> Binding {
+    pub(in crate::shank::check) fn add_constant(
+        &mut self,
+        constant: &ast::Constant,
+        home: Home,
+    ) -> Binding {
         self.constants.push(Declared {
             name: constant.name.clone(),
             syntax: constant.value.clone(),
@@ -48,7 +52,11 @@ impl Checked {
     }
 
     /// The value of a constant that is used at `span`.
-    pub(super) fn constant_value(&mut self, position: usize, span: Span) -> Expression {
+    pub(in crate::shank::check) fn constant_value(
+        &mut self,
+        position: usize,
+        span: Span,
+    ) -> Expression {
         let constant = &self.constants[position];
         let error = match &constant.state {
             State::Known(value) => {
@@ -96,7 +104,7 @@ impl Checked {
 
     /// Checks an expression that must be constant. Whatever is not has been reported, and comes
     /// back invalid.
-    pub(super) fn constant_operand(
+    pub(in crate::shank::check) fn constant_operand(
         &mut self,
         written: &ast::Expression,
         what: &'static str,
@@ -112,7 +120,7 @@ impl Checked {
         }
     }
 
-    pub(super) fn constant_of_type(
+    pub(in crate::shank::check) fn constant_of_type(
         &mut self,
         written: &ast::Expression,
         ty: TypeId,
@@ -124,7 +132,7 @@ impl Checked {
 
     /// Reports what will fail whenever it is evaluated: an error if that must happen now, and
     /// otherwise a warning.
-    pub(super) fn report_certain_fault(
+    pub(in crate::shank::check) fn report_certain_fault(
         &mut self,
         code: &'static str,
         title: String,
@@ -140,7 +148,12 @@ impl Checked {
     }
 
     /// Refuses a constant that lies outside the limits of the type that it is stored in.
-    pub(super) fn check_limits(&mut self, value: &Expression, ty: TypeId, declared: Option<Span>) {
+    pub(in crate::shank::check) fn check_limits(
+        &mut self,
+        value: &Expression,
+        ty: TypeId,
+        declared: Option<Span>,
+    ) {
         let types = &self.program.types;
         let Some(constant) = value.constant() else {
             return;

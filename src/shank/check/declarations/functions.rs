@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Checked;
-use super::expressions::Operand;
-use super::scopes::Scope;
 use super::type_names::{Position, mentions};
 use crate::diagnostic::Diagnostic;
 use crate::meter;
+use crate::shank::check::Checked;
+use crate::shank::check::expressions::Operand;
+use crate::shank::check::scopes::Scope;
 use crate::shank::limits;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::Builtin;
@@ -65,7 +65,7 @@ impl Signature {
 }
 
 impl Checked {
-    pub(super) fn declare_signatures(&mut self) {
+    pub(in crate::shank::check) fn declare_signatures(&mut self) {
         for (position, file) in self.files.clone().iter().enumerate() {
             let mut seen = FxHashMap::default();
             for function in meter::until_stopped(&file.functions) {
@@ -112,7 +112,7 @@ impl Checked {
 
     fn check_test_subject(&mut self, subject: &Name) {
         let is_declared = self.file_scope().functions.contains_key(&subject.text);
-        if !is_declared && !super::builtins::exists(&subject.text) {
+        if !is_declared && !crate::shank::check::calls::builtins::exists(&subject.text) {
             self.report_unknown_function(subject);
         }
     }
@@ -202,7 +202,7 @@ impl Checked {
 
     /// `users` are the types of a function's parameters or of a record's fields, and `noun` says
     /// which.
-    pub(super) fn check_generics<'a>(
+    pub(in crate::shank::check) fn check_generics<'a>(
         &mut self,
         generics: &[Name],
         users: impl Iterator<Item = &'a ast::Type> + Clone,

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Checked;
-use super::scopes::{NamedType, Names, Scope};
 use crate::diagnostic::Diagnostic;
 use crate::meter;
+use crate::shank::check::Checked;
+use crate::shank::check::scopes::{NamedType, Names, Scope};
 use crate::shank::syntax::ast::{self, Name};
 use crate::source::Span;
 
@@ -27,7 +27,7 @@ impl Export {
 }
 
 impl Checked {
-    pub(super) fn resolve_imports(&mut self) {
+    pub(in crate::shank::check) fn resolve_imports(&mut self) {
         let files = self.files.clone();
         let exports: Vec<Names<Export>> = (0..files.len()).map(|file| self.exports(file)).collect();
         let mut modules: Names<Vec<usize>> = Names::default();
@@ -214,7 +214,7 @@ impl Checked {
 
     /// The error for a function or type that is unknown here, if another module of the program has
     /// it.
-    pub(super) fn hidden_elsewhere(&self, name: &Name) -> Option<Diagnostic> {
+    pub(in crate::shank::check) fn hidden_elsewhere(&self, name: &Name) -> Option<Diagnostic> {
         let others = (0..self.files.len()).filter(|&file| file != self.scope.file);
         others
             .take(MOST_SEARCHED)

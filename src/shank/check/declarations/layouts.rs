@@ -1,9 +1,9 @@
 //! The sizes of records and arrays, and the offsets of fields.
 
-use super::Checked;
-use super::scopes::Scope;
 use crate::diagnostic::Diagnostic;
 use crate::meter;
+use crate::shank::check::Checked;
+use crate::shank::check::scopes::Scope;
 use crate::shank::limits;
 use crate::shank::types::{Layout, Type, TypeId};
 use crate::source::Span;
@@ -40,7 +40,7 @@ impl Extent {
 
 impl Checked {
     /// Lays out every type that waits for it.
-    pub(super) fn measure_types(&mut self) {
+    pub(in crate::shank::check) fn measure_types(&mut self) {
         self.within(Scope::default(), |checker| {
             while !meter::must_stop()
                 && let Some(Unmeasured { ty, span }) = checker.unmeasured.pop_front()

@@ -1,13 +1,21 @@
 //! Collects what each file declares, and gives the globals their values and types.
 
+pub mod constants;
+pub mod functions;
+mod imports;
+pub mod layouts;
+pub mod records;
+pub mod type_names;
+pub mod versions;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::constants::Home;
+use self::constants::Home;
+use self::type_names::Position;
+use super::Checked;
 use super::scopes::{Binding, FileScope, Member, NamedType, Scope, declare};
-use super::type_names::Position;
-use super::{Checked, records};
 use crate::meter;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Mode, Root, Variable};

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Checked;
-use super::scopes::Scope;
 use super::type_names::Position;
 use crate::meter;
+use crate::shank::check::Checked;
+use crate::shank::check::scopes::Scope;
 use crate::shank::syntax::ast;
 use crate::shank::types::{Field, Fields, Type, TypeId};
 use crate::source::Span;
@@ -17,7 +17,7 @@ pub struct Declared {
 
 impl Checked {
     /// Checks each declaration, used or not, as far as that is possible without its types.
-    pub(super) fn check_records(&mut self) {
+    pub(in crate::shank::check) fn check_records(&mut self) {
         for definition in meter::until_stopped(0..self.records.len()) {
             let record = self.records[definition].syntax.clone();
             self.scope = Scope::of_file(self.records[definition].file);
@@ -42,7 +42,7 @@ impl Checked {
     }
 
     /// `span` is where the record type was written or is used.
-    pub(super) fn fields_of(&mut self, ty: TypeId, span: Span) -> Arc<Fields> {
+    pub(in crate::shank::check) fn fields_of(&mut self, ty: TypeId, span: Span) -> Arc<Fields> {
         if let Some(fields) = &self.program.types.table[ty].fields {
             return fields.clone();
         }

@@ -1,9 +1,9 @@
 //! Turns written types into interned ones.
 
-use super::Checked;
 use super::layouts::Unmeasured;
-use super::scopes::NamedType;
 use crate::diagnostic::{Diagnostic, counted};
+use crate::shank::check::Checked;
+use crate::shank::check::scopes::NamedType;
 use crate::shank::limits;
 use crate::shank::syntax::ast::{self, Name, TypeKind};
 use crate::shank::tree::Constant;
@@ -31,7 +31,11 @@ pub enum Position {
 
 impl Checked {
     /// The type that a written one stands for; unknown after a mistake.
-    pub(super) fn resolve(&mut self, written: &ast::Type, position: Position) -> TypeId {
+    pub(in crate::shank::check) fn resolve(
+        &mut self,
+        written: &ast::Type,
+        position: Position,
+    ) -> TypeId {
         let span = written.span;
         let ty = match &written.kind {
             TypeKind::Invalid => TypeId::UNKNOWN,
@@ -79,7 +83,7 @@ impl Checked {
     }
 
     /// Interns a type made of others. Its size is checked later, when all its parts can be known.
-    pub(super) fn compose(&mut self, ty: Type, span: Span) -> TypeId {
+    pub(in crate::shank::check) fn compose(&mut self, ty: Type, span: Span) -> TypeId {
         let id = self.program.types.intern(ty);
         let info = &self.program.types.table[id];
         if info.depth > limits::NESTING {

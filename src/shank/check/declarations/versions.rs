@@ -1,11 +1,11 @@
 //! The versions of a function: one for a plain function, and one per set of types for a generic.
 
-use super::Checked;
 use super::functions::{Origin, Signature};
-use super::scopes::Scope;
 use super::type_names::Position;
 use crate::diagnostic::Diagnostic;
 use crate::meter;
+use crate::shank::check::Checked;
+use crate::shank::check::scopes::Scope;
 use crate::shank::limits;
 use crate::shank::syntax::ast;
 use crate::shank::tree::{Function, FunctionId, Mode};
@@ -29,7 +29,7 @@ pub struct Spent {
 
 impl Checked {
     /// The version of a declared function for these types, unless a limit forbids another.
-    pub(super) fn version(
+    pub(in crate::shank::check) fn version(
         &mut self,
         signature: &Signature,
         types: Vec<TypeId>,
@@ -84,7 +84,7 @@ impl Checked {
 
     /// Counts one more version of `length` bytes of generic source, and tells whether that is
     /// allowed.
-    pub(super) fn spend_on_generic(&mut self, length: usize, span: Span) -> bool {
+    pub(in crate::shank::check) fn spend_on_generic(&mut self, length: usize, span: Span) -> bool {
         let spent = &mut self.generics_spent;
         spent.versions += 1;
         spent.source += length;
@@ -99,7 +99,7 @@ impl Checked {
     }
 
     /// After this, no generic gets another version.
-    pub(super) fn endless_generic(&mut self, span: Span) -> Diagnostic {
+    pub(in crate::shank::check) fn endless_generic(&mut self, span: Span) -> Diagnostic {
         self.generics_spent.is_exhausted = true;
         let note = format!(
             "the limits are {} versions, {} MiB of their source, and types {} levels deep",

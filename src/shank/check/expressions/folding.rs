@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::Checked;
 use crate::meter;
+use crate::shank::check::Checked;
 use crate::shank::limits;
 use crate::shank::tree::{Constant, Operator};
 use crate::source::Span;
 
 impl Checked {
     /// Nothing if the operation must be left to run time. A join may empty `left`.
-    pub(super) fn fold(
+    pub(in crate::shank::check) fn fold(
         &mut self,
         left: &mut Constant,
         operator: Operator,
@@ -39,7 +39,7 @@ impl Checked {
     }
 
     /// Nothing if the operation fails, which is reported.
-    pub(super) fn on_integers(
+    pub(in crate::shank::check) fn on_integers(
         &mut self,
         operator: Operator,
         a: i64,
@@ -70,7 +70,7 @@ impl Checked {
         Some(Constant::Integer(result))
     }
 
-    pub(super) fn report_zero_divisor(&mut self, span: Span) {
+    pub(in crate::shank::check) fn report_zero_divisor(&mut self, span: Span) {
         self.report_certain_fault(
             "zero-divisor",
             "division by zero".into(),

@@ -1,7 +1,7 @@
 //! The words for a value of the wrong type, and for operands that do not suit their operator.
 
-use super::Checked;
 use crate::diagnostic::Diagnostic;
+use crate::shank::check::Checked;
 use crate::shank::syntax::ast::{Link, Operator, Prefix};
 use crate::shank::tree::{Expression, ExpressionKind};
 use crate::shank::types::{Type, TypeId};
@@ -9,7 +9,7 @@ use crate::source::Span;
 
 impl Checked {
     /// The error for a value of the wrong type, with the way from the one type to the other.
-    pub(super) fn mismatch(
+    pub(in crate::shank::check) fn mismatch(
         &self,
         title: String,
         found: TypeId,
@@ -93,7 +93,11 @@ impl Checked {
         }
     }
 
-    pub(super) fn prefix_error(&self, prefix: Prefix, operand: &Expression) -> Diagnostic {
+    pub(in crate::shank::check) fn prefix_error(
+        &self,
+        prefix: Prefix,
+        operand: &Expression,
+    ) -> Diagnostic {
         let error = if prefix == Prefix::IsSet {
             Diagnostic::error("operand-type", "`isSet` tests a reference")
                 .help("only a variable declared with `refersTo` can be unset")
@@ -106,7 +110,7 @@ impl Checked {
         error.label(operand.span, format!("this is {found}"))
     }
 
-    pub(super) fn operator_error(
+    pub(in crate::shank::check) fn operator_error(
         &self,
         left: &Expression,
         link: &Link,

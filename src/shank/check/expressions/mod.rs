@@ -1,5 +1,10 @@
 //! Expressions, and how one comes to have the type that its context wants.
 
+mod folding;
+mod mismatches;
+mod operators;
+pub mod places;
+
 use std::sync::Arc;
 
 use super::Checked;

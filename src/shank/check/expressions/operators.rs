@@ -1,14 +1,14 @@
 //! The types of operators.
 
-use super::Checked;
-use super::expressions::{Operand, constant};
+use super::{Operand, constant};
+use crate::shank::check::Checked;
 use crate::shank::syntax::ast::{self, Link, Operator, Prefix};
 use crate::shank::tree::{Constant, Expression, ExpressionKind};
 use crate::shank::types::{Type, TypeId};
 use crate::source::Span;
 
 impl Checked {
-    pub(super) fn prefixed(
+    pub(in crate::shank::check) fn prefixed(
         &mut self,
         prefix: Prefix,
         written: &ast::Expression,
@@ -87,7 +87,11 @@ impl Checked {
         }
     }
 
-    pub(super) fn chain(&mut self, first: &ast::Expression, links: &[Link]) -> Expression {
+    pub(in crate::shank::check) fn chain(
+        &mut self,
+        first: &ast::Expression,
+        links: &[Link],
+    ) -> Expression {
         let mut left = self.operand(first);
         for link in links {
             let right = self.operand(&link.operand);

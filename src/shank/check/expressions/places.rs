@@ -1,9 +1,9 @@
 //! Names with their fields and indexes, and which of them may be changed.
 
-use super::Checked;
-use super::expressions::{Operand, constant};
-use super::scopes::Binding;
+use super::{Operand, constant};
 use crate::diagnostic::Diagnostic;
+use crate::shank::check::Checked;
+use crate::shank::check::scopes::Binding;
 use crate::shank::syntax::ast::{self, Name, Selector};
 use crate::shank::tree::{Constant, Expression, ExpressionKind, Mode, Place, Root, Step, StepKind};
 use crate::shank::types::{Fields, Type, TypeId};
@@ -19,7 +19,7 @@ pub enum Purpose {
 }
 
 impl Checked {
-    pub(super) fn place_operand(&mut self, written: &ast::Place) -> Operand {
+    pub(in crate::shank::check) fn place_operand(&mut self, written: &ast::Place) -> Operand {
         let mut operand = self.name_operand(&written.name);
         for selector in &written.selectors {
             let whole = self.settle(operand);
@@ -222,7 +222,7 @@ impl Checked {
     }
 
     /// Where the variable or field that gives a place its type is declared.
-    pub(super) fn declaration_of(&self, place: &Place) -> Span {
+    pub(in crate::shank::check) fn declaration_of(&self, place: &Place) -> Span {
         for step in place.path.iter().rev() {
             if let StepKind::Field(position) = step.kind {
                 return self.program.types.fields(step.from)[position].name.span;
@@ -232,7 +232,11 @@ impl Checked {
     }
 
     /// The operand as a place to store into.
-    pub(super) fn changeable(&mut self, operand: Operand, purpose: Purpose) -> Option<Place> {
+    pub(in crate::shank::check) fn changeable(
+        &mut self,
+        operand: Operand,
+        purpose: Purpose,
+    ) -> Option<Place> {
         let span = operand.span();
         let Operand::Typed(value) = operand else {
             self.report(self.unchangeable(span));

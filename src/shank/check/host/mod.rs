@@ -1,13 +1,17 @@
 //! Finds the function or the global that a host asks for.
 
+pub mod requests;
+mod types;
+
 use std::sync::Arc;
 
+use self::requests::{Found, NotFound, Request, Share, Source, Vars, listed, missing};
+use self::types::Spelt;
+use super::Checked;
+use super::calls::overloads;
+use super::declarations::functions::{Origin, Parameter, Signature};
 use super::expressions::Operand;
-use super::functions::{Origin, Parameter, Signature};
-use super::hosts::Spelt;
-use super::requests::{Found, NotFound, Request, Share, Source, Vars, listed, missing};
 use super::scopes::{Binding, Scope};
-use super::{Checked, overloads};
 use crate::diagnostic::counted;
 use crate::meter;
 use crate::runtime::{Type as HostType, Value};

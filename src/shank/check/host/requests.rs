@@ -1,8 +1,8 @@
 //! What a host asks for, the answers that it can get, and how its arguments meet parameters.
 
-use super::functions::Parameter;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::runtime::{Type as HostType, Value};
+use crate::shank::check::declarations::functions::Parameter;
 use crate::shank::tree::FunctionId;
 
 const MOST_LISTED: usize = 40;
@@ -82,7 +82,11 @@ impl Offered {
 
 impl Request {
     /// Shares the arguments and results out among the parameters, if that leaves none over.
-    pub(super) fn share_out(&self, parameters: &[Parameter], vars: Vars) -> Option<Vec<Share<'_>>> {
+    pub(in crate::shank::check) fn share_out(
+        &self,
+        parameters: &[Parameter],
+        vars: Vars,
+    ) -> Option<Vec<Share<'_>>> {
         let mut arguments = self.arguments.iter().peekable();
         let mut results = self.results.as_deref().unwrap_or_default().iter();
         let mut shares = Vec::new();
@@ -117,7 +121,7 @@ impl Request {
         Some(shares)
     }
 
-    pub(super) fn show(&self) -> String {
+    pub(in crate::shank::check) fn show(&self) -> String {
         let arguments = listed(self.arguments.iter().map(Offered::show));
         let Some(results) = &self.results else {
             return format!("the arguments ({arguments})");

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Checked;
-use super::functions::{Origin, Parameter, Signature};
 use crate::diagnostic::Diagnostic;
 use crate::runtime::{HostFunction, Type as HostType};
+use crate::shank::check::Checked;
+use crate::shank::check::declarations::functions::{Origin, Parameter, Signature};
 use crate::shank::syntax::ast::Name;
 use crate::shank::types::{Enum, Field, Type, TypeId};
 
@@ -21,7 +21,7 @@ const MOST_BYTES: usize = 4 << 20;
 /// What has been spelt out for a host so far. Beyond the limits, a record or an enum is given by
 /// its name alone.
 #[derive(Default)]
-pub(super) struct Spelt {
+pub struct Spelt {
     /// Of the current type.
     parts: usize,
     bytes: usize,
@@ -42,7 +42,7 @@ impl Spelt {
 
 impl Checked {
     /// Whether values can cross between the two. Limits and bounds are checked on the values.
-    pub(super) fn corresponds(&self, host: &HostType, ty: TypeId) -> bool {
+    pub(in crate::shank::check) fn corresponds(&self, host: &HostType, ty: TypeId) -> bool {
         let types = &self.program.types;
         match (host, &types[ty]) {
             (HostType::Generic(_), _) | (HostType::Boolean, Type::Boolean) => true,
@@ -74,7 +74,7 @@ impl Checked {
     }
 
     /// The program's type for a host's. An array gets no bounds.
-    pub(super) fn counterpart(&mut self, host: &HostType) -> Option<TypeId> {
+    pub(in crate::shank::check) fn counterpart(&mut self, host: &HostType) -> Option<TypeId> {
         match host {
             HostType::Generic(_) => None,
             HostType::Array(element) => {
@@ -99,7 +99,7 @@ impl Checked {
     }
 
     /// A type of the program, spelt out for a host.
-    pub(super) fn host_type(&self, ty: TypeId, spelt: &mut Spelt) -> HostType {
+    pub(in crate::shank::check) fn host_type(&self, ty: TypeId, spelt: &mut Spelt) -> HostType {
         spelt.parts = 0;
         self.host_part(ty, 0, spelt)
     }
@@ -148,7 +148,7 @@ impl Checked {
     }
 
     /// The signatures of the host's functions of a name.
-    pub(super) fn host_functions(&mut self, name: &Name) -> Vec<Arc<Signature>> {
+    pub(in crate::shank::check) fn host_functions(&mut self, name: &Name) -> Vec<Arc<Signature>> {
         let mut signatures = Vec::new();
         for position in 0..self.rules.hosts.len() {
             if self.rules.hosts[position].name != name.text {
