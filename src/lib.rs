@@ -20,6 +20,7 @@ mod ir;
 mod meter;
 mod opt;
 mod parallel;
+mod pipeline;
 mod platform;
 mod runtime;
 #[cfg(feature = "saral")]

@@ -1,13 +1,12 @@
 //! Times a function over many runs.
 
 use std::io::{self, Read};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::program::{Compiled, Compiler, lock};
-use super::{Error, Limits, Program};
-use crate::front::Goal;
-use crate::shank::Entry;
+use super::replay::Replay;
+use super::{Error, Limits, Program, Timing};
+use crate::pipeline::Compiled;
 
 const WARM_UP: Duration = Duration::from_millis(100);
 const MEASURING: Duration = Duration::from_secs(1);
@@ -35,15 +34,14 @@ impl Bench {
     /// In another language, `start` means the whole program. For any other function, the top level
     /// runs first, untimed.
     pub fn new(function: &str) -> Self {
-        let (arguments, runs, progress) = Default::default();
         Self {
             function: function.into(),
-            arguments,
-            runs,
+            arguments: Vec::new(),
+            runs: None,
             input: Replay::of(io::empty()),
             limits: Limits::new(),
             seed: 0,
-            progress,
+            progress: None,
         }
     }
 
@@ -118,115 +116,6 @@ impl std::fmt::Debug for Bench {
     }
 }
 
-/// Keeps what a reader has given, so that each clone can read it from the start.
-#[derive(Clone)]
-struct Replay {
-    source: Arc<Mutex<Recording>>,
-    position: usize,
-}
-
-struct Recording {
-    bytes: Vec<u8>,
-    /// Gone once it has ended, since a terminal would go on.
-    reader: Option<Box<dyn Read + Send>>,
-}
-
-impl Replay {
-    fn of(reader: impl Read + Send + 'static) -> Self {
-        Self {
-            source: Arc::new(Mutex::new(Recording {
-                bytes: Vec::new(),
-                reader: Some(Box::new(reader)),
-            })),
-            position: 0,
-        }
-    }
-}
-
-impl Read for Replay {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Recording { bytes, reader } = &mut *lock(&self.source);
-        if let Some(source) = reader.as_mut().filter(|_| self.position == bytes.len()) {
-            let count = source.read(buffer)?;
-            bytes.try_reserve(count)?;
-            bytes.extend_from_slice(&buffer[..count]);
-            reader.take_if(|_| count == 0);
-        }
-        (&bytes[self.position..])
-            .read(buffer)
-            .inspect(|count| self.position += count)
-    }
-}
-
-/// The times that [`Program::bench`] has measured.
-#[derive(Clone, Debug)]
-pub struct Timing {
-    samples: Vec<Duration>,
-    compile_time: Duration,
-}
-
-impl Timing {
-    /// The time of each run, in order. There is at least one.
-    pub fn samples(&self) -> &[Duration] {
-        &self.samples
-    }
-
-    /// The time that making the function's code took. It is in no sample.
-    pub fn compile_time(&self) -> Duration {
-        self.compile_time
-    }
-
-    /// The middle sample.
-    pub fn median(&self) -> Duration {
-        median(self.samples.clone())
-    }
-
-    /// The average of the samples.
-    pub fn mean(&self) -> Duration {
-        self.samples
-            .iter()
-            .sum::<Duration>()
-            .div_f64(self.samples.len() as f64)
-    }
-
-    /// The samples' standard deviation; 0 for a single one.
-    pub fn deviation(&self) -> Duration {
-        let mean = self.mean();
-        let squares: f64 = self
-            .samples
-            .iter()
-            .map(|sample| sample.abs_diff(mean).as_secs_f64().powi(2))
-            .sum();
-        Duration::from_secs_f64((squares / (self.samples.len().max(2) - 1) as f64).sqrt())
-    }
-
-    /// The shortest sample.
-    pub fn min(&self) -> Duration {
-        self.samples.iter().min().copied().unwrap_or_default()
-    }
-
-    /// The longest sample.
-    pub fn max(&self) -> Duration {
-        self.samples.iter().max().copied().unwrap_or_default()
-    }
-
-    /// Whether more than a tenth of the samples lie over a tenth away from the median.
-    pub fn is_noisy(&self) -> bool {
-        let median = self.median();
-        10 * self
-            .samples
-            .iter()
-            .filter(|sample| sample.abs_diff(median) > median / 10)
-            .count()
-            > self.samples.len()
-    }
-}
-
-fn median(mut times: Vec<Duration>) -> Duration {
-    times.sort_unstable();
-    (times[(times.len() - 1) / 2] + times[times.len() / 2]) / 2
-}
-
 impl Program {
     /// Times a function. After a warm-up, each run gets a fresh instance and the same input, and
     /// its output is discarded. Work whose result is never used is done all the same. The first
@@ -246,92 +135,88 @@ impl Program {
     /// ```
     pub fn bench(&self, bench: &Bench) -> Result<Timing, Error> {
         let began = Instant::now();
-        let ((compiled, starts_own_clock), compile_time) = (
-            self.within_limits(|| self.compiled_for(bench))?,
-            began.elapsed(),
-        );
-        let run = || {
-            let mut instance = self.instance_with(bench.limits)?;
-            instance.set_input(bench.input.clone());
-            instance.set_output(io::sink());
-            instance.set_seed(bench.seed);
-            instance.set_arguments(&bench.arguments);
-            instance.prepare(&compiled)?;
-            let began = Instant::now();
-            instance.run_entry(&compiled)?;
-            let began = if starts_own_clock {
-                instance.machine.context().started
-            } else {
-                Some(began)
-            };
-            began.map(|began| began.elapsed()).ok_or_else(|| {
-                Error::NotFound(format!(
-                    "the program ended before `{}` could be timed",
-                    bench.function
-                ))
-            })
+        let (entry, compiled) = self
+            .compiler()
+            .code_to_time(&bench.function, &bench.arguments)?;
+        let compile_time = began.elapsed();
+        let runner = Runner {
+            program: self,
+            bench,
+            compiled,
+            starts_own_clock: entry.starts_own_clock(),
         };
-        let (began, mut warm_ups) = (Instant::now(), 0);
-        while warm_ups == 0
-            || began.elapsed() < WARM_UP && warm_ups < bench.runs.unwrap_or(MOST_RUNS)
-        {
-            run()?;
-            warm_ups += 1;
+        let time_per_run = runner.warm_up()?;
+        let count = bench.runs.unwrap_or_else(|| fitting_count(time_per_run));
+        let mut samples = Vec::new();
+        for done in 1..=count {
+            samples.push(runner.time_once()?);
+            if let Some(report) = &bench.progress {
+                report(done, count);
+            }
         }
-        let each = began.elapsed().div_f64(warm_ups as f64);
-        let fewest = if each > MEASURING {
-            FEWEST_LONG_RUNS
-        } else {
-            FEWEST_RUNS
-        };
-        let count = bench
-            .runs
-            .unwrap_or((MEASURING.div_duration_f64(each) as usize).clamp(fewest, MOST_RUNS));
-        let timed = |done: usize| {
-            run().inspect(|_| bench.progress.iter().for_each(|report| report(done, count)))
-        };
         Ok(Timing {
-            samples: (1..=count)
-                .map(timed)
-                .collect::<Result<Vec<Duration>, Error>>()?,
+            samples,
             compile_time,
         })
     }
+}
 
-    /// Also tells whether the code starts the clock itself, after a script's top level has run.
-    fn compiled_for(
-        &self,
-        Bench {
-            function,
-            arguments,
-            ..
-        }: &Bench,
-    ) -> Result<(Compiled, bool), Error> {
-        let mut compiler = self.compiler();
-        if !self.0.is_script {
-            let found = compiler
-                .checked
-                .find_runnable(function, arguments.len())
-                .map_err(|problem| self.not_found(problem));
-            drop(compiler);
-            return Ok((self.compiled(Entry::Measure(found?))?, false));
-        }
-        let goal = if function == "start" {
-            Goal::Run
-        } else {
-            Goal::Time {
-                function,
-                arguments,
+/// How many runs to time, if the user has not said.
+fn fitting_count(time_per_run: Duration) -> usize {
+    let fewest = if time_per_run > MEASURING {
+        FEWEST_LONG_RUNS
+    } else {
+        FEWEST_RUNS
+    };
+    let fitting = MEASURING.div_duration_f64(time_per_run) as usize;
+    fitting.clamp(fewest, MOST_RUNS)
+}
+
+/// Runs the code of one benchmark.
+struct Runner<'a> {
+    program: &'a Program,
+    bench: &'a Bench,
+    compiled: Compiled,
+    /// The code first runs a top level that is not to be timed.
+    starts_own_clock: bool,
+}
+
+impl Runner<'_> {
+    /// Runs it at least once, and tells how long a run takes with all its setting up.
+    fn warm_up(&self) -> Result<Duration, Error> {
+        let most_runs = self.bench.runs.unwrap_or(MOST_RUNS);
+        let began = Instant::now();
+        let mut runs = 0;
+        loop {
+            self.time_once()?;
+            runs += 1;
+            if runs >= most_runs || began.elapsed() >= WARM_UP {
+                return Ok(began.elapsed().div_f64(runs as f64));
             }
+        }
+    }
+
+    /// Runs it on a fresh instance.
+    fn time_once(&self) -> Result<Duration, Error> {
+        let bench = self.bench;
+        let mut instance = self.program.instance_with(bench.limits)?;
+        instance.set_input(bench.input.clone());
+        instance.set_output(io::sink());
+        instance.set_seed(bench.seed);
+        instance.set_arguments(&bench.arguments);
+        instance.prepare(&self.compiled)?;
+        let began = Instant::now();
+        instance.run_entry(&self.compiled)?;
+        if !self.starts_own_clock {
+            return Ok(began.elapsed());
+        }
+        let Some(started) = instance.machine.context().started else {
+            let text = format!(
+                "the program ended before `{}` could be timed",
+                bench.function
+            );
+            return Err(Error::NotFound(text));
         };
-        let entries = [Entry::Measure(Default::default())];
-        let lower = |compiler: &mut Compiler| {
-            let script = compiler.script.as_ref().expect("the program is a script");
-            script.lower(&self.0.sources, goal).map_err(Error::NotFound)
-        };
-        let compiled = compiler.generate(&entries, |compiler| {
-            compiler.optimised(&entries, &self.0.engine, lower)
-        })?;
-        Ok((compiled, matches!(goal, Goal::Time { .. })))
+        Ok(started.elapsed())
     }
 }

@@ -2,26 +2,22 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::language::CheckedScript;
 use super::tuples::Seal;
 use super::{Error, HostFunction, Language, Program};
-use crate::front::{Front, Rules, Unparsed, Unreadable, read_file};
-use crate::meter::{Account, Allowance};
+use crate::front::{Input, Rules, Unparsed};
+use crate::meter::Allowance;
 use crate::opt::Assertions;
+use crate::pipeline::Options;
 use crate::runtime::{self, Exchange, ForeignPermit};
-use crate::shank::Parsed;
 
 /// Holds the options and the host functions with which programs are compiled.
 #[derive(Clone, Debug)]
 pub struct Engine {
-    pub(crate) rules: Rules,
-    pub(super) optimises: bool,
-    pub(super) is_interruptible: bool,
-    pub(crate) assertions: Assertions,
+    pub(crate) options: Options,
+    /// Overrides the extensions of files.
     language: Option<Language>,
-    allowance: Allowance,
 }
 
 impl Default for Engine {
@@ -33,13 +29,16 @@ impl Default for Engine {
 impl Engine {
     /// An engine that is strict, optimises, and lets integers wrap.
     pub fn new() -> Self {
-        Self {
+        let options = Options {
             rules: Rules::default(),
             optimises: true,
             is_interruptible: false,
             assertions: Assertions::Off,
-            language: None,
             allowance: Allowance::default(),
+        };
+        Self {
+            options,
+            language: None,
         }
     }
 
@@ -63,7 +62,7 @@ impl Engine {
     #[must_use]
     pub unsafe fn allow_ffi(mut self) -> Self {
         // SAFETY: as the caller promises.
-        self.rules.foreign = Some(unsafe { ForeignPermit::new() });
+        self.options.rules.foreign = Some(unsafe { ForeignPermit::new() });
         self
     }
 
@@ -75,7 +74,7 @@ impl Engine {
     /// leaving `var` out of a call, and not declaring the variable of a `for`. Off by default.
     #[must_use]
     pub fn lenient(mut self, on: bool) -> Self {
-        self.rules.lenient = on;
+        self.options.rules.lenient = on;
         self
     }
 
@@ -83,14 +82,14 @@ impl Engine {
     /// loops.
     #[must_use]
     pub fn check_overflow(mut self, on: bool) -> Self {
-        self.rules.check_overflow = on;
+        self.options.rules.check_overflow = on;
         self
     }
 
     /// Runs the optimiser, which changes no result. On by default.
     #[must_use]
     pub fn optimise(mut self, on: bool) -> Self {
-        self.optimises = on;
+        self.options.optimises = on;
         self
     }
 
@@ -99,7 +98,7 @@ impl Engine {
     /// costs a few percent.
     #[must_use]
     pub fn interruptible(mut self, on: bool) -> Self {
-        self.is_interruptible = on;
+        self.options.is_interruptible = on;
         self
     }
 
@@ -111,7 +110,7 @@ impl Engine {
     /// be used for whatever takes less.
     #[must_use]
     pub fn compile_timeout(mut self, limit: Duration) -> Self {
-        self.allowance.time = Some(limit);
+        self.options.allowance.time = Some(limit);
         self
     }
 
@@ -123,7 +122,7 @@ impl Engine {
     /// Its code is `compile-memory`.
     #[must_use]
     pub fn compile_memory(mut self, bytes: usize) -> Self {
-        self.allowance.memory = Some(bytes);
+        self.options.allowance.memory = Some(bytes);
         self
     }
 
@@ -158,11 +157,12 @@ impl Engine {
         function: F,
     ) -> Self {
         let (parameters, results) = F::signature(Seal(()));
-        self.rules.hosts.retain(|other| {
-            (&*other.name, &other.parameters, &other.results) != (name, &parameters, &results)
+        let hosts = &mut self.options.rules.hosts;
+        hosts.retain(|other| {
+            *other.name != *name || other.parameters != parameters || other.results != results
         });
         let body = Box::new(move |exchange: &mut Exchange| function.invoke(exchange));
-        self.rules.hosts.push(Arc::new(runtime::HostFunction {
+        hosts.push(Arc::new(runtime::HostFunction {
             name: name.into(),
             parameters,
             results,
@@ -175,20 +175,16 @@ impl Engine {
     /// run.
     #[must_use]
     pub(crate) fn require_start(mut self) -> Self {
-        self.rules.needs_start = true;
+        self.options.rules.needs_start = true;
         self
     }
 
     /// Compiles one source text, which messages call `script` with its language's extension. No
     /// file is touched.
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
-        self.compile_files([(
-            format!(
-                "script.{}",
-                self.language.unwrap_or(Language::Shank).extension()
-            ),
-            source,
-        )])
+        let language = self.language.unwrap_or(Language::Shank);
+        let name = format!("script.{}", language.front().extension);
+        self.compile_files([(name, source)])
     }
 
     /// Compiles a program of several files that are in memory, each given as its name for messages
@@ -205,56 +201,17 @@ impl Engine {
                 bytes: bytes.into(),
             })
             .collect();
-        match files
-            .first()
-            .and_then(|first| self.language_of(first.name.as_ref()).script_front())
-        {
-            Some(front) => self.finish_script(front, files[0].clone(), &|path| {
-                files
-                    .iter()
-                    .find(|file| Path::new(&file.name) == path)
-                    .cloned()
-            }),
-            None => self.finish(|| Ok(Parsed::from_files(files))),
-        }
+        let language = match files.first() {
+            Some(main) => self.language_of(main.name.as_ref()),
+            None => Language::Shank,
+        };
+        Program::check(language, Input::Files(files), &self.options)
     }
 
     /// Compiles a file with the modules beside it that it imports, or all the `.shank` files of a
     /// folder.
     pub fn compile_path(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
-        match self.language_of(path.as_ref()).script_front() {
-            Some(front) => self.finish_script(front, read_file(path.as_ref())?, &|path| {
-                read_file(path).ok()
-            }),
-            None => self.finish(|| Parsed::from_path(path.as_ref())),
-        }
-    }
-
-    fn finish_script(
-        &self,
-        front: Front,
-        file: Unparsed,
-        find: &dyn Fn(&Path) -> Option<Unparsed>,
-    ) -> Result<Program, Error> {
-        self.within_limits(|account| {
-            let checked = CheckedScript::new(front, file, find, &self.rules);
-            Program::of_script(self, checked, account)
-        })
-    }
-
-    fn finish(&self, parse: impl FnOnce() -> Result<Parsed, Unreadable>) -> Result<Program, Error> {
-        self.within_limits(|account| {
-            let began = Instant::now();
-            let parsed = parse()?;
-            Program::check(self, parsed, began.elapsed(), account)
-        })
-    }
-
-    fn within_limits(
-        &self,
-        check: impl FnOnce(&Account) -> Result<Program, Error>,
-    ) -> Result<Program, Error> {
-        let account = Account::new(self.allowance);
-        account.step(|| check(&account))?
+        let path = path.as_ref();
+        Program::check(self.language_of(path), Input::Path(path), &self.options)
     }
 }

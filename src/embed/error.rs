@@ -2,11 +2,11 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::{Fault, Message};
-use crate::codegen::CodeError;
 use crate::front::Unreadable;
-use crate::meter::Excess;
+use crate::pipeline::Failure;
 use crate::runtime::FaultKind;
 
 /// Why compiling or running failed. Displaying it gives what the command line would print.
@@ -63,18 +63,26 @@ impl fmt::Debug for Error {
     }
 }
 
-impl From<CodeError> for Error {
-    fn from(error: CodeError) -> Self {
-        Self::Backend(error.to_string())
-    }
-}
-
-impl From<Excess> for Error {
-    fn from(excess: Excess) -> Self {
-        let message = Message::new(excess.diagnostic(), &Default::default());
-        Self::Compile(CompileError {
-            messages: vec![message],
-        })
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Unreadable(unreadable) => unreadable.into(),
+            Failure::Mistakes {
+                diagnostics,
+                sources,
+            } => {
+                let messages = Message::list(diagnostics, &sources);
+                Self::Compile(CompileError { messages })
+            }
+            Failure::NotFound(text) => Self::NotFound(text),
+            Failure::Mismatch(text) => Self::Mismatch(text),
+            Failure::Excess(excess) => {
+                let no_sources = Arc::default();
+                let messages = vec![Message::new(excess.diagnostic(), &no_sources)];
+                Self::Compile(CompileError { messages })
+            }
+            Failure::Backend(error) => Self::Backend(error.to_string()),
+        }
     }
 }
 
@@ -84,6 +92,7 @@ impl From<Unreadable> for Error {
     }
 }
 
+/// What the system said, in lower case and without its number.
 fn reason(error: &std::io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error")
@@ -107,14 +116,8 @@ impl CompileError {
 
 impl fmt::Display for CompileError {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(
-            &self
-                .messages
-                .iter()
-                .map(Message::to_string)
-                .collect::<Vec<String>>()
-                .join("\n\n"),
-        )
+        let texts: Vec<String> = self.messages.iter().map(Message::to_string).collect();
+        out.write_str(&texts.join("\n\n"))
     }
 }
 

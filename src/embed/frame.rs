@@ -1,39 +1,11 @@
-//! The slots through which a host's call passes values in and out. Each parameter has one: a scalar
-//! lies in it, and an array or a record has its address there, followed by the bounds of an array
-//! that has none of its own.
+//! The slots through which a host's call passes values in and out. Each parameter has one, and its
+//! [`Port`] knows how the value lies there.
 
-use std::sync::Arc;
-
-use super::program::Compiled;
-use crate::runtime::{self, Context, Form, Outcome, SLOT_SIZE, Shape, Supply, Text, Value};
+use crate::pipeline::{Plan, Port, put_address};
+use crate::runtime::{self, Context, Form, Outcome, SLOT_SIZE, Supply, Text, Value};
 use crate::source::Span;
 
-/// How one function is called with one Rust signature.
-pub struct Plan {
-    pub compiled: Compiled,
-    pub ports: Vec<Port>,
-    /// The parameters that the host gives, those that it leaves out with their defaults, and those
-    /// that it gets back.
-    pub given: Vec<usize>,
-    pub omitted: Vec<(usize, Option<Value>)>,
-    pub returned: Vec<usize>,
-    /// Left out too, but only a word with these bits, as most results are.
-    pub blank: Vec<(usize, u64)>,
-    /// The parameters that hold memory to give back after the call, last made first.
-    pub to_end: Vec<usize>,
-}
-
-pub struct Port {
-    /// For an array without bounds, that of an element.
-    pub shape: Arc<Shape>,
-    pub is_scalar: bool,
-    /// A number without limits, which passes without a look at the shape.
-    pub is_any_word: bool,
-    pub is_open: bool,
-    pub is_var: bool,
-    pub declared: Span,
-}
-
+/// The slots of one call, while its arguments are passed.
 pub struct Frame<'a> {
     context: &'a mut Context,
     plan: &'a Plan,
@@ -42,7 +14,14 @@ pub struct Frame<'a> {
     count: usize,
     /// Bytes of the results that have been copied out.
     copied: usize,
-    failure: Option<(Box<runtime::Fault>, Span)>,
+    failure: Option<ParameterFault>,
+}
+
+/// Why a value could not be passed in or copied out.
+pub(super) struct ParameterFault {
+    pub fault: Box<runtime::Fault>,
+    /// The parameter's name.
+    pub declared: Span,
 }
 
 impl<'a> Frame<'a> {
@@ -65,22 +44,27 @@ impl<'a> Frame<'a> {
         self.slots.wrapping_add(position * SLOT_SIZE)
     }
 
+    /// Lets `fill` write a slot. Only the first failure is kept, for [`Self::complete`] to report.
     #[inline]
     fn fill(
         &mut self,
         position: usize,
         fill: impl FnOnce(&mut Context, &Port, *mut u8) -> Outcome<()>,
     ) {
-        let (port, slot) = (&self.plan.ports[position], self.slot(position));
+        let port = &self.plan.ports[position];
+        let slot = self.slot(position);
         if let Err(fault) = fill(self.context, port, slot) {
-            self.failure.get_or_insert((fault, port.declared));
+            let declared = port.declared;
+            self.failure
+                .get_or_insert(ParameterFault { fault, declared });
         }
     }
 
     #[inline]
     fn fill_next(&mut self, fill: impl FnOnce(&mut Context, &Port, *mut u8) -> Outcome<()>) {
+        let position = self.plan.given[self.count];
         self.count += 1;
-        self.fill(self.plan.given[self.count - 1], fill);
+        self.fill(position, fill);
     }
 
     /// # Safety
@@ -125,21 +109,21 @@ impl<'a> Frame<'a> {
                 _ => &port.shape,
             };
             // SAFETY: as the caller promises.
-            unsafe {
-                put_address(slot, start.cast(), length);
-                let to_check = std::slice::from_raw_parts(
-                    start,
-                    if element.limits.is_some() { length } else { 0 },
-                );
-                to_check.iter().try_for_each(|&bits| element.admit(bits))
+            unsafe { put_address(slot, start.cast(), length) };
+            if element.limits.is_some() {
+                // SAFETY: as the caller promises.
+                for &bits in unsafe { std::slice::from_raw_parts(start, length) } {
+                    element.admit(bits)?;
+                }
             }
+            Ok(())
         });
     }
 
     /// Fills in what the host has left out, and tells what was wrong with any argument, and at
     /// which parameter.
     #[inline(always)]
-    pub(super) fn complete(mut self) -> Result<(), (Box<runtime::Fault>, Span)> {
+    pub(super) fn complete(mut self) -> Result<(), ParameterFault> {
         for &(position, bits) in &self.plan.blank {
             // SAFETY: a slot has room for a word.
             unsafe { self.slot(position).cast::<u64>().write(bits) };
@@ -150,7 +134,10 @@ impl<'a> Frame<'a> {
                 port.put(context, slot, default.as_ref())
             });
         }
-        self.failure.map_or(Ok(()), Err)
+        match self.failure {
+            Some(failure) => Err(failure),
+            None => Ok(()),
+        }
     }
 
     /// Hands `gather` the results, and gives back the call's memory, even if it panics. If a result
@@ -162,7 +149,7 @@ impl<'a> Frame<'a> {
     pub(super) unsafe fn results<R>(
         self,
         gather: impl FnOnce(&mut Finished) -> R,
-    ) -> Result<R, (Box<runtime::Fault>, Span)> {
+    ) -> Result<R, ParameterFault> {
         let mut finished = Finished(self);
         let results = gather(&mut finished);
         let Some(failure) = finished.0.failure.take() else {
@@ -173,9 +160,11 @@ impl<'a> Frame<'a> {
     }
 }
 
+/// The slots of a call that has succeeded. Dropping it gives back the memory of their values.
 pub(super) struct Finished<'a>(Frame<'a>);
 
 impl<'a> Finished<'a> {
+    /// The port and the slot of the next result.
     #[inline]
     fn next(&mut self) -> Option<(&'a Port, *mut u8)> {
         let position = *self.0.plan.returned.get(self.0.count)?;
@@ -188,12 +177,14 @@ impl Supply for Finished<'_> {
     #[inline]
     fn word(&mut self) -> Option<i64> {
         let (port, slot) = self.next()?;
-        // SAFETY: the call has left a value of the port's shape there.
-        unsafe {
-            match port.is_any_word {
-                true => Some(slot.cast::<i64>().read()),
-                false => port.is_scalar.then(|| port.shape.word_at(slot) as i64),
-            }
+        if port.is_any_word {
+            // SAFETY: the call has left a word there.
+            Some(unsafe { slot.cast::<i64>().read() })
+        } else if port.is_scalar {
+            // SAFETY: the call has left a value of the port's shape there.
+            Some(unsafe { port.shape.word_at(slot) } as i64)
+        } else {
+            None
         }
     }
 
@@ -202,14 +193,22 @@ impl Supply for Finished<'_> {
         let mut copier = self.0.context.copier(self.0.copied);
         // SAFETY: the call has left a value of the port's shape there.
         let copy = unsafe {
-            match port.contents(slot) {
-                (start, count) if port.is_open => copier.array(&port.shape, start, count),
-                (start, _) => copier.value(&port.shape, start),
+            let (start, count) = port.contents(slot);
+            if port.is_open {
+                copier.array(&port.shape, start, count)
+            } else {
+                copier.value(&port.shape, start)
             }
         };
         self.0.copied = copier.copied;
-        copy.map_err(|fault| self.0.failure = Some((fault, port.declared)))
-            .ok()
+        match copy {
+            Ok(value) => Some(value),
+            Err(fault) => {
+                let declared = port.declared;
+                self.0.failure = Some(ParameterFault { fault, declared });
+                None
+            }
+        }
     }
 }
 
@@ -221,106 +220,5 @@ impl Drop for Finished<'_> {
             // SAFETY: these values were made for this call, which is over.
             unsafe { self.0.plan.ports[position].end(self.0.context, slot) };
         }
-    }
-}
-
-unsafe fn put_address(slot: *mut u8, start: *mut u8, count: usize) {
-    // SAFETY: a slot has three words.
-    unsafe {
-        slot.cast::<[i64; 3]>()
-            .write([start as i64, 0, count as i64 - 1])
-    }
-}
-
-impl Port {
-    /// Without a value, the parameter gets its type's starting value.
-    #[inline(never)]
-    unsafe fn put(
-        &self,
-        context: &mut Context,
-        slot: *mut u8,
-        value: Option<&Value>,
-    ) -> Outcome<()> {
-        // SAFETY: a slot has room for any scalar, and for an address with bounds.
-        unsafe {
-            match value {
-                _ if !self.is_scalar => self.put_aggregate(context, slot, value),
-                Some(value) => self.put_scalar(context, slot, value),
-                None => {
-                    slot.cast::<[u64; 2]>()
-                        .write([self.shape.starting_bits(), 0]);
-                    Ok(())
-                }
-            }
-        }
-    }
-
-    #[inline(never)]
-    unsafe fn end(&self, context: &mut Context, slot: *mut u8) {
-        // SAFETY: the slot holds a value that was made for the call.
-        unsafe {
-            let (start, count) = self.contents(slot);
-            context.end_values(&self.shape, start, count, !self.is_scalar);
-        }
-    }
-
-    unsafe fn put_scalar(
-        &self,
-        context: &mut Context,
-        slot: *mut u8,
-        value: &Value,
-    ) -> Outcome<()> {
-        // SAFETY: a slot has room for any scalar.
-        unsafe { context.put_scalar(&self.shape, slot, value)? };
-        if matches!(value, Value::String(text) if text.is_empty()) {
-            self.admit_length(0)
-        } else {
-            Ok(())
-        }
-    }
-
-    unsafe fn put_aggregate(
-        &self,
-        context: &mut Context,
-        slot: *mut u8,
-        value: Option<&Value>,
-    ) -> Outcome<()> {
-        let count = if let (true, Some(Value::Array(elements))) = (self.is_open, value) {
-            elements.len()
-        } else {
-            1
-        };
-        let start = context.push_values(&self.shape, count)?;
-        // SAFETY: that many starting values lie there.
-        unsafe {
-            put_address(slot, start, count);
-            match value {
-                Some(value) if self.is_open => {
-                    context.replace_many(&self.shape, start, count, value)
-                }
-                Some(value) => context.replace(&self.shape, start, value),
-                None => Ok(()),
-            }
-        }
-    }
-
-    /// A `var` string may still be empty, as it starts out.
-    fn admit_length(&self, length: usize) -> Outcome<()> {
-        if self.is_var && length == 0 {
-            Ok(())
-        } else {
-            self.shape.admit(length as i64)
-        }
-    }
-
-    /// Where the values of a filled slot lie, and how many they are.
-    #[inline]
-    unsafe fn contents(&self, slot: *mut u8) -> (*mut u8, usize) {
-        if self.is_scalar {
-            return (slot, 1);
-        }
-        // SAFETY: `put_address` has filled the slot.
-        let [start, _, last] = unsafe { slot.cast::<[i64; 3]>().read() };
-        (start as *mut u8, (last + 1) as usize)
     }
 }

@@ -4,12 +4,12 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::frame::{Plan, Port};
+use super::frame::{Finished, Frame};
 use super::tuples::Seal;
-use super::{Arguments, Error, Instance, Program, Results, on_compiler_stack};
-use crate::runtime::{Form, Supply, Type, Value, nesting};
-use crate::shank::tree::Mode;
-use crate::shank::{Entry, Found, Offered, Request, Source};
+use super::{Arguments, Error, Instance, Program, Results};
+use crate::front::{Offered, Request, Signature};
+use crate::pipeline::Plan;
+use crate::runtime::{Supply, Value, nesting};
 
 /// A function of a program, checked against a Rust signature. It keeps its code alive, and is cheap
 /// to clone.
@@ -19,30 +19,6 @@ pub struct Function<A, R> {
     program: Program,
     plan: Arc<Plan>,
     signature: PhantomData<fn(A) -> R>,
-}
-
-/// A function as its program declares it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Signature {
-    /// The function's name, which overloads share.
-    pub name: String,
-    /// In order.
-    pub parameters: Vec<Parameter>,
-}
-
-/// One parameter of a [`Signature`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Parameter {
-    /// The parameter's name.
-    pub name: String,
-    /// Its type.
-    pub ty: Type,
-    /// Whether it is `var`, and so comes back as a result.
-    pub is_var: bool,
-    /// Whether it has a default, and so can be left out.
-    pub has_default: bool,
 }
 
 impl<A: Arguments, R: Results> Function<A, R> {
@@ -93,7 +69,7 @@ impl Program {
     /// # Ok::<(), shank_jit::Error>(())
     /// ```
     pub fn function<A: Arguments, R: Results>(&self, name: &str) -> Result<Function<A, R>, Error> {
-        let plan = self.plan(Request {
+        let plan = self.compiler().plan(Request {
             name: name.into(),
             arguments: A::offers(),
             results: Some(R::types(Seal(()))),
@@ -108,114 +84,7 @@ impl Program {
     /// The functions that can be called: those of the program's own files, and those that they
     /// import.
     pub fn functions(&self) -> Vec<Signature> {
-        let parameter = |(name, ty, is_var, has_default)| Parameter {
-            name,
-            ty,
-            is_var,
-            has_default,
-        };
-        let declared = if self.0.is_script {
-            Vec::new()
-        } else {
-            on_compiler_stack(|| self.compiler().checked.callable())
-        };
-        declared
-            .into_iter()
-            .map(|(name, parameters)| Signature {
-                name,
-                parameters: parameters.into_iter().map(parameter).collect(),
-            })
-            .collect()
-    }
-
-    pub(super) fn plan(&self, request: Request) -> Result<Arc<Plan>, Error> {
-        self.ensure_shank()?;
-        if let Some(plan) = self.compiler().plans.get(&request) {
-            return Ok(plan.clone());
-        }
-        let plan = self.within_limits(|| {
-            let found = self
-                .compiler()
-                .checked
-                .find(&request)
-                .map_err(|problem| self.not_found(problem))?;
-            self.lay_out(found, &request).map(Arc::new)
-        })?;
-        self.compiler().plans.insert(request, plan.clone());
-        Ok(plan)
-    }
-
-    fn lay_out(
-        &self,
-        Found { function, sources }: Found,
-        request: &Request,
-    ) -> Result<Plan, Error> {
-        let compiled = self.compiled(Entry::Call(function))?;
-        let compiler = &mut *self.compiler();
-        let (program, types) = (&compiler.checked.program, &compiler.checked.program.types);
-        let (ports, given, omitted, blank, returned, to_end) = Default::default();
-        let mut plan = Plan {
-            compiled,
-            ports,
-            given,
-            omitted,
-            blank,
-            returned,
-            to_end,
-        };
-        let mut ends_of_omitted = Vec::new();
-        for (position, (parameter, source)) in program.functions[function]
-            .parameters()
-            .iter()
-            .zip(sources)
-            .enumerate()
-        {
-            let (is_scalar, is_open, is_var) = (
-                types.is_scalar(parameter.ty),
-                types.is_open_array(parameter.ty),
-                parameter.mode == Mode::Var,
-            );
-            let shape = compiler.storage.shape(
-                types,
-                if is_open {
-                    types.target_of(parameter.ty)
-                } else {
-                    parameter.ty
-                },
-            );
-            let is_slice = matches!(source, Source::Given)
-                && !matches!(request.arguments[plan.given.len()], Offered::Copy(_));
-            let holds_memory = (!is_slice && (!is_scalar || shape.has_text)).then_some(position);
-            match source {
-                Source::Given => {
-                    plan.given.push(position);
-                    plan.to_end.extend(holds_memory);
-                }
-                Source::Omitted(None) if holds_memory.is_none() => {
-                    plan.blank.push((position, shape.starting_bits()))
-                }
-                Source::Omitted(default) => {
-                    plan.omitted.push((position, default));
-                    ends_of_omitted.extend(holds_memory);
-                }
-            }
-            plan.returned
-                .extend((is_var && !is_slice).then_some(position));
-            let is_number =
-                is_scalar && matches!(shape.form, Form::Integer { .. } | Form::Real { .. });
-            let is_any_word = is_number && shape.limits.is_none();
-            plan.ports.push(Port {
-                shape,
-                is_scalar,
-                is_any_word,
-                is_open,
-                is_var,
-                declared: parameter.name.span,
-            });
-        }
-        plan.to_end.extend(ends_of_omitted);
-        plan.to_end.reverse();
-        Ok(plan)
+        self.compiler().signatures()
     }
 }
 
@@ -232,29 +101,29 @@ impl Instance {
     /// # Ok::<(), shank_jit::Error>(())
     /// ```
     pub fn call(&mut self, name: &str, arguments: &[Value]) -> Result<Vec<Value>, Error> {
-        let look_up = || {
-            let offers = arguments
-                .iter()
-                .map(|value| Offered::Copy(value.apparent_type()))
-                .collect();
-            self.program().plan(Request {
-                name: name.into(),
-                arguments: offers,
-                results: None,
-            })
-        };
-        let may_be_deep = arguments
-            .iter()
-            .any(|value| matches!(value, Value::Array(_) | Value::Record(_)));
-        let plan = if may_be_deep {
-            nesting::with_room(look_up)
+        let is_nested = |value: &Value| matches!(value, Value::Array(_) | Value::Record(_));
+        let plan = if arguments.iter().any(is_nested) {
+            nesting::with_room(|| self.plan_for(name, arguments))?
         } else {
-            look_up()
-        }?;
-        self.call_with(
-            &plan,
-            |frame| arguments.iter().for_each(|value| frame.pass(value)),
-            |results| std::iter::from_fn(|| results.value()).collect(),
-        )
+            self.plan_for(name, arguments)?
+        };
+        let pass = |frame: &mut Frame| {
+            for argument in arguments {
+                frame.pass(argument);
+            }
+        };
+        let gather = |results: &mut Finished| std::iter::from_fn(|| results.value()).collect();
+        self.call_with(&plan, pass, gather)
+    }
+
+    /// Looks a function up by the types that its arguments seem to have.
+    fn plan_for(&self, name: &str, arguments: &[Value]) -> Result<Arc<Plan>, Error> {
+        let offer = |value: &Value| Offered::Copy(value.apparent_type());
+        let request = Request {
+            name: name.into(),
+            arguments: arguments.iter().map(offer).collect(),
+            results: None,
+        };
+        Ok(self.program().compiler().plan(request)?)
     }
 }

@@ -1,6 +1,7 @@
 //! The public API: an [`Engine`] compiles a [`Program`], which makes any number of [`Instance`]s.
 
 mod bench;
+mod call;
 mod chain;
 mod convert;
 mod engine;
@@ -10,25 +11,28 @@ mod frame;
 mod function;
 mod globals;
 mod instance;
-pub(crate) mod language;
+mod language;
 mod limits;
 mod message;
 mod program;
+mod replay;
+mod timing;
 mod tuples;
 mod watchdog;
 
-pub use bench::{Bench, Timing};
+pub use crate::front::{Parameter, Signature};
+pub use bench::Bench;
 pub use convert::Convert;
 pub use engine::Engine;
 pub use error::{CompileError, Error};
 pub use fault::{Call, Fault};
-pub use function::{Function, Parameter, Signature};
+pub use function::Function;
 pub use instance::Instance;
 pub use language::Language;
 pub use limits::{InterruptHandle, Limits};
 pub use message::{Location, Message};
-pub(crate) use program::{Compiled, Stage};
 pub use program::{Program, Test};
+pub use timing::Timing;
 pub use tuples::{Argument, Arguments, HostFunction, HostResults, Results};
 
 const _: () = {

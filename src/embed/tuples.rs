@@ -5,8 +5,8 @@
 
 use super::Convert;
 use super::frame::Frame;
+use crate::front::Offered;
 use crate::runtime::{Exchange, HostError, Supply, Type};
-use crate::shank::Offered;
 
 /// Only this crate can name or make one.
 pub struct Seal(pub(super) ());

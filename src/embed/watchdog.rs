@@ -4,7 +4,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::program::lock;
+use crate::pipeline::lock;
 use crate::runtime::Signal;
 
 pub struct Watchdog {

@@ -8,6 +8,7 @@
 //! Without a limit there is none, and each question costs one test of a flag.
 
 mod excess;
+mod timings;
 
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -16,6 +17,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 pub use excess::Excess;
+pub use timings::Timings;
 
 use crate::platform::room;
 

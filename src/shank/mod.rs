@@ -1,11 +1,12 @@
 //! The Shank front end: [`Parsed`] files become a [`Checked`] program, which [`lower`] turns into
-//! the IR.
+//! the IR. The pipeline comes in by [`FRONT`].
 
 pub mod assist;
 mod check;
 mod limits;
 mod load;
 mod lower;
+mod program;
 pub mod syntax;
 // Hidden, since `tools::testing` hands these two out.
 #[doc(hidden)]
@@ -13,6 +14,7 @@ pub mod tree;
 #[doc(hidden)]
 pub mod types;
 
-pub use check::{Checked, Found, NotFound, Offered, Request, Source};
+pub use check::Checked;
 pub use load::Parsed;
 pub use lower::{Entry, Storage, lower};
+pub use program::FRONT;

@@ -7,38 +7,47 @@ mod syntax;
 mod tree;
 
 use crate::diagnostic::Diagnostic;
-use crate::front::{Files, Front, Goal, Rules, Script};
+use crate::front::{
+    CheckedProgram, Entry, Files, Front, Globals, Rules, ScriptSteps, lower_script,
+};
 use crate::ir::Module;
 use crate::source::{FileId, Sources, WESTERN};
 
 pub const FRONT: Front = Front {
     name: "shl",
     extension: "shl",
-    code_page: WESTERN,
-    parse,
+    check: |input, rules, timings| STEPS.run(input, rules, timings),
 };
 
-fn parse(file: FileId, files: &mut Files) -> Box<dyn Script> {
-    let statements = syntax::parse(file, &files.sources.file(file).text, &mut files.diagnostics);
-    Box::new(tree::Program {
+const STEPS: ScriptSteps<tree::Program> = ScriptSteps {
+    code_page: WESTERN,
+    parse,
+    check,
+};
+
+fn parse(file: FileId, files: &mut Files) -> tree::Program {
+    let text = &files.sources.file(file).text;
+    let statements = syntax::parse(file, text, &mut files.diagnostics);
+    tree::Program {
         top: tree::Body {
             statements,
             scope: 0,
         },
         ..Default::default()
-    })
+    }
 }
 
-impl Script for tree::Program {
-    fn check(&mut self, _: &Rules, diagnostics: &mut Vec<Diagnostic>) {
-        check::check(self, diagnostics);
+fn check(program: &mut tree::Program, _: &Rules, diagnostics: &mut Vec<Diagnostic>) {
+    check::check(program, diagnostics);
+}
+
+impl CheckedProgram for tree::Program {
+    fn lay_out_globals(&mut self) -> Globals {
+        let top_scope = self.scopes.all.first();
+        Globals::of_script(top_scope.map_or(0, |top| top.slots.len()))
     }
 
-    fn global_count(&self) -> usize {
-        self.scopes.all.first().map_or(0, |top| top.slots.len())
-    }
-
-    fn lower(&self, sources: &Sources, goal: Goal) -> Result<Module, String> {
-        lower::lower(self, sources, goal)
+    fn lower(&mut self, sources: &Sources, entries: &[Entry]) -> Result<Module, String> {
+        lower_script(entries, |goal| lower::lower(self, sources, goal))
     }
 }

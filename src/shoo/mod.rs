@@ -8,39 +8,45 @@ mod tree;
 mod types;
 
 use crate::diagnostic::Diagnostic;
-use crate::front::{Files, Front, Goal, Rules, Script};
+use crate::front::{
+    CheckedProgram, Entry, Files, Front, Globals, Rules, ScriptSteps, lower_script,
+};
 use crate::ir::Module;
 use crate::source::{FileId, Sources, WESTERN};
 
 pub const FRONT: Front = Front {
     name: "shoo",
     extension: "shoo",
-    code_page: WESTERN,
-    parse,
+    check: |input, rules, timings| STEPS.run(input, rules, timings),
 };
 
-fn parse(file: FileId, files: &mut Files) -> Box<dyn Script> {
-    Box::new(tree::Program::new(syntax::parse(
-        file,
-        &files.sources.file(file).text,
-        &mut files.diagnostics,
-    )))
+const STEPS: ScriptSteps<tree::Program> = ScriptSteps {
+    code_page: WESTERN,
+    parse,
+    check,
+};
+
+fn parse(file: FileId, files: &mut Files) -> tree::Program {
+    let text = &files.sources.file(file).text;
+    let statements = syntax::parse(file, text, &mut files.diagnostics);
+    tree::Program::new(statements)
 }
 
-impl Script for tree::Program {
-    fn check(&mut self, rules: &Rules, diagnostics: &mut Vec<Diagnostic>) {
-        self.checks_overflow = rules.check_overflow;
-        check::check(self, diagnostics);
-    }
+fn check(program: &mut tree::Program, rules: &Rules, diagnostics: &mut Vec<Diagnostic>) {
+    program.checks_overflow = rules.check_overflow;
+    check::check(program, diagnostics);
+}
 
-    fn global_count(&self) -> usize {
-        self.variables
+impl CheckedProgram for tree::Program {
+    fn lay_out_globals(&mut self) -> Globals {
+        let captured = self
+            .variables
             .iter()
-            .filter(|variable| variable.is_captured)
-            .count()
+            .filter(|variable| variable.is_captured);
+        Globals::of_script(captured.count())
     }
 
-    fn lower(&self, sources: &Sources, goal: Goal) -> Result<Module, String> {
-        lower::lower(self, sources, goal)
+    fn lower(&mut self, sources: &Sources, entries: &[Entry]) -> Result<Module, String> {
+        lower_script(entries, |goal| lower::lower(self, sources, goal))
     }
 }

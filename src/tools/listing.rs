@@ -1,6 +1,6 @@
 //! A program's code as text, at a step on its way to the machine.
 
-use crate::embed::Stage;
+use crate::pipeline::{Part, Stage};
 use crate::{Error, Program};
 
 /// The form in which code is shown.
@@ -28,7 +28,10 @@ pub fn listing(program: &Program, form: Form, roots: Roots) -> Result<String, Er
         Form::Clif => Stage::Clif,
         Form::Assembly => Stage::Assembly,
     };
-    let of_start = roots != Roots::Tests;
-    let of_tests = roots != Roots::Start;
-    program.listing(stage, of_start, of_tests)
+    let part = match roots {
+        Roots::Start => Part::Start,
+        Roots::Tests => Part::Tests,
+        Roots::StartAndTests => Part::All,
+    };
+    Ok(program.compiler().listing(stage, part)?)
 }

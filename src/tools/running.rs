@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::pipeline::InstanceAge;
 use crate::{Engine, Error, Instance, Message, Program};
 
 /// The time that one phase of the compiler has taken.
@@ -18,13 +19,17 @@ pub fn require_start(engine: Engine) -> Engine {
 
 /// Makes the machine code for `start` now, so that the time of the run does not include that.
 pub fn prepare_start(program: &Program) -> Result<(), Error> {
-    program.prepare_start()
+    let compiler = program.compiler();
+    compiler.code_to_run(compiler.start()?, InstanceAge::Fresh)?;
+    Ok(())
 }
 
 /// A warning for each parameter of `start` that neither `count` arguments nor a default give a
 /// value.
 pub fn missing_arguments(program: &Program, count: usize) -> Vec<Message> {
-    program.missing_arguments(count)
+    let warnings = program.compiler().missing_arguments(count);
+    let message = |warning| Message::new(warning, program.sources());
+    warnings.into_iter().map(message).collect()
 }
 
 /// Saves tidying up after a fault. The instance must not be called again after one.
@@ -34,7 +39,7 @@ pub fn abandon_at_fault(instance: &mut Instance) {
 
 /// The phases that a program has been through so far, in order.
 pub fn phases(program: &Program) -> Vec<Phase> {
-    let timings = program.timings().into_iter();
+    let timings = program.compiler().timings().into_iter();
     timings.map(|(name, time)| Phase { name, time }).collect()
 }
 

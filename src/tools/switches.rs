@@ -6,6 +6,6 @@ use crate::opt::Assertions;
 /// Makes programs check, as they run, each fact that the optimiser has relied on.
 #[must_use]
 pub fn assert_proofs(mut engine: Engine) -> Engine {
-    engine.assertions = Assertions::Proofs;
+    engine.options.assertions = Assertions::Proofs;
     engine
 }

@@ -63,6 +63,6 @@ pub fn format(source: &str) -> Option<String> {
 /// after every pass.
 #[must_use]
 pub fn asserting(mut engine: Engine, assertions: Assertions) -> Engine {
-    engine.assertions = assertions;
+    engine.options.assertions = assertions;
     engine
 }

@@ -13,6 +13,7 @@ mod outline;
 mod reader;
 #[cfg(any(feature = "shoo", feature = "saral"))]
 mod scopes;
+mod steps;
 mod syntax_errors;
 
 pub use control::Control;
@@ -20,4 +21,5 @@ pub use emitter::{Emitter, Home, TOP_LEVEL};
 pub use reader::Reader;
 #[cfg(any(feature = "shoo", feature = "saral"))]
 pub use scopes::Scopes;
+pub use steps::{Files, GLOBAL_SIZE, Goal, ScriptSteps, lower_script};
 pub use syntax_errors::Habit;

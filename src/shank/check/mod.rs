@@ -18,7 +18,6 @@ mod unknown;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-pub use host::requests::{Found, NotFound, Offered, Request, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::declarations::{constants, functions, layouts, records, versions};

@@ -13,8 +13,8 @@ pub use places::{Edit, Place, Position, Range};
 pub use problems::{Fix, Problem, Related};
 pub use view::{Completion, Declaration, Hover, Token, View};
 
-use crate::embed::language::CheckedScript;
-use crate::front::{Unparsed, read_file};
+use crate::front::Input;
+use crate::meter::Timings;
 use crate::shank::assist::{Analysis, Buffers};
 use crate::{Engine, Language};
 use problems::Report;
@@ -82,7 +82,7 @@ impl Workspace {
             return None;
         }
         let buffers = &self.buffers;
-        let rules = &self.engine.rules;
+        let rules = &self.engine.options.rules;
         let text = buffers.get(path)?;
         let analysis = self
             .analyses
@@ -99,28 +99,26 @@ impl Workspace {
 
     /// Checks an open file, and lets `answer` read the outcome.
     fn with_report<T>(&mut self, path: &Path, answer: impl FnOnce(Report) -> T) -> Option<T> {
-        let Some(front) = self.engine.language_of(path).script_front() else {
+        let language = self.engine.language_of(path);
+        // Its analysis is kept for further questions.
+        if language == Language::Shank {
             let view = self.view(path)?;
             let checked = &view.analysis.checked;
             return Some(answer(Report {
                 sources: &checked.sources,
                 diagnostics: &checked.diagnostics,
             }));
+        }
+        let input = Input::Editor {
+            path,
+            text: self.buffers.get(path)?,
+            buffers: &self.buffers,
         };
-        let find = |path: &Path| self.open_file(path).or_else(|| read_file(path).ok());
-        let checked = CheckedScript::new(front, self.open_file(path)?, &find, &self.engine.rules);
+        let check = language.front().check;
+        let checked = check(input, &self.engine.options.rules, &mut Timings::default()).ok()?;
         Some(answer(Report {
             sources: &checked.sources,
             diagnostics: &checked.diagnostics,
         }))
-    }
-
-    /// The editor's text of a file, if it is open.
-    fn open_file(&self, path: &Path) -> Option<Unparsed> {
-        let text = self.buffers.get(path)?;
-        Some(Unparsed {
-            name: path.display().to_string(),
-            bytes: text.as_bytes().to_vec(),
-        })
     }
 }

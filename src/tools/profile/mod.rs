@@ -7,6 +7,7 @@ mod totals;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::pipeline::InstanceAge;
 use crate::{Error, Instance, Location};
 
 /// Where the time of a run went. Functions, loops and lines have their largest times first.
@@ -75,7 +76,7 @@ pub struct File {
 /// Runs `start` on a fresh instance. A run that ends in a fault has a profile too.
 pub fn profile(instance: &mut Instance) -> Result<Profile, Error> {
     assert!(
-        instance.is_fresh,
+        instance.age == InstanceAge::Fresh,
         "the profiled code relies on the starting values"
     );
     let build = record::Build::of(instance.program())?;

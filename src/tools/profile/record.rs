@@ -6,13 +6,12 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 
 use crate::codegen::Code;
-use crate::embed::Compiled;
 use crate::ir::LoopInfo;
-use crate::opt::report::{self, LoopReport};
+use crate::opt::report::LoopReport;
+use crate::pipeline::Compiled;
 use crate::platform::sampler::{self, Sample};
-use crate::shank::Entry;
 use crate::source::{Sources, Span};
-use crate::{Error, Instance, Program, meter};
+use crate::{Error, Instance, Program};
 
 /// Code that counts the rounds of its loops, with what the compiler knew about it.
 pub struct Build {
@@ -39,33 +38,14 @@ pub struct Recording {
 impl Build {
     /// Compiles `start`.
     pub fn of(program: &Program) -> Result<Self, Error> {
-        let entries = [Entry::Profile(program.start()?)];
-        let engine = &program.0.engine;
-        program.within_limits(|| {
-            let mut compiler = program.compiler();
-            let unoptimised = {
-                let _working = meter::Scope::new();
-                let module = compiler.module(&entries, &engine.clone().optimise(false))?;
-                report::loops(&module)
-            };
-            let mut optimised = FxHashMap::default();
-            let mut loops = Vec::new();
-            let mut declarations = Vec::new();
-            let compiled = compiler.generate(&entries, |compiler| {
-                let module = compiler.module(&entries, engine)?;
-                optimised = report::loops(&module);
-                loops = module.loops.clone();
-                declarations = module.declarations.clone();
-                Ok(module)
-            })?;
-            Ok(Self {
-                program: program.clone(),
-                compiled,
-                loops,
-                unoptimised,
-                optimised,
-                declarations,
-            })
+        let profiled = program.compiler().code_to_profile()?;
+        Ok(Self {
+            program: program.clone(),
+            compiled: profiled.compiled,
+            loops: profiled.loops,
+            unoptimised: profiled.before,
+            optimised: profiled.after,
+            declarations: profiled.declarations,
         })
     }
 
@@ -100,7 +80,7 @@ impl Build {
     }
 
     pub fn sources(&self) -> &Sources {
-        &self.program.0.sources
+        self.program.sources()
     }
 
     /// Where the function is declared that has this name and holds this span.
@@ -110,6 +90,6 @@ impl Build {
                 return *declared;
             }
         }
-        self.program.compiler().checked.function_around(span)
+        self.program.compiler().function_around(span)
     }
 }

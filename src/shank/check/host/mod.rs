@@ -5,7 +5,7 @@ mod types;
 
 use std::sync::Arc;
 
-use self::requests::{Found, NotFound, Request, Share, Source, Vars, listed, missing};
+use self::requests::{Found, Share, Vars, listed, missing};
 use self::types::Spelt;
 use super::Checked;
 use super::calls::overloads;
@@ -13,14 +13,11 @@ use super::declarations::functions::{Origin, Parameter, Signature};
 use super::expressions::Operand;
 use super::scopes::{Binding, Scope};
 use crate::diagnostic::counted;
+use crate::front::{self, NotFound, Request, Source};
 use crate::meter;
 use crate::runtime::{Type as HostType, Value};
 use crate::shank::tree::{Constant, FunctionId, Root};
 use crate::shank::types::{Type, TypeId};
-
-/// A function's name, and each parameter's name and type, whether it is `var`, and whether it has a
-/// default.
-pub type Callable = (String, Vec<(String, HostType, bool, bool)>);
 
 /// A function that fits a request.
 struct Candidate<'a> {
@@ -56,22 +53,21 @@ impl Checked {
     }
 
     /// Describes every function that a host can call.
-    pub fn callable(&self) -> Vec<Callable> {
+    pub fn callable(&self) -> Vec<front::Signature> {
         let mut spelt = Spelt::default();
         let mut functions = Vec::new();
         for signature in self.visible() {
             let mut parameters = Vec::with_capacity(signature.parameters.len());
             for parameter in &signature.parameters {
-                let ty = self.host_type(parameter.ty, &mut spelt);
-                let has_default = parameter.default.is_some();
-                parameters.push((
-                    parameter.name.to_string(),
-                    ty,
-                    parameter.is_var,
-                    has_default,
-                ));
+                parameters.push(front::Parameter {
+                    name: parameter.name.to_string(),
+                    ty: self.host_type(parameter.ty, &mut spelt),
+                    is_var: parameter.is_var,
+                    has_default: parameter.default.is_some(),
+                });
             }
-            functions.push((signature.name.to_string(), parameters));
+            let name = signature.name.to_string();
+            functions.push(front::Signature { name, parameters });
         }
         functions
     }

@@ -1,47 +1,17 @@
 //! What a host asks for, the answers that it can get, and how its arguments meet parameters.
 
-use crate::diagnostic::{Diagnostic, nearest};
-use crate::runtime::{Type as HostType, Value};
+use crate::diagnostic::nearest;
+use crate::front::{NotFound, Offered, Request, Source};
+use crate::runtime::Type as HostType;
 use crate::shank::check::declarations::functions::Parameter;
 use crate::shank::tree::FunctionId;
 
 const MOST_LISTED: usize = 40;
 
-/// A function by its name, and the types that the host would call it with.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Request {
-    pub name: String,
-    pub arguments: Vec<Offered>,
-    /// Any, if they are not given.
-    pub results: Option<Vec<HostType>>,
-}
-
-/// An argument that a host has.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Offered {
-    Copy(HostType),
-    Slice(HostType),
-    MutableSlice(HostType),
-}
-
 pub struct Found {
     pub function: FunctionId,
     /// For each parameter.
     pub sources: Vec<Source>,
-}
-
-/// Where a parameter gets its value.
-pub enum Source {
-    Given,
-    /// With its default; a `var` parameter has none.
-    Omitted(Option<Value>),
-}
-
-pub enum NotFound {
-    Name(String),
-    Signature(String),
-    /// A generic function does not work with these types.
-    Mistakes(Vec<Diagnostic>),
 }
 
 /// Whether a request's arguments include the first values of `var` parameters. A mutable slice is

@@ -1,0 +1,117 @@
+//! What only the tools ask of a compiler: listings, timings, and code to profile.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::{Compiled, Compiler, Failure, Options};
+use crate::codegen::{self, Listing};
+use crate::diagnostic::Diagnostic;
+use crate::front::{Entry, Purpose};
+use crate::ir::LoopInfo;
+use crate::meter;
+use crate::opt::report::{self, LoopReport};
+use crate::source::Span;
+
+/// A step on the way to machine code that can be shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    Ir,
+    Clif,
+    Assembly,
+}
+
+/// The part of a program to list.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Start,
+    Tests,
+    All,
+}
+
+/// Code that counts its loops and can be sampled, with what explains its profile.
+pub struct Profiled {
+    pub compiled: Compiled,
+    /// The loops by their headers, as they would be without the optimiser.
+    pub before: FxHashMap<Span, LoopReport>,
+    /// The same, as they are in the code.
+    pub after: FxHashMap<Span, LoopReport>,
+    /// In the order of the code's tallies.
+    pub loops: Vec<LoopInfo>,
+    /// Where functions are declared, if their language notes that in the IR.
+    pub declarations: Vec<(Arc<str>, Span)>,
+}
+
+impl Compiler {
+    pub fn listing(&self, stage: Stage, part: Part) -> Result<String, Failure> {
+        let mut state = self.state();
+        let mut entries = Vec::new();
+        if part != Part::Tests
+            && let Ok(start) = state.program.start()
+        {
+            entries.push(Entry::new(start, Purpose::RunFirst));
+        }
+        if part != Part::Start {
+            entries.extend(state.test_entries());
+        }
+        self.within_limits(|| {
+            let _working = meter::Scope::new();
+            let optimised = state.optimised(&self.sources, &entries, &self.options)?;
+            Ok(match stage {
+                Stage::Ir => optimised.module.to_string(),
+                Stage::Clif => codegen::listing(&optimised.module, Listing::Clif)?,
+                Stage::Assembly => codegen::listing(&optimised.module, Listing::Assembly)?,
+            })
+        })
+    }
+
+    /// Compiles the start anew each time, since the code holds its own tallies.
+    pub fn code_to_profile(&self) -> Result<Profiled, Failure> {
+        let entries = [Entry::new(self.start()?, Purpose::Profile)];
+        self.within_limits(|| {
+            let before = self.unoptimised_loops(&entries)?;
+            let mut after = FxHashMap::default();
+            let mut loops = Vec::new();
+            let mut declarations = Vec::new();
+            let mut state = self.state();
+            let code = state.compile(&self.sources, &entries, &self.options, |optimised| {
+                after = report::loops(&optimised.module);
+                loops = optimised.module.loops.clone();
+                declarations = optimised.module.declarations.clone();
+            })?;
+            Ok(Profiled {
+                compiled: Compiled::new(&code, 0),
+                before,
+                after,
+                loops,
+                declarations,
+            })
+        })
+    }
+
+    fn unoptimised_loops(&self, entries: &[Entry]) -> Result<FxHashMap<Span, LoopReport>, Failure> {
+        let options = Options {
+            optimises: false,
+            ..self.options.clone()
+        };
+        let _working = meter::Scope::new();
+        let plain = self.state().optimised(&self.sources, entries, &options)?;
+        Ok(report::loops(&plain.module))
+    }
+
+    /// The name of the function whose text holds a span, where the IR does not tell it.
+    pub fn function_around(&self, span: Span) -> Span {
+        self.state().program.function_around(span)
+    }
+
+    /// Warnings about a run with only this many arguments from the command line.
+    pub fn missing_arguments(&self, count: usize) -> Vec<Diagnostic> {
+        self.state().program.missing_arguments(count)
+    }
+
+    /// How long each phase has taken so far.
+    pub fn timings(&self) -> Vec<(&'static str, Duration)> {
+        self.state().timings.phases().to_vec()
+    }
+}
