@@ -21,11 +21,21 @@ pub fn map<T: Send, R: Send>(items: Vec<T>, size: usize, work: impl Fn(T) -> R +
     }
     let queue = Mutex::new(items.into_iter().enumerate());
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let drain = || -> Vec<(usize, R)> {
-        meter::until_stopped(std::iter::from_fn(next))
-            .map(|(position, item)| (position, work(item)))
-            .collect()
+    let drain = || {
+        let mut results = Vec::new();
+        for (position, item) in meter::until_stopped(std::iter::from_fn(next)) {
+            results.push((position, work(item)));
+        }
+        results
     };
+    let mut results = with_helpers(helper_count, drain);
+    results.sort_unstable_by_key(|&(position, _)| position);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Runs `drain` on this thread and on `count` others, and gathers what they give. They all share
+/// this thread's meter, and it takes over their charges.
+fn with_helpers<R: Send>(count: usize, drain: impl Fn() -> Vec<R> + Sync) -> Vec<R> {
     let shared_meter = meter::current();
     let help = || {
         meter::with(shared_meter.clone(), || {
@@ -34,27 +44,27 @@ pub fn map<T: Send, R: Send>(items: Vec<T>, size: usize, work: impl Fn(T) -> R +
             (results, charges.close())
         })
     };
-    let mut results = thread::scope(|scope| {
-        // If the system refuses a thread, the others do its share.
-        let spawn = |_| {
-            thread::Builder::new()
-                .stack_size(room::COMPILER_STACK)
-                .spawn_scoped(scope, help)
-                .ok()
-        };
-        let helpers: Vec<_> = (0..helper_count).filter_map(spawn).collect();
+    thread::scope(|scope| {
+        let mut helpers = Vec::new();
+        for _ in 0..count {
+            let builder = thread::Builder::new().stack_size(room::COMPILER_STACK);
+            // If the system refuses a thread, the others do its share.
+            if let Ok(helper) = builder.spawn_scoped(scope, help) {
+                helpers.push(helper);
+            }
+        }
         let mut results = drain();
         for helper in helpers {
-            let (more, charged) = helper
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            results.extend(more);
-            meter::charge(charged);
+            match helper.join() {
+                Ok((more, charged)) => {
+                    results.extend(more);
+                    meter::charge(charged);
+                }
+                Err(panic) => std::panic::resume_unwind(panic),
+            }
         }
         results
-    });
-    results.sort_unstable_by_key(|&(position, _)| position);
-    results.into_iter().map(|(_, result)| result).collect()
+    })
 }
 
 /// How many threads to start beside this one, for work that could keep `wanted` busy.
@@ -62,7 +72,8 @@ fn helpers_for(wanted: usize) -> usize {
     if wanted < 2 {
         return 0;
     }
-    let mut count = wanted.min(thread::available_parallelism().map_or(1, usize::from)) - 1;
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let mut count = wanted.min(cores) - 1;
     while count > 0 && room::is_limited() && !room::has(count * ROOM_PER_THREAD) {
         count /= 2;
     }

@@ -23,6 +23,7 @@ use crate::platform::room;
 
 /// How far work that cannot be interrupted may run past the deadline.
 const GRACE: Duration = Duration::from_millis(100);
+/// More bytes than this are worth a thread to free them.
 const SLOW_TO_FREE: usize = 16 << 20;
 /// Under a limit of the system, it is asked again after this many bytes.
 const PROBE_INTERVAL: usize = 256 << 10;
@@ -42,6 +43,7 @@ pub struct Allowance {
 #[derive(Clone)]
 pub struct Account {
     allowance: Allowance,
+    /// The bytes that are charged now.
     held: Arc<AtomicUsize>,
     opened: Instant,
     /// Counts against every later step.
@@ -55,6 +57,7 @@ pub struct Meter {
     held: Arc<AtomicUsize>,
     /// Under a limit of the system: up to how many bytes it has agreed to.
     granted: Option<AtomicUsize>,
+    /// The first limit that was passed.
     excess: OnceLock<Excess>,
 }
 
@@ -62,6 +65,7 @@ thread_local! {
     static METER: RefCell<Option<Arc<Meter>>> = const { RefCell::new(None) };
     /// Whether there is a meter, which is quicker to ask.
     static IS_ON: Cell<bool> = const { Cell::new(false) };
+    /// Whether the thread is within [`deferring`].
     static IS_DEFERRING: Cell<bool> = const { Cell::new(false) };
     /// This thread's part of what is held.
     static CHARGED: Cell<usize> = const { Cell::new(0) };
@@ -91,12 +95,15 @@ impl Account {
         let meter = current().or_else(|| self.new_meter());
         let result = room::on_new_stack(|| with(meter.clone(), work))
             .map_err(|room::NoStack| Excess::System)?;
-        match meter.and_then(|meter| meter.excess.get().copied()) {
-            Some(excess) => Err(excess),
-            None => Ok(result),
+        if let Some(meter) = meter
+            && let Some(&excess) = meter.excess.get()
+        {
+            return Err(excess);
         }
+        Ok(result)
     }
 
+    /// Nothing if neither the host nor the system sets a limit.
     fn new_meter(&self) -> Option<Arc<Meter>> {
         let allowance = self.allowance;
         let granted = room::is_limited().then(AtomicUsize::default);
@@ -122,8 +129,10 @@ impl Meter {
         self.excess.get_or_init(|| excess);
     }
 
+    /// Stops if the deadline will have passed after `delay`.
     fn stop_if_late(&self, delay: Duration) {
-        if let (Some(deadline), Some(time)) = (self.deadline, self.allowance.time)
+        if let Some(deadline) = self.deadline
+            && let Some(time) = self.allowance.time
             && Instant::now() + delay >= deadline
         {
             self.stop(Excess::Time(time));
@@ -180,15 +189,20 @@ pub fn with<T>(meter: Option<Arc<Meter>>, work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// Whether this thread has a meter.
 #[inline]
 pub fn is_on() -> bool {
     IS_ON.get()
 }
 
+/// Asks this thread's meter. Without one, the answer is the type's default.
 #[cold]
 #[inline(never)]
 fn consult<T: Default>(question: impl FnOnce(&Meter) -> T) -> T {
-    METER.with_borrow(|meter| meter.as_deref().map(question).unwrap_or_default())
+    METER.with_borrow(|meter| match meter {
+        Some(meter) => question(meter),
+        None => T::default(),
+    })
 }
 
 /// Whether a limit has been passed. Once it has, that stays so.
@@ -239,15 +253,14 @@ pub fn deferring<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
+/// Counts bytes as held, until a [`Scope`] around this gives them back.
 #[inline]
 pub fn charge(bytes: usize) {
     if is_on() {
         CHARGED.set(CHARGED.get() + bytes);
         consult(|meter| {
-            meter.stop_if_full(
-                bytes,
-                meter.held.fetch_add(bytes, Ordering::Relaxed) + bytes,
-            )
+            let total = meter.held.fetch_add(bytes, Ordering::Relaxed) + bytes;
+            meter.stop_if_full(bytes, total);
         });
     }
 }
@@ -301,7 +314,8 @@ impl Scope {
     /// Replaces what has been charged so far by a better figure.
     pub fn settle(&self, bytes: impl FnOnce() -> usize) {
         if is_on() && !must_stop() {
-            let (charged, bytes) = (CHARGED.get() - self.charged_before, bytes());
+            let charged = self.charged();
+            let bytes = bytes();
             refund(charged.saturating_sub(bytes));
             charge(bytes.saturating_sub(charged));
         }
@@ -310,6 +324,11 @@ impl Scope {
     /// Gives back what has been charged, and tells how much that was, so that another thread can
     /// take it over.
     pub fn close(self) -> usize {
+        self.charged()
+    }
+
+    #[inline]
+    fn charged(&self) -> usize {
         CHARGED.get() - self.charged_before
     }
 }
@@ -318,7 +337,7 @@ impl Drop for Scope {
     #[inline]
     fn drop(&mut self) {
         if is_on() {
-            refund(CHARGED.get() - self.charged_before);
+            refund(self.charged());
         }
     }
 }
