@@ -29,9 +29,8 @@ fn main() -> anyhow::Result<()> {
     let reports: Arc<Mutex<Vec<String>>> = Arc::default();
     let log = reports.clone();
     let report = move |position: i64, value: f64| {
-        log.lock()
-            .unwrap()
-            .push(format!("reading {position} was {value}"))
+        let line = format!("reading {position} was {value}");
+        log.lock().unwrap().push(line);
     };
     let program = Engine::new().register("report", report).compile(SCRIPT)?;
 

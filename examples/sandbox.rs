@@ -61,24 +61,21 @@ fn main() -> anyhow::Result<()> {
         .timeout(Duration::from_secs(1));
     let mut instance = program.instance_with(limits)?;
 
-    for (name, kind) in [
+    let runaways = [
         ("spin", FaultKind::Timeout),
         ("dive", FaultKind::StackOverflow),
         ("hoard", FaultKind::OutOfMemory),
-    ] {
-        let error = program
-            .function::<(), ()>(name)?
-            .call(&mut instance, ())
-            .expect_err("it never ends by itself");
+    ];
+    for (name, kind) in runaways {
+        let runaway = program.function::<(), ()>(name)?;
+        let outcome = runaway.call(&mut instance, ());
+        let error = outcome.expect_err("it never ends by itself");
         println!("{error}\n");
         assert_eq!(error.fault_kind(), Some(kind));
     }
-    println!(
-        "{}",
-        program
-            .function::<&str, String>("greet")?
-            .call(&mut instance, "host")?
-    );
+
+    let greet = program.function::<&str, String>("greet")?;
+    println!("{}", greet.call(&mut instance, "host")?);
     Ok(())
 }
 

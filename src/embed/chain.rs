@@ -10,7 +10,10 @@ pub const INNERMOST: usize = 8;
 const OUTERMOST: usize = 4;
 /// So many stretches, or rounds of an uneven one, fill either end of a chain.
 const ENOUGH: usize = INNERMOST + 2;
+/// Only recursion repeats a pattern, and it meets its own again within so many.
+const RECENT_PATTERNS: usize = 256;
 
+/// The calls at both ends of a chain.
 pub struct Chain<T> {
     /// Equal calls in a row with their number, innermost first.
     pub runs: VecDeque<(T, usize)>,
@@ -21,6 +24,7 @@ pub struct Chain<T> {
 /// Rounds of one pattern of calls. A frame has several calls if functions were inlined.
 #[derive(Clone, Copy)]
 struct Stretch {
+    /// Its position among the patterns.
     pattern: usize,
     rounds: usize,
 }
@@ -35,9 +39,12 @@ impl<T> Default for Chain<T> {
 }
 
 impl<T: Copy + PartialEq> Chain<T> {
+    /// `addresses` has a return address for each frame, and `calls_at` gives the calls that one
+    /// stands for. Both go from the inside outwards.
     pub fn new(addresses: impl Iterator<Item = usize>, calls_at: impl Fn(usize) -> Vec<T>) -> Self {
         let mut patterns: Vec<Vec<T>> = Vec::new();
         let mut known: FxHashMap<usize, Stretch> = FxHashMap::default();
+        // Stretches pass through `outer`. The first ones stay in `inner`; the rest are only counted.
         let mut inner: Vec<Stretch> = Vec::new();
         let mut outer: VecDeque<Stretch> = VecDeque::new();
         let mut between = 0;
@@ -45,8 +52,10 @@ impl<T: Copy + PartialEq> Chain<T> {
             let frame = *known
                 .entry(address)
                 .or_insert_with(|| stretch_of(calls_at(address), &mut patterns));
+            if frame.rounds == 0 {
+                continue;
+            }
             match outer.back_mut() {
-                _ if frame.rounds == 0 => {}
                 Some(last) if last.pattern == frame.pattern => last.rounds += frame.rounds,
                 _ => outer.push_back(frame),
             }
@@ -70,9 +79,11 @@ impl<T: Copy + PartialEq> Chain<T> {
         chain
     }
 
+    /// Adds the calls of a stretch. Of a long one, only enough rounds for both ends are spelt out.
     fn add_rounds(&mut self, pattern: &[T], rounds: usize) {
         if let [only] = *pattern {
-            return self.add(only, rounds);
+            self.add(only, rounds);
+            return;
         }
         let spelt_out = rounds.min(2 * ENOUGH);
         self.omitted += (rounds - spelt_out) * pattern.len();
@@ -83,6 +94,7 @@ impl<T: Copy + PartialEq> Chain<T> {
         }
     }
 
+    /// Adds a call at the outer end, and drops a run from the middle if there are too many.
     fn add(&mut self, call: T, times: usize) {
         match self.runs.back_mut() {
             Some((last, count)) if *last == call => *count += times,
@@ -103,15 +115,12 @@ fn stretch_of<T: PartialEq>(mut calls: Vec<T>, patterns: &mut Vec<Vec<T>>) -> St
         rounds = calls.len();
         calls.truncate(1);
     }
-    // Only recursion repeats a pattern, and it meets its own again soon.
-    let recent = patterns.len().saturating_sub(256)..patterns.len();
-    let pattern = recent
-        .rev()
-        .find(|&position| patterns[position] == calls)
-        .unwrap_or_else(|| {
-            patterns.push(calls);
-            patterns.len() - 1
-        });
+    let recent = patterns.len().saturating_sub(RECENT_PATTERNS)..patterns.len();
+    if let Some(pattern) = recent.rev().find(|&position| patterns[position] == calls) {
+        return Stretch { pattern, rounds };
+    }
+    let pattern = patterns.len();
+    patterns.push(calls);
     Stretch { pattern, rounds }
 }
 

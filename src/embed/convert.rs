@@ -29,6 +29,8 @@ pub trait Convert: Sized {
     }
 }
 
+/// Implements [`Convert`] for Rust types that are one variant of [`Value`]. One that fits a word
+/// also lists its functions to and from a word.
 macro_rules! scalars {
     ($($rust:ty => $variant:ident $(($to_word:expr, $from_word:expr))?),*) => {$(
         impl Convert for $rust {
@@ -151,21 +153,38 @@ impl<T: Convert, const N: usize> Convert for [T; N] {
 #[macro_export]
 macro_rules! record {
     ($rust:ty as $name:literal { $($field:ident $(as $renamed:literal)? : $ty:ty),+ $(,)? }) => {
+        // `[renamed, own][0]` is the name after `as` if there is one, and else the field's own.
         impl $crate::Convert for $rust {
             fn shank_type() -> $crate::Type {
-                let fields = [$(([$($renamed,)? stringify!($field)][0].into(), <$ty as $crate::Convert>::shank_type())),+];
+                let fields = [$((
+                    [$($renamed,)? stringify!($field)][0].into(),
+                    <$ty as $crate::Convert>::shank_type(),
+                )),+];
                 $crate::Type::Record($name.into(), fields.into())
             }
 
             fn into_value(self) -> $crate::Value {
-                let fields = [$(([$($renamed,)? stringify!($field)][0].into(), $crate::Convert::into_value(self.$field))),+];
+                let fields = [$((
+                    [$($renamed,)? stringify!($field)][0].into(),
+                    $crate::Convert::into_value(self.$field),
+                )),+];
                 $crate::Value::Record(fields.into())
             }
 
             fn from_value(value: $crate::Value) -> ::std::option::Option<Self> {
-                let $crate::Value::Record(mut fields) = value else { return None };
-                let mut take = |name: &str| Some(fields.swap_remove(fields.iter().position(|field| field.0 == name)?).1);
-                Some(Self { $($field: $crate::Convert::from_value(take([$($renamed,)? stringify!($field)][0])?)?),+ })
+                let $crate::Value::Record(mut fields) = value else {
+                    return None;
+                };
+                let mut take = |name: &str| {
+                    let position = fields.iter().position(|field| field.0 == name)?;
+                    Some(fields.swap_remove(position).1)
+                };
+                Some(Self {$(
+                    $field: {
+                        let value = take([$($renamed,)? stringify!($field)][0])?;
+                        $crate::Convert::from_value(value)?
+                    }
+                ),+})
             }
         }
     };
@@ -186,18 +205,27 @@ macro_rules! record {
 #[macro_export]
 macro_rules! enumeration {
     ($rust:ty as $name:literal { $($variant:ident $(as $renamed:literal)?),+ $(,)? }) => {
+        // `[renamed, own][0]` is the name after `as` if there is one, and else the variant's own.
         impl $crate::Convert for $rust {
             fn shank_type() -> $crate::Type {
-                $crate::Type::Enum($name.into(), [$([$($renamed,)? stringify!($variant)][0].into()),+].into())
+                let members = [$([$($renamed,)? stringify!($variant)][0].into()),+];
+                $crate::Type::Enum($name.into(), members.into())
             }
 
             fn into_value(self) -> $crate::Value {
-                $crate::Value::Enum(match self { $(Self::$variant => [$($renamed,)? stringify!($variant)][0]),+ }.into())
+                let member = match self {
+                    $(Self::$variant => [$($renamed,)? stringify!($variant)][0]),+
+                };
+                $crate::Value::Enum(member.into())
             }
 
             fn from_value(value: $crate::Value) -> ::std::option::Option<Self> {
-                let $crate::Value::Enum(member) = value else { return None };
-                $(if member == [$($renamed,)? stringify!($variant)][0] { return Some(Self::$variant); })+
+                let $crate::Value::Enum(member) = value else {
+                    return None;
+                };
+                $(if member == [$($renamed,)? stringify!($variant)][0] {
+                    return Some(Self::$variant);
+                })+
                 None
             }
         }

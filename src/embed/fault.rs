@@ -37,34 +37,22 @@ impl Fault {
         chain: Chain<&(Span, Arc<str>)>,
         sources: &Arc<Sources>,
     ) -> Self {
-        let Chain { runs, omitted } = chain;
         let mut diagnostic = Diagnostic::error(fault.kind.code(), fault.message);
-        (diagnostic.help, diagnostic.is_fault) = (fault.help.map(String::from), true);
-        let (mut calls, mut lines) = (Vec::new(), Vec::new());
-        for (position, &((span, function), count)) in runs.iter().enumerate() {
-            if position == 0 {
+        diagnostic.help = fault.help.map(String::from);
+        diagnostic.is_fault = true;
+        let mut calls = Vec::new();
+        for &((span, function), _) in &chain.runs {
+            if calls.is_empty() {
                 diagnostic = diagnostic.at(*span);
-            } else if position == INNERMOST && omitted > 0 {
-                lines.push(format!("… {}", counted(omitted, "more call")));
             }
-            let location = Location::new(sources, *span);
-            let times = if count > 1 {
-                format!(", {count} times")
-            } else {
-                String::new()
-            };
-            lines.push(format!(
-                "{} `{function}` at {location}{times}",
-                if position == 0 { "in" } else { "called by" }
-            ));
             calls.push(Call {
                 function: function.to_string(),
-                location,
+                location: Location::new(sources, *span),
             });
         }
-        diagnostic
-            .notes
-            .extend((!lines.is_empty()).then(|| lines.join("\n")));
+        if !calls.is_empty() {
+            diagnostic.notes.push(describe(&calls, &chain));
+        }
         Self {
             kind: fault.kind,
             message: Message::new(diagnostic, sources),
@@ -73,17 +61,13 @@ impl Fault {
         }
     }
 
-    /// A fault outside the program's code.
+    /// A fault outside the program's code. `place` is the declaration that it concerns.
     pub(super) fn at(fault: runtime::Fault, place: Option<Span>, sources: &Arc<Sources>) -> Self {
         let mut fault = Self::new(fault, Chain::default(), sources);
-        fault
-            .message
-            .diagnostic
-            .labels
-            .extend(place.map(|span| Label {
-                span,
-                text: "declared here".into(),
-            }));
+        if let Some(span) = place {
+            let text = "declared here".into();
+            fault.message.diagnostic.labels.push(Label { span, text });
+        }
         fault
     }
 
@@ -91,15 +75,16 @@ impl Fault {
         self.message.diagnostic.notes.push(text.into());
     }
 
+    /// What a host function panicked with, if that is the cause.
     pub(super) fn take_panic(&mut self) -> Option<Box<dyn Any + Send>> {
-        match self
-            .cause
-            .take_if(|cause| matches!(cause, Cause::Panic(_)))?
-        {
-            Cause::Panic(payload) => {
+        match self.cause.take() {
+            Some(Cause::Panic(payload)) => {
                 Some(payload.into_inner().unwrap_or_else(PoisonError::into_inner))
             }
-            Cause::Host(_) => None,
+            other => {
+                self.cause = other;
+                None
+            }
         }
     }
 
@@ -128,6 +113,24 @@ impl Fault {
     pub fn calls(&self) -> &[Call] {
         &self.calls
     }
+}
+
+/// A line for each run of a chain, of which `calls` has the names and places.
+fn describe<T>(calls: &[Call], chain: &Chain<T>) -> String {
+    let mut lines = Vec::new();
+    for (position, Call { function, location }) in calls.iter().enumerate() {
+        if position == INNERMOST && chain.omitted > 0 {
+            lines.push(format!("… {}", counted(chain.omitted, "more call")));
+        }
+        let relation = if position == 0 { "in" } else { "called by" };
+        let mut line = format!("{relation} `{function}` at {location}");
+        let (_, count) = chain.runs[position];
+        if count > 1 {
+            line += &format!(", {count} times");
+        }
+        lines.push(line);
+    }
+    lines.join("\n")
 }
 
 impl fmt::Display for Fault {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::runtime::Signal;
 
+const DEFAULT_MEMORY: usize = 4 << 30;
 const DEFAULT_STACK: usize = 256 << 20;
 /// The 100,000 calls that the language promises, and some to spare.
 const PROMISED_DEPTH: usize = 110_000;
@@ -39,7 +40,7 @@ impl Limits {
     /// 4 GiB of memory and 256 MiB of stack, with no limit on output or time.
     pub fn new() -> Self {
         Self {
-            memory: 4 << 30,
+            memory: DEFAULT_MEMORY,
             stack: None,
             output: usize::MAX,
             timeout: None,

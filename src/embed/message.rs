@@ -62,33 +62,30 @@ impl Message {
 
     /// Keeps their order. If there are too many, warnings are left out before errors are.
     pub(crate) fn list(diagnostics: Vec<Diagnostic>, sources: &Arc<Sources>) -> Vec<Self> {
-        let (total, errors) = (
-            diagnostics.len(),
-            diagnostics
-                .iter()
-                .filter(|diagnostic| diagnostic.is_error())
-                .count(),
-        );
-        let mut room = [MOST_MESSAGES.saturating_sub(errors), MOST_MESSAGES];
-        let has_room = |diagnostic: &Diagnostic| {
-            let room = &mut room[usize::from(diagnostic.is_error())];
-            std::mem::replace(room, room.saturating_sub(1)) > 0
-        };
-        let rest = (total > MOST_MESSAGES).then(|| {
-            Diagnostic::warning(
-                "too-many-messages",
-                format!(
-                    "{} not shown",
-                    counted(total - MOST_MESSAGES, "more message")
-                ),
-            )
-        });
-        diagnostics
-            .into_iter()
-            .filter(has_room)
-            .chain(rest)
-            .map(|diagnostic| Self::new(diagnostic, sources))
-            .collect()
+        let total = diagnostics.len();
+        let errors = diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.is_error());
+        let mut room_for_warnings = MOST_MESSAGES.saturating_sub(errors.count());
+        let mut room_for_errors = MOST_MESSAGES;
+        let mut messages = Vec::new();
+        for diagnostic in diagnostics {
+            let room = if diagnostic.is_error() {
+                &mut room_for_errors
+            } else {
+                &mut room_for_warnings
+            };
+            if *room > 0 {
+                *room -= 1;
+                messages.push(Self::new(diagnostic, sources));
+            }
+        }
+        if total > MOST_MESSAGES {
+            let rest = counted(total - MOST_MESSAGES, "more message");
+            let summary = Diagnostic::warning("too-many-messages", format!("{rest} not shown"));
+            messages.push(Self::new(summary, sources));
+        }
+        messages
     }
 
     /// Whether this is an error or a warning.

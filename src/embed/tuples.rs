@@ -169,12 +169,14 @@ impl<R: Results, E: Into<Box<dyn std::error::Error + Send + Sync>>> HostResults 
 /// A closure that [`Engine::register`](crate::Engine::register) takes: one of up to twelve
 /// [`Convert`] arguments that returns [`HostResults`].
 pub trait HostFunction<Parameters>: Send + Sync + 'static {
+    /// The types of the parameters, and those of the results.
     #[doc(hidden)]
     fn signature(_: Seal) -> (Vec<Type>, Vec<Type>);
     #[doc(hidden)]
     fn invoke(&self, exchange: &mut Exchange) -> Result<(), HostError>;
 }
 
+/// Implements the three traits for each size of tuple, given a type and a variable for each part.
 macro_rules! tuples {
     ($(($($name:ident $value:ident)*))*) => {$(
         #[allow(unused_variables, reason = "the empty tuple uses nothing")]
@@ -220,8 +222,11 @@ macro_rules! tuples {
                 #[inline]
                 fn invoke(&self, exchange: &mut Exchange) -> Result<(), HostError> {
                     let arguments = Results::gather(exchange);
-                    let ($($value,)*): ($($name,)*) = arguments.ok_or("an argument does not fit its Rust type")?;
-                    self($($value),*).into_result(Seal(())).map(|results| results.give(exchange))
+                    let ($($value,)*): ($($name,)*) =
+                        arguments.ok_or("an argument does not fit its Rust type")?;
+                    let results = self($($value),*).into_result(Seal(()))?;
+                    results.give(exchange);
+                    Ok(())
                 }
             }
         };

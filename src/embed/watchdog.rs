@@ -7,12 +7,16 @@ use std::time::{Duration, Instant};
 use crate::pipeline::lock;
 use crate::runtime::Signal;
 
+const THREAD_STACK: usize = 64 << 10;
+
+/// Holds each call of one instance to its timeout.
 pub struct Watchdog {
     timeout: Duration,
     shared: Arc<Shared>,
     thread: Option<JoinHandle<()>>,
 }
 
+/// What the instance and the thread both see.
 struct Shared {
     state: Mutex<State>,
     changed: Condvar,
@@ -21,10 +25,13 @@ struct Shared {
 
 #[derive(Default)]
 struct State {
+    /// Of the running call.
     deadline: Option<Instant>,
+    /// The signal has been raised, and must be lowered when the call ends.
     has_fired: bool,
     /// Otherwise it wakes by itself at an earlier deadline, and need not be told of a later one.
     sleeps_for_ever: bool,
+    /// The thread is to end.
     is_dismissed: bool,
 }
 
@@ -38,7 +45,7 @@ impl Watchdog {
         let watched = shared.clone();
         let thread = thread::Builder::new()
             .name("shank-jit timeout".into())
-            .stack_size(64 << 10)
+            .stack_size(THREAD_STACK)
             .spawn(move || watched.watch())?;
         Ok(Self {
             timeout,
@@ -58,6 +65,7 @@ impl Watchdog {
     }
 }
 
+/// Lives for as long as a call's time runs.
 pub struct Armed(Arc<Shared>);
 
 impl Drop for Armed {
@@ -74,28 +82,20 @@ impl Shared {
     fn watch(&self) {
         let mut state = lock(&self.state);
         while !state.is_dismissed {
-            match state
-                .deadline
-                .map(|deadline| deadline.saturating_duration_since(Instant::now()))
-            {
-                Some(Duration::ZERO) => {
-                    (state.deadline, state.has_fired) = (None, true);
-                    self.signal.set_overdue(true);
-                }
-                Some(rest) => {
-                    state = self
-                        .changed
-                        .wait_timeout(state, rest)
-                        .unwrap_or_else(PoisonError::into_inner)
-                        .0
-                }
-                None => {
-                    state.sleeps_for_ever = true;
-                    state = self
-                        .changed
-                        .wait(state)
-                        .unwrap_or_else(PoisonError::into_inner);
-                }
+            let Some(deadline) = state.deadline else {
+                state.sleeps_for_ever = true;
+                let woken = self.changed.wait(state);
+                state = woken.unwrap_or_else(PoisonError::into_inner);
+                continue;
+            };
+            let time_left = deadline.saturating_duration_since(Instant::now());
+            if time_left.is_zero() {
+                state.deadline = None;
+                state.has_fired = true;
+                self.signal.set_overdue(true);
+            } else {
+                let woken = self.changed.wait_timeout(state, time_left);
+                (state, _) = woken.unwrap_or_else(PoisonError::into_inner);
             }
         }
     }
@@ -105,6 +105,9 @@ impl Drop for Watchdog {
     fn drop(&mut self) {
         lock(&self.shared.state).is_dismissed = true;
         self.shared.changed.notify_one();
-        self.thread.take().map(JoinHandle::join);
+        if let Some(thread) = self.thread.take() {
+            // Had it panicked, there would be nothing to do about that here.
+            let _ = thread.join();
+        }
     }
 }
