@@ -5,6 +5,7 @@
 compile_error!("shank-jit needs a Unix system on x86-64 or aarch64");
 
 pub mod crossing;
+#[cfg(feature = "saral")]
 pub mod foreign;
 pub mod frames;
 mod interrupts;

@@ -34,7 +34,9 @@ pub use machine::{
     Context, Exchange, ForeignPermit, HostCall, HostFunction, Machine, SLOT_SIZE, Supply,
 };
 pub use memory::{Demand, Stack};
-pub use routines::{ARRAY_HEADER, Behaviour, Routine, Word};
+#[cfg(any(feature = "shoo", feature = "saral", feature = "shl"))]
+pub use routines::ARRAY_HEADER;
+pub use routines::{Behaviour, Routine, Word};
 #[cfg(any(feature = "shoo", feature = "saral"))]
 pub use text::Notation;
 pub use text::{Literal, Text};

@@ -157,10 +157,10 @@ unsafe fn show(whole: Dynamic, sink: &mut impl Sink) -> Outcome<()> {
 pub unsafe fn to_string(context: &mut Context, value: Dynamic) -> Outcome<Dynamic> {
     let text = match value.kind() {
         Tag::Integer => context.make_text(itoa::Buffer::new().format(value.bits as i64))?,
-        // SAFETY: see the module's contract.
-        _ => context
-            .texts
-            .gather(&mut context.budget, |sink| unsafe { show(value, sink) })?,
+        _ => context.texts.gather(&mut context.budget, |sink| {
+            // SAFETY: see the module's contract.
+            unsafe { show(value, sink) }
+        })?,
     };
     context.new_string(text)
 }

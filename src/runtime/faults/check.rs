@@ -6,6 +6,13 @@ use super::{Fault, FaultKind};
 /// here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u64)]
+#[cfg_attr(
+    not(all(feature = "shoo", feature = "saral", feature = "shl")),
+    allow(
+        dead_code,
+        reason = "each language uses only some, and their numbers are fixed"
+    )
+)]
 pub enum Check {
     /// Index, lower bound, upper bound.
     Index,

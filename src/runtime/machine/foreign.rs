@@ -2,22 +2,12 @@
 
 use std::ffi::{CStr, c_char, c_int};
 
-use super::{Exchange, HostFunction, Supply};
+use super::{Exchange, ForeignPermit, HostFunction, Supply};
 use crate::platform::foreign::{self, Arguments, CFunction, MOST_REALS, MOST_WORDS};
 use crate::runtime::text::character;
 use crate::runtime::values::{Type, Value};
 
-/// Shows that the host has taken on what a program's C calls may do.
-#[derive(Clone, Copy, Debug)]
-pub struct ForeignPermit(());
-
 impl ForeignPermit {
-    /// # Safety
-    /// Every C function that a program declares must be safe to call as it does.
-    pub unsafe fn new() -> Self {
-        Self(())
-    }
-
     /// The parameters and the result must be scalars. An error says what is in the way.
     pub fn find(
         self,

@@ -199,3 +199,15 @@ pub unsafe fn collect(
         }
     }
 }
+
+/// Shows that the host has taken on what a program's C calls may do.
+#[derive(Clone, Copy, Debug)]
+pub struct ForeignPermit(());
+
+impl ForeignPermit {
+    /// # Safety
+    /// Every C function that a program declares must be safe to call as it does.
+    pub unsafe fn new() -> Self {
+        Self(())
+    }
+}

@@ -1,6 +1,7 @@
 //! Owns a context with the globals behind it, and runs generated code on it.
 
 mod context;
+#[cfg(feature = "saral")]
 mod foreign;
 pub mod host;
 mod store;
@@ -11,9 +12,8 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 pub use context::Context;
-pub use foreign::ForeignPermit;
 use host::Parcels;
-pub use host::{Exchange, HostCall, HostFunction, SLOT_SIZE, Supply};
+pub use host::{Exchange, ForeignPermit, HostCall, HostFunction, SLOT_SIZE, Supply};
 use sweep::Sweep;
 
 use crate::platform::crossing;

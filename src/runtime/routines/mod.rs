@@ -2,6 +2,7 @@
 
 mod services;
 
+#[cfg(any(feature = "shoo", feature = "saral", feature = "shl"))]
 pub use services::ARRAY_HEADER;
 
 #[cfg(feature = "shl")]

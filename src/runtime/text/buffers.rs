@@ -115,8 +115,8 @@ impl Texts {
                     count: 0,
                     used: next,
                     capacity: size - OVERHEAD,
-                })
-            };
+                });
+            }
             next = header as usize;
         }
         self.chunks.push(chunk);
@@ -169,8 +169,8 @@ impl Texts {
                 count: 1,
                 used,
                 capacity: area.size() - OVERHEAD,
-            })
-        };
+            });
+        }
         self.large.insert(header as usize, area);
         header.wrapping_add(1).cast()
     }

@@ -176,8 +176,8 @@ impl Text {
     pub unsafe fn pieces<E>(self, mut take: impl FnMut(&str) -> Result<(), E>) -> Result<(), E> {
         // SAFETY: as the caller promises.
         match unsafe { self.view() } {
-            // SAFETY: ASCII is valid UTF-8.
             View::Ascii(bytes) if bytes.len() <= STEP => {
+                // SAFETY: ASCII is valid UTF-8.
                 take(unsafe { str::from_utf8_unchecked(bytes) })
             }
             View::Ascii(bytes) => {

@@ -3,6 +3,13 @@
 /// Each names the language whose way it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u64)]
+#[cfg_attr(
+    not(all(feature = "shoo", feature = "saral", feature = "shl")),
+    allow(
+        dead_code,
+        reason = "each language uses only some, and their numbers are fixed"
+    )
+)]
 pub enum Notation {
     /// `%g`: six digits, as in `7`, `0.125` and `1e+06`.
     C,
