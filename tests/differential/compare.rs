@@ -82,14 +82,18 @@ pub fn compare(engine: &Engine, source: &str) -> Verdict {
 /// Those with assertions come before the plain optimised one, in which a wrong proof may crash the
 /// process. With results asserted the passes do just what they do in that one, and are verified in
 /// any build.
-fn ways(engine: &Engine) -> [(&'static str, Engine); 4] {
+fn ways(engine: &Engine) -> Vec<(&'static str, Engine)> {
     let with = |assertions| asserting(engine.clone(), assertions);
-    [
-        ("unoptimised", engine.clone().optimise(false)),
-        ("with proofs asserted", with(Assertions::Proofs)),
+    // Polls change what may be kept from memory, so one way has them.
+    let mut ways = vec![
+        ("with proofs asserted", with(Assertions::Proofs).interruptible(true)),
         ("with results asserted", with(Assertions::Results)),
-        ("optimised", engine.clone()),
-    ]
+    ];
+    if std::env::var_os("SHANK_ASSERTING_ONLY").is_none() {
+        ways.insert(0, ("unoptimised", engine.clone().optimise(false)));
+        ways.push(("optimised", engine.clone()));
+    }
+    ways
 }
 
 fn run(engine: &Engine, source: &str, room: usize) -> Run {
