@@ -18,13 +18,34 @@ const LAYERS: &[&[&str]] = &[
     &["runtime/routines"],
     // What `runtime/mod.rs` offers to the rest of the crate.
     &["runtime"],
+    &["meter"],
+    &["parallel", "source"],
+    &["diagnostic"],
+    &["ir"],
+    &["opt"],
+    &["codegen"],
+    &["front"],
+    &["pipeline"],
+    &LANGUAGES,
+    &["embed"],
+    &["tools"],
 ];
+
+const LANGUAGES: [&str; 4] = ["shank", "shoo", "saral", "shl"];
 
 /// Crates and macros that only `platform` may use.
 const SYSTEM_WORDS: &[&str] = &["libc::", "stacker::", "asm!"];
 
 /// The row of the innermost listed module that holds this module or item.
 fn layer_of(path: &Path) -> Option<usize> {
+    // What `lib.rs` exports is the public API.
+    let is_exported = path.to_str()?.starts_with(char::is_uppercase)
+        || ["record", "enumeration"].contains(&path.to_str()?);
+    let path = if is_exported {
+        Path::new("embed")
+    } else {
+        path
+    };
     path.ancestors().find_map(|module| {
         let module = module.to_str()?;
         LAYERS.iter().position(|row| row.contains(&module))
@@ -124,6 +145,10 @@ fn breaches(file: &SourceFile) -> Vec<PathBuf> {
     let Some(own) = layer_of(&file.module) else {
         return Vec::new();
     };
+    // The passes' snapshots start from Shank source.
+    if file.module == Path::new("opt/tests") {
+        return Vec::new();
+    }
     let mut paths = named_paths(file);
     paths.retain(|path| layer_of(path).is_none_or(|layer| layer > own));
     paths
@@ -150,10 +175,29 @@ fn no_layer_names_a_later_one() {
 }
 
 #[test]
+fn a_language_knows_neither_the_back_end_nor_another() {
+    for file in source_files() {
+        let Some(own) = LANGUAGES.iter().find(|name| file.module.starts_with(name)) else {
+            continue;
+        };
+        let others = LANGUAGES.iter().filter(|name| *name != own);
+        let strangers: Vec<_> = others.chain(&["opt", "codegen", "pipeline"]).collect();
+        for path in named_paths(&file) {
+            let is_stranger = strangers.iter().any(|name| path.starts_with(name));
+            assert!(
+                !is_stranger,
+                "{} names {}",
+                file.module.display(),
+                path.display()
+            );
+        }
+    }
+}
+
+#[test]
 fn only_platform_speaks_to_the_system() {
     for file in source_files() {
-        // The differential test is no part of the library.
-        if file.module.starts_with("platform") || file.module.starts_with("differential") {
+        if file.module.starts_with("platform") {
             continue;
         }
         for word in SYSTEM_WORDS {
