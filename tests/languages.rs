@@ -189,14 +189,8 @@ fn the_limits_stop_each_language() {
         } else {
             limits
         };
-        assert_eq!(
-            instance(language, source, limits)
-                .run()
-                .unwrap_err()
-                .fault_kind(),
-            Some(kind),
-            "{source}"
-        );
+        let error = instance(language, source, limits).run().unwrap_err();
+        assert_eq!(error.fault_kind(), Some(kind), "{source}");
     }
 }
 

@@ -18,7 +18,7 @@
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, ExitStatus, Output, Stdio};
 
 use libtest_mimic::{Arguments, Failed, Trial};
 use sha2::{Digest, Sha256};
@@ -154,9 +154,10 @@ fn bundled_cases(extension: &str) -> Vec<PathBuf> {
                 &format!("{folder}/main.{extension}"),
                 files.next().unwrap(),
             ));
-            files
-                .map(|file| file.split_once('\n').unwrap())
-                .for_each(|(name, text)| _ = written(&format!("{folder}/{name}"), text));
+            for file in files {
+                let (name, text) = file.split_once('\n').unwrap();
+                written(&format!("{folder}/{name}"), text);
+            }
         }
     }
     paths
@@ -183,90 +184,122 @@ fn comment_in<'a>(line: &'a str, key: &str) -> Option<&'a str> {
     Some(rest.strip_prefix(' ').unwrap_or(rest))
 }
 
-fn run_case(path: &Path, flags: &str) -> Result<(), Failed> {
-    let source = String::from_utf8_lossy(&fs::read(path)?).into_owned();
-    let values = |key: &str| -> Vec<&str> {
-        match extension_of(path) {
-            "shank" => source
-                .lines()
-                .filter_map(|line| {
-                    line.strip_prefix(&format!("{{ {key}: "))?
-                        .strip_suffix(" }")
-                })
-                .collect(),
-            _ => source
-                .lines()
-                .filter_map(|line| comment_in(line, key))
-                .collect(),
+/// A program, whose comments say how to run it and what to expect.
+struct Case<'a> {
+    path: &'a Path,
+    source: String,
+}
+
+/// A line that ends in `refused: TEXT` or `fault: TEXT`.
+struct Mark<'a> {
+    line: usize,
+    text: &'a str,
+    status: i32,
+}
+
+impl Case<'_> {
+    fn values(&self, key: &str) -> Vec<&str> {
+        let lines = self.source.lines();
+        if extension_of(self.path) != "shank" {
+            return lines.filter_map(|line| comment_in(line, key)).collect();
         }
-    };
-    let marked = source.lines().zip(1..).flat_map(|(line, number)| {
-        [("refused", 1), ("fault", 3)]
-            .map(|(key, status)| Some((number.to_string(), comment_in(line, key)?, status)))
-    });
-    let marked: Vec<(String, &str, i32)> = marked.flatten().collect();
-    let lines = |key: &str| {
-        values(key)
+        let start = format!("{{ {key}: ");
+        lines
+            .filter_map(|line| line.strip_prefix(&start)?.strip_suffix(" }"))
+            .collect()
+    }
+
+    fn text(&self, key: &str) -> String {
+        self.values(key)
             .iter()
             .map(|line| format!("{line}\n"))
-            .collect::<String>()
-    };
-    let split = |key: &str| values(key).into_iter().flat_map(str::split_whitespace);
-    let words: Vec<&str> = split("command")
-        .chain(split("flags"))
-        .chain(flags.split(' '))
-        .chain(path.to_str())
-        .chain(split("args"))
-        .collect();
+            .collect()
+    }
 
-    let output = run(&words, &lines("in"));
-    let (printed, messages) = (
-        String::from_utf8_lossy(&output.stdout),
-        String::from_utf8_lossy(&output.stderr),
-    );
-    let status = values("exit")
-        .first()
-        .map_or(marked.first().map_or(0, |mark| mark.2), |status| {
-            status.parse().unwrap()
-        });
-    let places = values("line")
-        .into_iter()
-        .chain(marked.iter().map(|mark| &*mark.0))
-        .map(|line| format!("{}:{line}:", path.file_name().unwrap().display()));
-    let mut wanted = places.chain(
-        values("err")
-            .into_iter()
-            .chain(marked.iter().map(|mark| mark.1))
-            .map(String::from),
-    );
-    let problem = if output.status.code() != Some(status) {
-        format!("{}, expected {status}", output.status)
-    } else if values("command") != ["test"] && printed != lines("out") {
-        format!("the output should be:\n{}", lines("out"))
-    } else if status == 1
-        && !marked.is_empty()
-        && messages
+    fn words(&self, key: &str) -> impl Iterator<Item = &str> {
+        self.values(key).into_iter().flat_map(str::split_whitespace)
+    }
+
+    fn marks(&self) -> Vec<Mark<'_>> {
+        let mut marks = Vec::new();
+        for (source_line, line) in self.source.lines().zip(1..) {
+            for (key, status) in [("refused", 1), ("fault", 3)] {
+                marks.extend(comment_in(source_line, key).map(|text| Mark { line, text, status }));
+            }
+        }
+        marks
+    }
+
+    fn status(&self) -> i32 {
+        match self.values("exit").first() {
+            Some(status) => status.parse().unwrap(),
+            None => self.marks().first().map_or(0, |mark| mark.status),
+        }
+    }
+
+    /// The places and the words that the messages must have.
+    fn wanted_in_messages(&self) -> Vec<String> {
+        let file = self.path.file_name().unwrap().display();
+        let mut wanted: Vec<String> = self.values("err").into_iter().map(String::from).collect();
+        wanted.extend(
+            self.values("line")
+                .iter()
+                .map(|line| format!("{file}:{line}:")),
+        );
+        for mark in self.marks() {
+            wanted.extend([format!("{file}:{}:", mark.line), mark.text.into()]);
+        }
+        wanted
+    }
+
+    fn problem(&self, status: ExitStatus, printed: &str, messages: &str) -> Option<String> {
+        if status.code() != Some(self.status()) {
+            return Some(format!("{status}, expected {}", self.status()));
+        }
+        if self.values("command") != ["test"] && printed != self.text("out") {
+            return Some(format!("the output should be:\n{}", self.text("out")));
+        }
+        let marks = self.marks().len();
+        let errors = messages
             .lines()
             .filter(|line| line.starts_with("error"))
-            .count()
-            != marked.len()
-    {
-        "there should be just one error for each mark".into()
-    } else if let Some(missing) = wanted.find(|text| !messages.contains(text)) {
-        format!("no message has {missing:?}")
-    } else {
-        return Ok(());
+            .count();
+        if self.status() == 1 && marks > 0 && errors != marks {
+            return Some("there should be just one error for each mark".into());
+        }
+        let missing = self
+            .wanted_in_messages()
+            .into_iter()
+            .find(|text| !messages.contains(text))?;
+        Some(format!("no message has {missing:?}"))
+    }
+}
+
+fn run_case(path: &Path, flags: &str) -> Result<(), Failed> {
+    let case = Case {
+        path,
+        source: String::from_utf8_lossy(&fs::read(path)?).into_owned(),
     };
-    Err(format!("{problem}\n--- output\n{printed}--- messages\n{messages}").into())
+    let mut words: Vec<&str> = case.words("command").chain(case.words("flags")).collect();
+    words.extend(flags.split(' '));
+    words.extend(path.to_str());
+    words.extend(case.words("args"));
+    let output = run(&words, &case.text("in"));
+    let printed = String::from_utf8_lossy(&output.stdout);
+    let messages = String::from_utf8_lossy(&output.stderr);
+    match case.problem(output.status, &printed, &messages) {
+        Some(problem) => {
+            Err(format!("{problem}\n--- output\n{printed}--- messages\n{messages}").into())
+        }
+        None => Ok(()),
+    }
 }
 
 fn run_benchmark(words: &[&str], input: &str, digest: &str) -> Result<(), Failed> {
     let output = run(words, input);
-    match output.status.success()
-        && output.stderr.is_empty()
-        && format!("{:x}", Sha256::digest(&output.stdout)) == digest
-    {
-        true => Ok(()),
-        false => Err(format!("{output:?}").into()),
+    let is_right = format!("{:x}", Sha256::digest(&output.stdout)) == digest;
+    if output.status.success() && output.stderr.is_empty() && is_right {
+        return Ok(());
     }
+    Err(format!("{output:?}").into())
 }

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 
 use super::{Settings, optimise};
 use crate::front::{Rules, Unparsed};
+use crate::ir::{Function, Module};
 use crate::shank::{Checked, Entry, Parsed, Storage, lower};
 
 /// Calls `subject` with values that the optimiser cannot know.
@@ -17,27 +18,25 @@ variables n, m, r : integer
     write r
 ";
 
-fn snapshot(pass: &str, source: &str) {
-    let text = if source.contains("define start") {
-        source.to_string()
+fn lowered(source: &str) -> Module {
+    let caller = if source.contains("define start") {
+        ""
     } else {
-        format!("{source}{CALLER}")
+        CALLER
     };
-    let checked = Checked::new(
-        Parsed::from_files([Unparsed {
-            name: "p".into(),
-            bytes: text.into(),
-        }]),
-        Rules::default(),
-    );
+    let file = Unparsed {
+        name: "p".into(),
+        bytes: format!("{source}{caller}").into(),
+    };
+    let checked = Checked::new(Parsed::from_files([file]), Rules::default());
     assert!(!checked.has_errors(), "{:?}", checked.diagnostics);
-    let (program, mut storage) = (&checked.program, Storage::new(&checked.program).0);
-    let mut module = lower(
-        program,
-        &checked.sources,
-        &mut storage,
-        &[Entry::Run(program.start.unwrap())],
-    );
+    let (mut storage, _) = Storage::new(&checked.program);
+    let entry = Entry::Run(checked.program.start.unwrap());
+    lower(&checked.program, &checked.sources, &mut storage, &[entry])
+}
+
+/// The text of `subject` before the pass first changes it, and after.
+fn first_change(pass: &str, mut module: Module) -> (String, String) {
     let (id, subject) = module
         .functions
         .iter()
@@ -45,53 +44,47 @@ fn snapshot(pass: &str, source: &str) {
         .unwrap();
     let stages = Mutex::new(vec![(String::new(), subject.clone())]);
     // As an entry, it is optimised even if every call of it is inlined.
-    module
-        .entries
-        .extend((pass != "spread_ranges").then_some(id));
-    let observer = |pass: &str, function: &crate::ir::Function| {
+    if pass != "spread_ranges" {
+        module.entries.push(id);
+    }
+    let observer = |pass: &str, function: &Function| {
         if function.name == "subject" {
             stages.lock().unwrap().push((pass.into(), function.clone()));
         }
     };
-    optimise(
-        &mut module,
-        Settings {
-            optimises: true,
-            observer: Some(&observer),
-            ..Settings::default()
-        },
-    );
-    let stages: Vec<_> = stages
-        .into_inner()
-        .unwrap()
-        .into_iter()
-        .map(|(pass, stage)| (pass, module.show(&stage).to_string()))
-        .collect();
-    let change = stages
-        .windows(2)
-        .find(|pair| pair[1].0 == pass && pair[0].1 != pair[1].1)
-        .expect("the pass changes nothing");
+    let settings = Settings {
+        optimises: true,
+        observer: Some(&observer),
+        ..Settings::default()
+    };
+    optimise(&mut module, settings);
+    let mut before = String::new();
+    for (last_pass, stage) in stages.into_inner().unwrap() {
+        let after = module.show(&stage).to_string();
+        if last_pass == pass && before != after {
+            return (before, after);
+        }
+        before = after;
+    }
+    panic!("the pass changes nothing")
+}
+
+fn snapshot(name: &str, pass: &str, source: &str) {
+    let (before, after) = first_change(pass, lowered(source));
     let report = format!(
-        "{}\n--- before {pass}\n{}--- after\n{}",
-        source.trim_start(),
-        change[0].1,
-        change[1].1
+        "{}\n--- before {pass}\n{before}--- after\n{after}",
+        source.trim_start()
     );
-    let name = std::thread::current()
-        .name()
-        .unwrap()
-        .rsplit("::")
-        .next()
-        .unwrap()
-        .to_string();
-    insta::with_settings!({ omit_expression => true, prepend_module_to_snapshot => false }, { insta::assert_snapshot!(name, report) });
+    insta::with_settings!({ omit_expression => true, prepend_module_to_snapshot => false }, {
+        insta::assert_snapshot!(name, report);
+    });
 }
 
 macro_rules! snapshots {
     ($($name:ident: $pass:literal $source:literal)*) => {$(
         #[test]
         fn $name() {
-            snapshot($pass, $source);
+            snapshot(stringify!($name), $pass, $source);
         }
     )*};
 }

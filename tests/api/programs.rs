@@ -87,12 +87,12 @@ variables c : refersTo cell
             let (program, mut instance) = (&program, program.instance().unwrap());
             scope.spawn(move || {
                 let add = program.function::<i64, (i64, i64)>("add").unwrap();
-                (1..=2000).for_each(|round| {
+                for round in 1..=2000 {
                     assert_eq!(
                         add.call(&mut instance, thread).unwrap(),
                         (round * thread, 38)
-                    )
-                });
+                    );
+                }
             });
         }
     });

@@ -86,7 +86,10 @@ fn ways(engine: &Engine) -> Vec<(&'static str, Engine)> {
     let with = |assertions| asserting(engine.clone(), assertions);
     // Polls change what may be kept from memory, so one way has them.
     let mut ways = vec![
-        ("with proofs asserted", with(Assertions::Proofs).interruptible(true)),
+        (
+            "with proofs asserted",
+            with(Assertions::Proofs).interruptible(true),
+        ),
         ("with results asserted", with(Assertions::Results)),
     ];
     if std::env::var_os("SHANK_ASSERTING_ONLY").is_none() {

@@ -138,10 +138,10 @@ fn every_message_reads_as_it_did() {
 
 fn codes_in(path: &Path, codes: &mut Vec<String>) {
     if path.is_dir() {
-        return path
-            .read_dir()
-            .unwrap()
-            .for_each(|entry| codes_in(&entry.unwrap().path(), codes));
+        for entry in path.read_dir().unwrap() {
+            codes_in(&entry.unwrap().path(), codes);
+        }
+        return;
     }
     let text: String = std::fs::read_to_string(path)
         .unwrap()
@@ -171,9 +171,9 @@ fn codes_in(path: &Path, codes: &mut Vec<String>) {
 #[test]
 fn every_code_of_the_front_ends_has_a_snapshot() {
     let mut codes = Vec::new();
-    ["front", "shank", "shoo", "saral", "shl"]
-        .iter()
-        .for_each(|folder| codes_in(&Path::new("src").join(folder), &mut codes));
+    for folder in ["front", "shank", "shoo", "saral", "shl"] {
+        codes_in(&Path::new("src").join(folder), &mut codes);
+    }
     assert!(codes.len() > 80);
     let shown: Vec<_> = TOPICS
         .into_iter()
@@ -185,8 +185,13 @@ fn every_code_of_the_front_ends_has_a_snapshot() {
         .collect();
     // These take sources that are no good to read; `tests/limits.rs` and the command line's tests
     // draw them.
-    codes.retain(|code| {
-        !shown.contains(&&**code) && !["too-deep", "too-long", "legacy-encoding"].contains(&&**code)
-    });
+    let drawn_elsewhere = [
+        "too-deep",
+        "too-long",
+        "legacy-encoding",
+        "not-text",
+        "source-too-large",
+    ];
+    codes.retain(|code| !shown.contains(&&**code) && !drawn_elsewhere.contains(&&**code));
     assert_eq!(codes, [""; 0]);
 }
