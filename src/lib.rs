@@ -6,12 +6,6 @@
 //! [`Language`] names three smaller languages that run on the same engine. The guide is
 //! `docs/embedding.md`.
 
-// Each language uses only a part of what they share.
-#![cfg_attr(
-    not(all(feature = "shoo", feature = "saral", feature = "shl")),
-    allow(dead_code, unused_imports)
-)]
-
 mod codegen;
 mod diagnostic;
 mod embed;

@@ -123,9 +123,14 @@ pub enum Unary {
     Referent,
     /// The address of the collected object that a reference names. A reference is an integer, and 0
     /// while unset.
+    #[cfg_attr(
+        not(any(feature = "shoo", feature = "saral", feature = "shl")),
+        expect(dead_code)
+    )]
     Pointee,
     /// The length of the collected array that a reference names, which never changes; 0 for an
     /// unset one.
+    #[cfg_attr(not(any(feature = "shoo", feature = "saral")), expect(dead_code))]
     Length,
     /// The low 32 bits, with their sign. Arithmetic on narrow integers is that on wide ones,
     /// followed by this.
@@ -172,6 +177,7 @@ pub enum Condition {
 
 impl Binary {
     /// By the spelling of C.
+    #[cfg(any(feature = "shoo", feature = "saral"))]
     pub fn of_symbol(symbol: &str) -> Option<Self> {
         Some(match symbol {
             "+" => Self::Add,
@@ -222,6 +228,7 @@ impl Binary {
 
 impl Condition {
     /// By the spelling of C, or for `<>` of Pascal.
+    #[cfg(any(feature = "shoo", feature = "saral"))]
     pub fn of_symbol(symbol: &str) -> Option<Self> {
         Some(match symbol {
             "==" => Self::Equal,

@@ -34,7 +34,7 @@ pub use machine::{
     Context, Exchange, ForeignPermit, HostCall, HostFunction, Machine, SLOT_SIZE, Supply,
 };
 pub use memory::{Demand, Stack};
-#[cfg(any(feature = "shoo", feature = "saral", feature = "shl"))]
+#[cfg(any(feature = "shoo", feature = "saral"))]
 pub use routines::ARRAY_HEADER;
 pub use routines::{Behaviour, Routine, Word};
 #[cfg(any(feature = "shoo", feature = "saral"))]

@@ -132,7 +132,7 @@ impl Checker<'_> {
 
     fn body(&mut self, body: &mut Body) {
         body.scope = self.in_scope(Scope::default(), |checker| {
-            checker.statements(&mut body.statements)
+            checker.statements(&mut body.statements);
         });
     }
 
@@ -296,7 +296,7 @@ impl Checker<'_> {
             }
             Kind::Negate(operand) | Kind::Not(operand) => self.expression(operand),
             Kind::Assign(assignment) => {
-                self.change(&mut assignment.target, Some(&mut assignment.value))
+                self.change(&mut assignment.target, Some(&mut assignment.value));
             }
             Kind::Step { target, .. } => self.change(target, None),
             Kind::Chain(first, links) => {

@@ -16,6 +16,10 @@ use crate::source::{CodePage, FileId, Sources};
 pub const GLOBAL_SIZE: usize = 32;
 
 /// The files of a script so far, and the way to further ones.
+#[cfg_attr(
+    not(feature = "saral"),
+    expect(dead_code, reason = "only Šaral includes files")
+)]
 pub struct Files<'a> {
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,

@@ -67,7 +67,7 @@ impl Effects {
             Op::Check(check) => self.may_fault |= check != Check::Stack,
             Op::Retain | Op::Release | Op::Tally(_) | Op::Keep => self.uses_runtime = true,
             Op::Runtime(routine) if !inst.op.is_pure() => {
-                self.add_routine(routine, &inst.args, objects)
+                self.add_routine(routine, &inst.args, objects);
             }
             Op::Call(callee) => self.add_call(summaries.get(callee), &inst.args, objects),
             Op::Poll => self.may_fault = true,

@@ -113,7 +113,7 @@ impl Usage {
         match user.op {
             Op::Load(access) | Op::Store(access) if accesses.contains(&access) => {}
             Op::Load(access) | Op::Store(access) if accesses.len() < MOST_SCALARS => {
-                accesses.push(access)
+                accesses.push(access);
             }
             Op::Fill if user.args[1..] == all_zeros => {}
             Op::Assert(_) => {}

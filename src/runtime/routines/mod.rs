@@ -2,7 +2,7 @@
 
 mod services;
 
-#[cfg(any(feature = "shoo", feature = "saral", feature = "shl"))]
+#[cfg(any(feature = "shoo", feature = "saral"))]
 pub use services::ARRAY_HEADER;
 
 #[cfg(feature = "shl")]

@@ -48,7 +48,7 @@ impl Lowerer<'_> {
         Some(result)
     }
 
-    /// Each argument gets a slot, and then the result. `runtime::host` describes how they travel.
+    /// Each argument gets a slot, and then the result. `runtime::machine::host` describes how they travel.
     fn call_host(&mut self, host: &Arc<HostFunction>, bar: &Bar, args: &[Value]) -> Option<Value> {
         let mut types: Vec<Type> = bar
             .parameters

@@ -37,7 +37,7 @@ impl Lowerer<'_> {
         for (argument, parameter) in passed.iter().zip(parameters) {
             match *argument {
                 Passed::Value(Held { value, .. }) | Passed::VarScalar { value, .. } => {
-                    args.push(value)
+                    args.push(value);
                 }
                 Passed::Aggregate {
                     place,

@@ -1,4 +1,4 @@
-//! References: following, allocating and freeing, all inline. `runtime::heap` describes the pools.
+//! References: following, allocating and freeing, all inline. `runtime::values::heap` describes the pools.
 
 use super::aggregates::Contents;
 use super::places::{Location, Memory};

@@ -1,4 +1,4 @@
-//! Calls of the host's functions. `runtime::host` describes how values travel.
+//! Calls of the host's functions. `runtime::machine::host` describes how values travel.
 
 use std::sync::Arc;
 

@@ -214,10 +214,12 @@ impl Checker<'_> {
     }
 
     /// Chooses by name if all the names are fields, and otherwise by position.
-    fn fields_for(&self, names: &[Name], ty: TypeId) -> Result<Vec<FoundField>, Diagnostic> {
+    fn fields_for(&self, names: &[Name], ty: TypeId) -> Result<Vec<FoundField>, Box<Diagnostic>> {
         let Some(definition) = self.program.types.structure(ty) else {
             let title = format!("{} cannot be taken apart", self.show(ty));
-            return Err(Diagnostic::error("not-a-record", title).help("only a struct can"));
+            return Err(Diagnostic::error("not-a-record", title)
+                .help("only a struct can")
+                .into());
         };
         let field_at = |position: usize| FoundField::at(position, definition);
         let field_named = |name: &Name| definition.positions.get(&name.text).copied().map(field_at);
@@ -235,6 +237,6 @@ impl Checker<'_> {
             counted(names.len(), "name")
         );
         let help = "give a name for each field, or use only the fields' own names";
-        Err(Diagnostic::error("destructuring", title).help(help))
+        Err(Diagnostic::error("destructuring", title).help(help).into())
     }
 }

@@ -31,7 +31,7 @@ impl<'a> Lowerer<'a> {
             StatementKind::Return(value) => self.return_statement(value.as_ref()),
             StatementKind::If(arms, otherwise) => {
                 self.arms(arms, otherwise.as_ref(), Self::value, |lowerer, body| {
-                    lowerer.block(body)
+                    lowerer.block(body);
                 });
             }
             StatementKind::Loop(repetition) => self.repetition(repetition, statement.span),

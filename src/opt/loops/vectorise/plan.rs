@@ -120,7 +120,7 @@ impl<'a> Plan<'a> {
         for position in 0..body.yields.len() {
             match Reduction::at(position, body, &uses) {
                 Some(found) if !dependent_values.contains(&found.operand) => {
-                    plan.reductions.push(found)
+                    plan.reductions.push(found);
                 }
                 _ => plan.ordered.push(position),
             }

@@ -93,7 +93,7 @@ fn without_checks(inst: &Inst, proofs: &Proofs) -> Inst {
             }
         }
         Op::Unary(Unary::Wrap) if proofs.wraps.contains(&inner.results[0].into()) => {
-            inner.pass_through()
+            inner.pass_through();
         }
         _ => {}
     });

@@ -108,7 +108,7 @@ impl Prover<'_> {
                     }
                 }
                 Op::Unary(Unary::Wrap) => {
-                    self.bounder.note_wrap(inst.results[0].into(), inst.args[0])
+                    self.bounder.note_wrap(inst.results[0].into(), inst.args[0]);
                 }
                 Op::Loop(_) | Op::For { .. } => self.repetition(inst, standing),
                 Op::If { .. } | Op::Scope(_) => self.branch(inst, &mut standing),

@@ -14,7 +14,7 @@ pub fn inst(inst: &mut Inst, known: &Knowledge, context: &Context) -> Vec<Inst> 
     match inst.op {
         Op::Unary(Unary::Wrap) if known.range(inst.args[0]).is_narrow() => inst.pass_through(),
         Op::Binary(op) if op.divides() && inst.args[0].ty() == Type::Int => {
-            cheapen_division(inst, op, known)
+            cheapen_division(inst, op, known);
         }
         _ => {}
     }

@@ -91,7 +91,7 @@ impl<'a> Knowledge<'a> {
     pub fn learn(&mut self, condition: Value, truth: bool) {
         let definitions = self.definitions;
         definitions.each_implied(condition, truth, &mut |test, truth| {
-            self.learn_simple(test, truth)
+            self.learn_simple(test, truth);
         });
     }
 
@@ -108,7 +108,7 @@ impl<'a> Knowledge<'a> {
                 self.narrow(b, self.range(a));
             }
             (Op::Compare(Condition::Equal), &[a, Value::Int(excluded)], false) => {
-                self.exclude(a, excluded)
+                self.exclude(a, excluded);
             }
             (Op::Within, &[value, low, high], true) => {
                 self.narrow_between(value, self.range(low).low, self.range(high).high);

@@ -297,7 +297,7 @@ impl<'a, 'b> Walker<'a, 'b> {
         };
         match inst.op {
             Op::Store(access) => {
-                surroundings.observe(Cell::Memory(access.class), self.known.range(inst.args[1]))
+                surroundings.observe(Cell::Memory(access.class), self.known.range(inst.args[1]));
             }
             Op::Call(callee) => {
                 for (position, &arg) in inst.args.iter().enumerate() {
