@@ -57,6 +57,7 @@ pub fn note_registers(words: &mut Registers) -> usize {
     let stack_pointer: usize;
     // SAFETY: this writes only within the array.
     unsafe {
+        // `r15` is left out: it is pinned to the context.
         #[cfg(target_arch = "x86_64")]
         asm!(
             "mov [rax], rbx", "mov [rax + 8], rbp", "mov [rax + 16], r12", "mov [rax + 24], r13", "mov [rax + 32], r14",

@@ -46,10 +46,10 @@ pub struct Scopes {
 #[derive(Default)]
 pub struct Scope {
     pub parent: Option<usize>,
-    /// For that of the parameters of a function or a class: when that is defined.
+    /// When the function or class is defined, if this is the scope of its parameters.
     pub defined_at: Option<Time>,
-    /// It is that of a class's parameters. Its record is the instance, and holds the body's slots
-    /// too.
+    /// This is the scope of a class's parameters. Its record is the instance, and holds the body's
+    /// slots too.
     pub is_class: bool,
     pub slots: Vec<usize>,
     /// The slot of each name.
@@ -73,6 +73,7 @@ pub struct Slot {
     pub is_fixed: bool,
     /// Code must be able to tell whether it has been assigned.
     pub is_tested: bool,
+    /// Some use needs what it holds at run time. A sure use of a sole definition does not.
     pub is_read: bool,
     /// It lies in its scope's record at this offset, or for the program's scope in a global.
     pub offset: Option<usize>,
@@ -120,6 +121,7 @@ struct View {
 }
 
 impl View {
+    /// Steps out of a scope. Beyond a function, only what came before its definition is sure.
     fn leave(&mut self, scope: &Scope) {
         if let Some(defined_at) = scope.defined_at {
             self.time = defined_at;

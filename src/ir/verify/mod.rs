@@ -19,6 +19,7 @@ use super::{
 /// An error describes what is wrong.
 type Verdict = Result<(), String>;
 
+/// Checks every reachable function, and stops at the first problem.
 pub fn verify(module: &Module) -> Verdict {
     let signatures = Signatures::of(module);
     for id in CallGraph::of(module).bottom_up() {
@@ -87,6 +88,7 @@ struct Verifier<'a> {
     visible: TempMap<bool>,
     /// What an exit must give, for each label around the current instruction.
     exits: FxHashMap<Label, Vec<Type>>,
+    /// All that the function has defined so far.
     labels: FxHashSet<Label>,
 }
 
@@ -137,6 +139,7 @@ impl Verifier<'_> {
         Ok(())
     }
 
+    /// Checks that each temporary is visible here, and that each slot exists.
     fn uses(&self, values: &[Value]) -> Verdict {
         for &value in values {
             let exists = match value {

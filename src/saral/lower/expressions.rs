@@ -18,7 +18,7 @@ struct Operand {
 }
 
 impl<'a> Lowerer<'a> {
-    /// A string comes with a count.
+    /// Evaluates an expression. A string comes with a reference count, which the caller owns.
     pub fn value(&mut self, expression: &'a Expression) -> Value {
         match &expression.kind {
             Kind::Whole(value) => Value::Int(*value as i64),
@@ -100,7 +100,7 @@ impl<'a> Lowerer<'a> {
         Some(self.operate(link.symbol, text, added))
     }
 
-    /// Gives a string another count.
+    /// Adds to a string's reference count. Any other value needs nothing to be copied.
     pub fn copy(&mut self, value: Value) -> Value {
         if value.ty() == ir::Type::Text {
             self.out.effect(Op::Retain, &[value]);
@@ -135,7 +135,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Only `pravda` is true.
+    /// A truth value as a boolean. Only `pravda` is true.
     pub fn as_boolean(&mut self, value: Value) -> Value {
         if value.ty() == ir::Type::Bool {
             value
@@ -158,6 +158,7 @@ impl<'a> Lowerer<'a> {
                 let end = self.text_of(right.value, right.ty);
                 self.out.allocating(Routine::Append, &[start, end])
             }
+            // Šaral's words for "and" and "or".
             "a" | "abo" => self.on_truths(symbol, left.value, right.value),
             _ => {
                 let a = self.as_number(left.value);

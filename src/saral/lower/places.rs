@@ -19,6 +19,7 @@ pub enum Storage {
     Cell(Value, Type),
 }
 
+/// The alias class of a type's cells. A truth value takes one byte, for its three numbers.
 fn cell_class(ty: Type) -> ClassInfo {
     let plain = ClassInfo {
         start: Some(0),
@@ -48,7 +49,7 @@ impl<'a> Lowerer<'a> {
         self.storage[variable].expect("a variable is declared before it is used")
     }
 
-    /// For a whole array, the type of its elements.
+    /// The type of what a place holds. For a whole array, that of its elements.
     pub fn type_of(&self, place: &Place) -> Type {
         let variable = &self.program.variables[place.variable];
         if place.index.is_some() && !variable.is_array {
@@ -173,7 +174,7 @@ impl<'a> Lowerer<'a> {
         self.character_at(text, position)
     }
 
-    /// Beyond the end of the string, that is 0. Before its start it is a fault.
+    /// The character at a position: 0 beyond the end of the string, and a fault before its start.
     fn character_at(&mut self, text: Value, position: Value) -> Value {
         let length = self.out.unary(Unary::TextLength, text);
         let is_natural = self

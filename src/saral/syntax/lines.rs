@@ -99,7 +99,7 @@ pub struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    /// Nothing after an error.
+    /// Reads one line. Gives nothing after an error.
     fn line(&self, line: Pair) -> Option<Line> {
         let mut inner = line.into_inner();
         let indentation = inner.next()?;

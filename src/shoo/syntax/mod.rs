@@ -106,7 +106,7 @@ impl Parser<'_> {
             .collect()
     }
 
-    /// Nothing after an error.
+    /// Reads one statement. Gives nothing after an error.
     fn statement(&self, pair: Pair) -> Option<Statement> {
         let span = self.reader.span(&pair);
         let kind = match pair.as_rule() {

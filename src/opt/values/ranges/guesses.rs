@@ -25,6 +25,7 @@ struct Guess {
     /// What came round in the latest walk. Once no guess is exceeded this holds too, and may be
     /// narrower.
     seen: Interval,
+    /// How often it has been exceeded.
     growths: u8,
 }
 
