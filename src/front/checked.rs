@@ -80,6 +80,11 @@ pub trait CheckedProgram: Send {
         Ok(FunctionKey::TOP_LEVEL)
     }
 
+    /// How many arguments from the command line it can take. Nothing if there is no limit.
+    fn most_arguments(&self) -> Option<usize> {
+        Some(0)
+    }
+
     /// Warnings about running it with only this many arguments from the command line.
     fn missing_arguments(&self, _count: usize) -> Vec<Diagnostic> {
         Vec::new()

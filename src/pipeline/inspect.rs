@@ -105,6 +105,11 @@ impl Compiler {
         self.state().program.function_around(span)
     }
 
+    /// How many arguments from the command line a run can take. Nothing if there is no limit.
+    pub fn most_arguments(&self) -> Option<usize> {
+        self.state().program.most_arguments()
+    }
+
     /// Warnings about a run with only this many arguments from the command line.
     pub fn missing_arguments(&self, count: usize) -> Vec<Diagnostic> {
         self.state().program.missing_arguments(count)

@@ -78,6 +78,18 @@ impl CheckedProgram for Program {
         }
     }
 
+    fn most_arguments(&self) -> Option<usize> {
+        let program = &self.checked.program;
+        let parameters = program.functions[program.start?].parameters();
+        let takes_all = parameters
+            .iter()
+            .any(|parameter| !program.types.is_scalar(parameter.ty));
+        if takes_all {
+            return None;
+        }
+        Some(parameters.len())
+    }
+
     fn missing_arguments(&self, count: usize) -> Vec<Diagnostic> {
         let program = &self.checked.program;
         let Some(start) = program.start else {

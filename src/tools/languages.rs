@@ -19,3 +19,9 @@ pub fn named(wanted: &str) -> Option<Language> {
 pub fn of_file(path: &Path) -> Language {
     Language::of_file(path)
 }
+
+/// Whether a file's extension is that of any language.
+pub fn has_extension_of_one(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    extension.eq_ignore_ascii_case(of_file(path).front().extension)
+}

@@ -32,6 +32,16 @@ pub fn error(code: &'static str, title: String) -> Message {
     Message::new(Diagnostic::error(code, title), &Arc::default())
 }
 
+/// A warning that is about no place in a program.
+pub fn warning(code: &'static str, title: String, help: String) -> Message {
+    Message::new(Diagnostic::warning(code, title).help(help), &Arc::default())
+}
+
+/// Adds a remark that belongs to no place.
+pub fn add_note(message: &mut Message, note: String) {
+    message.diagnostic.notes.push(note);
+}
+
 fn marks(message: &Message, labels: &[Label]) -> Vec<Mark> {
     let mark = |label: &Label| Mark {
         start: Location::new(&message.sources, label.span),

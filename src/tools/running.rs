@@ -1,7 +1,9 @@
 //! Running a program as a command, which calls `start` once and then ends.
 
+use std::io::Read;
 use std::time::Duration;
 
+use crate::front::{self, Unreadable};
 use crate::pipeline::InstanceAge;
 use crate::{Engine, Error, Instance, Message, Program};
 
@@ -17,6 +19,25 @@ pub fn require_start(engine: Engine) -> Engine {
     engine.require_start()
 }
 
+/// Compiles all that a stream holds as one file, which messages call `name`.
+pub fn compile_stream(engine: &Engine, name: &str, stream: impl Read) -> Result<Program, Error> {
+    let bytes = front::read_source(stream).map_err(|error| Unreadable {
+        path: name.into(),
+        error,
+    })?;
+    let mut outcome = engine.compile_files([(name, bytes)]);
+    if let Err(Error::Compile(error)) = &mut outcome {
+        for message in &mut error.messages {
+            // The usual help is to put the module into the program's folder.
+            if message.code() == "unknown-module" {
+                let help = format!("{name} has no folder to look in; run the program from a file");
+                message.diagnostic.help = Some(help);
+            }
+        }
+    }
+    outcome
+}
+
 /// Makes the machine code for `start` now, so that the time of the run does not include that.
 pub fn prepare_start(program: &Program) -> Result<(), Error> {
     let compiler = program.compiler();
@@ -30,6 +51,11 @@ pub fn missing_arguments(program: &Program, count: usize) -> Vec<Message> {
     let warnings = program.compiler().missing_arguments(count);
     let message = |warning| Message::new(warning, program.sources());
     warnings.into_iter().map(message).collect()
+}
+
+/// How many arguments from the command line the program can take. Nothing if there is no limit.
+pub fn most_arguments(program: &Program) -> Option<usize> {
+    program.compiler().most_arguments()
 }
 
 /// Saves tidying up after a fault. The instance must not be called again after one.
