@@ -1,6 +1,7 @@
 //! The command line: a file for each command, all clients of the library's public API and of its
 //! `tools`.
 
+mod arguments;
 mod bench;
 mod check;
 mod console;

@@ -5,21 +5,20 @@ use std::time::Instant;
 use shank_jit::tools::listing::Roots;
 use shank_jit::tools::running;
 
-use super::Script;
 use super::session::{Outcome, Session, Status};
+use super::{Script, arguments};
 
 pub fn run(session: &Session, script: &Script) -> Outcome {
     let program = session.compile_to_start(&script.path())?;
     if let Some(form) = session.options.emit {
         return session.emit(&program, form, Roots::Start);
     }
-    let arguments = script.arguments();
-    session.show(&running::missing_arguments(&program, arguments.len()));
+    arguments::warn(session, "run", &program, script);
     running::prepare_start(&program)?;
 
     let began = Instant::now();
     let mut instance = session.instance(&program)?;
-    instance.set_arguments(arguments);
+    instance.set_arguments(script.arguments());
     let outcome = instance.run();
     session.note_end(&outcome);
     session.show_times(&program, Some(began.elapsed()));

@@ -1,6 +1,7 @@
 //! The commands, tried through the binary.
 
 mod address_limits;
+mod arguments;
 mod bench;
 mod compile_limits;
 mod fmt;
@@ -9,6 +10,7 @@ mod profile;
 mod run;
 mod streams;
 
+use std::io::{Seek, Write};
 use std::process::Command;
 
 use tempfile::TempDir;
@@ -32,7 +34,15 @@ fn folder(files: &[(&str, &str)]) -> TempDir {
 }
 
 fn run_in(folder: &TempDir, words: &str) -> Ran {
+    run_with_input(folder, words, b"")
+}
+
+fn run_with_input(folder: &TempDir, words: &str, input: &[u8]) -> Ran {
+    let mut input_file = tempfile::tempfile().unwrap();
+    input_file.write_all(input).unwrap();
+    input_file.rewind().unwrap();
     let output = Command::new(BINARY)
+        .stdin(input_file)
         .args(words.split_whitespace())
         .current_dir(folder)
         .output()
@@ -48,6 +58,11 @@ fn run_in(folder: &TempDir, words: &str) -> Ran {
 /// Runs the binary in a folder that has the source as `p.shank`.
 fn run(source: &str, words: &str) -> Ran {
     run_in(&folder(&[("p.shank", source)]), words)
+}
+
+fn json_lines(text: &str) -> Vec<serde_json::Value> {
+    let parse = |line| serde_json::from_str(line).unwrap_or_else(|_| panic!("no JSON: {line}"));
+    text.lines().map(parse).collect()
 }
 
 impl Ran {

@@ -8,15 +8,14 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Context;
-use shank_jit::Language;
 use shank_jit::tools::listing::Roots;
 use shank_jit::tools::profile::{LoopProfile, Profile};
-use shank_jit::tools::{self, languages, running};
+use shank_jit::tools::{self, languages};
 
-use super::Script;
 use super::session::{Outcome, Session, Status};
 use super::streams::Channel;
 use super::units::seconds;
+use super::{Script, arguments};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -43,9 +42,8 @@ pub fn profile(session: &Session, Arguments { json, html, script }: Arguments) -
         );
     }
     let mut instance = session.instance(&program)?;
-    let arguments = script.arguments();
-    session.show(&running::missing_arguments(&program, arguments.len()));
-    instance.set_arguments(arguments);
+    arguments::warn(session, "profile", &program, &script);
+    instance.set_arguments(script.arguments());
     if json {
         instance.set_output(session.writer(Channel::Error));
     }
@@ -71,9 +69,13 @@ pub fn profile(session: &Session, Arguments { json, html, script }: Arguments) -
 
 /// Whether the path given for the page is that of the profiled program, or looks like another's.
 fn is_program(page: &Path, profiled: &Path) -> bool {
-    page.extension() == Some("shank".as_ref())
-        || languages::of_file(page) != Language::Shank
-        || page.canonicalize().ok() == profiled.canonicalize().ok()
+    if languages::has_extension_of_one(page) {
+        return true;
+    }
+    match (page.canonicalize(), profiled.canonicalize()) {
+        (Ok(page), Ok(profiled)) => page == profiled,
+        _ => false,
+    }
 }
 
 /// A time as a share of all that was sampled.
