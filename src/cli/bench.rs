@@ -13,6 +13,7 @@ use shank_jit::{Bench, Error, Program, Timing};
 
 use super::json::list;
 use super::session::{Outcome, Session, Status};
+use super::source;
 use super::units::{count, time};
 
 /// Reading the clock and entering the code take a good part of this.
@@ -20,7 +21,7 @@ const TOO_SHORT: Duration = Duration::from_micros(1);
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A file, or a folder of files
+    /// A file, a folder of files, or `-` for standard input
     #[arg(required_unless_present = "args")]
     path: Option<PathBuf>,
     /// The functions to time and compare [default: start]
@@ -51,7 +52,8 @@ impl Arguments {
         if let Some(path) = self.path.take() {
             return Ok(path);
         }
-        let position = self.args.iter().position(|word| Path::new(word).exists());
+        let is_program = |path: &Path| path.exists() || source::is_standard_input(path);
+        let position = self.args.iter().position(|word| is_program(word.as_ref()));
         let position = position.context("the path of a program is missing")?;
         self.functions = self.args.split_off(position);
         Ok(self.functions.remove(0).into())

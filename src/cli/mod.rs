@@ -12,6 +12,7 @@ mod options;
 mod profile;
 mod run;
 mod session;
+mod source;
 mod streams;
 mod test;
 mod units;
@@ -54,14 +55,18 @@ struct CommandLine {
 enum Command {
     /// Run a program; the word `run` can be left out
     Run(Script),
-    /// Report a program's mistakes without running it
+    /// Report the mistakes of programs without running them
     Check {
-        /// A file, or a folder of files
-        path: PathBuf,
+        /// Files or folders, each a program of its own; `-` is standard input
+        #[arg(required = true)]
+        paths: Vec<PathBuf>,
     },
     /// Run a program's `test` blocks
+    #[command(
+        after_help = "With `--message-format json`, standard output has one object for each test, with what it printed, and then a summary."
+    )]
     Test {
-        /// A file, or a folder of files
+        /// A file, a folder of files, or `-` for standard input
         path: PathBuf,
         /// Run only the tests whose names contain this
         filter: Option<String>,
@@ -84,7 +89,8 @@ enum Command {
 
 #[derive(clap::Args)]
 struct Script {
-    /// A file or a folder, then the arguments for its `start`
+    /// A file, a folder or `-` for standard input, then the arguments for its `start`. Flags go
+    /// before the path
     #[arg(
         required = true,
         trailing_var_arg = true,
@@ -123,7 +129,7 @@ impl CommandLine {
     fn of_plain_run(words: Vec<OsString>) -> Option<Self> {
         let first = words.first()?.to_str()?;
         let is_path = !first.starts_with('-') && first.contains(['.', '/']);
-        if !is_path {
+        if !is_path && first != "-" {
             return None;
         }
         Some(Self {
@@ -147,7 +153,7 @@ pub fn main() -> ExitCode {
     let session = Session::new(options);
     let outcome = match command.unwrap_or(Command::Run(script)) {
         Command::Run(script) => run::run(&session, &script),
-        Command::Check { path } => check::check(&session, &path),
+        Command::Check { paths } => check::check(&session, &paths),
         Command::Test { path, filter } => {
             test::test(&session, &path, filter.as_deref().unwrap_or_default())
         }
@@ -204,6 +210,7 @@ mod tests {
             "a.shank",
             "./test check",
             ".",
+            "- test --seed 1",
             "a.shl -5 --help -O0",
             "a.shank -- x",
         ] {

@@ -8,9 +8,9 @@ use shank_jit::tools::listing::Form;
 use shank_jit::tools::{languages, switches};
 use shank_jit::{Engine, Language, Limits};
 
-#[derive(clap::Args, Debug, Default, PartialEq)]
+#[derive(clap::Args, Clone, Debug, Default, PartialEq)]
 pub struct Options {
-    /// The language, whatever the file's extension
+    /// The language, whatever the file's extension; standard input is otherwise Shank
     #[arg(long, global = true, value_name = "NAME", value_parser = language())]
     pub language: Option<Language>,
     /// Let a Šaral program call any C function, unchecked
@@ -47,7 +47,7 @@ pub struct Options {
     /// Show the time of each phase on standard error
     #[arg(long, global = true)]
     pub time: bool,
-    /// How errors and warnings are written
+    /// How errors, warnings and the results of tests are written
     #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
     pub message_format: MessageFormat,
     /// Print the compiled code instead of running it

@@ -11,6 +11,7 @@ use shank_jit::{Call, Engine, Error, Fault, FaultKind, Instance, Message, Progra
 use super::console::{Console, wants_colour};
 use super::json;
 use super::options::{Emit, MessageFormat, Options};
+use super::source;
 use super::streams::{Channel, Patience, Reader, Writer};
 
 /// How the process ends. Of several, the later one here is the worse.
@@ -47,10 +48,17 @@ impl Status {
 /// How a command ends. An error has yet to be reported.
 pub type Outcome = anyhow::Result<Status>;
 
+/// The program that all messages are about, for a command that can take several.
+pub struct Subject {
+    pub name: String,
+    pub is_one_of_several: bool,
+}
+
 pub struct Session {
     pub options: Options,
     pub console: Console,
     colours_messages: bool,
+    subject: Option<Subject>,
 }
 
 impl Session {
@@ -59,10 +67,25 @@ impl Session {
             options,
             console: Console::new(),
             colours_messages: wants_colour(&io::stderr()),
+            subject: None,
         }
     }
 
-    /// Compiles a file or a folder, and shows its warnings.
+    /// A session whose messages say which program they are about.
+    pub fn about(&self, subject: Subject) -> Self {
+        Self {
+            subject: Some(subject),
+            ..Self::new(self.options.clone())
+        }
+    }
+
+    /// The program's name, if the user must be able to tell it from others.
+    fn name_among_several(&self) -> Option<&str> {
+        let subject = self.subject.as_ref()?;
+        subject.is_one_of_several.then_some(&subject.name)
+    }
+
+    /// Compiles a file, a folder or standard input, and shows its warnings.
     pub fn compile(&self, path: &Path) -> Result<Program, Error> {
         self.compile_with(&self.options.engine(), path)
     }
@@ -73,7 +96,7 @@ impl Session {
     }
 
     fn compile_with(&self, engine: &Engine, path: &Path) -> Result<Program, Error> {
-        let program = engine.compile_path(path)?;
+        let program = source::compile(engine, path)?;
         self.show(program.warnings());
         Ok(program)
     }
@@ -83,7 +106,7 @@ impl Session {
         self.instance_writing_to(self.writer(Channel::Output), program)
     }
 
-    /// The writer must lead to standard output.
+    /// The writer stands for standard output.
     pub fn instance_writing_to(
         &self,
         output: impl Write + Send + 'static,
@@ -135,6 +158,9 @@ impl Session {
     /// Prints the code, which is all that a command does under `--emit`.
     pub fn emit(&self, program: &Program, form: Emit, roots: Roots) -> Outcome {
         let code = listing(program, form.into(), roots)?;
+        if let Some(name) = self.name_among_several() {
+            self.console.print(&format!("==> {name} <==\n"))?;
+        }
         self.console.print(&code)?;
         self.show_times(program, None);
         Ok(Status::Success)
@@ -152,23 +178,42 @@ impl Session {
 
     fn show_one(&self, message: &Message, calls: &[Call]) {
         let text = match self.options.message_format {
-            MessageFormat::Human => {
-                let mut text = message.render(self.colours_messages);
-                // An empty line sets off a message that shows source.
-                if message.location().is_some() {
-                    text.push('\n');
-                }
-                text
-            }
-            MessageFormat::Json => json::message(message, calls).to_string(),
+            MessageFormat::Human => self.as_text(message),
+            MessageFormat::Json => self.as_json(message, calls),
         };
         self.console.tell(&text);
+    }
+
+    fn as_text(&self, message: &Message) -> String {
+        let mut message = message.clone();
+        if let Some(name) = self.name_among_several()
+            && !names(&message, name)
+        {
+            messages::add_note(&mut message, format!("while checking {name}"));
+        }
+        let mut text = message.render(self.colours_messages);
+        // An empty line sets off a message that shows source.
+        if message.location().is_some() {
+            text.push('\n');
+        }
+        text
+    }
+
+    fn as_json(&self, message: &Message, calls: &[Call]) -> String {
+        let mut object = json::message(message, calls);
+        if let Some(subject) = &self.subject {
+            object["program"] = subject.name.as_str().into();
+        }
+        object.to_string()
     }
 
     /// Under `--time`, shows the time of each phase, and of the run if there was one.
     pub fn show_times(&self, program: &Program, run: Option<Duration>) {
         if !self.options.time {
             return;
+        }
+        if let Some(name) = self.name_among_several() {
+            self.console.tell(&format!("==> {name} <=="));
         }
         for phase in running::phases(program) {
             self.show_time(phase.name, phase.time);
@@ -211,4 +256,13 @@ impl Session {
     fn show_error(&self, error: &anyhow::Error) {
         self.show(&[messages::error("command", format!("{error:#}"))]);
     }
+}
+
+/// Whether the message already says that it is about this file or folder.
+fn names(message: &Message, path: &str) -> bool {
+    if let Some(place) = message.location() {
+        return Path::new(&place.file).starts_with(path);
+    }
+    let title = message.title();
+    title.starts_with(&format!("{path} is ")) || title.contains(&format!(" {path}: "))
 }

@@ -3,9 +3,11 @@
 mod address_limits;
 mod arguments;
 mod bench;
+mod check;
 mod compile_limits;
 mod fmt;
 mod lsp;
+mod piped;
 mod profile;
 mod run;
 mod streams;
@@ -63,6 +65,12 @@ fn run(source: &str, words: &str) -> Ran {
 fn json_lines(text: &str) -> Vec<serde_json::Value> {
     let parse = |line| serde_json::from_str(line).unwrap_or_else(|_| panic!("no JSON: {line}"));
     text.lines().map(parse).collect()
+}
+
+/// Little-endian, with a byte-order mark.
+fn utf16(text: &str) -> Vec<u8> {
+    let marked = format!("\u{feff}{text}");
+    marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
 impl Ran {
