@@ -11,6 +11,7 @@ mod piped;
 mod profile;
 mod run;
 mod streams;
+mod test_reports;
 
 use std::io::{Seek, Write};
 use std::process::Command;
