@@ -6,6 +6,7 @@ mod bench;
 mod check;
 mod compile_limits;
 mod fmt;
+mod fmt_diff;
 mod lsp;
 mod piped;
 mod profile;

@@ -1,5 +1,6 @@
 //! `shank-jit fmt`
 
+mod diff;
 mod save;
 
 use std::fs;
@@ -12,6 +13,7 @@ use shank_jit::tools::format::{Original, Refusal};
 use shank_jit::tools::languages;
 
 use super::session::{Outcome, Session, Status};
+use super::source::{self, is_standard_input};
 use super::streams::{Patience, Reader};
 
 #[derive(clap::Args)]
@@ -19,6 +21,9 @@ pub struct Arguments {
     /// Change nothing; list the files that would change, and fail if there are any
     #[arg(long)]
     check: bool,
+    /// Like --check, but show the changes as a unified diff, which `patch -p0` applies
+    #[arg(long)]
+    diff: bool,
     /// Files, or folders to search for .shank files; `-` formats standard input to standard output
     #[arg(required = true)]
     paths: Vec<PathBuf>,
@@ -33,8 +38,8 @@ pub fn fmt(session: &Session, arguments: &Arguments) -> Outcome {
             worst = worst.max(session.report(&error));
         }
         for file in &files {
-            let outcome = if arguments.check {
-                check_file(session, file)
+            let outcome = if arguments.check || arguments.diff {
+                check_file(session, file, arguments)
             } else {
                 format_file(session, file)
             };
@@ -78,14 +83,23 @@ fn is_shank_file(path: &Path) -> bool {
     extension.eq_ignore_ascii_case("shank") && path.is_file()
 }
 
-/// Lists a file, and fails, if it is not in the standard layout.
-fn check_file(session: &Session, path: &Path) -> Outcome {
+/// Lists a file or its changes, and fails, if it is not in the standard layout.
+fn check_file(session: &Session, path: &Path, arguments: &Arguments) -> Outcome {
     let original = read(path)?;
-    if formatted(&original)? == original.bytes() {
+    let formatted = formatted(&original)?;
+    if formatted == original.bytes() {
         return Ok(Status::Success);
     }
-    // The exit status must not depend on whether anybody reads the list.
-    let _ = session.console.print(&format!("{}\n", path.display()));
+    if arguments.diff {
+        let name = path.as_os_str().as_encoded_bytes();
+        let changes = diff::unified(name, original.bytes(), &formatted);
+        if let Err(error) = session.console.print(&changes) {
+            session.report(&anyhow::Error::new(error).context("cannot write the diff"));
+        }
+    } else {
+        // The exit status must not depend on whether anybody reads the list.
+        let _ = session.console.print(&format!("{}\n", path.display()));
+    }
     Ok(Status::Failure)
 }
 
@@ -101,10 +115,6 @@ fn format_file(session: &Session, path: &Path) -> Outcome {
     Ok(Status::Success)
 }
 
-fn is_standard_input(path: &Path) -> bool {
-    path == Path::new("-")
-}
-
 fn read(path: &Path) -> anyhow::Result<Original> {
     anyhow::ensure!(
         languages::of_file(path) == Language::Shank,
@@ -112,7 +122,7 @@ fn read(path: &Path) -> anyhow::Result<Original> {
         path.display()
     );
     let original = if is_standard_input(path) {
-        Original::from_stream("standard input", Reader(Patience::Endless))?
+        Original::from_stream(&source::name(path), Reader(Patience::Endless))?
     } else {
         Original::from_file(path)?
     };
