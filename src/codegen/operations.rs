@@ -140,6 +140,12 @@ impl<'a> Translator<'a> {
             Unary::AnyLane => self.any_lane(x),
             Unary::Not => self.ins().icmp_imm_u(IntCC::Equal, x, 0),
             Unary::SquareRoot => self.ins().sqrt(x),
+            Unary::Absolute if ty.lane() == Type::Real => self.ins().fabs(x),
+            Unary::Absolute => self.ins().iabs(x),
+            Unary::Floor => self.ins().floor(x),
+            Unary::Ceiling => self.ins().ceil(x),
+            Unary::Round => self.round(x, ty),
+            Unary::CountBits => self.ins().popcnt(x),
             Unary::IntToReal => self.ins().fcvt_from_sint(types::F64, x),
             Unary::RealToInt => self.ins().fcvt_to_sint_sat(types::I64, x),
             Unary::BoolToInt => self.ins().uextend(types::I64, x),
@@ -179,8 +185,29 @@ impl<'a> Translator<'a> {
             Binary::And => ins.band(a, b),
             Binary::Or => ins.bor(a, b),
             Binary::Xor => ins.bxor(a, b),
+            Binary::ShiftLeft => ins.ishl(a, b),
             Binary::ShiftRight => ins.sshr(a, b),
+            Binary::ShiftRightUnsigned => ins.ushr(a, b),
+            Binary::Minimum if real => ins.fmin(a, b),
+            Binary::Maximum if real => ins.fmax(a, b),
+            Binary::Minimum => ins.smin(a, b),
+            Binary::Maximum => ins.smax(a, b),
         }
+    }
+
+    /// Cranelift only rounds halves to the even side. So this adds the greatest real below a half,
+    /// with the operand's sign, and truncates. A whole half would round 0.49999999999999994 up.
+    fn round(&mut self, x: clif::Value, ty: Type) -> clif::Value {
+        let mut sign_bit = self.value(Value::real(-0.0));
+        let mut nearly_half = self.value(Value::real(0.5_f64.next_down()));
+        if ty.is_vector() {
+            sign_bit = self.ins().splat(types::F64X2, sign_bit);
+            nearly_half = self.ins().splat(types::F64X2, nearly_half);
+        }
+        let sign = self.ins().band(x, sign_bit);
+        let nudge = self.ins().bor(nearly_half, sign);
+        let nudged = self.ins().fadd(x, nudge);
+        self.ins().trunc(nudged)
     }
 
     /// Divides in 32 bits, which is quicker.

@@ -112,7 +112,16 @@ pub struct Access {
 pub enum Unary {
     Negate,
     Not,
+    /// The least integer stays as it is.
+    Absolute,
     SquareRoot,
+    /// These three give a real.
+    Floor,
+    Ceiling,
+    /// Takes halves away from zero.
+    Round,
+    /// How many of an integer's bits are set.
+    CountBits,
     IntToReal,
     /// Truncates. Gives some integer for a real that does not fit.
     RealToInt,
@@ -161,8 +170,15 @@ pub enum Binary {
     And,
     Or,
     Xor,
+    /// Shifts take their amount modulo 64.
+    ShiftLeft,
     /// Keeps the sign.
     ShiftRight,
+    /// Lets zeros in.
+    ShiftRightUnsigned,
+    /// For reals: NaN if either is, and -0.0 is less than 0.0.
+    Minimum,
+    Maximum,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -205,7 +221,11 @@ impl Binary {
             Self::And => a & b,
             Self::Or => a | b,
             Self::Xor => a ^ b,
+            Self::ShiftLeft => a.wrapping_shl(b as u32),
             Self::ShiftRight => a.wrapping_shr(b as u32),
+            Self::ShiftRightUnsigned => (a as u64).wrapping_shr(b as u32) as i64,
+            Self::Minimum => a.min(b),
+            Self::Maximum => a.max(b),
         })
     }
 
@@ -216,6 +236,13 @@ impl Binary {
                 self,
                 Self::Remainder | Self::RemainderUnsigned | Self::RemainderNarrow
             )
+    }
+
+    pub fn shifts(self) -> bool {
+        matches!(
+            self,
+            Self::ShiftLeft | Self::ShiftRight | Self::ShiftRightUnsigned
+        )
     }
 
     pub fn is_quotient(self) -> bool {
@@ -294,6 +321,9 @@ impl Op {
     pub fn result_type(self, args: &[Value]) -> Option<Type> {
         Some(match self {
             Self::Unary(Unary::Negate | Unary::Not | Unary::SquareRoot) | Self::Binary(_) => {
+                args.first()?.ty()
+            }
+            Self::Unary(Unary::Absolute | Unary::Floor | Unary::Ceiling | Unary::Round) => {
                 args.first()?.ty()
             }
             Self::Unary(Unary::IntToReal | Unary::BitsToReal) => Type::Real,

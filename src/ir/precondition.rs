@@ -38,7 +38,11 @@ impl Binary {
             | Self::And
             | Self::Or
             | Self::Xor
-            | Self::ShiftRight => self,
+            | Self::ShiftLeft
+            | Self::ShiftRight
+            | Self::ShiftRightUnsigned
+            | Self::Minimum
+            | Self::Maximum => self,
         }
     }
 
@@ -62,7 +66,11 @@ impl Binary {
             | Self::And
             | Self::Or
             | Self::Xor
-            | Self::ShiftRight => None,
+            | Self::ShiftLeft
+            | Self::ShiftRight
+            | Self::ShiftRightUnsigned
+            | Self::Minimum
+            | Self::Maximum => None,
         }
     }
 }
@@ -76,7 +84,12 @@ impl Unary {
             Self::Length
             | Self::Negate
             | Self::Not
+            | Self::Absolute
             | Self::SquareRoot
+            | Self::Floor
+            | Self::Ceiling
+            | Self::Round
+            | Self::CountBits
             | Self::IntToReal
             | Self::RealToInt
             | Self::BoolToInt

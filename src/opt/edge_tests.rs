@@ -5,7 +5,7 @@ use super::analysis::{Definitions, Inside, Interval};
 use super::loops::version::bounds::{Bounder, Bounds};
 use crate::ir::{Binary, Builder, Inst, Op, Site, Substitution, Type, Unary, Value};
 
-const OPERATIONS: [Binary; 13] = [
+const OPERATIONS: [Binary; 17] = [
     Binary::Add,
     Binary::Subtract,
     Binary::Multiply,
@@ -18,7 +18,11 @@ const OPERATIONS: [Binary; 13] = [
     Binary::And,
     Binary::Or,
     Binary::Xor,
+    Binary::ShiftLeft,
     Binary::ShiftRight,
+    Binary::ShiftRightUnsigned,
+    Binary::Minimum,
+    Binary::Maximum,
 ];
 
 fn edges() -> Vec<i64> {
@@ -59,7 +63,23 @@ fn executed(op: Binary, a: i64, b: i64) -> Option<i64> {
         Binary::And => a & b,
         Binary::Or => a | b,
         Binary::Xor => a ^ b,
+        Binary::ShiftLeft => a << (b & 63),
         Binary::ShiftRight => a >> (b & 63),
+        Binary::ShiftRightUnsigned => (a as u64 >> (b & 63)) as i64,
+        Binary::Minimum => {
+            if a < b {
+                a
+            } else {
+                b
+            }
+        }
+        Binary::Maximum => {
+            if a < b {
+                b
+            } else {
+                a
+            }
+        }
     };
     Some(result)
 }
@@ -113,6 +133,10 @@ fn every_result_lies_in_the_computed_interval() {
     for _ in 0..50_000 {
         let (left, a) = sample(&edges, &mut random);
         let (right, b) = sample(&edges, &mut random);
+        assert!(
+            left.absolute().meets(Interval::exactly(a.wrapping_abs())),
+            "absolute {a}, from {left:?}"
+        );
         for op in OPERATIONS {
             let Some(result) = where_valid(op, a, b) else {
                 continue;

@@ -98,14 +98,15 @@ fn regions_fit(op: Op, args: &[Type], results: &[Type], regions: &[Signature]) -
 
 fn unary_takes(op: Unary, operand: Type) -> bool {
     match op {
-        Unary::Negate => matches!(operand.lane(), Int | Real),
-        Unary::SquareRoot => operand.lane() == Real,
+        Unary::Negate | Unary::Absolute => matches!(operand.lane(), Int | Real),
+        Unary::SquareRoot | Unary::Floor | Unary::Ceiling | Unary::Round => operand.lane() == Real,
         Unary::Not => matches!(operand, Bool | Ints),
         Unary::AnyLane => operand == Ints,
         Unary::BoolToInt => operand == Bool,
         Unary::RealToInt | Unary::RealToBits => operand == Real,
         Unary::TextLength => operand == Text,
         Unary::IntToReal
+        | Unary::CountBits
         | Unary::BitsToReal
         | Unary::Referent
         | Unary::AsciiToText
@@ -118,11 +119,16 @@ fn unary_takes(op: Unary, operand: Type) -> bool {
 fn binary_takes(op: Binary, left: Type, right: Type) -> bool {
     match (left, right) {
         (Int, Int) => true,
-        (Ints, Int) => op == Binary::ShiftRight,
-        (Ints, Ints) => !op.divides() && op != Binary::ShiftRight,
+        (Ints, Int) => op.shifts(),
+        (Ints, Ints) => !op.divides() && !op.shifts(),
         (Real, Real) | (Reals, Reals) => matches!(
             op,
-            Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide
+            Binary::Add
+                | Binary::Subtract
+                | Binary::Multiply
+                | Binary::Divide
+                | Binary::Minimum
+                | Binary::Maximum
         ),
         (Bool, Bool) => matches!(op, Binary::And | Binary::Or | Binary::Xor),
         _ => false,

@@ -115,10 +115,18 @@ impl Interval {
                 Some(self.remainder(other))
             }
             Binary::And => self.masked(other),
-            Binary::Or | Binary::Xor => {
-                (self.low >= 0 && other.low >= 0).then_some(Self::new(0, i64::MAX))
-            }
-            Binary::ShiftRight => self.shifted_right(other),
+            Binary::Or | Binary::Xor => self.with_bits_of(other),
+            Binary::ShiftLeft => self.at_corners(other.as_shift()?, shifted_left),
+            Binary::ShiftRight => self.at_corners(other.as_shift()?, |a, amount| Some(a >> amount)),
+            Binary::ShiftRightUnsigned => self.shifted_right_unsigned(other.as_shift()?),
+            Binary::Minimum => Some(Self::new(
+                self.low.min(other.low),
+                self.high.min(other.high),
+            )),
+            Binary::Maximum => Some(Self::new(
+                self.low.max(other.low),
+                self.high.max(other.high),
+            )),
         }
     }
 
@@ -165,10 +173,41 @@ impl Interval {
         Some(Self::new(0, high))
     }
 
-    fn shifted_right(self, amount: Self) -> Option<Self> {
-        let amount = amount.single().filter(|amount| (0..63).contains(amount))?;
-        Some(Self::new(self.low >> amount, self.high >> amount))
+    /// Setting or flipping bits sets none above the highest that either number has.
+    fn with_bits_of(self, other: Self) -> Option<Self> {
+        if self.low < 0 || other.low < 0 {
+            return None;
+        }
+        let unused_bits = (self.high | other.high).leading_zeros();
+        Some(Self::new(0, i64::MAX >> (unused_bits - 1)))
     }
+
+    /// The same range, if a shift takes all its members as they are.
+    fn as_shift(self) -> Option<Self> {
+        (self.low >= 0 && self.high < i64::BITS.into()).then_some(self)
+    }
+
+    fn shifted_right_unsigned(self, amount: Self) -> Option<Self> {
+        if self.low >= 0 {
+            return self.without_wrapping(Binary::ShiftRight, amount);
+        }
+        // A negative number has its highest bit set, and stays negative unless that moves.
+        (amount.low > 0).then(|| Self::new(0, i64::MAX >> (amount.low - 1)))
+    }
+
+    /// The results of `Unary::Absolute`.
+    pub fn absolute(self) -> Self {
+        let Some(negated_low) = self.low.checked_neg() else {
+            return Self::ALL;
+        };
+        let nearest = self.low.max(-self.high).max(0);
+        Self::new(nearest, self.high.max(negated_low))
+    }
+}
+
+/// Nothing if a bit is lost, or the sign changes.
+fn shifted_left(number: i64, amount: i64) -> Option<i64> {
+    i64::try_from(i128::from(number) << amount).ok()
 }
 
 /// The `n` for which a number is 2 to the power of `n`.

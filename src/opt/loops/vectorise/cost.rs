@@ -51,11 +51,10 @@ fn of_operation(inst: &Inst) -> usize {
         (Op::Offset, _) | (Op::Binary(Binary::Multiply), [_, Value::Int(8)]) => 0,
         (Op::Lane(_) | Op::Pack, _) => 2,
         // Vectors of 64-bit integers have no instruction for these.
-        (Op::Binary(Binary::Multiply | Binary::ShiftRight), [left, _])
-            if left.ty() == Type::Ints =>
-        {
-            3
-        }
+        (
+            Op::Binary(Binary::Multiply | Binary::ShiftRight | Binary::Minimum | Binary::Maximum),
+            [left, _],
+        ) if left.ty() == Type::Ints => 3,
         (Op::Binary(Binary::Divide) | Op::Unary(Unary::SquareRoot), _) => 12,
         _ => 1,
     }

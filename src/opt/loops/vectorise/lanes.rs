@@ -13,7 +13,7 @@ use crate::ir::{
     values_of,
 };
 use crate::opt::Context;
-use crate::opt::analysis::{Affine, Definitions, Inside};
+use crate::opt::analysis::{Affine, Definitions, Inside, exponent_of};
 
 const LANE_SIZE: u8 = 8;
 const VECTOR_SIZE: i32 = 16;
@@ -202,20 +202,32 @@ impl<'a> Widener<'a> {
             return None;
         }
         let op = match inst.op {
-            Op::Binary(Binary::ShiftRight) => {
-                let amounts = Args::from_elem(self.same(inst.args[1])?, self.pairs());
-                let shifted = self.vectors(inst.args[0]);
-                return Some(self.each_pair(inst.op, &[shifted, amounts]));
+            Op::Binary(op) if op.shifts() => {
+                return self.shifted(op, inst.args[0], self.same(inst.args[1])?);
+            }
+            // Vectors of 64-bit integers can be shifted, but not multiplied, by one instruction.
+            Op::Binary(Binary::Multiply)
+                if let Some(exponent) = inst.args[1].int().and_then(exponent_of) =>
+            {
+                return self.shifted(Binary::ShiftLeft, inst.args[0], Value::Int(exponent));
             }
             Op::Binary(op) if op.divides() && operand_type == Type::Int => return None,
             // A mask is -1 or 0.
             Op::Unary(Unary::BoolToInt) => Op::Unary(Unary::Negate),
             Op::Binary(_) | Op::Compare(_) | Op::Select => inst.op,
-            Op::Unary(Unary::Negate | Unary::Not | Unary::SquareRoot) => inst.op,
+            Op::Unary(Unary::Negate | Unary::Not | Unary::SquareRoot | Unary::Absolute) => inst.op,
+            Op::Unary(Unary::Floor | Unary::Ceiling | Unary::Round) => inst.op,
             _ => return None,
         };
         let operands: Vec<Args> = inst.args.iter().map(|&arg| self.vectors(arg)).collect();
         Some(self.each_pair(op, &operands))
+    }
+
+    /// All lanes shift by the same amount.
+    fn shifted(&mut self, op: Binary, value: Value, amount: Value) -> Option<Args> {
+        let amounts = Args::from_elem(amount, self.pairs());
+        let vectors = self.vectors(value);
+        Some(self.each_pair(Op::Binary(op), &[vectors, amounts]))
     }
 
     /// Whether each lane's element directly follows that of the lane before.

@@ -1,7 +1,7 @@
 //! Sorts a loop's work into what can be done side by side, and what must follow the order of its
 //! rounds.
 //!
-//! Integer sums, minima and maxima are kept per lane and combined at the end. Whatever else the
+//! Integer sums, minima, maxima and bitwise totals are kept per lane and combined at the end. Whatever else the
 //! loop carries is computed lane after lane, in the original order.
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,12 +23,12 @@ struct Reduction<'a> {
     position: usize,
     /// What each round contributes.
     operand: Value,
-    /// A sum, or a test and a choice.
+    /// One operation, or a test and a choice.
     steps: Vec<&'a Inst>,
 }
 
 impl<'a> Reduction<'a> {
-    /// Recognises `total + x`, and a choice of the lesser or the greater of `total` and `x`, that
+    /// Recognises `total + x` and its like, and a choice of the lesser or the greater of `total` and `x`, that
     /// nothing else looks at.
     fn at(position: usize, body: &'a Block, uses: &Uses) -> Option<Self> {
         let total = Value::from(body.params[1 + position]);
@@ -41,7 +41,9 @@ impl<'a> Reduction<'a> {
         };
         let last = sole_definition(body.yields[position])?;
         let (operand, steps) = match (last.op, &last.args[..]) {
-            (Op::Binary(Binary::Add), &[a, b]) => (partner_of(total, a, b)?, vec![last]),
+            (Op::Binary(op), &[a, b]) if can_be_regrouped(op) => {
+                (partner_of(total, a, b)?, vec![last])
+            }
             (Op::Select, &[condition, a, b]) => {
                 let operand = partner_of(total, a, b)?;
                 let test = sole_definition(condition)?;
@@ -67,8 +69,11 @@ impl<'a> Reduction<'a> {
 
     /// What a lane can start with, without changing the result.
     fn neutral(&self, initial: Value) -> Value {
-        let is_sum = self.steps.len() == 1;
-        if is_sum { Value::Int(0) } else { initial }
+        match self.steps[0].op {
+            Op::Binary(Binary::Add | Binary::Xor) => Value::Int(0),
+            // For all others, it makes no difference to take a value twice.
+            _ => initial,
+        }
     }
 
     /// Appends the steps that fold one more value into a total.
@@ -79,6 +84,13 @@ impl<'a> Reduction<'a> {
         copier.append(self.steps.iter().copied(), code);
         copier.value(body.yields[self.position])
     }
+}
+
+fn can_be_regrouped(op: Binary) -> bool {
+    matches!(
+        op,
+        Binary::Add | Binary::And | Binary::Or | Binary::Xor | Binary::Minimum | Binary::Maximum
+    )
 }
 
 /// The other of two operands, if exactly one is `total`.

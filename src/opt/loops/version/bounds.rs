@@ -194,7 +194,11 @@ impl Bounder<'_> {
                 self.shrunk(Binary::Divide, a, b)
             }
             Binary::ShiftRight => self.shrunk(Binary::ShiftRight, a, b),
-            Binary::Remainder
+            Binary::Minimum | Binary::Maximum => Some(self.extreme(op, a, b)),
+            // `simplify` has made a product of a shift to the left by a constant.
+            Binary::ShiftLeft
+            | Binary::ShiftRightUnsigned
+            | Binary::Remainder
             | Binary::RemainderUnsigned
             | Binary::RemainderNarrow
             | Binary::And
@@ -245,6 +249,15 @@ impl Bounder<'_> {
             return None;
         }
         Some(self.at_corners(result, op, (a.low, b.low), (a.high, b.high)))
+    }
+
+    /// The lesser or the greater of two numbers rises with both, and is one of them.
+    fn extreme(&mut self, op: Binary, a: Bounds, b: Bounds) -> Bounds {
+        let result = Bounds {
+            magnitude: a.magnitude.max(b.magnitude),
+            ..a.joined(&b)
+        };
+        self.at_corners(result, op, (a.low, b.low), (a.high, b.high))
     }
 
     /// The conditions and the magnitude of a result that must not wrap. `magnitude` gives that from

@@ -16,12 +16,22 @@ pub fn inst(inst: &mut Inst, known: &Knowledge, context: &Context) -> Vec<Inst> 
         Op::Binary(op) if op.divides() && inst.args[0].ty() == Type::Int => {
             cheapen_division(inst, op, known);
         }
+        Op::Unary(Unary::Absolute) if is_natural(inst.args[0], known) => inst.pass_through(),
+        // Guards can bound this shift, since it keeps the order of its operands.
+        Op::Binary(Binary::ShiftRightUnsigned) if is_natural(inst.args[0], known) => {
+            inst.op = Op::Binary(Binary::ShiftRight);
+        }
         _ => {}
     }
     match original {
         Some(original) => reasons(&original, inst, known),
         None => Vec::new(),
     }
+}
+
+/// Whether it is an integer that is not negative.
+fn is_natural(value: Value, known: &Knowledge) -> bool {
+    value.ty() == Type::Int && known.range(value).low >= 0
 }
 
 fn replace_known_arguments(inst: &mut Inst, known: &Knowledge) {

@@ -313,12 +313,17 @@ impl<'a, 'b> Walker<'a, 'b> {
 fn unary_result(op: Unary, operand: Interval) -> Interval {
     match op {
         Unary::BoolToInt => Interval::new(0, 1),
+        Unary::CountBits => Interval::new(0, i64::BITS.into()),
+        Unary::Absolute => operand.absolute(),
         Unary::Wrap if operand.is_narrow() => operand,
         Unary::Wrap => Interval::NARROW,
         Unary::TextLength | Unary::Length => Interval::new(0, 1 << Text::LENGTH_BITS),
         Unary::Negate
         | Unary::Not
         | Unary::SquareRoot
+        | Unary::Floor
+        | Unary::Ceiling
+        | Unary::Round
         | Unary::IntToReal
         | Unary::RealToInt
         | Unary::RealToBits

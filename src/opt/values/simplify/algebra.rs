@@ -4,6 +4,8 @@
 //! `x + c` rather than `x - c`, only `Less` and `Equal` between integers, and an address's constant
 //! part outermost. Integers wrap, so their sums and products may be regrouped. Reals may not.
 
+use std::cmp::{max_by, min_by};
+
 use Value::{Bool, Int, Real};
 
 use super::Simplifier;
@@ -84,6 +86,12 @@ impl Simplifier<'_, '_> {
             (Unary::Negate, Int(a)) => Int(a.wrapping_neg()),
             (Unary::Negate, Real(a)) => Value::real(-f64::from_bits(a)),
             (Unary::SquareRoot, Real(a)) => Value::real(f64::from_bits(a).sqrt()),
+            (Unary::Absolute, Int(a)) => Int(a.wrapping_abs()),
+            (Unary::Absolute, Real(a)) => Value::real(f64::from_bits(a).abs()),
+            (Unary::Floor, Real(a)) => Value::real(f64::from_bits(a).floor()),
+            (Unary::Ceiling, Real(a)) => Value::real(f64::from_bits(a).ceil()),
+            (Unary::Round, Real(a)) => Value::real(f64::from_bits(a).round()),
+            (Unary::CountBits, Int(a)) => Int(a.count_ones().into()),
             (Unary::IntToReal, Int(a)) => Value::real(a as f64),
             (Unary::RealToInt, Real(a)) => Int(f64::from_bits(a) as i64),
             (Unary::BoolToInt, Bool(a)) => Int(a.into()),
@@ -143,6 +151,11 @@ impl Simplifier<'_, '_> {
             (Binary::Subtract, Some(a), Some(b)) => Value::real(a - b),
             (Binary::Multiply, Some(a), Some(b)) => Value::real(a * b),
             (Binary::Divide, Some(a), Some(b)) => Value::real(a / b),
+            (Binary::Minimum | Binary::Maximum, Some(a), Some(b)) if a.is_nan() || b.is_nan() => {
+                Value::real(f64::NAN)
+            }
+            (Binary::Minimum, Some(a), Some(b)) => Value::real(min_by(a, b, f64::total_cmp)),
+            (Binary::Maximum, Some(a), Some(b)) => Value::real(max_by(a, b, f64::total_cmp)),
             (Binary::Multiply | Binary::Add, Some(_), None) => self.binary(op, b, a),
             (Binary::Multiply, _, Some(1.0)) => a,
             (Binary::Multiply, _, Some(2.0)) => self.binary(Binary::Add, a, a),
@@ -154,22 +167,27 @@ impl Simplifier<'_, '_> {
     }
 
     fn on_integers(&mut self, op: Binary, a: Value, b: Value) -> Option<Value> {
-        use Binary::{Add, And, Divide, Multiply, Or, Remainder, ShiftRight, Subtract, Xor};
+        use Binary::{Add, And, Divide, Maximum, Minimum, Multiply, Or, Remainder, Subtract, Xor};
+        let commutes = matches!(op, Add | Multiply | And | Or | Xor | Minimum | Maximum);
         Some(match (op, a, b) {
             (_, Int(a), Int(b)) => Int(op.evaluate(a, b)?),
             // One order for the operands lets equal computations be found.
-            (Add | Multiply | And | Or | Xor, Int(_), _) => self.binary(op, b, a),
-            (Add | Multiply | And | Or | Xor, Value::Temp(x), Value::Temp(y)) if x > y => {
-                self.binary(op, b, a)
-            }
-            (Add | Or | Xor | ShiftRight, _, Int(0))
-            | (Multiply | Divide, _, Int(1))
-            | (And, _, Int(-1)) => a,
+            (_, Int(_), _) if commutes => self.binary(op, b, a),
+            (_, Value::Temp(x), Value::Temp(y)) if commutes && x > y => self.binary(op, b, a),
+            (_, _, Int(0)) if op.shifts() => a,
+            (Add | Or | Xor, _, Int(0)) | (Multiply | Divide, _, Int(1)) | (And, _, Int(-1)) => a,
             (Multiply | And, _, Int(0)) | (Remainder, _, Int(1 | -1)) => Int(0),
+            (Or, _, Int(-1)) => b,
             (Subtract, _, Int(constant)) => self.binary(Add, a, Int(constant.wrapping_neg())),
             (Subtract | Xor, ..) if a == b => Int(0),
+            (And | Or | Minimum | Maximum, ..) if a == b => a,
             (Divide, _, Int(-1)) => self.binary(Subtract, Int(0), a),
-            (Add | Multiply | And, _, Int(outer)) => {
+            // As a product, it can be part of an address or a guard.
+            (Binary::ShiftLeft, _, Int(amount)) => {
+                self.binary(Multiply, a, Int(op.evaluate(1, amount)?))
+            }
+            // All that commute can be regrouped too.
+            (_, _, Int(outer)) if commutes => {
                 let (variable, inner) = self.definitions.with_constant(a, op)?;
                 self.binary(op, variable, Int(op.evaluate(inner, outer)?))
             }
