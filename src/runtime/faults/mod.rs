@@ -4,10 +4,12 @@ mod check;
 pub mod chore;
 mod fault;
 pub mod nesting;
+mod pace;
 mod signal;
 
 pub use check::Check;
 pub use fault::{
     Cause, Fault, FaultKind, HostError, LONGEST_IN_MESSAGE, Outcome, quoted, shielded,
 };
+pub use pace::Pace;
 pub use signal::{BRIEF, STEP, Signal, steps};

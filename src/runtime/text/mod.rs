@@ -13,6 +13,8 @@ mod copy;
 mod join;
 mod literal;
 pub mod notation;
+mod reshape;
+mod search;
 mod sink;
 mod slice;
 mod view;
@@ -23,6 +25,7 @@ use std::cmp::Ordering;
 pub use buffers::Texts;
 pub use literal::Literal;
 pub use notation::Notation;
+pub use reshape::{Case, Side};
 pub use sink::Sink;
 use view::{View, Width};
 

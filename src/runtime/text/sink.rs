@@ -1,7 +1,7 @@
 //! Where formatted text goes.
 
 use super::{Text, Texts};
-use crate::runtime::faults::Outcome;
+use crate::runtime::faults::{Outcome, Signal};
 use crate::runtime::memory::{self, Budget};
 
 /// Takes formatted text a piece at a time, so that a huge array never has to be held as text.
@@ -13,6 +13,12 @@ pub trait Sink {
 pub struct Gathering<'a> {
     text: String,
     budget: &'a Budget,
+}
+
+impl<'a> Gathering<'a> {
+    pub fn signal(&self) -> &'a Signal {
+        self.budget.signal()
+    }
 }
 
 impl Sink for Gathering<'_> {

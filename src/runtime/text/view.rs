@@ -32,6 +32,29 @@ pub enum View<'a> {
 }
 
 impl<'a> View<'a> {
+    #[inline]
+    pub fn length(self) -> usize {
+        match self {
+            Self::Ascii(bytes) => bytes.len(),
+            Self::Wide(codes) => codes.len(),
+        }
+    }
+
+    #[inline]
+    pub fn at(self, position: usize) -> char {
+        match self {
+            Self::Ascii(bytes) => bytes[position].into(),
+            Self::Wide(codes) => character(codes[position]),
+        }
+    }
+
+    pub fn position_of(self, wanted: char) -> Option<usize> {
+        match self {
+            Self::Ascii(_) => self.decoded().find(wanted),
+            Self::Wide(codes) => codes.iter().position(|&code| character(code) == wanted),
+        }
+    }
+
     pub fn part(self, range: Range<usize>) -> Self {
         match self {
             Self::Ascii(bytes) => Self::Ascii(&bytes[range]),
