@@ -21,10 +21,17 @@ const PROMPT_RECOVERY: Duration = Duration::from_millis(5);
 const LARGE_STACK: usize = 1 << 20;
 
 impl Instance {
-    /// Runs `start` or a test of this instance's program.
+    /// Runs `start` of this instance's program.
     pub(super) fn run_function(&mut self, function: FunctionKey) -> Result<(), Error> {
         let compiled = self.program.compiler().code_to_run(function, self.age)?;
         self.run_entry(&compiled)
+    }
+
+    /// Runs a test of this instance's program, for which `exit` is a fault.
+    pub(super) fn run_test(&mut self, test: FunctionKey) -> Result<(), Error> {
+        let compiled = self.program.compiler().code_to_run(test, self.age)?;
+        let _armed = self.begin_call()?;
+        self.enter(&compiled)
     }
 
     /// Fails unless this is an instance of that program.
@@ -62,10 +69,13 @@ impl Instance {
         results.map_err(|failure| self.fail_at(*failure.fault, Some(failure.declared)))
     }
 
-    /// The code must be this instance's program's, and take no arguments.
+    /// The code must be this instance's program's, and take no arguments. It may end by `exit`.
     pub(crate) fn run_entry(&mut self, compiled: &Compiled) -> Result<(), Error> {
         let _armed = self.begin_call()?;
-        self.enter(compiled)
+        match self.enter(compiled) {
+            Err(error) if error.fault_kind() == Some(FaultKind::Exit) => Ok(()),
+            outcome => outcome,
+        }
     }
 
     /// Starts the call's time, in which it must first finish the recovery from the last fault.

@@ -129,14 +129,14 @@ impl Instance {
         self.machine.context().seed = Some(seed);
     }
 
-    /// Sends the warnings of a running program to a writer. Otherwise they are dropped. Only
-    /// Šaral's `storage` has any.
+    /// Sends the lines of Shank's `writeError`, and the warnings of Šaral's `storage`, to a writer.
+    /// Otherwise they are dropped.
     pub fn set_warning_output(&mut self, writer: impl Write + Send + 'static) {
         self.machine.context().warnings = Some(Box::new(writer));
     }
 
-    /// The status with which the last run ended itself, as Shoo's `die` and shl's `<-` can.
-    /// Otherwise it is 0.
+    /// The status with which the last run or call ended itself, as Shank's `exit`, Shoo's `die` and
+    /// shl's `<-` can. Otherwise it is 0.
     pub fn exit_status(&self) -> i32 {
         self.machine.exit_status()
     }

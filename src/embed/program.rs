@@ -108,6 +108,6 @@ impl Test {
     /// is a fault.
     pub fn run(&self, instance: &mut Instance) -> Result<(), Error> {
         instance.ensure_of(&self.program)?;
-        instance.run_function(self.function)
+        instance.run_test(self.function)
     }
 }

@@ -188,14 +188,17 @@ impl Reader<'_> {
 /// What a check is about. Nothing for those that the source does not have.
 fn subject_of(check: Check) -> Option<&'static str> {
     Some(match check {
-        Check::Index | Check::Element => "index",
+        Check::Index | Check::Element | Check::Parts => "index",
         Check::Position | Check::Slice | Check::Count => "string position",
         Check::IntegerLimit | Check::CharacterLimit | Check::RealLimit | Check::LengthLimit => {
             "limit"
         }
         Check::Unset | Check::Freed | Check::Object => "reference",
         Check::Divisor => "divisor",
-        Check::Overflow | Check::NarrowOverflow => "overflow",
+        Check::Overflow | Check::NarrowOverflow | Check::PowerOverflow => "overflow",
+        Check::Shift | Check::Exponent | Check::Decimals | Check::Separator | Check::Replaced => {
+            "argument"
+        }
         Check::Truncation | Check::NarrowTruncation | Check::CodePoint => "conversion",
         Check::Stack => "depth",
         Check::Unreachable | Check::Claim => return None,
@@ -210,6 +213,9 @@ fn fixed_reason_for(check: Check) -> Option<&'static str> {
         | Check::Position
         | Check::Slice
         | Check::Count
+        | Check::Shift
+        | Check::Exponent
+        | Check::Decimals
         | Check::IntegerLimit
         | Check::CharacterLimit => return None,
         Check::Object => "the reference changes from round to round, and might be unset",
@@ -222,7 +228,11 @@ fn fixed_reason_for(check: Check) -> Option<&'static str> {
         Check::Divisor => {
             "the divisor might be 0; limits such as `integer from 1 to …` would rule that out"
         }
-        Check::Overflow | Check::NarrowOverflow => "the operands have no known limits",
+        Check::Overflow | Check::NarrowOverflow | Check::PowerOverflow => {
+            "the operands have no known limits"
+        }
+        Check::Separator | Check::Replaced => "the string might be empty",
+        Check::Parts => "the number of parts depends on the string",
         Check::Truncation | Check::NarrowTruncation | Check::CodePoint => "the value might not fit",
         Check::Stack => "the recursion might be endless",
         Check::Unreachable | Check::Claim => "it guards against a mistake of the compiler",

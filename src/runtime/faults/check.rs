@@ -49,6 +49,19 @@ pub enum Check {
     Unreachable,
     /// Something that the optimiser has taken to be true. Only tests of the compiler check that.
     Claim,
+    /// The number of places.
+    Shift,
+    /// The exponent.
+    Exponent,
+    /// Base, exponent.
+    PowerOverflow,
+    /// The number of decimals, and the most that are allowed.
+    Decimals,
+    /// What `split` and `replace` look for must not be empty.
+    Separator,
+    Replaced,
+    /// The length of the array.
+    Parts,
 }
 
 impl Check {
@@ -66,9 +79,14 @@ impl Check {
 
     fn kind(self) -> FaultKind {
         match self {
-            Self::Index | Self::Position | Self::Slice | Self::Count => FaultKind::Index,
+            Self::Index | Self::Position | Self::Slice | Self::Count | Self::Parts => {
+                FaultKind::Index
+            }
             Self::Divisor => FaultKind::ZeroDivisor,
-            Self::Overflow | Self::NarrowOverflow => FaultKind::Overflow,
+            Self::Overflow | Self::NarrowOverflow | Self::PowerOverflow => FaultKind::Overflow,
+            Self::Shift | Self::Exponent | Self::Decimals | Self::Separator | Self::Replaced => {
+                FaultKind::Argument
+            }
             Self::IntegerLimit | Self::RealLimit | Self::CharacterLimit | Self::LengthLimit => {
                 FaultKind::TypeLimit
             }
@@ -115,6 +133,15 @@ impl Check {
             Self::Stack => "stack overflow: the recursion is too deep, perhaps endless".into(),
             Self::Unreachable => "internal error: the program went on after its end".into(),
             Self::Claim => "internal error: the optimiser relied on something false".into(),
+            Self::Shift => format!("a shift by {a} places is outside 0 to 63"),
+            Self::Exponent => format!("an integer cannot be raised to the negative power {a}"),
+            Self::PowerOverflow => {
+                format!("integer overflow: {a} to the power {b} does not fit in 64 bits")
+            }
+            Self::Decimals => format!("the number of decimals, {a}, is outside 0 to {b}"),
+            Self::Separator => "a string cannot be split at an empty separator".into(),
+            Self::Replaced => "the string to be replaced is empty".into(),
+            Self::Parts => format!("the string has more parts than fit in an array of length {a}"),
         }
     }
 
@@ -130,6 +157,8 @@ impl Check {
                  it first"
             }
             Self::Stack => "check that every chain of calls reaches a case that calls no further",
+            Self::Exponent => "use reals, for which the result can be a fraction",
+            Self::Separator => "take single characters with `characterAt`",
             _ => return None,
         };
         Some(help)

@@ -55,6 +55,11 @@ pub enum FaultKind {
     Name,
     /// A function ended without its result, or a jump had nowhere to go.
     ControlFlow,
+    /// A built-in function got a value that it does not take, such as an empty separator.
+    Argument,
+    /// Shank's `exit` ended a test, or a function that the host had called.
+    /// [`Instance::exit_status`](crate::Instance::exit_status) has the status.
+    Exit,
 }
 
 impl FaultKind {
@@ -81,6 +86,8 @@ impl FaultKind {
             Self::Type => "type",
             Self::Name => "name",
             Self::ControlFlow => "control-flow",
+            Self::Argument => "argument",
+            Self::Exit => "exit",
         }
     }
 }

@@ -107,9 +107,7 @@ impl Output {
         };
         let more = wanted.min(self.limit - self.granted);
         if more == 0 {
-            let limit = self.limit;
-            let message = format!("the output is longer than the limit of {limit} bytes");
-            return Err(Fault::new(FaultKind::OutputLimit, message));
+            return Err(self.beyond_limit());
         }
         if self.writer.is_none() && self.buffer.len() + more > self.capture_limit {
             let message = "out of memory: the captured output has reached the memory limit";
@@ -121,6 +119,23 @@ impl Output {
         self.room += more;
         self.granted += more;
         Ok(())
+    }
+
+    /// Counts against the limit what the run writes elsewhere.
+    pub(in crate::runtime) fn count_aside(&mut self, size: usize) -> Outcome<()> {
+        self.granted -= self.room;
+        self.room = 0;
+        if size > self.limit - self.granted {
+            return Err(self.beyond_limit());
+        }
+        self.granted += size;
+        Ok(())
+    }
+
+    fn beyond_limit(&self) -> Box<Fault> {
+        let limit = self.limit;
+        let message = format!("the output is longer than the limit of {limit} bytes");
+        Fault::new(FaultKind::OutputLimit, message)
     }
 
     pub(in crate::runtime) fn flush(&mut self) -> Outcome<()> {

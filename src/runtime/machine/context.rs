@@ -40,7 +40,8 @@ pub struct Context {
     pub output: Output,
     pub collector: Collector,
     pub(in crate::runtime) dictionary: Dictionary,
-    /// Of the dynamic value whose word a routine has just given.
+    /// Comes with the word that a routine has just given: the tag of a dynamic value, or whether a
+    /// string could be parsed.
     pub(in crate::runtime) last_tag: u64,
     /// For messages about dynamic values.
     pub(in crate::runtime) class_names: Vec<String>,
@@ -93,14 +94,18 @@ impl Context {
         self.output.limit = output;
     }
 
-    /// A warning that cannot be written is no reason to stop.
     pub(in crate::runtime) fn warn(&mut self, text: &str) -> Outcome<()> {
+        self.write_aside(&format!("warning: {text}\n"))
+    }
+
+    /// Writes to where warnings go, after the pending output. That it cannot be written is no
+    /// reason to stop.
+    pub(in crate::runtime) fn write_aside(&mut self, lines: &str) -> Outcome<()> {
         let Some(writer) = &mut self.warnings else {
             return Ok(());
         };
         self.output.flush()?;
-        let line = format!("warning: {text}\n");
-        let _written = shielded(|| deliver(line.as_bytes(), writer, &self.signal))?;
+        let _written = shielded(|| deliver(lines.as_bytes(), writer, &self.signal))?;
         Ok(())
     }
 

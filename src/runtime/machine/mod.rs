@@ -147,6 +147,7 @@ impl Machine {
         slots: *mut u8,
         stack: &'stack mut Stack,
     ) -> Result<(), (Box<Fault>, Option<Unwound<'stack>>)> {
+        self.context().exit_status = 0;
         // SAFETY: as the caller promises. The pointer comes from the area, so it may reach the
         // globals too.
         unsafe { crossing::enter(self.context_address().cast(), slots, entry, stack.top()) };

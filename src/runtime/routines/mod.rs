@@ -116,9 +116,12 @@ macro_rules! routines {
 routines! {
     Fail: Fallible fail(check: Check) -> ();
     FailAssertion: Fallible fail_assertion(expected: Text, actual: Text, shape: &Shape) -> ();
+    Quit: Fallible quit(status: i64) -> ();
 
     Remainder: Pure remainder(x: f64, y: f64) -> f64;
     Power: Pure power(x: f64, y: f64) -> f64;
+    IntegerPower: Pure integer_power(base: i64, exponent: u64) -> i64;
+    PowerFits: Pure power_fits(base: i64, exponent: u64) -> u64;
     Sine: Pure sine(x: f64) -> f64;
     Cosine: Pure cosine(x: f64) -> f64;
     ArcTangent: Pure arc_tangent(x: f64) -> f64;
@@ -144,6 +147,14 @@ routines! {
     Splice: Fallible splice(text: Text, position: usize, piece: Text) -> Text;
     ParseDigits: Fallible parse_digits(text: Text) -> i64;
     ParseText: Fallible parse_text(text: Text, shape: &Shape) -> u64;
+    TryToParse: Fallible try_to_parse(text: Text, shape: &Shape) -> u64;
+    RealToDecimals: Fallible real_to_decimals(value: f64, decimals: usize) -> Text;
+    Find: Fallible find(text: Text, part: Text, from: usize) -> i64;
+    PadLeft: Fallible pad_left(text: Text, length: i64) -> Text;
+    PadRight: Fallible pad_right(text: Text, length: i64) -> Text;
+    Trim: Fallible trim(text: Text) -> Text;
+    ToUpper: Fallible to_upper(text: Text) -> Text;
+    ToLower: Fallible to_lower(text: Text) -> Text;
 
     WriteInteger: Fallible write_integer(value: i64, ending: u64) -> ();
     WriteText: Fallible write_text(text: Text, ending: u64) -> ();
@@ -151,6 +162,7 @@ routines! {
     WriteStored: Fallible write_stored(start: *mut u8, shape: &Shape, count: i64, ending: u64) -> ();
     WriteBytes: Fallible write_bytes(text: Text, ending: u64) -> ();
     WriteUpToNul: Fallible write_up_to_nul(text: Text) -> usize;
+    WriteError: Fallible write_error(text: Text) -> ();
     Flush: Fallible flush() -> ();
     ReadBytes: Fallible read_bytes(room: i64) -> Text;
     ReadCharacter: Fallible read_character() -> u64;

@@ -105,7 +105,7 @@ pub fn parse(shape: &Shape, word: &str, kind: FaultKind, origin: &str) -> Outcom
     Err(Fault::new(kind, message))
 }
 
-fn bits_of(shape: &Shape, word: &str) -> Option<u64> {
+pub fn bits_of(shape: &Shape, word: &str) -> Option<u64> {
     match &shape.form {
         Form::Integer { .. } => word.parse::<i64>().ok().map(i64::cast_unsigned),
         Form::Real { .. } => word.parse().ok().map(f64::to_bits),

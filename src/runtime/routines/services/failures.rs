@@ -1,4 +1,4 @@
-//! Failed checks and assertions.
+//! Failed checks and assertions, and other early ends.
 
 use crate::runtime::faults::{Check, Fault, FaultKind, LONGEST_IN_MESSAGE, Outcome, quoted};
 use crate::runtime::machine::Context;
@@ -32,4 +32,17 @@ pub unsafe fn fail_assertion(
     });
     let message = format!("assertion failed: expected {expected}, actual {actual}");
     Err(Fault::new(FaultKind::Assertion, message))
+}
+
+/// Shank's `exit`. It leaves as a fault does, so that what the running calls hold is freed.
+pub fn quit(context: &mut Context, status: i64) -> Outcome<()> {
+    let Ok(status) = u8::try_from(status) else {
+        let message = format!("the exit status {status} is outside 0 to 255");
+        return Err(Fault::new(FaultKind::Argument, message));
+    };
+    // Output that cannot be written must not pass for a good end.
+    context.output.flush()?;
+    context.exit_status = status.into();
+    let message = format!("`exit` ended the program with status {status}");
+    Err(Fault::new(FaultKind::Exit, message))
 }

@@ -5,6 +5,7 @@ use super::strings::format_stored;
 use crate::runtime::faults::{Fault, FaultKind, Outcome};
 use crate::runtime::io::Surroundings;
 use crate::runtime::machine::Context;
+use crate::runtime::memory;
 use crate::runtime::text::{Sink, Text};
 use crate::runtime::values::{Shape, format};
 
@@ -94,6 +95,19 @@ pub unsafe fn write_up_to_nul(context: &mut Context, text: Text) -> Outcome<usiz
     }
     context.output.end_value(b'\n')?;
     Ok(size + 1)
+}
+
+/// Sends whole lines to where warnings go. They count against the output limit.
+pub unsafe fn write_error(context: &mut Context, text: Text) -> Outcome<()> {
+    // SAFETY: see the module's contract.
+    let size = unsafe { text.utf8_size(&context.signal)? };
+    context.output.count_aside(size)?;
+    context.budget.ensure(size)?;
+    // SAFETY: see the module's contract.
+    let lines = unsafe { text.copy_out(size, &context.signal)? };
+    let written = context.write_aside(&lines);
+    memory::discard(lines, size);
+    written
 }
 
 pub fn flush(context: &mut Context) -> Outcome<()> {

@@ -12,6 +12,29 @@ pub fn power(x: f64, y: f64) -> f64 {
     x.powf(y)
 }
 
+/// Wraps as multiplication does.
+pub fn integer_power(base: i64, mut exponent: u64) -> i64 {
+    let mut power: i64 = 1;
+    let mut square = base;
+    while exponent > 0 {
+        if exponent % 2 == 1 {
+            power = power.wrapping_mul(square);
+        }
+        square = square.wrapping_mul(square);
+        exponent /= 2;
+    }
+    power
+}
+
+/// Whether [`integer_power`] gives the true result.
+pub fn power_fits(base: i64, exponent: u64) -> u64 {
+    let fits = match u32::try_from(exponent) {
+        Ok(exponent) => base.checked_pow(exponent).is_some(),
+        Err(_) => base.unsigned_abs() <= 1,
+    };
+    fits.into()
+}
+
 pub fn sine(x: f64) -> f64 {
     x.sin()
 }

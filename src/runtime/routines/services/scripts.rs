@@ -113,7 +113,7 @@ pub unsafe fn new_array(
     }
 }
 
-/// Of the dynamic value whose word a routine has just given.
+/// What came with the word that a routine has just given.
 pub fn last_tag(context: &mut Context) -> u64 {
     context.last_tag
 }

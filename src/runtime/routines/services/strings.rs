@@ -2,7 +2,7 @@
 
 use crate::runtime::faults::{Fault, FaultKind, Outcome, quoted, steps};
 use crate::runtime::machine::Context;
-use crate::runtime::text::{Notation, Sink, Text, character, notation};
+use crate::runtime::text::{Case, Notation, Side, Sink, Text, character, notation};
 use crate::runtime::values::{Shape, format};
 
 /// Any further decimals of a real are zeros.
@@ -93,6 +93,24 @@ pub unsafe fn parse_text(context: &mut Context, text: Text, shape: &Shape) -> Ou
     format::parse(shape, &word, FaultKind::Conversion, "the string")
 }
 
+/// Like [`parse_text`], but gives 0 for a string that spells no such scalar. The last tag tells
+/// whether it does.
+pub unsafe fn try_to_parse(context: &mut Context, text: Text, shape: &Shape) -> Outcome<u64> {
+    // SAFETY: see the module's contract.
+    let bits = match unsafe { text.numeral(&context.signal) } {
+        Ok(word) => format::bits_of(shape, &word),
+        Err(fault) if fault.kind == FaultKind::Conversion => None,
+        Err(fault) => return Err(fault),
+    };
+    context.last_tag = bits.is_some().into();
+    Ok(bits.unwrap_or(0))
+}
+
+/// The caller has checked that the decimals are few.
+pub fn real_to_decimals(context: &mut Context, value: f64, decimals: usize) -> Outcome<Text> {
+    context.make_text(&format!("{value:.decimals$}"))
+}
+
 pub fn integer_to_text(context: &mut Context, value: i64) -> Outcome<Text> {
     context.make_text(itoa::Buffer::new().format(value))
 }
@@ -146,4 +164,52 @@ pub unsafe fn parse_digits(context: &mut Context, text: Text) -> Outcome<i64> {
     }
     let message = format!("{} does not fit in an integer of 32 bits", quoted(&text));
     Err(Fault::new(FaultKind::Conversion, message))
+}
+
+/// The first position of `part` that is not before `from`, or -1.
+pub unsafe fn find(context: &mut Context, text: Text, part: Text, from: usize) -> Outcome<i64> {
+    // SAFETY: see the module's contract.
+    let found = unsafe { text.find(part, from, &context.budget)? };
+    Ok(found.map_or(-1, |position| position as i64))
+}
+
+pub unsafe fn pad_left(context: &mut Context, text: Text, length: i64) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe {
+        context
+            .texts
+            .pad(&mut context.budget, text, length, Side::Left)
+    }
+}
+
+pub unsafe fn pad_right(context: &mut Context, text: Text, length: i64) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe {
+        context
+            .texts
+            .pad(&mut context.budget, text, length, Side::Right)
+    }
+}
+
+pub unsafe fn trim(context: &mut Context, text: Text) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe { context.texts.trim(&mut context.budget, text) }
+}
+
+pub unsafe fn to_upper(context: &mut Context, text: Text) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe {
+        context
+            .texts
+            .in_case(&mut context.budget, text, Case::Upper)
+    }
+}
+
+pub unsafe fn to_lower(context: &mut Context, text: Text) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe {
+        context
+            .texts
+            .in_case(&mut context.budget, text, Case::Lower)
+    }
 }
