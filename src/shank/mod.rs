@@ -2,6 +2,7 @@
 //! the IR. The pipeline comes in by [`FRONT`].
 
 pub mod assist;
+mod builtins;
 mod check;
 mod limits;
 mod load;

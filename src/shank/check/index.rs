@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::Checked;
-use super::declarations::functions::Signature;
+use super::declarations::functions::{Origin, Signature};
 use super::scopes::{Member, NamedType};
+use crate::shank::builtins;
 use crate::shank::types::Fields;
 use crate::source::Span;
 
@@ -33,10 +34,25 @@ impl Checked {
             self.note_use(name, declared);
             return;
         }
-        let shown = self.show_signature(signature);
+        let shown = self.show_with_summary(signature);
         if let Some(index) = &mut self.index {
             index.builtin_calls.push((name, shown));
         }
+    }
+
+    /// A built-in has what it does in a comment below.
+    fn show_with_summary(&self, signature: &Signature) -> String {
+        let shown = self.show_signature(signature);
+        let Origin::Builtin(builtin) = signature.origin else {
+            return shown;
+        };
+        let mut summaries = Vec::new();
+        for declaration in builtins::named(&signature.name) {
+            if declaration.builtin == builtin {
+                summaries.push(declaration.summary());
+            }
+        }
+        format!("{shown}\n{{ {} }}", summaries.join(" "))
     }
 
     pub(super) fn declaration_of_type(&self, ty: NamedType) -> Option<Span> {
@@ -90,12 +106,13 @@ impl Checked {
 
     /// Each with its signature.
     pub fn builtin_names(&mut self) -> Vec<(&'static str, String)> {
-        let mut names: Vec<&str> = super::calls::builtins::names().collect();
+        let mut names: Vec<&str> = builtins::names().collect();
+        names.sort_unstable();
         names.dedup();
         let mut shown = Vec::new();
         for name in names {
             let overloads = self.builtins(name, 1);
-            shown.push((name, self.show_signature(&overloads[0])));
+            shown.push((name, self.show_with_summary(&overloads[0])));
         }
         shown
     }

@@ -1,10 +1,10 @@
 //! The words for a variable, function or type that is not declared.
 
 use super::Checked;
-use super::calls::builtins;
 use super::declarations::type_names::BUILT_IN;
 use super::scopes::Binding;
 use crate::diagnostic::Diagnostic;
+use crate::shank::builtins;
 use crate::shank::syntax::ast::Name;
 use crate::shank::tree::Mode;
 use crate::shank::types::TypeId;
@@ -70,6 +70,11 @@ impl Checked {
     }
 
     fn no_such_function(&self, name: &Name) -> Diagnostic {
+        if let Some(ours) = builtins::known_elsewhere_as(&name.text) {
+            return Diagnostic::error("unknown-function", format!("there is no function `{name}`"))
+                .at(name.span)
+                .help(format!("Shank has `{}`", ours.usage()));
+        }
         let declared = self.file_scope().functions.keys();
         let hosts = self.rules.hosts.iter().map(|host| &host.name);
         // The closure shortens the names' lifetime to that of the others.

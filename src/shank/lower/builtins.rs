@@ -1,5 +1,7 @@
 //! Calls of built-in functions. All arguments are evaluated first, and results are stored last.
 
+use std::sync::Arc;
+
 use super::Lowerer;
 use super::aggregates::NOT_AN_ARRAY;
 use super::conditions::Exit;
@@ -7,12 +9,14 @@ use super::expressions::Held;
 use super::heap::UNSET;
 use super::places::{Location, Memory};
 use crate::ir::{self, Condition, Nest, Unary, Value};
-use crate::runtime::Routine;
-use crate::shank::tree::{Argument, Builtin, Place};
+use crate::runtime::{Check, FaultKind, Routine};
+use crate::shank::tree::{Argument, Builtin, Constant, Place};
 use crate::shank::types::{Type, TypeId};
 
 /// Tells a routine that writes a value to add nothing after it.
 const NO_ENDING: u8 = 0;
+/// Of a real that `toString` rounds.
+const MOST_DECIMALS: i64 = 100;
 
 /// An evaluated read-only argument.
 #[derive(Clone, Copy)]
@@ -20,6 +24,9 @@ enum Input {
     Scalar(Held, TypeId),
     Stored(Memory, TypeId),
 }
+
+/// A `var` argument, and where it lies.
+type Output<'a> = (&'a Place, Location);
 
 /// How values are written.
 #[derive(Clone, Copy)]
@@ -49,19 +56,36 @@ impl Lowerer<'_> {
         match builtin {
             Builtin::Write => self.write(&inputs, Layout::Line),
             Builtin::WriteText => self.write(&inputs, Layout::Bare),
+            Builtin::WriteError => self.write_error(&inputs),
             Builtin::AssertEquals => self.assert_equal(inputs[0], inputs[1]),
-            _ => {}
-        }
-        for (place, location) in outputs {
-            let result = self.result(builtin, &inputs, place, location);
-            self.check_limits(result, place.ty);
-            self.store(location, Held::owned(result));
+            Builtin::Assert => self.assert(scalars(&inputs)[0], &arguments[0]),
+            Builtin::Exit => self.code.run(Routine::Quit, &scalars(&inputs)),
+            Builtin::Split => {
+                let texts = scalars(&inputs);
+                let (parts, location) = outputs[0];
+                let count = self.split(texts[0], texts[1], location.memory(), parts.ty);
+                self.give(outputs[1], count);
+            }
+            Builtin::TryStringToInteger | Builtin::TryStringToReal => {
+                self.try_to_parse(scalars(&inputs)[0], outputs[0], outputs[1]);
+            }
+            _ => {
+                for (place, location) in outputs {
+                    let result = self.result(builtin, &inputs, place, location);
+                    self.give((place, location), result);
+                }
+            }
         }
         for input in inputs {
             if let Input::Scalar(held, _) = input {
                 self.discard(held);
             }
         }
+    }
+
+    fn give(&mut self, (place, location): Output, result: Value) {
+        self.check_limits(result, place.ty);
+        self.store(location, Held::owned(result));
     }
 
     /// What a built-in stores into a `var` argument.
@@ -84,20 +108,15 @@ impl Lowerer<'_> {
             (Builtin::IsSet, &[Input::Scalar(held, ty)]) => self.is_set(held.value, ty),
             (Builtin::AllocateMemory, _) => self.allocate(self.types.target_of(place.ty)),
             (Builtin::FreeMemory, _) => self.free_at(location, self.types.target_of(place.ty)),
-            _ => {
-                let mut values = Vec::new();
-                for input in inputs {
-                    if let Input::Scalar(held, _) = input {
-                        values.push(held.value);
-                    }
-                }
-                self.result_of_scalars(builtin, &values, place.ty)
-            }
+            _ => self.result_of_scalars(builtin, &scalars(inputs), place.ty),
         }
     }
 
     /// The result, of type `ty`, of a built-in that needs only the values of its arguments.
     fn result_of_scalars(&mut self, builtin: Builtin, values: &[Value], ty: TypeId) -> Value {
+        if let Some(number) = self.number_result(builtin, values, ty) {
+            return number;
+        }
         match (builtin, values) {
             (Builtin::Length, &[text]) => self.code.unary(Unary::TextLength, text),
             (Builtin::Left, &[text, count]) => self.left(text, count),
@@ -109,9 +128,17 @@ impl Lowerer<'_> {
                 self.code.check_code_point(code);
                 code
             }
-            (Builtin::IntegerToReal, &[integer]) => self.code.unary(Unary::IntToReal, integer),
-            (Builtin::RealToInteger, &[real]) => self.code.truncate(real),
-            (Builtin::SquareRoot, &[real]) => self.code.unary(Unary::SquareRoot, real),
+            (Builtin::IndexOf, &[text, part]) => {
+                let from = Value::Int(0);
+                self.code.runtime(Routine::Find, &[text, part, from])
+            }
+            (Builtin::Replace, &[text, old, new]) => self.replace(text, old, new),
+            (Builtin::ToDecimals, &[_, decimals]) => {
+                let is_allowed = self.code.within(decimals, 0, MOST_DECIMALS);
+                let details = [decimals, Value::Int(MOST_DECIMALS)];
+                self.code.check(Check::Decimals, is_allowed, &details);
+                self.code.runtime(Routine::RealToDecimals, values)
+            }
             (Builtin::StringToInteger | Builtin::StringToReal, _) => {
                 self.parsed(Routine::ParseText, values, ty)
             }
@@ -136,6 +163,31 @@ impl Lowerer<'_> {
         let bits = self.code.runtime(routine, &[args, &[shape]].concat());
         self.assume_range(bits, self.types.unlimited(ty));
         self.code.with_bits(bits, self.ir_type(ty))
+    }
+
+    fn try_to_parse(&mut self, text: Value, number: Output, fits: Output) {
+        let (place, _) = number;
+        let value = self.parsed(Routine::TryToParse, &[text], place.ty);
+        let answer = self.code.runtime(Routine::LastTag, &[]);
+        let has_parsed = self.code.with_bits(answer, ir::Type::Bool);
+        self.give(number, value);
+        self.give(fits, has_parsed);
+    }
+
+    /// The line is put together first, so that it arrives in one piece.
+    fn write_error(&mut self, inputs: &[Input]) {
+        let character = |character: char| Held::borrowed(Value::Int(character as i64));
+        let mut line = Held::borrowed(ir::Type::Text.zero());
+        for (position, &input) in inputs.iter().enumerate() {
+            if position > 0 {
+                line = self.join(line, character(' '));
+            }
+            let text = self.text_of(input);
+            line = self.join(line, Held::owned(text));
+        }
+        line = self.join(line, character('\n'));
+        self.code.run(Routine::WriteError, &[line.value]);
+        self.discard(line);
     }
 
     fn write(&mut self, inputs: &[Input], layout: Layout) {
@@ -186,6 +238,18 @@ impl Lowerer<'_> {
         self.code.runtime(routine, &args)
     }
 
+    fn assert(&mut self, holds: Value, condition: &Argument) {
+        let written = self.sources.text(condition.span());
+        let lines: Vec<&str> = written.lines().map(str::trim).collect();
+        let message = format!("assertion failed: {}", lines.join(" "));
+        let message = self.constant(&Constant::String(Arc::new(message)));
+        let kind = Value::Int(FaultKind::Assertion as i64);
+        let fails = self.code.not(holds);
+        self.when_rarely(fails, |lowerer| {
+            lowerer.code.run(Routine::Raise, &[kind, message]);
+        });
+    }
+
     fn assert_equal(&mut self, expected: Input, actual: Input) {
         let (Input::Scalar(a, ty), Input::Scalar(b, _)) = (expected, actual) else {
             unreachable!("only scalars are comparable")
@@ -225,6 +289,16 @@ impl Lowerer<'_> {
     }
 }
 
+fn scalars(inputs: &[Input]) -> Vec<Value> {
+    let mut values = Vec::new();
+    for input in inputs {
+        if let Input::Scalar(held, _) = input {
+            values.push(held.value);
+        }
+    }
+    values
+}
+
 /// For a built-in that is just a call of the runtime.
 fn routine_for(builtin: Builtin) -> Routine {
     match builtin {
@@ -236,6 +310,11 @@ fn routine_for(builtin: Builtin) -> Routine {
         Builtin::Exponential => Routine::Exponential,
         Builtin::Logarithm => Routine::Logarithm,
         Builtin::Power => Routine::Power,
+        Builtin::PadLeft => Routine::PadLeft,
+        Builtin::PadRight => Routine::PadRight,
+        Builtin::Trim => Routine::Trim,
+        Builtin::ToUpper => Routine::ToUpper,
+        Builtin::ToLower => Routine::ToLower,
         Builtin::Clock => Routine::Clock,
         _ => unreachable!("the checker has matched {builtin:?} against its signature"),
     }

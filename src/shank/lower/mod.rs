@@ -16,6 +16,8 @@ mod frames;
 mod heap;
 mod hosts;
 mod loops;
+mod numbers;
+mod parts;
 mod places;
 mod precautions;
 mod statements;

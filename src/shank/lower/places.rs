@@ -96,7 +96,7 @@ impl Lowerer<'_> {
         record.part(offset as i64, Cell::Field(ty, position))
     }
 
-    fn element(&mut self, array: Memory, ty: TypeId, index: Value) -> Memory {
+    pub fn element(&mut self, array: Memory, ty: TypeId, index: Value) -> Memory {
         let [low, high] = self.bounds(array, ty);
         let element = self.types.target_of(ty);
         let is_within = self.code.value(Op::Within, &[index, low, high]);

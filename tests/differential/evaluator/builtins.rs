@@ -7,7 +7,11 @@ use shank_jit::FaultKind;
 use shank_jit::tools::testing::tree::{Argument, Builtin};
 use shank_jit::tools::testing::types::{Type, TypeId};
 
-use super::{Evaluator, Outcome, Skip, Stop, Value};
+use super::memory::Location;
+use super::{Evaluator, Outcome, Skip, Stop, Value, numbers, strings};
+
+/// A `var` argument, with its type.
+type Output = (Location, TypeId);
 
 impl Evaluator<'_> {
     pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &[Argument]) -> Outcome {
@@ -29,13 +33,27 @@ impl Evaluator<'_> {
             Builtin::AssertEquals if inputs[0].order(&inputs[1]) != Some(Ordering::Equal) => {
                 return Err(FaultKind::Assertion.into());
             }
+            Builtin::Assert if matches!(inputs[0], Value::Boolean(false)) => {
+                return Err(FaultKind::Assertion.into());
+            }
+            Builtin::Exit if matches!(inputs[0], Value::Integer(0..=255)) => {
+                return Err(Stop::Exited);
+            }
+            Builtin::Exit => return Err(FaultKind::Argument.into()),
+            Builtin::Split => return self.split(&inputs, &outputs[0], &outputs[1]),
+            Builtin::TryStringToInteger => {
+                let number = compute(Builtin::StringToInteger, &inputs).ok();
+                return self.store_parsed(number, Value::Integer(0), &outputs);
+            }
+            Builtin::TryStringToReal => {
+                let number = compute(Builtin::StringToReal, &inputs).ok();
+                return self.store_parsed(number, Value::Real(0.0), &outputs);
+            }
             _ => {}
         }
         for (location, ty) in outputs {
             let result = match builtin {
-                Builtin::ToString => {
-                    Value::String(self.printed(&inputs, &types)[0].chars().collect())
-                }
+                Builtin::ToString => strings::string(&self.printed(&inputs, &types)[0]),
                 Builtin::AllocateMemory => self.allocate(self.referred(ty))?,
                 Builtin::FreeMemory => self.free(&location)?,
                 Builtin::IsSet => Value::Boolean(self.is_set(&inputs[0])),
@@ -47,11 +65,54 @@ impl Evaluator<'_> {
                 | Builtin::Clock => {
                     return Err(Stop::Skipped(Skip::NeedsTheOutside));
                 }
-                _ => compute(builtin, &inputs)?,
+                _ => self.result(builtin, &inputs, ty)?,
             };
             self.store_checked(&location, result, ty)?;
         }
         Ok(())
+    }
+
+    /// A result of type `ty` that depends on no variable.
+    fn result(&self, builtin: Builtin, inputs: &[Value], ty: TypeId) -> Outcome<Value> {
+        if let Some(result) = strings::compute(builtin, inputs)? {
+            return Ok(result);
+        }
+        let wants_integer = matches!(self.program.types[ty], Type::Integer(_));
+        let result = match numbers::compute(builtin, inputs, self.program.checks_overflow)? {
+            Some(whole @ Value::Real(_)) if wants_integer => {
+                compute(Builtin::RealToInteger, &[whole])?
+            }
+            Some(number) => number,
+            None => compute(builtin, inputs)?,
+        };
+        Ok(result)
+    }
+
+    fn store_parsed(&mut self, number: Option<Value>, zero: Value, outputs: &[Output]) -> Outcome {
+        let fits = Value::Boolean(number.is_some());
+        let results = [number.unwrap_or(zero), fits];
+        for ((location, ty), result) in outputs.iter().zip(results) {
+            self.store_checked(location, result, *ty)?;
+        }
+        Ok(())
+    }
+
+    fn split(&mut self, inputs: &[Value], (array, ty): &Output, count: &Output) -> Outcome {
+        let parts = strings::parts(&inputs[0], &inputs[1])?;
+        let (Value::Array(_, items), &Type::Array { element, .. }) =
+            (self.load(array)?, &self.program.types[*ty])
+        else {
+            unreachable!("`split` fills an array")
+        };
+        let room = items.len();
+        for (position, part) in parts.iter().enumerate() {
+            if position == room {
+                return Err(FaultKind::Index.into());
+            }
+            self.store_checked(&array.part(position), strings::string(part), element)?;
+        }
+        let (location, ty) = count;
+        self.store_checked(location, Value::Integer(parts.len() as i64), *ty)
     }
 
     fn printed(&self, values: &[Value], types: &[TypeId]) -> Vec<String> {

@@ -29,6 +29,15 @@ impl From<Base> for Location {
     }
 }
 
+impl Location {
+    /// That of an element or a field.
+    pub fn part(&self, position: usize) -> Self {
+        let mut part = self.clone();
+        part.path.push(position);
+        part
+    }
+}
+
 pub struct Allocation {
     value: Value,
     /// How many `var` arrays and records of running calls lie in it.

@@ -6,6 +6,8 @@
 mod builtins;
 mod calls;
 mod memory;
+mod numbers;
+mod strings;
 mod value;
 
 use std::fmt;
@@ -64,7 +66,7 @@ pub fn evaluate(checked: &Checked) -> Result<Behaviour, Skip> {
         line: 1,
     };
     let fault = match evaluator.run() {
-        Ok(()) => None,
+        Ok(()) | Err(Stop::Exited) => None,
         Err(Stop::Skipped(reason)) => return Err(reason),
         Err(Stop::Fault(kind)) => Some((kind, evaluator.line)),
     };
@@ -75,6 +77,7 @@ pub fn evaluate(checked: &Checked) -> Result<Behaviour, Skip> {
 }
 
 enum Stop {
+    Exited,
     Fault(FaultKind),
     Skipped(Skip),
 }

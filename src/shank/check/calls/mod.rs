@@ -1,6 +1,6 @@
 //! Chooses the function for a call, and passes it the arguments.
 
-pub mod builtins;
+mod builtins;
 mod misfits;
 pub mod overloads;
 

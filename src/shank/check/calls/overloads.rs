@@ -1,5 +1,6 @@
 //! Matches the arguments of a call against one signature, finding the types of a generic.
 
+use crate::shank::builtins;
 use crate::shank::check::declarations::functions::{Origin, Signature};
 use crate::shank::check::expressions::Operand;
 use crate::shank::types::{Type, TypeId, Types};
@@ -21,6 +22,8 @@ pub struct Fit {
 /// What speaks against a signature that fits, the weightiest first. The lowest rank wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Rank {
+    /// A call that a program could make before the built-in came keeps its meaning.
+    is_added_builtin: bool,
     /// `var` is missing or needless somewhere. The types fit all the same.
     has_wrong_var: bool,
     has_needless_var: bool,
@@ -112,6 +115,7 @@ pub fn fit(types: &Types, signature: &Signature, given: &[Given]) -> Result<Fit,
     }
     let pairs = || given.iter().zip(parameters);
     let rank = Rank {
+        is_added_builtin: matches!(signature.origin, Origin::Builtin(it) if builtins::is_added(it)),
         has_wrong_var: pairs().any(|(given, parameter)| given.var.is_some() != parameter.is_var),
         has_needless_var: pairs()
             .any(|(given, parameter)| given.var.is_some() && !parameter.is_var),

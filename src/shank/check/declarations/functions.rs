@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::type_names::{Position, mentions};
 use crate::diagnostic::Diagnostic;
 use crate::meter;
+use crate::shank::builtins;
 use crate::shank::check::Checked;
 use crate::shank::check::expressions::Operand;
 use crate::shank::check::scopes::Scope;
@@ -112,7 +113,7 @@ impl Checked {
 
     fn check_test_subject(&mut self, subject: &Name) {
         let is_declared = self.file_scope().functions.contains_key(&subject.text);
-        if !is_declared && !crate::shank::check::calls::builtins::exists(&subject.text) {
+        if !is_declared && !builtins::exists(&subject.text) {
             self.report_unknown_function(subject);
         }
     }
