@@ -30,6 +30,7 @@ const FILES: &[&str] = &[
     include_str!("../rules/calls.txt"),
     include_str!("../rules/memory.txt"),
     include_str!("../rules/strings.txt"),
+    include_str!("../rules/builtins.txt"),
 ];
 
 static RULES: LazyLock<HashMap<&str, Vec<String>>> = LazyLock::new(|| {
