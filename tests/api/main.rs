@@ -1,5 +1,6 @@
 //! The embedding API, used as a host would use it.
 
+mod builtins;
 mod calls;
 mod copies;
 mod faults;
