@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::watchdog::Watchdog;
 use super::{Error, Fault, InterruptHandle, Limits, Program};
 use crate::pipeline::{InstanceAge, lock};
-use crate::runtime::{Input, Machine, SLOT_SIZE, Stack};
+use crate::runtime::{Flushing, Input, Machine, SLOT_SIZE, Stack};
 
 const MOST_SPARE_STACKS: usize = 8;
 
@@ -106,7 +106,7 @@ impl Instance {
         self.machine
             .context()
             .output
-            .redirect(Some(Box::new(writer)), false);
+            .redirect(Box::new(writer), Flushing::WhenFull);
     }
 
     /// Like [`Self::set_output`], but each line is passed on as soon as it ends, as suits a
@@ -115,7 +115,7 @@ impl Instance {
         self.machine
             .context()
             .output
-            .redirect(Some(Box::new(writer)), true);
+            .redirect(Box::new(writer), Flushing::EachLine);
     }
 
     /// What the program has printed since the last time, unless a writer has been set.

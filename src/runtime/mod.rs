@@ -29,7 +29,7 @@ mod values;
 pub use crate::platform::pages::executable_memory_is_allowed;
 pub use collector::Collector;
 pub use faults::{BRIEF, Cause, Check, Fault, FaultKind, HostError, Outcome, Signal, nesting};
-pub use io::Input;
+pub use io::{Flushing, Input};
 pub use machine::{
     Context, Exchange, ForeignPermit, HostCall, HostFunction, Machine, SLOT_SIZE, Supply,
 };

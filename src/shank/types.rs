@@ -333,6 +333,7 @@ impl Types {
     /// The type for use in a sentence: "an `integer`".
     pub fn describe(&self, id: TypeId) -> String {
         let text = self.show(id);
+        // Most names with a "u" first, such as `user` and `unit`, take "a".
         let starts_with_vowel = text.to_lowercase().starts_with(['a', 'e', 'i', 'o']);
         let article = if starts_with_vowel { "an" } else { "a" };
         format!("{article} `{text}`")

@@ -5,4 +5,4 @@ mod input;
 mod output;
 
 pub use input::{Input, Surroundings};
-pub use output::{Output, deliver};
+pub use output::{Flushing, Output, deliver};

@@ -7,6 +7,14 @@ use crate::runtime::faults::{Fault, FaultKind, Outcome, Signal, shielded};
 use crate::runtime::memory;
 use crate::runtime::text::Sink;
 
+/// When buffered output is passed on, beside before input and at the end of a call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flushing {
+    WhenFull,
+    /// As someone watching a terminal expects.
+    EachLine,
+}
+
 const BUFFER_SIZE: usize = 32 << 10;
 /// A captured run starts this small, since a host may make a great many.
 const FIRST_CAPTURE: usize = 256;
@@ -17,7 +25,7 @@ pub struct Output {
     /// Bytes that can be added without a look at the buffer's capacity or at a limit.
     room: usize,
     writer: Option<Box<dyn Write + Send>>,
-    by_line: bool,
+    flushing: Flushing,
     /// The bytes that this run has printed, and the room.
     granted: usize,
     /// The most that one run may print.
@@ -33,7 +41,7 @@ impl Output {
             buffer: Vec::new(),
             room: 0,
             writer: None,
-            by_line: false,
+            flushing: Flushing::WhenFull,
             granted: 0,
             limit: usize::MAX,
             capture_limit,
@@ -41,12 +49,11 @@ impl Output {
         }
     }
 
-    /// With `by_line`, each line is passed on as soon as it ends, as someone watching a terminal
-    /// expects.
-    pub fn redirect(&mut self, writer: Option<Box<dyn Write + Send>>, by_line: bool) {
+    /// Sends the output to a writer from now on.
+    pub fn redirect(&mut self, writer: Box<dyn Write + Send>, flushing: Flushing) {
         self.buffer = Vec::new();
-        self.writer = writer;
-        self.by_line = by_line;
+        self.writer = Some(writer);
+        self.flushing = flushing;
     }
 
     pub fn take_captured(&mut self) -> String {
@@ -71,7 +78,11 @@ impl Output {
 
     #[inline]
     pub(in crate::runtime) fn line_has_ended(&mut self) -> Outcome<()> {
-        if self.by_line { self.flush() } else { Ok(()) }
+        if self.flushing == Flushing::EachLine {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     pub(in crate::runtime) fn put_byte(&mut self, byte: u8) -> Outcome<()> {

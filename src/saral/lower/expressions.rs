@@ -6,6 +6,10 @@ use crate::meter;
 use crate::runtime::Routine;
 use crate::saral::tree::{Expression, Kind, Link, Place, Type};
 
+/// How Šaral spells these operators.
+const AND: &str = "a";
+const OR: &str = "abo";
+
 pub const FALSE: Value = Value::Int(0);
 pub const HALF_FALSE: Value = Value::Int(1);
 pub const TRUE: Value = Value::Int(2);
@@ -38,7 +42,7 @@ impl<'a> Lowerer<'a> {
                 if value.ty() == ir::Type::Real {
                     self.out.unary(Unary::Negate, value)
                 } else {
-                    self.on_numbers("-", Value::Int(0), value)
+                    self.compute_or_compare("-", Value::Int(0), value)
                 }
             }
             Kind::Not(operand) => {
@@ -78,7 +82,11 @@ impl<'a> Lowerer<'a> {
 
     /// The new value for `s = s + x`, which can take over the variable's count unless `x` might
     /// change `s`. Nothing for any other assignment.
-    pub fn extended(&mut self, target: &Place, expression: &'a Expression) -> Option<Value> {
+    pub fn appended_in_place(
+        &mut self,
+        target: &Place,
+        expression: &'a Expression,
+    ) -> Option<Value> {
         let Kind::Chain(first, links) = &expression.kind else {
             return None;
         };
@@ -158,26 +166,24 @@ impl<'a> Lowerer<'a> {
                 let end = self.text_of(right.value, right.ty);
                 self.out.allocating(Routine::Append, &[start, end])
             }
-            // Šaral's words for "and" and "or".
-            "a" | "abo" => self.on_truths(symbol, left.value, right.value),
+            AND => self.on_truths(Binary::And, left.value, right.value),
+            OR => self.on_truths(Binary::Or, left.value, right.value),
             _ => {
                 let a = self.as_number(left.value);
                 let b = self.as_number(right.value);
-                self.on_numbers(symbol, a, b)
+                self.compute_or_compare(symbol, a, b)
             }
         }
     }
 
     /// "And" gives the lesser of two truth values, and "or" the greater.
-    fn on_truths(&mut self, symbol: &str, a: Value, b: Value) -> Value {
-        let is_and = symbol == "a";
+    fn on_truths(&mut self, op: Binary, a: Value, b: Value) -> Value {
         if a.ty() == ir::Type::Bool && b.ty() == ir::Type::Bool {
-            let op = if is_and { Binary::And } else { Binary::Or };
             return self.out.binary(op, a, b);
         }
         let a = self.as_number(a);
         let b = self.as_number(b);
-        let order = if is_and {
+        let order = if op == Binary::And {
             Condition::Less
         } else {
             Condition::Greater
@@ -187,7 +193,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Arithmetic or a comparison. It also compares two strings.
-    pub fn on_numbers(&mut self, symbol: &str, mut a: Value, mut b: Value) -> Value {
+    pub fn compute_or_compare(&mut self, symbol: &str, mut a: Value, mut b: Value) -> Value {
         if a.ty() != b.ty() {
             a = self.as_real(a);
             b = self.as_real(b);

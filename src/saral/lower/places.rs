@@ -128,6 +128,7 @@ impl<'a> Lowerer<'a> {
     pub fn store(&mut self, storage: Storage, value: Value) {
         let home = self.home(storage);
         self.out.store(home, value);
+        // Only the flags of elements are ever read, and a constant address is that of no element.
         if let Storage::Cell(address @ Value::Temp(_), Type::String) = storage {
             let flag = self.assigned_flag(address);
             self.out.store(flag, Value::Bool(true));

@@ -56,7 +56,7 @@ impl<'a> Lowerer<'a> {
 
     fn assignment(&mut self, place: &'a Place, expression: &'a Expression) {
         let index = self.index_of(place);
-        let value = match self.extended(place, expression) {
+        let value = match self.appended_in_place(place, expression) {
             Some(longer) => longer,
             None => self.stored(expression, self.type_of(place)),
         };
@@ -71,13 +71,13 @@ impl<'a> Lowerer<'a> {
         let test = |lowerer: &mut Self| {
             let current = lowerer.load(storage);
             let end = lowerer.value(&count.to);
-            lowerer.on_numbers("<", current, end)
+            lowerer.compute_or_compare("<", current, end)
         };
         self.repeat(header, extent, test, |lowerer, _| {
             lowerer.block(&count.body);
             lowerer.out.at(header);
             let current = lowerer.load(storage);
-            let next = lowerer.on_numbers("+", current, Value::Int(1));
+            let next = lowerer.compute_or_compare("+", current, Value::Int(1));
             lowerer.store(storage, next);
         });
     }

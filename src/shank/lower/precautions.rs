@@ -152,16 +152,13 @@ impl Lowerer<'_> {
             (Some(a), Some(b)) if place.path[a].from == other.path[b].from => {
                 (&place.path[a..], &other.path[b..])
             }
-            _ => {
-                return !is_private(place)
-                    && !is_private(other)
-                    && (is_passed(place) || is_passed(other));
-            }
+            _ if is_private(place) || is_private(other) => return false,
+            // A `var` parameter can stand for any memory that is not private.
+            _ => return is_passed(place) || is_passed(other),
         };
-        !ours
-            .iter()
-            .zip(theirs)
-            .any(|(a, b)| are_different_fields(&a.kind, &b.kind))
+        let mut steps = ours.iter().zip(theirs);
+        let part_ways = steps.any(|(a, b)| are_different_fields(&a.kind, &b.kind));
+        !part_ways
     }
 }
 
