@@ -1,5 +1,6 @@
 //! What the compiler and the runtime have to tell the user, as data.
 
+mod excess;
 mod render;
 mod suggest;
 

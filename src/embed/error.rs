@@ -78,7 +78,7 @@ impl From<Failure> for Error {
             Failure::Mismatch(text) => Self::Mismatch(text),
             Failure::Excess(excess) => {
                 let no_sources = Arc::default();
-                let messages = vec![Message::new(excess.diagnostic(), &no_sources)];
+                let messages = vec![Message::new(excess.into(), &no_sources)];
                 Self::Compile(CompileError { messages })
             }
             Failure::Backend(error) => Self::Backend(error.to_string()),

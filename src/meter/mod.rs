@@ -7,7 +7,6 @@
 //! The meter belongs to the thread, as an allocator would, so that no function has to pass it on.
 //! Without a limit there is none, and each question costs one test of a flag.
 
-mod excess;
 mod timings;
 
 use std::cell::{Cell, RefCell};
@@ -16,7 +15,6 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-pub use excess::Excess;
 pub use timings::Timings;
 
 use crate::platform::room;
@@ -31,6 +29,15 @@ const PROBE_INTERVAL: usize = 256 << 10;
 /// not exact.
 const HEADROOM: usize = 1 << 20;
 const HEADROOM_SHARE: usize = 4;
+
+/// The limit that was passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Excess {
+    Time(Duration),
+    Memory(usize),
+    /// The system has no more memory for the process.
+    System,
+}
 
 /// What the host allows.
 #[derive(Clone, Copy, Debug, Default)]

@@ -95,7 +95,7 @@ impl Checked {
             Home::Function => evaluate(self),
         });
         let value = value.unwrap_or_else(|room::NoStack| {
-            self.report(Excess::System.diagnostic().at(span));
+            self.report(Diagnostic::from(Excess::System).at(span));
             Expression::invalid(span)
         });
         self.constant_depth -= 1;

@@ -1,27 +1,19 @@
-//! Why the compiler was stopped, and how the user is told.
+//! How the user is told why the compiler was stopped.
 
 use std::time::Duration;
 
-use crate::diagnostic::Diagnostic;
+use super::Diagnostic;
+use crate::meter::Excess;
 
 const WHY_LARGE: &str =
     "even a short program can be large: a generic is compiled again for each set of types";
 
-/// The limit that was passed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Excess {
-    Time(Duration),
-    Memory(usize),
-    /// The system has no more memory for the process.
-    System,
-}
-
-impl Excess {
-    pub fn diagnostic(self) -> Diagnostic {
-        match self {
-            Self::Time(limit) => too_slow(limit),
-            Self::Memory(limit) => too_large(limit),
-            Self::System => system_is_full(),
+impl From<Excess> for Diagnostic {
+    fn from(excess: Excess) -> Self {
+        match excess {
+            Excess::Time(limit) => too_slow(limit),
+            Excess::Memory(limit) => too_large(limit),
+            Excess::System => system_is_full(),
         }
     }
 }
