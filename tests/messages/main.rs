@@ -183,14 +183,15 @@ fn every_code_of_the_front_ends_has_a_snapshot() {
                 .flat_map(move |(_, source)| messages(topic, &source).1)
         })
         .collect();
-    // These take sources that are no good to read; `tests/limits.rs` and the command line's tests
-    // draw them.
+    // These take arguments, or sources that are no good to read; `tests/limits.rs` and the command
+    // line's tests draw them.
     let drawn_elsewhere = [
         "too-deep",
         "too-long",
         "legacy-encoding",
         "not-text",
         "source-too-large",
+        "missing-argument",
     ];
     codes.retain(|code| !shown.contains(&&**code) && !drawn_elsewhere.contains(&&**code));
     assert_eq!(codes, [""; 0]);
