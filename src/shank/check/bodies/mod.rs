@@ -1,5 +1,6 @@
 //! Checks one version of a function: its locals, then its statements.
 
+mod overruns;
 mod statements;
 mod unset;
 

@@ -1,5 +1,6 @@
 //! Assignments, branches and loops.
 
+use super::overruns;
 use crate::diagnostic::Diagnostic;
 use crate::meter;
 use crate::shank::check::Checked;
@@ -95,12 +96,16 @@ impl Checked {
                 span: name.span,
             });
         };
-        StatementKind::For {
+        let statement = StatementKind::For {
             variable,
             first,
             last,
             body,
+        };
+        if let Some(warning) = overruns::find(&self.program.types, &statement) {
+            self.report(warning);
         }
+        statement
     }
 
     fn loop_end(&mut self, written: &ast::Expression) -> Expression {
