@@ -1,5 +1,6 @@
 //! Chooses the function for a call, and passes it the arguments.
 
+mod assertions;
 mod builtins;
 mod misfits;
 pub mod overloads;
@@ -49,6 +50,7 @@ impl Checked {
             return failed_call(&given);
         };
         self.note_call(name.span, &choice.signature);
+        self.warn_of_own_assertion(name, &choice.signature);
         self.pass(&choice, given, span)
     }
 
