@@ -14,8 +14,9 @@ use crate::shank::tree::{Mode, Root, Variable};
 use crate::shank::types::TypeId;
 use crate::source::Span;
 
-/// Finding a near spelling takes time for every name in sight, so only this many mistakes get one.
-const MOST_SUGGESTIONS: usize = 200;
+/// Advice such as a near spelling takes time for every name in sight, so only this many mistakes
+/// get it.
+pub const MOST_SUGGESTIONS: usize = 200;
 
 pub type Names<T> = FxHashMap<Arc<str>, T>;
 

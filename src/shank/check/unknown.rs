@@ -2,7 +2,7 @@
 
 use super::Checked;
 use super::declarations::type_names::BUILT_IN;
-use super::scopes::Binding;
+use super::scopes::{Binding, MOST_SUGGESTIONS};
 use crate::diagnostic::Diagnostic;
 use crate::shank::builtins;
 use crate::shank::syntax::ast::Name;
@@ -40,6 +40,46 @@ impl Checked {
         }
         // One message for each name in a function is enough.
         self.assume_declared(name);
+    }
+
+    /// An undeclared variable that is assigned a simple value can be declared with its type.
+    /// `position` is where its message would be.
+    pub(super) fn offer_declaration(&mut self, position: usize, name: &Name, ty: TypeId) {
+        let types = &self.program.types;
+        let (Some(function), Some(error)) = (&self.scope.function, self.diagnostics.get(position))
+        else {
+            return;
+        };
+        let is_undeclared = error.code == "unknown-name" && error.span() == Some(name.span);
+        let is_plain =
+            ty != TypeId::UNKNOWN && types.is_simple(ty) && self.scope.generics.is_empty();
+        if !is_undeclared || !is_plain || !error.edits.is_empty() || position >= MOST_SUGGESTIONS {
+            return;
+        }
+        let line = format!("variables {name} : {}", types.show(types.unlimited(ty)));
+        let help = format!("add `{line}` below the `define` line");
+        let is_in_start = &*function.header.name.text == "start";
+        let error = error.clone();
+        self.diagnostics[position] = if self.is_local_elsewhere(name) {
+            error.help(format!(
+                "{help}; to share another function's, make it a parameter"
+            ))
+        } else if name.text.eq_ignore_ascii_case("result") && !is_in_start {
+            error.help(format!(
+                "{help}; to hand it back, make it a `var` parameter"
+            ))
+        } else {
+            error
+                .help(help)
+                .edit(function.header.span.after(), format!("\n{line}"))
+        };
+    }
+
+    fn is_local_elsewhere(&self, name: &Name) -> bool {
+        let functions = &self.files[self.scope.file].functions;
+        let groups = functions.iter().flat_map(|it| &it.locals.variables);
+        let mut names = groups.flat_map(|group| &group.names);
+        names.any(|local| local.text == name.text)
     }
 
     /// Makes the name a local of unknown type, so that its further uses get no message.
@@ -140,9 +180,7 @@ fn no_null(name: &Name) -> Diagnostic {
 
 fn function_as_value(name: &Name) -> Diagnostic {
     let title = format!("the function `{name}` has no value");
-    let help = format!(
-        "call it on a line of its own, and let it fill a `var` parameter: `{name} a, var result`"
-    );
+    let help = "call it on a line of its own, and let it fill a `var` parameter";
     Diagnostic::error("function-as-value", title)
         .label(name.span, "Shank functions return nothing")
         .help(help)
@@ -166,10 +204,6 @@ fn foreign_statement(name: &Name) -> Option<Diagnostic> {
             .help(help)
     };
     let word = name.text.to_lowercase();
-    if let Some(ours) = our_function_for(&word) {
-        let title = format!("Shank calls this `{ours}`");
-        return Some(foreign(&title, &format!("write `{ours}`")).edit(name.span, ours));
-    }
     match word.as_str() {
         "return" => Some(foreign(
             "Shank has no `return`",
@@ -181,6 +215,10 @@ fn foreign_statement(name: &Name) -> Option<Diagnostic> {
             "use `while` with a boolean that ends the loop, or put the rest of the round under \
              an `if`",
         )),
+        "pass" => Some(foreign(
+            "Shank has no `pass`",
+            "a branch or a loop cannot be empty, so leave it out; a function can",
+        )),
         "endif" | "endfor" | "endwhile" | "fi" | "done" | "begin" => Some(foreign(
             &format!("Shank needs no `{name}`"),
             "remove it: indentation alone starts and ends a block",
@@ -189,26 +227,16 @@ fn foreign_statement(name: &Name) -> Option<Diagnostic> {
     }
 }
 
-/// For a function's name in other languages, in lower case.
-fn our_function_for(word: &str) -> Option<&'static str> {
-    Some(match word {
-        "print" | "println" | "printf" | "writeln" | "writeline" | "puts" | "echo" => "write",
-        "input" | "scan" | "scanf" | "readln" => "read",
-        "sqrt" => "squareRoot",
-        "random" | "rand" => "getRandom",
-        "len" | "strlen" => "length",
-        _ => return None,
-    })
-}
-
-/// For a type's name in other languages.
-fn our_word_for(name: &str) -> Option<&'static str> {
+/// For a scalar type's name here or in other languages.
+pub fn our_word_for(name: &str) -> Option<&'static str> {
     Some(match name.to_lowercase().as_str() {
-        "int" | "long" | "short" | "byte" | "i32" | "i64" => "integer",
-        "float" | "double" | "decimal" | "f32" | "f64" => "real",
-        "bool" => "boolean",
-        "char" => "character",
-        "str" => "string",
+        "integer" | "int" | "long" | "longint" | "short" | "byte" | "int64" | "i32" | "i64" => {
+            "integer"
+        }
+        "real" | "float" | "double" | "decimal" | "f32" | "f64" => "real",
+        "boolean" | "bool" => "boolean",
+        "character" | "char" => "character",
+        "string" | "str" => "string",
         _ => return None,
     })
 }

@@ -19,6 +19,7 @@ use pest::Parser as _;
 pub use {
     format::format,
     lexemes::{Lexeme, lexemes},
+    mistakes::{ValueCall, operator_as_word, value_call},
 };
 
 use crate::diagnostic::Diagnostic;

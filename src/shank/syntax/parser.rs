@@ -51,7 +51,18 @@ impl<'a> Parts<'a> {
     }
 }
 
-impl LineParser<'_> {
+impl<'a> LineParser<'a> {
+    /// For a piece of a line that has been reported.
+    pub fn for_fragment(code: &'a str, origin: Span, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+        Self {
+            code,
+            origin,
+            diagnostics,
+            depth: 0,
+            is_repaired: true,
+        }
+    }
+
     pub fn span(&self, pair: &Pair) -> Span {
         let start = self.origin.start as usize + pair.as_span().start();
         Span::new(

@@ -37,15 +37,10 @@ impl LineParser<'_> {
         }
         if let Some(bracket) = bracket {
             let opening = self.span(&bracket);
-            let example = match arguments.len() {
-                0 => "",
-                1 => " a",
-                _ => " a, b",
-            };
             let title = "a call needs no parentheses";
-            let help = format!("write `{name}{example}`");
+            let help = "remove them: the arguments follow the name after a space";
             let edits = [(opening, " "), (last_part, "")];
-            self.unusual_spelling(opening.to(last_part), title, &help, &edits);
+            self.unusual_spelling(opening.to(last_part), title, help, &edits);
         }
         StatementKind::Call { name, arguments }
     }
@@ -65,8 +60,7 @@ impl LineParser<'_> {
             && self.span(argument).start == end.start
             && argument.as_str().starts_with('(')
         {
-            self.diagnostics
-                .push(mistakes::call_as_value(&place.name.text, place.span));
+            self.diagnostics.push(mistakes::call_as_value(place.span));
             previous.kind = ExpressionKind::Invalid;
             return false;
         }

@@ -24,6 +24,7 @@ impl Checked {
         let first_constant = self.constants.len();
         self.declare_locals(&syntax.locals, first_constant);
         let body = self.block(&syntax.body);
+        self.advise_on_calls_as_values(syntax.span);
         self.constants.truncate(first_constant);
 
         let locals = std::mem::take(&mut self.scope.locals);

@@ -56,13 +56,17 @@ impl Checked {
 
     fn assignment(
         &mut self,
-        target: &ast::Place,
+        written: &ast::Place,
         value: &ast::Expression,
     ) -> Option<StatementKind> {
-        let place = self.place_operand(target);
+        let first_message = self.diagnostics.len();
+        let place = self.place_operand(written);
         let target = self.changeable(place, Purpose::Assign);
         // The value is checked even if the target has a mistake.
         let value = self.operand(value);
+        if written.selectors.is_empty() {
+            self.offer_declaration(first_message, &written.name, value.ty());
+        }
         let target = target?;
         if self.program.types.is_open_array(target.ty) {
             let title = "an array without bounds cannot be assigned as a whole";

@@ -6,7 +6,6 @@ use super::overloads::{self, Given, Misfit};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::shank::check::Checked;
 use crate::shank::check::declarations::functions::{Parameter, Signature};
-use crate::shank::check::expressions::Operand;
 use crate::shank::syntax::ast::Name;
 use crate::shank::types::{Type, TypeId};
 use crate::source::Span;
@@ -189,7 +188,7 @@ impl Checked {
         parameter: &Parameter,
         given: &Given,
     ) {
-        let is_place = matches!(&given.operand, Operand::Typed(value) if value.place().is_some());
+        let is_place = given.operand.is_place();
         let span = given.operand.span();
         match given.var {
             Some(var) if !parameter.is_var => {
@@ -232,12 +231,13 @@ fn needless_var(
     argument: Span,
 ) -> Diagnostic {
     let title = format!("`{}` does not change this argument", signature.name);
-    let error = Diagnostic::error("needless-var", title)
-        .label(var, "`var` is not needed")
-        .edit(var.to(argument.before()), "");
+    let error = Diagnostic::error("needless-var", title).label(var, "`var` is not needed");
     let Some(declared) = parameter.declared else {
-        return error.help("remove `var`");
+        return error
+            .help("remove `var`")
+            .edit(var.to(argument.before()), "");
     };
+    // The mistake may as well be in the declaration, so there is no edit.
     let name = &parameter.name;
     let help = format!("remove `var` here, or declare the parameter as `var {name}`");
     error.label(declared, "declared without `var`").help(help)

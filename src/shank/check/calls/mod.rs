@@ -1,7 +1,9 @@
 //! Chooses the function for a call, and passes it the arguments.
 
+mod as_values;
 mod assertions;
 mod builtins;
+mod foreign;
 mod misfits;
 pub mod overloads;
 
@@ -12,7 +14,6 @@ use super::Checked;
 use super::declarations::functions::{Origin, Parameter, Signature};
 use super::expressions::Operand;
 use super::expressions::places::Purpose;
-use crate::diagnostic::Diagnostic;
 use crate::shank::syntax::ast::{self, Name};
 use crate::shank::tree::{Argument, Callee, StatementKind};
 use crate::shank::types::{Type, TypeId};
@@ -32,8 +33,12 @@ impl Checked {
         span: Span,
     ) -> StatementKind {
         let candidates = self.candidates(name, arguments.len());
-        if candidates.is_empty() && self.is_type_name(&name.text) {
-            return self.declaration_as_call(name, arguments);
+        if candidates.is_empty() && (self.is_type_name(&name.text) || &*name.text == "final") {
+            self.report_declaration(name, arguments, span);
+            return failed_call(&[]);
+        }
+        if self.report_misread_list(arguments, span) {
+            return failed_call(&[]);
         }
         let mut given = Vec::with_capacity(arguments.len());
         for argument in arguments {
@@ -52,25 +57,6 @@ impl Checked {
         self.note_call(name.span, &choice.signature);
         self.warn_of_own_assertion(name, &choice.signature);
         self.pass(&choice, given, span)
-    }
-
-    /// `int count` parses as a call. The names count as declared, to spare their uses further
-    /// messages.
-    fn declaration_as_call(&mut self, ty: &Name, arguments: &[ast::Argument]) -> StatementKind {
-        let help = "declare a variable below the `define` line, as in `variables count : integer`";
-        let error = Diagnostic::error("type-first", "the name comes before its type")
-            .label(ty.span, "this is a type")
-            .help(help);
-        self.report(error);
-        for argument in arguments {
-            if let ast::ExpressionKind::Place(ast::Place { name, .. }) = &argument.value.kind {
-                self.assume_declared(name);
-            }
-        }
-        StatementKind::Call {
-            callee: Callee::Unknown,
-            arguments: Vec::new(),
-        }
     }
 
     /// Every function of a name: the program's, the host's and the built-in ones.
@@ -95,7 +81,10 @@ impl Checked {
         span: Span,
     ) -> Option<Choice> {
         if candidates.is_empty() {
-            self.report_unknown_function(name);
+            match self.foreign_call(name, given, span) {
+                Some(error) => self.report(error),
+                None => self.report_unknown_function(name),
+            }
             return None;
         }
         let mut choices = Vec::new();

@@ -1,7 +1,7 @@
 //! The words for a value of the wrong type, and for operands that do not suit their operator.
 
 use crate::diagnostic::Diagnostic;
-use crate::shank::check::Checked;
+use crate::shank::check::{Checked, LONGEST_QUOTE};
 use crate::shank::syntax::ast::{Link, Operator, Prefix};
 use crate::shank::tree::{Expression, ExpressionKind};
 use crate::shank::types::{Type, TypeId};
@@ -24,9 +24,21 @@ impl Checked {
         } else {
             "type-mismatch"
         };
-        Diagnostic::error(code, title)
-            .label(span, format!("this is {}", types.describe(found)))
-            .help(self.conversion_help(found, wanted, &self.quote(span)))
+        let error = Diagnostic::error(code, title)
+            .label(span, format!("this is {}", types.describe(found)));
+        let text = self.quote(span);
+        if let Some(literal) = literal_of_type(&text, wanted) {
+            return error.help(format!("write `{literal}`")).edit(span, literal);
+        }
+        if found == TypeId::INTEGER
+            && wanted == TypeId::REAL
+            && let Some(help) = quotient_help(self.sources.text(span))
+        {
+            return error
+                .note("a quotient of integers has lost its fraction")
+                .help(help);
+        }
+        error.help(self.conversion_help(found, wanted, &text))
     }
 
     /// How to get from the value written as `text` to the wanted type.
@@ -37,9 +49,6 @@ impl Checked {
                 "convert it first, with `{function} {text}, var {into}`, where `{into}` is {}",
                 types.describe(wanted)
             )
-        };
-        let is_literal = |quote: char| {
-            text.starts_with(quote) && text.ends_with(quote) && text.chars().count() == 3
         };
         match (&types[found], &types[wanted]) {
             (Type::Integer(_), Type::Real(_)) if !text.contains(char::is_alphabetic) => {
@@ -53,19 +62,16 @@ impl Checked {
             (Type::String(_), Type::Real(_)) => convert("stringToReal", "r"),
             (Type::Character(_), Type::Integer(_)) => convert("characterToInteger", "i"),
             (Type::Integer(_), Type::Character(_)) => convert("integerToCharacter", "c"),
-            (Type::String(_), Type::Character(_)) if is_literal('"') => {
-                "a character has single quotes, as in `'a'`".into()
-            }
             (Type::String(_), Type::Character(_)) => {
                 format!("take one character with `characterAt {text}, 0, var c`")
-            }
-            (Type::Character(_), Type::String(_)) if is_literal('\'') => {
-                "a string has double quotes, as in `\"a\"`".into()
             }
             (Type::Character(_), Type::String(_)) => {
                 format!("make a string of it: `\"\" + {text}`")
             }
             (_, Type::String(_)) => convert("toString", "s"),
+            (Type::Integer(_), Type::Boolean) if text.parse::<i64>().is_ok() => {
+                format!("use `true`, `false` or a whole comparison, as in `n = {text}`")
+            }
             (Type::Integer(_), Type::Boolean) => {
                 format!("compare it with something, as in `{text} <> 0`")
             }
@@ -123,9 +129,9 @@ impl Checked {
         let error = if a != b && is_number(a) && is_number(b) {
             let integer = if a == TypeId::INTEGER { left } else { right };
             let text = self.quote(integer.span);
-            let help = format!(
+            let help = quotient_help(self.sources.text(integer.span)).unwrap_or_else(|| format!(
                 "convert the integer first, with `integerToReal {text}, var r`, and use `r` here"
-            );
+            ));
             Diagnostic::error("integer-and-real", "integers and reals do not mix").help(help)
         } else {
             let verb = if operator.is_arithmetic() {
@@ -139,12 +145,41 @@ impl Checked {
                 format!("{} with {}", types.describe(a), types.describe(b))
             };
             let title = format!("`{}` cannot {verb} {pair}", operator.spelling());
-            Diagnostic::error("operand-type", title).help(self.operator_help(left, operator, right))
+            let error = Diagnostic::error("operand-type", title);
+            match self.middle_of_range(left, operator, right) {
+                Some(middle) => {
+                    let more = format!(" and {}", self.sources.text(middle));
+                    let first = self.quote(left.span);
+                    let rest = self.quote(link.operator_span.to(right.span));
+                    let help = format!("comparisons do not chain; write `{first}{more} {rest}`");
+                    error.help(help).edit(left.span.after(), more)
+                }
+                None => error.help(self.operator_help(left, operator, right)),
+            }
         };
         error
             .at(link.operator_span)
             .label(left.span, types.show(a))
             .label(right.span, types.show(b))
+    }
+
+    /// The `n` of `0 < n < 9`, if it is short.
+    fn middle_of_range(
+        &self,
+        left: &Expression,
+        operator: Operator,
+        right: &Expression,
+    ) -> Option<Span> {
+        use Operator::{Greater, GreaterOrEqual, Less, LessOrEqual};
+        let orders = |it: Operator| matches!(it, Less | LessOrEqual | Greater | GreaterOrEqual);
+        let ExpressionKind::Chain(_, links) = &left.kind else {
+            return None;
+        };
+        let (previous, middle) = links.last()?;
+        let is_bare =
+            middle.span.end == left.span.end && middle.span.range().len() <= LONGEST_QUOTE;
+        let is_comparable = self.program.types.agree(middle.ty, right.ty);
+        (orders(*previous) && orders(operator) && is_bare && is_comparable).then_some(middle.span)
     }
 
     fn operator_help(&self, left: &Expression, operator: Operator, right: &Expression) -> String {
@@ -164,6 +199,9 @@ impl Checked {
             Type::Character(_) if a == b && operator == Operator::Add => {
                 "to join characters, start with a string: `\"\" + a + b`"
             }
+            _ if operator == Operator::Multiply && has(TypeId::STRING) => {
+                "to repeat a string, join it with `+` in a `for` loop"
+            }
             _ if operator.is_arithmetic() => "arithmetic needs two integers or two reals",
             _ if has(TypeId::STRING) && has(TypeId::CHARACTER) => {
                 "`'a'` is a character and `\"a\"` a string; use the same on both sides"
@@ -178,6 +216,61 @@ impl Checked {
         };
         help.into()
     }
+}
+
+/// The same literal, or the same sum of literals, as a value of the wanted type.
+fn literal_of_type(text: &str, wanted: TypeId) -> Option<String> {
+    let characters: Vec<char> = text.chars().collect();
+    match (&characters[..], wanted) {
+        (['"', only, '"'], TypeId::CHARACTER) => Some(format!("'{only}'")),
+        (['\'', only, '\''], TypeId::STRING) if *only != '"' => Some(format!("\"{only}\"")),
+        (_, TypeId::REAL) => with_real_literals(text),
+        _ => None,
+    }
+}
+
+/// `1.0 / 2.0` for `1 / 2`.
+fn with_real_literals(text: &str) -> Option<String> {
+    let mut reals = String::new();
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
+        if !character.is_ascii_digit() && !" +-*/()".contains(character) {
+            return None;
+        }
+        reals.push(character);
+        if character.is_ascii_digit() && !characters.peek().is_some_and(char::is_ascii_digit) {
+            reals.push_str(".0");
+        }
+    }
+    Some(reals)
+}
+
+/// Converting a quotient would come too late. Nothing for an expression that is no quotient.
+fn quotient_help(text: &str) -> Option<String> {
+    let (dividend, divisor) = text.split_once('/')?;
+    if dividend.matches('[').count() > dividend.matches(']').count() {
+        return None;
+    }
+    let dividend = dividend.trim();
+    let divisor = divisor.trim();
+    let is_name = |side: &str| {
+        let is_part = |c: char| c.is_alphanumeric() || "_.[]".contains(c);
+        side.len() <= LONGEST_QUOTE
+            && side.starts_with(char::is_alphabetic)
+            && side.chars().all(is_part)
+    };
+    Some(if is_name(dividend) && is_name(divisor) {
+        format!(
+            "convert both first, with `integerToReal {dividend}, var top` and \
+             `integerToReal {divisor}, var bottom`, and divide those reals"
+        )
+    } else if is_name(dividend) && divisor.parse::<u32>().is_ok() {
+        format!(
+            "convert first, with `integerToReal {dividend}, var top`, and use `top / {divisor}`"
+        )
+    } else {
+        "convert both sides of the `/` first, with `integerToReal`, and divide those reals".into()
+    })
 }
 
 /// For a type without limits.

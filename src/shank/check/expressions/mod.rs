@@ -47,6 +47,10 @@ impl Operand {
         }
     }
 
+    pub fn is_place(&self) -> bool {
+        matches!(self, Self::Typed(value) if value.place().is_some())
+    }
+
     /// Takes on a type if it can, and otherwise stays as it is.
     pub fn leaning_to(self, ty: TypeId) -> Self {
         match self {

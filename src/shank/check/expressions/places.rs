@@ -179,6 +179,7 @@ impl Checked {
         };
         Diagnostic::error("not-a-record", "only a record has fields")
             .label(whole.span, format!("this is {}", types.describe(whole.ty)))
+            .at(name.span)
             .help(help)
     }
 

@@ -1,6 +1,7 @@
 //! Recognises declarations that are written as in other languages.
 
-use super::{Token, has, replace};
+use super::runs::{inside_brackets, span_of, split, text_of};
+use super::{Rule, Token, has, replace};
 use crate::diagnostic::Diagnostic;
 
 /// The names of scalar types, in Shank and elsewhere.
@@ -21,6 +22,7 @@ pub const TYPES: [&str; 10] = [
 pub fn recognise(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     foreign_keyword(tokens)
         .or_else(|| type_first(tokens))
+        .or_else(|| pascal_range(tokens, position))
         .or_else(|| bounds_in_brackets(tokens, position))
         .or_else(|| incomplete_array(tokens, position))
         .or_else(|| misplaced_part(tokens, position))
@@ -57,14 +59,44 @@ fn type_first(tokens: &[Token]) -> Option<Diagnostic> {
     let ty = tokens[position];
     let name = tokens[position + 1];
     let span = ty.span.to(name.span);
+    let shares_type = matches!(&tokens[position + 2..], [comma, next, ..] if comma.is(",") && !next.is_any(&TYPES));
     let turned = format!("{} : {}", name.text, ty.text);
     let error = Diagnostic::error("type-first", "the name comes before its type").at(span);
     Some(match position {
         0 => error.help(format!(
             "write `{turned}` for a record's field, or `variables {turned}` for a variable"
         )),
+        // In `integer a, b`, the type is that of both.
+        _ if shares_type => error.help("write the names, a colon and the type: `a, b : integer`"),
         _ => error.help(format!("write `{turned}`")).edit(span, turned),
     })
+}
+
+/// `array[1..3] of integer` and `month : 1..12`.
+fn pascal_range(tokens: &[Token], position: usize) -> Option<Diagnostic> {
+    let (before, rest) = tokens.split_at(position);
+    let title = "a range is written with `from` and `to`";
+    if let [low, dots, high, ..] = rest
+        && before.last()?.is(":")
+        && dots.is("..")
+        && low.rule == Rule::integer
+    {
+        let ours = format!("integer from {} to {}", low.text, high.text);
+        return Some(replace(
+            "array-syntax",
+            title,
+            low.span.to(high.span),
+            &ours,
+        ));
+    }
+    let keyword = before.last().filter(|last| last.is("array"))?;
+    let inside = inside_brackets(rest)?;
+    let [low @ [_, ..], high @ [_, ..]] = split(inside, &[".."])[..] else {
+        return None;
+    };
+    let span = keyword.span.to(span_of(&rest[..inside.len() + 2])?);
+    let ours = format!("array from {} to {}", text_of(low), text_of(high));
+    Some(replace("array-syntax", title, span, &ours))
 }
 
 const ARRAY_HELP: &str = "write it like `array from 1 to 10 of integer`";

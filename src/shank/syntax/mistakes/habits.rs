@@ -1,44 +1,28 @@
 //! Recognises, in a line that does not parse, what other languages would have accepted.
 
-use super::{Rule, Token, declarations, has, remove, replace, symbols};
+use super::runs::{is_one_operand, span_of, text_of};
+use super::{
+    Token, comments, declarations, has, loops, remove, replace, symbols, value_calls, values,
+};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
 /// `position` is the token at which parsing stopped. The first habit that fits wins.
 pub fn recognise(tokens: &[Token], position: usize) -> Option<Diagnostic> {
-    foreign_comment(tokens)
+    comments::recognise(tokens)
         .or_else(|| trailing_mark(tokens))
         .or_else(|| foreign_start(tokens))
         .or_else(|| reserved_name(tokens, position))
+        .or_else(|| loops::foreign_header(tokens))
+        .or_else(|| loops::foreign_for(tokens))
+        .or_else(|| loops::late_until(tokens))
         .or_else(|| declarations::recognise(tokens, position))
         .or_else(|| assignment(tokens))
+        .or_else(|| method_call(tokens))
         .or_else(|| symbols::recognise(tokens, position))
         .or_else(|| block_header(tokens, position))
-        .or_else(|| call_in_expression(tokens, position))
-}
-
-fn foreign_comment(tokens: &[Token]) -> Option<Diagnostic> {
-    let first = tokens.first()?;
-    let start = if first.is("--") {
-        first
-    } else {
-        tokens
-            .iter()
-            .find(|token| token.is_any(&["//", "/*", "#"]))?
-    };
-    let help = if start.is("//") {
-        "write `{ like this }`; to divide integers, use a single `/`"
-    } else {
-        "write `{ like this }`"
-    };
-    let error = Diagnostic::error("foreign-comment", "a comment goes in braces")
-        .label(start.span, "this does not start a comment")
-        .help(help);
-    if start.is("/*") {
-        return Some(error);
-    }
-    let end = tokens.last()?.span.after();
-    Some(error.edit(start.span, "{").edit(end, " }"))
+        .or_else(|| values::recognise(tokens, position))
+        .or_else(|| value_calls::recognise(tokens, position))
 }
 
 /// A `;` or a `:` at the end of the line.
@@ -110,14 +94,19 @@ fn leading_place<'a>(tokens: &'a [Token<'a>]) -> &'a [Token<'a>] {
 
 /// `x = 1`, `x : = 1`, `x += 1` and `x++`.
 fn assignment(tokens: &[Token]) -> Option<Diagnostic> {
+    if let [operator, place @ ..] = tokens
+        && operator.is_any(&["++", "--"])
+        && is_one_operand(place)
+    {
+        return written_out(tokens, place, operator, &[]);
+    }
     let place = leading_place(tokens);
     let is_call = place
         .windows(2)
         .any(|pair| pair[0].is_name() && pair[1].is_name());
-    if is_call {
+    if is_call || place.is_empty() {
         return None;
     }
-    let last = place.last()?;
     let (operator, rest) = tokens[place.len()..].split_first()?;
     Some(match operator.text {
         "=" | "==" => Diagnostic::error("equals-for-assignment", "Shank assigns with `:=`")
@@ -133,21 +122,68 @@ fn assignment(tokens: &[Token]) -> Option<Diagnostic> {
                 ":=",
             )
         }
-        "+=" | "-=" | "*=" | "/=" | "++" | "--" => {
-            let name = if place.len() == 1 { last.text } else { "…" };
-            let sign = &operator.text[..1];
-            let amount = if operator.text.ends_with('=') {
-                "…"
-            } else {
-                "1"
-            };
-            let title = format!("Shank has no `{}`", operator.text);
-            Diagnostic::error("foreign-operator", title)
-                .at(last.span.after().to(operator.span))
-                .help(format!("write it out: `{name} := {name} {sign} {amount}`"))
+        "+=" | "-=" | "*=" | "/=" | "%=" | "++" | "--" => {
+            return written_out(tokens, place, operator, rest);
         }
         _ => return None,
     })
+}
+
+/// For a `line` that changes a place by an amount, as `x += 2` and `x++` do.
+fn written_out(
+    line: &[Token],
+    place: &[Token],
+    operator: &Token,
+    amount: &[Token],
+) -> Option<Diagnostic> {
+    let takes_amount = operator.text.ends_with('=');
+    if takes_amount == amount.is_empty() {
+        return None;
+    }
+    let amount = match amount {
+        [] => "1".to_string(),
+        _ if operator.is("+=") || is_one_operand(amount) => text_of(amount),
+        _ => format!("({})", text_of(amount)),
+    };
+    let sign = operator.text[..1].replace('%', "mod");
+    let place = text_of(place);
+    let ours = format!("{place} := {place} {sign} {amount}");
+    let title = format!("Shank has no `{}`", operator.text);
+    Some(replace("foreign-operator", title, span_of(line)?, &ours))
+}
+
+/// `System.out.println(x)` and `list.append(x)`, as statements.
+fn method_call(tokens: &[Token]) -> Option<Diagnostic> {
+    let place = leading_place(tokens);
+    let [.., dot, method] = place else {
+        return None;
+    };
+    let is_call = |pair: &[Token]| pair[0].is_name() && pair[1].is_name();
+    if !dot.is(".") || !tokens.get(place.len())?.is("(") {
+        return None;
+    }
+    // In `write s.length()`, the method is meant to give a value.
+    if place.windows(2).any(is_call) {
+        return Some(value_calls::call_as_value(method.span));
+    }
+    let span = span_of(place)?;
+    let spelt = |ours: &str| {
+        let title = format!("Shank calls this `{ours}`");
+        replace("foreign-statement", title, span, ours)
+    };
+    let help = match (&*text_of(place), method.text) {
+        ("System.out.println" | "Console.WriteLine" | "console.log", _) => {
+            return Some(spelt("write"));
+        }
+        ("System.out.print" | "Console.Write", _) => return Some(spelt("writeText")),
+        (_, "printf") => "give `write` the pieces one by one, as in `write \"n is\", n`",
+        (_, "append" | "add" | "push") => {
+            "an array has a fixed size: count the elements in use, and assign to the next one"
+        }
+        _ => "call a function, and give it the variable as an argument",
+    };
+    let error = Diagnostic::error("foreign-statement", "Shank has no methods");
+    Some(error.at(method.span).help(help))
 }
 
 /// The first line of an `if` or a loop.
@@ -192,10 +228,6 @@ fn block_header(tokens: &[Token], position: usize) -> Option<Diagnostic> {
                 let title = "`for` only counts up, by one";
                 error(span, title, "use `while` for any other step")
             }
-            ("for", "in" | "(") => {
-                let title = "this is not how Shank writes `for`";
-                error(span, title, "write it like `for i from 1 to 10`")
-            }
             _ if before.is("then") || (before.is("else") && position == 1) => {
                 let title = "a block starts on a line of its own";
                 error(span, title, "move this to the next line, and indent it")
@@ -203,33 +235,6 @@ fn block_header(tokens: &[Token], position: usize) -> Option<Diagnostic> {
             _ => return None,
         },
     )
-}
-
-/// `x := f(a)`, `x := f a` and `if f(a) then`.
-fn call_in_expression(tokens: &[Token], position: usize) -> Option<Diagnostic> {
-    let stop = tokens.get(position)?;
-    let (name, earlier) = tokens[..position].split_last()?;
-    if !name.is_name() || earlier.is_empty() {
-        return None;
-    }
-    let is_argument = stop.rule != Rule::symbol && !stop.is_reserved() && earlier.last()?.is(":=");
-    let is_expression = earlier[0].is_any(&["if", "elsif", "while", "repeat", "for", "constants"])
-        || has(earlier, ":=");
-    if is_expression && (stop.is("(") || is_argument) {
-        return Some(call_as_value(name.text, name.span));
-    }
-    None
-}
-
-pub fn call_as_value(name: &str, span: Span) -> Diagnostic {
-    let note = format!("if `{name}` is an array, its index goes in square brackets: `{name}[i]`");
-    let help = format!(
-        "call it on a line of its own, and let it fill a `var` parameter: `{name} a, var result`"
-    );
-    Diagnostic::error("function-as-value", "a call has no value")
-        .label(span, "Shank functions return nothing")
-        .note(note)
-        .help(help)
 }
 
 /// A reserved word where a name is being declared or assigned to.

@@ -1,24 +1,34 @@
 //! The words for syntax errors.
 
+mod comments;
 mod declarations;
 mod expected;
 mod habits;
+mod loops;
 mod placement;
+mod quotes;
+mod runs;
 mod symbols;
+mod value_calls;
+mod values;
 
-pub use habits::call_as_value;
 use pest::Parser as _;
 use pest::error::{Error, ErrorVariant, InputLocation};
 pub use placement::{
     empty_block, empty_record, late_declaration, misplaced_in_block, misplaced_module, not_a_field,
     other_dialect, stray_line, unindented_block,
 };
+pub use symbols::operator_as_word;
+pub use value_calls::{ValueCall, call_as_value, value_call};
 
 use super::line::Intent;
 use super::{Grammar, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::shank::limits;
 use crate::source::Span;
+
+/// How many characters of a replacement its help shows.
+const LONGEST_SHOWN: usize = 100;
 
 #[derive(Clone, Copy)]
 struct Token<'a> {
@@ -76,9 +86,13 @@ fn replace(
     span: Span,
     replacement: &str,
 ) -> Diagnostic {
+    let mut shown: String = replacement.chars().take(LONGEST_SHOWN).collect();
+    if shown.len() < replacement.len() {
+        shown.push('…');
+    }
     Diagnostic::error(code, title)
         .at(span)
-        .help(format!("write `{replacement}`"))
+        .help(format!("write `{shown}`"))
         .edit(span, replacement)
 }
 
@@ -99,7 +113,8 @@ pub fn explain(span: Span, code: &str, error: &Error<Rule>) -> Diagnostic {
     };
     let tokens = tokens(span, code);
     let position = tokens.partition_point(|token| token.span.end <= span.start + offset as u32);
-    habits::recognise(&tokens, position)
+    quotes::recognise(&tokens, span, code)
+        .or_else(|| habits::recognise(&tokens, position))
         .unwrap_or_else(|| expected::describe(&tokens, position, positives, span))
 }
 
@@ -107,7 +122,9 @@ pub fn explain(span: Span, code: &str, error: &Error<Rule>) -> Diagnostic {
 /// else.
 pub fn disguised_as_call(span: Span, code: &str) -> Option<Diagnostic> {
     let tokens = tokens(span, code);
-    habits::foreign_start(&tokens).or_else(|| declarations::foreign_keyword(&tokens))
+    habits::foreign_start(&tokens)
+        .or_else(|| declarations::foreign_keyword(&tokens))
+        .or_else(|| loops::foreign_header(&tokens))
 }
 
 /// The line with spaces in place of a needless part that has been reported, so that the rest can
@@ -115,7 +132,7 @@ pub fn disguised_as_call(span: Span, code: &str) -> Option<Diagnostic> {
 pub fn without(mistake: &Diagnostic, line: Span, code: &str) -> Option<String> {
     let span = mistake.span()?;
     let end = match mistake.code {
-        "foreign-comment" if span.start > line.start => line.end,
+        "foreign-comment" if span.start > line.start && !mistake.edits.is_empty() => line.end,
         "double-equals" => span.start + 1,
         "trailing-semicolon" | "trailing-colon" | "stray-character" if span != line => span.end,
         _ => return None,
@@ -136,6 +153,7 @@ pub fn intent(code: &str, indentation: Span) -> Intent {
     let word = code.split(|c: char| !c.is_alphanumeric()).next();
     match word.unwrap_or_default().to_lowercase().as_str() {
         "define" | "test" | "def" | "function" | "procedure" | "func" | "fn" | "void"
+        | "public" | "private" | "static"
             if at_margin =>
         {
             Intent::Function

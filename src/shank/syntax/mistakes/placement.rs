@@ -1,6 +1,6 @@
 //! Lines that parse, but stand in the wrong place.
 
-use super::super::ast::Name;
+use super::super::ast::{Name, StatementKind};
 use super::super::line::Content;
 use super::super::outline::RawLine;
 use super::super::words;
@@ -64,6 +64,12 @@ pub fn empty_record(name: &Name) -> Diagnostic {
 pub fn stray_line(content: &Content, span: Span, header: Option<Span>) -> Diagnostic {
     match (content, header) {
         (Content::Fields(_), _) => missing_variables(span),
+        (Content::Simple(StatementKind::Call { name, .. }), None)
+            if name.text.eq_ignore_ascii_case("program") =>
+        {
+            let help = "remove the line: the program begins at `define start()`";
+            super::remove("foreign-statement", "Shank needs no `program`", span, help)
+        }
         (_, Some(header)) => unindented_block(header, span),
         (_, None) => {
             Diagnostic::error("outside-function", "this statement is outside any function")

@@ -1,12 +1,18 @@
 //! Recognises operators and marks that Shank does not have.
 
+use super::runs::has_outside_brackets;
 use super::{Rule, Token, remove, replace};
 use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+
+/// The operators of other languages that are built-in functions in Shank.
+pub const FUNCTIONS: [&str; 9] = ["&", "|", "^", "<<", ">>", "**", "xor", "shl", "shr"];
 
 /// The first one from `position` on, which is the token at which parsing stopped.
 pub fn recognise(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     for (at, token) in tokens.iter().enumerate().skip(position) {
-        let mistake = foreign_operator(token).or_else(|| stray_mark(token, tokens.get(at + 1)));
+        let mistake = foreign_operator(&tokens[..at], token, &tokens[at + 1..])
+            .or_else(|| stray_mark(token, tokens.get(at + 1)));
         if mistake.is_some() {
             return mistake;
         }
@@ -14,13 +20,59 @@ pub fn recognise(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     None
 }
 
-fn foreign_operator(token: &Token) -> Option<Diagnostic> {
+/// For a word such as `div`, between two operands.
+pub fn operator_as_word(word: &str, span: Span) -> Option<Diagnostic> {
+    if word.eq_ignore_ascii_case("div") {
+        let title = format!("Shank spells `{word}` as `/`");
+        return Some(replace("foreign-operator", title, span, "/"));
+    }
+    operator_as_function(word, span)
+}
+
+/// The checker improves on this where it can tell the operands.
+fn operator_as_function(operator: &str, span: Span) -> Option<Diagnostic> {
+    let help = match &*operator.to_lowercase() {
+        "&" => "join conditions with `and`; for bits, call `bitAnd a, b, var result`",
+        "|" => "join conditions with `or`; for bits, call `bitOr a, b, var result`",
+        "xor" => "compare conditions with `<>`; for bits, call `bitXor a, b, var result`",
+        "^" => "call `power x, y, var result`, or for an exclusive or `bitXor a, b, var result`",
+        "**" => "call `power x, y, var result` on a line of its own",
+        "<<" | "shl" => "call `shiftLeft a, places, var result` on a line of its own",
+        ">>" | "shr" => "call `shiftRight a, places, var result` on a line of its own",
+        "~" => "call `bitNot a, var result` on a line of its own",
+        _ => return None,
+    };
+    let title = format!("Shank has no `{operator}`");
+    let error = Diagnostic::error("foreign-operator", title);
+    Some(error.at(span).help(help))
+}
+
+fn foreign_operator(before: &[Token], token: &Token, after: &[Token]) -> Option<Diagnostic> {
+    const COMPARISONS: [&str; 8] = ["=", "==", "<>", "!=", "<", "<=", ">", ">="];
     let span = token.span;
+    let previous = before.last();
+    let follows_operand = previous.is_some_and(Token::ends_operand);
     let spelt = |ours: &str| {
         let title = format!("Shank spells `{}` as `{ours}`", token.text);
         replace("foreign-operator", title, span, ours)
     };
-    let spaced = |ours: &str| spelt(ours).edit(span.before(), " ").edit(span.after(), " ");
+    let spaced = |ours: &str| {
+        let mut error = spelt(ours);
+        if previous.is_some_and(|previous| previous.touches(token) && !previous.is("(")) {
+            error = error.edit(span.before(), " ");
+        }
+        if after.first().is_some_and(|next| token.touches(next)) {
+            error = error.edit(span.after(), " ");
+        }
+        error
+    };
+    let joins_comparisons = || {
+        let left = before
+            .rsplit(|it| it.is_any(&["and", "or", "&&", "||"]))
+            .next();
+        left.is_some_and(|left| has_outside_brackets(left, &COMPARISONS))
+            && has_outside_brackets(after, &COMPARISONS)
+    };
     Some(match token.text {
         "==" => replace(
             "double-equals",
@@ -28,9 +80,13 @@ fn foreign_operator(token: &Token) -> Option<Diagnostic> {
             span,
             "=",
         ),
-        "&&" | "&" => spaced("and"),
-        "||" | "|" => spaced("or"),
-        "!" => spelt("not").edit(span.after(), " "),
+        "&&" => spaced("and"),
+        "||" => spaced("or"),
+        "&" if joins_comparisons() => spaced("and"),
+        "|" if joins_comparisons() => spaced("or"),
+        "!" if !follows_operand => spaced("not"),
+        "=<" => spelt("<="),
+        "=>" => spelt(">="),
         "≤" => spelt("<="),
         "≥" => spelt(">="),
         "≠" => spelt("<>"),
@@ -42,9 +98,13 @@ fn foreign_operator(token: &Token) -> Option<Diagnostic> {
             span,
             "-",
         ),
-        "**" | "^" => Diagnostic::error("foreign-operator", "Shank has no operator for powers")
-            .at(span)
-            .help("multiply, or for reals call `power x, y, var result`"),
+        "<<" if before.first().is_some_and(|first| first.is("cout")) => {
+            Diagnostic::error("foreign-statement", "Shank prints with `write`")
+                .at(span)
+                .help("separate the values with commas, as in `write a, b`")
+        }
+        text if token.rule == Rule::symbol => return operator_as_function(text, span),
+        text if follows_operand && before.len() > 1 => return operator_as_word(text, span),
         _ => return None,
     })
 }
