@@ -4,13 +4,25 @@
 //! Each `.txt` file beside this one holds programs, separated by lines of `== name`. Within one,
 //! `-- file` starts a further file. Programs without errors are run, so that faults show too. For
 //! the other languages, the programs are those cases that expect a message.
+//!
+//! If a program's edits make it run, lines of `=> text` say what it was meant to print, and lines of
+//! `<= text` give its input.
+
+mod advice;
 
 use std::path::Path;
 use std::time::Duration;
 
 use shank_jit::{Engine, Limits};
 
+/// A program without its input and the output that was meant.
+fn code_of(text: &str) -> String {
+    let is_code = |line: &&str| !line.starts_with("=> ") && !line.starts_with("<= ");
+    text.split_inclusive('\n').filter(is_code).collect()
+}
+
 fn messages(topic: &str, source: &str) -> (String, Vec<&'static str>) {
+    let source = code_of(source);
     let parts = format!(
         "main.{}\n{source}",
         if LANGUAGES.contains(&topic) {
@@ -117,8 +129,19 @@ fn programs(topic: &str) -> Vec<(String, String)> {
 }
 
 const LANGUAGES: [&str; 3] = ["shoo", "srl", "shl"];
-const TOPICS: [&str; 10] = [
-    "habits", "syntax", "names", "types", "calls", "modules", "faults", "shoo", "srl", "shl",
+const TOPICS: [&str; 12] = [
+    "advice",
+    "newcomers",
+    "habits",
+    "syntax",
+    "names",
+    "types",
+    "calls",
+    "modules",
+    "faults",
+    "shoo",
+    "srl",
+    "shl",
 ];
 
 #[test]
