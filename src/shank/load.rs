@@ -1,13 +1,14 @@
 //! Finds, decodes and parses the files of a program.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fs, io};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::syntax::{self, ast};
 use crate::diagnostic::Diagnostic;
-use crate::front::{Unparsed, Unreadable, read_file};
+use crate::front::{Rules, Unparsed, Unreadable, read_file};
 use crate::meter;
 use crate::source::{Sources, WESTERN, decode};
 
@@ -89,6 +90,32 @@ impl Parsed {
         parsed
     }
 
+    /// Reads a file again, by its indentation, if its `begin` is a function of the host or of a
+    /// module. That is known only once all files are there.
+    pub fn settle_dialects(&mut self, rules: &Rules) {
+        let exported = exported_begins(&self.files);
+        for position in meter::until_stopped(0..self.files.len()) {
+            let file = &self.files[position];
+            let ast::Dialect::BeginEnd { spelling } = &file.dialect else {
+                continue;
+            };
+            let is_hosts = rules.hosts.iter().any(|host| *host.name == **spelling);
+            if !is_hosts && !imports(file, spelling, &exported) {
+                continue;
+            }
+            let id = file.id;
+            let text = &self.sources.file(id).text;
+            // The first reading is repeated only to tell its messages from those about encoding.
+            let mut outdated = Vec::new();
+            syntax::parse(id, text, &mut outdated);
+            let key = |diagnostic: &Diagnostic| (diagnostic.code, diagnostic.span());
+            let outdated: FxHashSet<_> = outdated.iter().map(key).collect();
+            self.diagnostics
+                .retain(|diagnostic| !outdated.contains(&key(diagnostic)));
+            self.files[position] = syntax::parse_indented(id, text, &mut self.diagnostics);
+        }
+    }
+
     /// Adds the files of those `modules` that are imported, directly or through others.
     fn add_imported(&mut self, mut modules: Modules, read: Reader) -> Result<(), Unreadable> {
         let mut next = 0;
@@ -118,6 +145,38 @@ impl Parsed {
         };
         self.files.push(parsed);
     }
+}
+
+/// Functions, each by the name of its module and its own.
+type Exported = FxHashSet<(Arc<str>, Arc<str>)>;
+
+/// The exported functions that are called `begin`, in any case.
+fn exported_begins(files: &[ast::File]) -> Exported {
+    let mut exported = Exported::default();
+    for file in files {
+        let Some(module) = &file.module else {
+            continue;
+        };
+        let exports: FxHashSet<&str> = file.exports.iter().map(|name| &*name.text).collect();
+        for function in &file.functions {
+            let name = &function.header.name.text;
+            if name.eq_ignore_ascii_case("begin") && exports.contains(&**name) {
+                exported.insert((module.text.clone(), name.clone()));
+            }
+        }
+    }
+    exported
+}
+
+/// Whether a file imports one of the `exported` functions that has this name.
+fn imports(file: &ast::File, name: &Arc<str>, exported: &Exported) -> bool {
+    file.imports.iter().any(|import| {
+        let is_wanted = match &import.names {
+            Some(names) => names.iter().any(|wanted| wanted.text == *name),
+            None => true,
+        };
+        is_wanted && exported.contains(&(import.module.text.clone(), name.clone()))
+    })
 }
 
 /// The files that declare each module's name.

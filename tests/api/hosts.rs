@@ -243,3 +243,12 @@ fn any_reader_and_writer_will_do() {
     instance.set_output(io::Cursor::new([0; 2]));
     assert_eq!(fault(instance.run()).kind(), FaultKind::Output);
 }
+
+#[test]
+fn begin_is_a_call_if_the_host_has_such_a_function() {
+    let source = "define start()\n    begin\n";
+    let engine = Engine::new().register("begin", || Err::<(), _>("begun"));
+    let (_, mut instance) = start_with(engine, source);
+    assert!(fault(instance.run()).to_string().contains("begun"));
+    assert!(Engine::new().compile(source).is_err());
+}

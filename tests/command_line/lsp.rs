@@ -223,6 +223,22 @@ fn symbols_tokens_and_formatting() {
 }
 
 #[test]
+fn a_file_with_begin_and_end_is_understood_even_with_a_block_left_open() {
+    let mut editor = two_files();
+    let above = "import shapes\ndefine start()\nvariables\nspot : point\nbegin\n";
+    editor.open("main.shank", &format!("{above}grow var spot\nend\n"));
+    assert_eq!(editor.diagnostics("main.shank"), json!([]));
+    let definition = editor.ask("definition", "main.shank", 5, 10);
+    assert_eq!(definition["range"], range(3, 0, 4));
+    let offered = each(&editor.ask("completion", "main.shank", 6, 1), "label");
+    assert!(offered.contains(&"begin".to_string()));
+
+    editor.open("main.shank", &format!("{above}if spot.\nbegin\nend\n"));
+    let fields = editor.ask("completion", "main.shank", 5, 8);
+    assert_eq!(each(&fields, "label"), ["across", "down"]);
+}
+
+#[test]
 fn every_request_is_answered_at_every_stage_of_typing() {
     let mut editor = two_files();
     for (end, _) in MAIN.char_indices() {

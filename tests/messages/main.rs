@@ -129,10 +129,11 @@ fn programs(topic: &str) -> Vec<(String, String)> {
 }
 
 const LANGUAGES: [&str; 3] = ["shoo", "srl", "shl"];
-const TOPICS: [&str; 12] = [
+const TOPICS: [&str; 13] = [
     "advice",
     "newcomers",
     "habits",
+    "dialect",
     "syntax",
     "names",
     "types",

@@ -55,7 +55,7 @@ impl Analysis {
         for word in TYPE_WORDS {
             found.push(Symbol::undeclared(word, Kind::Type, ""));
         }
-        for word in KEYWORDS {
+        for word in KEYWORDS.iter().chain(self.block_words()) {
             found.push(Symbol::undeclared(word, Kind::Keyword, ""));
         }
         found

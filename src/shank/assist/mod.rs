@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 pub use symbols::{Kind, Symbol};
 
+use super::syntax::ast::Dialect;
 use super::syntax::{self, Lexeme};
 use super::{Checked, Parsed};
 use crate::front::Rules;
@@ -107,8 +108,24 @@ impl Analysis {
             Lexeme::Number => Some(Kind::Number),
             Lexeme::Word => match self.meanings.get(&span) {
                 Some(symbol) => Some(symbol.kind),
-                None => words::kind_of(self.checked.sources.text(span)),
+                None => self.kind_of_word(self.checked.sources.text(span)),
             },
+        }
+    }
+
+    fn kind_of_word(&self, word: &str) -> Option<Kind> {
+        let mut block_words = self.block_words().iter();
+        if block_words.any(|known| known.eq_ignore_ascii_case(word)) {
+            return Some(Kind::Keyword);
+        }
+        words::kind_of(word)
+    }
+
+    /// The keywords that the file's dialect adds.
+    fn block_words(&self) -> &'static [&'static str] {
+        match self.checked.files()[0].dialect {
+            Dialect::Indented => &[],
+            Dialect::BeginEnd { .. } => &words::BLOCK_WORDS,
         }
     }
 }

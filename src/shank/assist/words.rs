@@ -37,6 +37,9 @@ pub const KEYWORDS: [&str; 31] = [
     "isSet",
 ];
 
+/// Keywords only in the dialect that is named after them.
+pub const BLOCK_WORDS: [&str; 2] = ["begin", "end"];
+
 /// Nothing for a word that is not the language's own.
 pub fn kind_of(word: &str) -> Option<Kind> {
     let is_among = |words: &[&str]| words.iter().any(|known| known.eq_ignore_ascii_case(word));

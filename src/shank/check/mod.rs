@@ -72,7 +72,8 @@ pub struct Checked {
 }
 
 impl Checked {
-    pub fn new(parsed: Parsed, rules: Rules) -> Self {
+    pub fn new(mut parsed: Parsed, rules: Rules) -> Self {
+        parsed.settle_dialects(&rules);
         let unchecked = Self {
             sources: Arc::new(parsed.sources),
             files: Arc::new(parsed.files),

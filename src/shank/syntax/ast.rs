@@ -15,6 +15,7 @@ pub type LostWords = FxHashSet<Arc<str>>;
 #[derive(Debug, Default)]
 pub struct File {
     pub id: FileId,
+    pub dialect: Dialect,
     pub module: Option<Name>,
     pub imports: Vec<Import>,
     pub exports: Vec<Name>,
@@ -24,6 +25,17 @@ pub struct File {
     pub functions: Vec<Arc<Function>>,
     /// Much of the file was not read, so nothing can be said to be missing from it.
     pub is_cut_short: bool,
+}
+
+/// How a file makes its blocks.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    #[default]
+    Indented,
+    BeginEnd {
+        /// Of the first `begin`. A visible function of this name would make it a call.
+        spelling: Arc<str>,
+    },
 }
 
 #[derive(Debug)]

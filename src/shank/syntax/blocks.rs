@@ -68,6 +68,9 @@ impl Nester<'_> {
                 Content::Repeat(condition) => {
                     StatementKind::Repeat(self.arm(condition, span, depth, gathered))
                 }
+                Content::RepeatAlone => {
+                    StatementKind::Repeat(self.up_to_until(span, depth, gathered))
+                }
                 Content::For(variable, range) => StatementKind::For {
                     variable,
                     range,
@@ -85,7 +88,10 @@ impl Nester<'_> {
                     gathered.locals.variables.push(variables);
                     continue;
                 }
-                Content::Broken(Intent::Comment) => continue,
+                Content::Begin
+                | Content::End
+                | Content::Section(_)
+                | Content::Broken(Intent::Comment) => continue,
                 Content::Broken(Intent::Declaration) => {
                     self.lose(span, &mut gathered.locals.lost);
                     continue;
@@ -131,6 +137,25 @@ impl Nester<'_> {
         gathered: &mut Gathered,
     ) -> Arm {
         let body = self.body(depth, span, gathered);
+        Arm {
+            condition,
+            body,
+            span,
+        }
+    }
+
+    /// The block under a `repeat` that stands alone, with the condition below it.
+    fn up_to_until(&mut self, repeat: Span, depth: usize, gathered: &mut Gathered) -> Arm {
+        let body = self.block(depth + 1, gathered);
+        let (condition, span) = match self.next_at(depth) {
+            Some(Line {
+                content: Content::Until(condition),
+                span,
+                ..
+            }) => (condition, span),
+            // Only if the compiler must stop.
+            _ => (Expression::invalid(repeat), repeat),
+        };
         Arm {
             condition,
             body,

@@ -3,10 +3,11 @@
 
 use pest::Parser as _;
 
-use super::line::{Content, Line, rule_for};
+use super::ast::Dialect;
+use super::line::{Content, Line};
 use super::outline::is_space;
 use super::tokens::tokens;
-use super::{Grammar, Rule, layout};
+use super::{Grammar, Rule, layout, outline};
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
 
@@ -16,14 +17,10 @@ const CONTINUATION_DEPTH: usize = 2;
 
 /// Gives the syntax errors instead, if there are any.
 pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
-    let mut diagnostics = Vec::new();
-    super::parse(file, text, &mut diagnostics);
-    diagnostics.retain(Diagnostic::is_error);
-    if !diagnostics.is_empty() {
-        diagnostics.sort_by_key(Diagnostic::span);
-        return Err(diagnostics);
-    }
-    let lines = super::lines(file, text, &mut diagnostics).unwrap_or_default();
+    let dialect = dialect_of(file, text)?;
+    let mut remarks = Vec::new();
+    let raw_lines = outline::cut(file, text, &mut remarks);
+    let lines = super::lines(&raw_lines, &dialect, text, &mut remarks).unwrap_or_default();
     let shebang_end = if text.starts_with("#!") {
         text.find('\n').unwrap_or(text.len())
     } else {
@@ -37,7 +34,7 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
     for line in &lines {
         let gap = &text[position..line.span.start as usize];
         writer.between_lines(gap, Next::line(line, text));
-        writer.code(&text[line.span.range()], rule_for(line.indentation));
+        writer.code(&text[line.span.range()], line.rule);
         position = line.span.end as usize;
     }
     writer.between_lines(&text[position..], Next::END);
@@ -46,6 +43,36 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
         return Ok(String::new());
     }
     Ok(format!("{formatted}\n"))
+}
+
+/// The dialect in which the file has no syntax errors.
+fn dialect_of(file: FileId, text: &str) -> Result<Dialect, Vec<Diagnostic>> {
+    let mut diagnostics = Vec::new();
+    let tree = super::parse(file, text, &mut diagnostics);
+    // An import may bring a function `begin`. The indented layout is right either way.
+    if tree.dialect != Dialect::Indented && !tree.imports.is_empty() {
+        let mut if_indented = Vec::new();
+        super::parse_indented(file, text, &mut if_indented);
+        if !if_indented.iter().any(Diagnostic::is_error) {
+            return Ok(Dialect::Indented);
+        }
+    }
+    diagnostics.retain(Diagnostic::is_error);
+    if diagnostics.is_empty() {
+        return Ok(tree.dialect);
+    }
+    diagnostics.sort_by_key(Diagnostic::span);
+    Err(diagnostics)
+}
+
+/// Whether a declaration stands under its keyword, rather than beside it.
+fn is_listed(line: &Line, text: &str) -> bool {
+    let Ok(mut pairs) = Grammar::parse(line.rule, &text[line.span.range()]) else {
+        return false;
+    };
+    pairs
+        .next()
+        .is_some_and(|pair| matches!(pair.as_rule(), Rule::constant_list | Rule::variable_list))
 }
 
 /// Text that has nothing but comments and space.
@@ -96,6 +123,8 @@ struct Next {
     width: usize,
     /// A function or record is set off by a blank line, above the comments that lead up to it.
     is_set_off: bool,
+    /// The comments above an `end` lie within its block.
+    is_end: bool,
 }
 
 impl Next {
@@ -103,18 +132,20 @@ impl Next {
         depth: 0,
         width: 0,
         is_set_off: false,
+        is_end: false,
     };
 
     fn line(line: &Line, text: &str) -> Self {
-        let depth = if line.content.is_declaration() {
-            0
-        } else {
-            line.depth
+        let depth = match &line.content {
+            Content::Begin | Content::End => line.depth.saturating_sub(1),
+            content if content.is_declaration() => usize::from(is_listed(line, text)),
+            _ => line.depth,
         };
         Self {
             depth,
             width: layout::width_of(&text[line.indentation.range()]),
             is_set_off: matches!(line.content, Content::Function(_) | Content::Record(..)),
+            is_end: matches!(line.content, Content::End),
         }
     }
 }
@@ -149,12 +180,15 @@ impl Writer {
         let lead = self.start_of_lead(&spaces, next);
         let needs_blank =
             next.is_set_off && !spaces[lead..].iter().any(|space| has_blank_line(space));
+        let last_break = spaces.iter().rposition(|space| line_breaks(space) > 0);
         for (position, space) in spaces.into_iter().enumerate() {
             if line_breaks(space) > 0 || self.out.is_empty() {
                 if has_blank_line(space) || (needs_blank && position == lead) {
                     self.break_line();
                 }
-                let depth = if position >= lead {
+                let depth = if next.is_end {
+                    next.depth + usize::from(Some(position) != last_break)
+                } else if position >= lead {
                     next.depth
                 } else {
                     self.depth

@@ -14,6 +14,8 @@ pub struct Line {
     pub content: Content,
     pub indentation: Span,
     pub span: Span,
+    /// The rule of the grammar that it is read by.
+    pub rule: Rule,
     /// How many blocks it is inside. The layout step fills this in.
     pub depth: usize,
 }
@@ -37,8 +39,36 @@ pub enum Content {
     While(Expression),
     Repeat(Expression),
     For(Name, Box<Range>),
+    /// Only a file with `begin` and `end` has this and the next four.
+    Begin,
+    End,
+    /// A `repeat` whose condition follows its block.
+    RepeatAlone,
+    Until(Expression),
+    /// A keyword alone, above its declarations.
+    Section(Section),
     /// Its mistake has been reported.
     Broken(Intent),
+}
+
+#[derive(Clone, Copy)]
+pub enum Section {
+    Constants,
+    Variables,
+}
+
+/// What the lines around a line tell about it.
+#[derive(Clone, Copy)]
+pub struct Setting {
+    pub rule: Rule,
+    /// The next line starts a block.
+    pub has_block: bool,
+}
+
+impl Setting {
+    fn is_indented_dialect(self) -> bool {
+        matches!(self.rule, Rule::top_line | Rule::inner_line)
+    }
 }
 
 impl Content {
@@ -46,13 +76,21 @@ impl Content {
     pub fn is_statement(&self) -> bool {
         matches!(
             self,
-            Self::Simple(_) | Self::If(_) | Self::While(_) | Self::Repeat(_) | Self::For(..)
+            Self::Simple(_)
+                | Self::If(_)
+                | Self::While(_)
+                | Self::Repeat(_)
+                | Self::RepeatAlone
+                | Self::For(..)
         )
     }
 
     /// Whether it is a `constants` or a `variables` line.
     pub fn is_declaration(&self) -> bool {
-        matches!(self, Self::Constants(_) | Self::Variables(_))
+        matches!(
+            self,
+            Self::Constants(_) | Self::Variables(_) | Self::Section(_)
+        )
     }
 }
 
@@ -68,40 +106,52 @@ pub enum Intent {
 /// Each repair parses the line once more.
 const MOST_REPAIRS: usize = 4;
 
-/// `has_block`: the next line is indented further.
 pub fn parse(
     raw: &RawLine,
-    has_block: bool,
+    setting: Setting,
     text: &str,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Line {
     let code = &text[raw.code.range()];
-    let mut content = parse_with_repairs(raw, code, diagnostics);
-    if has_block
-        && matches!(content, Some(Content::Simple(_)))
-        && let Some(mistake) = mistakes::disguised_as_call(raw.code, code)
+    let mut content = parse_with_repairs(raw, setting, code, diagnostics);
+    if let Some(Content::Simple(statement)) = &content
+        && let Some(mistake) = disguised_as_call(statement, setting, raw.code, code)
     {
         withdraw_remarks(raw.code, diagnostics);
         diagnostics.push(mistake);
         content = None;
     }
-    let content =
-        content.unwrap_or_else(|| Content::Broken(mistakes::intent(code, raw.indentation)));
+    let indentation = if setting.is_indented_dialect() {
+        raw.indentation
+    } else {
+        raw.indentation.before()
+    };
+    let content = content.unwrap_or_else(|| Content::Broken(mistakes::intent(code, indentation)));
     Line {
         content,
         indentation: raw.indentation,
         span: raw.code,
+        rule: setting.rule,
         depth: 0,
     }
 }
 
-/// The grammar's rule for a line with this indentation.
-pub fn rule_for(indentation: Span) -> Rule {
-    if indentation.range().is_empty() {
-        Rule::top_line
-    } else {
-        Rule::inner_line
+/// The mistake in a line that parses as a call, but is meant as something else.
+fn disguised_as_call(
+    statement: &StatementKind,
+    setting: Setting,
+    span: Span,
+    code: &str,
+) -> Option<Diagnostic> {
+    if !setting.is_indented_dialect()
+        && matches!(statement, StatementKind::Call { name, .. } if &*name.text == "begin")
+    {
+        return mistakes::dialect::not_alone(span, code);
     }
+    if !setting.has_block {
+        return None;
+    }
+    mistakes::disguised_as_call(span, code)
 }
 
 /// Takes back what has just been said about a line.
@@ -118,6 +168,7 @@ fn withdraw_remarks(line: Span, diagnostics: &mut Vec<Diagnostic>) {
 /// Reports each mistake, and tries again without it where it can be blanked out.
 fn parse_with_repairs(
     raw: &RawLine,
+    setting: Setting,
     code: &str,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Content> {
@@ -128,7 +179,7 @@ fn parse_with_repairs(
     let mut repaired: Option<String> = None;
     for _ in 0..=MOST_REPAIRS {
         let code = repaired.as_deref().unwrap_or(code);
-        let error = match parse_tree::<Grammar, _>(rule_for(raw.indentation), code)? {
+        let error = match parse_tree::<Grammar, _>(setting.rule, code)? {
             Ok(mut pairs) => {
                 let pair = pairs.next()?;
                 let mut parser = LineParser {
@@ -142,6 +193,12 @@ fn parse_with_repairs(
             }
             Err(error) => error,
         };
+        if !setting.is_indented_dialect()
+            && let Some(mistake) = mistakes::dialect::explain(origin, code)
+        {
+            diagnostics.push(mistake);
+            return None;
+        }
         let mistake = mistakes::explain(origin, code, &error);
         let next_try = mistakes::without(&mistake, origin, code);
         diagnostics.push(mistake);
@@ -164,8 +221,8 @@ impl LineParser<'_> {
                 Content::Record(name, self.names(&mut parts, Rule::generics))
             }
             Rule::fields => Content::Fields(self.variables(parts)),
-            Rule::variables => Content::Variables(self.variables(parts)),
-            Rule::constants => Content::Constants(self.constants(parts)),
+            Rule::variables | Rule::variable_list => Content::Variables(self.variables(parts)),
+            Rule::constants | Rule::constant_list => Content::Constants(self.constants(parts)),
             Rule::define => Content::Function(self.function_header(parts)),
             Rule::test => Content::Function(self.test_header(parts)),
             Rule::assignment => {
@@ -178,6 +235,12 @@ impl LineParser<'_> {
             Rule::kw_else => Content::Else,
             Rule::while_header => Content::While(self.expression(parts.take(Rule::expression))),
             Rule::repeat_header => Content::Repeat(self.expression(parts.take(Rule::expression))),
+            Rule::kw_begin => Content::Begin,
+            Rule::kw_end => Content::End,
+            Rule::kw_repeat => Content::RepeatAlone,
+            Rule::until_footer => Content::Until(self.expression(parts.take(Rule::expression))),
+            Rule::kw_constants => Content::Section(Section::Constants),
+            Rule::kw_variables => Content::Section(Section::Variables),
             Rule::for_header => {
                 let variable = self.next_name(&mut parts);
                 Content::For(variable, self.range(parts, Rule::expression))

@@ -3,6 +3,8 @@
 pub mod ast;
 mod blocks;
 mod declarations;
+mod dialect;
+mod enclosure;
 mod expressions;
 mod format;
 mod layout;
@@ -22,6 +24,9 @@ pub use {
     mistakes::{ValueCall, operator_as_word, value_call},
 };
 
+use self::ast::Dialect;
+use self::line::{Line, Setting};
+use self::outline::RawLine;
 use crate::diagnostic::Diagnostic;
 use crate::meter;
 use crate::source::{FileId, Span};
@@ -44,44 +49,94 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 
 /// Always gives a tree. Lines that could not be read are left out of it, and reported.
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
-    let first = diagnostics.len();
-    let Some(lines) = lines(file, text, diagnostics) else {
-        return ast::File {
+    parse_as(None, file, text, diagnostics)
+}
+
+/// For a file in which `begin` has turned out to be a call.
+pub fn parse_indented(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
+    parse_as(Some(Dialect::Indented), file, text, diagnostics)
+}
+
+/// Without a `dialect`, the text decides.
+fn parse_as(
+    dialect: Option<Dialect>,
+    file: FileId,
+    text: &str,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> ast::File {
+    let mut found = Vec::new();
+    let raw_lines = outline::cut(file, text, &mut found);
+    let dialect = dialect.unwrap_or_else(|| dialect::detect(&raw_lines, text));
+    let tree = match lines(&raw_lines, &dialect, text, &mut found) {
+        Some(lines) => {
+            let tree = nest::nest(file, lines, text, &mut found);
+            ast::File {
+                dialect,
+                is_cut_short: has_unclosed_comment(&found),
+                ..tree
+            }
+        }
+        None => ast::File {
             id: file,
             is_cut_short: true,
             ..ast::File::default()
-        };
+        },
     };
-    let mut tree = nest::nest(file, lines, text, diagnostics);
-    tree.is_cut_short = diagnostics[first..]
-        .iter()
-        .any(|diagnostic| diagnostic.code == "unclosed-comment");
+    diagnostics.append(&mut found);
     tree
 }
 
-/// The lines of code with their depths. Nothing for a file in another dialect, or if the compiler
-/// must stop.
-fn lines(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<line::Line>> {
-    let first = diagnostics.len();
-    let raw_lines = outline::cut(file, text, diagnostics);
-    if let Some(diagnostic) = mistakes::other_dialect(&raw_lines, text) {
-        diagnostics.truncate(first);
-        diagnostics.push(diagnostic);
-        return None;
-    }
-    let width = |raw: &outline::RawLine| layout::width_of(&text[raw.indentation.range()]);
-    let mut lines = Vec::new();
-    for (position, raw) in meter::until_stopped(&raw_lines).enumerate() {
-        let next = raw_lines.get(position + 1);
-        let has_block = next.is_some_and(|next| width(next) > width(raw));
-        lines.push(line::parse(raw, has_block, text, diagnostics));
-    }
+fn has_unclosed_comment(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics
+        .iter()
+        .any(|diagnostic| diagnostic.code == "unclosed-comment")
+}
+
+/// The lines of code with their depths. Nothing if the compiler must stop.
+fn lines(
+    raw_lines: &[RawLine],
+    dialect: &Dialect,
+    text: &str,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Vec<Line>> {
+    let mut lines = match dialect {
+        Dialect::Indented => parse_indented_lines(raw_lines, text, diagnostics),
+        Dialect::BeginEnd { .. } => dialect::parse_lines(raw_lines, text, diagnostics),
+    };
     if meter::must_stop() {
         meter::discard(lines);
         return None;
     }
-    layout::assign_depths(&mut lines, text, diagnostics);
+    match dialect {
+        Dialect::Indented => layout::assign_depths(&mut lines, text, diagnostics),
+        Dialect::BeginEnd { .. } => enclosure::assign_depths(&mut lines, text, diagnostics),
+    }
     Some(lines)
+}
+
+fn parse_indented_lines(
+    raw_lines: &[RawLine],
+    text: &str,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Line> {
+    let width = |raw: &RawLine| layout::width_of(&text[raw.indentation.range()]);
+    let mut lines = Vec::new();
+    for (position, raw) in meter::until_stopped(raw_lines).enumerate() {
+        let rule = if raw.indentation.range().is_empty() {
+            Rule::top_line
+        } else {
+            Rule::inner_line
+        };
+        let next = raw_lines.get(position + 1);
+        let has_block = next.is_some_and(|next| width(next) > width(raw));
+        lines.push(line::parse(
+            raw,
+            Setting { rule, has_block },
+            text,
+            diagnostics,
+        ));
+    }
+    lines
 }
 
 /// The name in a file's `module` line, if that is its first line of code.

@@ -75,7 +75,7 @@ impl Nester<'_> {
                 }
             }
             Content::Broken(Intent::Function) => self.broken_function(line.span, file),
-            Content::Broken(Intent::Comment) => {}
+            Content::Section(_) | Content::Broken(Intent::Comment) => {}
             content => {
                 self.report_stray(&content, line.span, previous);
                 self.lose(line.span, &mut file.globals.lost);
@@ -90,6 +90,11 @@ impl Nester<'_> {
     fn report_stray(&mut self, content: &Content, span: Span, previous: Previous) {
         if matches!(content, Content::Broken(_)) {
             return;
+        }
+        if self.text[span.range()].eq_ignore_ascii_case("end") && previous != Previous::Stray {
+            return self
+                .diagnostics
+                .push(mistakes::dialect::stray_end(span, None));
         }
         let header = match previous {
             Previous::Stray => return,
@@ -151,6 +156,7 @@ impl Nester<'_> {
         while let Some(line) = self.next_at(1) {
             match line.content {
                 Content::Fields(fields) => record.fields.push(fields),
+                Content::Begin | Content::End => {}
                 Content::Broken(_) => self.lose(line.span, &mut record.lost),
                 _ => {
                     let code = &self.text[line.span.range()];

@@ -2,6 +2,7 @@
 
 mod comments;
 mod declarations;
+pub mod dialect;
 mod expected;
 mod habits;
 mod loops;
@@ -16,7 +17,7 @@ use pest::Parser as _;
 use pest::error::{Error, ErrorVariant, InputLocation};
 pub use placement::{
     empty_block, empty_record, late_declaration, misplaced_in_block, misplaced_module, not_a_field,
-    other_dialect, stray_line, unindented_block,
+    stray_line, unindented_block,
 };
 pub use symbols::operator_as_word;
 pub use value_calls::{ValueCall, call_as_value, value_call};

@@ -2,49 +2,9 @@
 
 use super::super::ast::{Name, StatementKind};
 use super::super::line::Content;
-use super::super::outline::RawLine;
-use super::super::words;
 use super::{Rule, tokens};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-
-/// A file in the dialect with `begin` and `end` gets one message, since nearly every line of it
-/// would get another.
-pub fn other_dialect(lines: &[RawLine], text: &str) -> Option<Diagnostic> {
-    let code = |line: &RawLine| &text[line.code.range()];
-    let begin = lines
-        .iter()
-        .find(|line| code(line).eq_ignore_ascii_case("begin"))?;
-    let is_end = |line: &RawLine| {
-        code(line)
-            .trim_end_matches([';', '.'])
-            .eq_ignore_ascii_case("end")
-    };
-    if !lines.iter().any(is_end) {
-        return None;
-    }
-    if lines.iter().any(|line| declares(code(line), code(begin))) {
-        return None;
-    }
-    let title = "this is the older dialect of Shank, with `begin` and `end`";
-    let help = "remove every `begin` and `end`, and indent each block; start each declaration with \
-                `variables` or `constants`";
-    let error = Diagnostic::error("begin-end", title)
-        .label(begin.code, "today, indentation alone makes a block")
-        .help(help);
-    Some(error)
-}
-
-/// Whether a line defines or imports this name.
-fn declares(code: &str, name: &str) -> bool {
-    let mut words = words(code).filter(|word| !word.is_empty());
-    let Some(keyword) = words.next() else {
-        return false;
-    };
-    let is_declaring =
-        keyword.eq_ignore_ascii_case("define") || keyword.eq_ignore_ascii_case("import");
-    is_declaring && words.next() == Some(name)
-}
 
 pub fn misplaced_module(span: Span) -> Diagnostic {
     let title = "`module` must be the first line of code in its file";
