@@ -36,8 +36,15 @@ pub struct Instance {
 impl Instance {
     pub(super) fn new(program: Program, limits: Limits) -> Result<Self, Error> {
         let globals = &program.compiler().globals;
-        let machine = Machine::new(&globals.shape, limits.memory)
+        let mut machine = Machine::new(&globals.shape, limits.memory)
             .map_err(|fault| Error::Fault(Fault::at(*fault, globals.largest, program.sources())))?;
+        for (global, value) in &globals.starts {
+            // SAFETY: a global of this shape lies there.
+            let written = unsafe { machine.write_global(&global.shape, global.offset, value) };
+            written.map_err(|fault| {
+                Error::Fault(Fault::at(*fault, Some(global.declared), program.sources()))
+            })?;
+        }
         let mut instance = Self {
             watchdog: None,
             machine,

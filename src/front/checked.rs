@@ -11,7 +11,7 @@ use super::{Rules, Unparsed, Unreadable};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Module;
 use crate::meter::Timings;
-use crate::runtime::{Shape, Type};
+use crate::runtime::{Shape, Type, Value};
 use crate::source::{Sources, Span};
 
 /// The way into a language.
@@ -50,6 +50,8 @@ pub struct Checked {
 /// The memory that each instance of a program gets for its global variables.
 pub struct Globals {
     pub shape: Shape,
+    /// Those that start as something other than their shapes say.
+    pub starts: Vec<(Global, Value)>,
     /// Gets the blame if they do not fit in memory.
     pub largest: Option<Span>,
     /// Whether a run finds them as the last one left them. Otherwise each run starts afresh.

@@ -10,8 +10,8 @@ use crate::front::{
     ParameterLayout, Purpose, Request, Rules, Signature, TestBlock, Unreadable,
 };
 use crate::ir::Module;
-use crate::meter::Timings;
-use crate::runtime::Type;
+use crate::meter::{self, Timings};
+use crate::runtime::{Type, Value};
 use crate::source::{Sources, Span};
 
 pub const FRONT: Front = Front {
@@ -61,6 +61,7 @@ impl CheckedProgram for Program {
         Globals {
             shape,
             largest: largest.map(|global| global.name.span),
+            starts: self.starting_values(),
             outlive_runs: true,
         }
     }
@@ -167,13 +168,33 @@ impl CheckedProgram for Program {
 
     fn find_global(&mut self, name: &str, ty: &Type) -> Result<Global, NotFound> {
         let position = self.checked.find_global(name, ty)?;
+        Ok(self.global(position))
+    }
+}
+
+impl Program {
+    fn global(&mut self, position: usize) -> Global {
         let program = &self.checked.program;
         let global = &program.globals[position];
-        Ok(Global {
+        Global {
             offset: self.storage.global_offsets[position] as usize,
             shape: self.storage.shape(&program.types, global.ty),
             declared: global.name.span,
-        })
+        }
+    }
+
+    /// The globals whose declarations give them values.
+    fn starting_values(&mut self) -> Vec<(Global, Value)> {
+        let mut starts = Vec::new();
+        for position in meter::until_stopped(0..self.checked.program.globals.len()) {
+            let global = &self.checked.program.globals[position];
+            if let Some(start) = &global.start
+                && let Some(value) = self.checked.host_value(start, global.ty)
+            {
+                starts.push((self.global(position), value));
+            }
+        }
+        starts
     }
 }
 

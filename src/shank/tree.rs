@@ -49,6 +49,8 @@ pub struct Variable {
     /// Kept only where the command line's arguments can be the values; every call passes all its
     /// arguments.
     pub default: Option<Constant>,
+    /// The starting value of a local or a global, if that is not its type's.
+    pub start: Option<Constant>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -195,6 +197,11 @@ pub enum ExpressionKind {
     Negate(Box<Expression>),
     Not(Box<Expression>),
     IsSet(Place),
+    /// `text[position]`.
+    CharacterAt {
+        text: Box<Expression>,
+        position: Box<Expression>,
+    },
     /// Arithmetic, joins and comparisons, applied from left to right.
     Chain(Box<Expression>, Vec<(Operator, Expression)>),
     /// Operands joined by `and`.
@@ -354,6 +361,10 @@ impl Expression {
             ExpressionKind::Place(place) | ExpressionKind::IsSet(place) => place.each_place(visit),
             ExpressionKind::Negate(operand) | ExpressionKind::Not(operand) => {
                 operand.each_place(visit);
+            }
+            ExpressionKind::CharacterAt { text, position } => {
+                text.each_place(visit);
+                position.each_place(visit);
             }
             ExpressionKind::Chain(first, links) => {
                 first.each_place(visit);

@@ -322,3 +322,28 @@ fn a_numeral_of_any_length_converts_unless_the_run_may_have_to_stop() {
         shank_jit::FaultKind::Conversion
     );
 }
+
+#[test]
+fn each_instance_has_the_starting_values_of_the_globals() {
+    let (program, mut instance) = start(
+        r#"
+enum suit = [clubs, hearts]
+variables level : integer from 1 to 9 = 4
+variables trump : suit = hearts
+variables owner : string = "someone with a rather long name"
+define raise(var now : integer)
+    level := level + 1
+    owner := ""
+    now := level
+"#,
+    );
+    assert_eq!(instance.global::<Suit>("trump").unwrap(), Suit::Hearts);
+    let raise = program.function::<(), i64>("raise").unwrap();
+    assert_eq!(raise.call(&mut instance, ()).unwrap(), 5);
+    assert_eq!(raise.call(&mut instance, ()).unwrap(), 6);
+
+    let fresh = program.instance().unwrap();
+    assert_eq!(fresh.global::<i64>("level").unwrap(), 4);
+    let owner: String = fresh.global("owner").unwrap();
+    assert_eq!(owner, "someone with a rather long name");
+}

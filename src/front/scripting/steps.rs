@@ -111,6 +111,7 @@ impl Globals {
         let form = Form::Record { fields: Vec::new() };
         Self {
             shape: Shape::new(count * GLOBAL_SIZE, form, None),
+            starts: Vec::new(),
             largest: None,
             outlive_runs: false,
         }

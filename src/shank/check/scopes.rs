@@ -107,6 +107,7 @@ impl Scope {
             ty,
             mode,
             default: None,
+            start: None,
         });
         self.is_used.push(mode != Mode::Plain);
         Root::Local(self.locals.len() - 1)

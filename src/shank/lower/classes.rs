@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use crate::ir::{self, Class, ClassInfo};
+use crate::shank::tree::Constant;
 use crate::shank::types::TypeId;
 
 /// A kind of scalar in memory. Shank has no casts, so no two kinds ever overlap.
@@ -34,7 +35,11 @@ impl Lowerer<'_> {
         match cell {
             Cell::Global(position) => {
                 let global = &self.program.globals[position];
-                self.variable_class(global.name.to_string(), global.ty)
+                let mut info = self.variable_class(global.name.to_string(), global.ty);
+                if let Some(start) = &global.start {
+                    info.start = bits_of(start);
+                }
+                info
             }
             Cell::Field(record, position) => {
                 let field = &self.types.fields(record)[position];
@@ -73,4 +78,16 @@ impl Lowerer<'_> {
             ..self.variable_class(name, TypeId::INTEGER)
         }
     }
+}
+
+/// How memory holds a constant. A string takes more than a word.
+fn bits_of(constant: &Constant) -> Option<i64> {
+    Some(match *constant {
+        Constant::Integer(value) => value,
+        Constant::Real(value) => value.to_bits() as i64,
+        Constant::Boolean(value) => value.into(),
+        Constant::Character(value) => value as i64,
+        Constant::Member(position) => position as i64,
+        Constant::String(_) => return None,
+    })
 }

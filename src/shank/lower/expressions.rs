@@ -66,6 +66,14 @@ impl Lowerer<'_> {
                 let value = self.value(operand).value;
                 self.code.not(value)
             }
+            ExpressionKind::CharacterAt { text, position } => {
+                let text = self.value(text);
+                let position = self.value(position).value;
+                self.at(expression.span);
+                let character = self.character_at(text.value, position);
+                self.discard(text);
+                character
+            }
             ExpressionKind::Chain(first, links) => {
                 let left = self.value(first);
                 let whole = self.chain(left, first, links);

@@ -174,9 +174,18 @@ impl Lowerer<'_> {
         scalars
     }
 
+    /// What a scalar local holds at each call.
+    fn start_of(&mut self, local: &Variable) -> Value {
+        match &local.start {
+            Some(start) => self.constant(start),
+            None => self.starting_value(local.ty),
+        }
+    }
+
     fn make_surplus(&mut self, local: &Variable, memory: Memory) -> Location {
-        if self.types.start(local.ty) != 0 {
-            self.overwrite(Location::Memory(memory), self.starting_value(local.ty));
+        if local.start.is_some() || self.types.start(local.ty) != 0 {
+            let start = self.start_of(local);
+            self.overwrite(Location::Memory(memory), start);
         }
         Location::Memory(memory)
     }
@@ -184,7 +193,8 @@ impl Lowerer<'_> {
     /// `in_frame` counts the bytes of arrays and records that the frame holds so far.
     fn make_local(&mut self, local: &Variable, in_frame: &mut u64) -> Location {
         if self.types.is_scalar(local.ty) {
-            return Location::Variable(self.code.variable(self.starting_value(local.ty)));
+            let start = self.start_of(local);
+            return Location::Variable(self.code.variable(start));
         }
         let size = self.types.size(local.ty);
         let fits = size <= SMALL_VALUE || *in_frame + size <= FRAME_SIZE;

@@ -77,6 +77,8 @@ pub struct Constant {
 pub struct Variables {
     pub names: Vec<Name>,
     pub ty: Type,
+    /// The starting value of each. Fields have none.
+    pub start: Option<Expression>,
 }
 
 /// A function or a test.

@@ -34,7 +34,10 @@ impl LineParser<'_> {
     pub fn variables(&mut self, mut parts: Parts) -> Variables {
         let names = self.names(&mut parts, Rule::names);
         let ty = self.next_type(&mut parts);
-        Variables { names, ty }
+        let start = parts
+            .find(Rule::expression)
+            .map(|pair| self.expression(pair));
+        Variables { names, ty, start }
     }
 
     pub fn function_header(&mut self, mut parts: Parts) -> Header {

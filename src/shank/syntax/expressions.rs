@@ -32,6 +32,8 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
 /// Valid only after a minus.
 const SMALLEST_DIGITS: &str = "9223372036854775808";
 
+const MOST_HEXADECIMAL_DIGITS: usize = 16;
+
 impl LineParser<'_> {
     pub fn expression(&mut self, pair: Pair) -> Expression {
         let span = self.span(&pair);
@@ -79,6 +81,7 @@ impl LineParser<'_> {
         let text = pair.as_str();
         let span = self.span(&pair);
         let kind = match pair.as_rule() {
+            Rule::integer if text.contains(['x', 'X']) => self.hexadecimal(text, span),
             Rule::integer => match text.parse() {
                 Ok(value) => ExpressionKind::Integer(value),
                 Err(_) if negated && text.trim_start_matches('0') == SMALLEST_DIGITS => {
@@ -116,6 +119,23 @@ impl LineParser<'_> {
             _ => self.expression(Parts::of(pair).take(Rule::expression)).kind,
         };
         Expression { kind, span }
+    }
+
+    /// The digits give the integer's bits, so the highest makes it negative.
+    fn hexadecimal(&mut self, literal: &str, span: Span) -> ExpressionKind {
+        let digits = &literal["0x".len()..];
+        if digits.len() <= MOST_HEXADECIMAL_DIGITS
+            && let Ok(bits) = u64::from_str_radix(digits, 16)
+        {
+            return ExpressionKind::Integer(bits as i64);
+        }
+        let error = Diagnostic::error("integer-too-large", "this integer has too many digits")
+            .label(span, format!("it has {}", digits.len()))
+            .help(format!(
+                "an integer's 64 bits take {MOST_HEXADECIMAL_DIGITS} hexadecimal digits at most"
+            ));
+        self.diagnostics.push(error);
+        ExpressionKind::Invalid
     }
 
     fn warn_of_escape(&mut self, literal: &str, span: Span) {

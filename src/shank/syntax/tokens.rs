@@ -27,7 +27,9 @@ impl Token {
             (Rule::not_equal, _) => "<>",
             (Rule::is_set, _) => "isSet",
             (Rule::kw_refers_to, _) => "refersTo",
-            (Rule::name | Rule::string | Rule::character | Rule::real, _) => pair.as_str(),
+            (Rule::name | Rule::string | Rule::character | Rule::real | Rule::integer, _) => {
+                pair.as_str()
+            }
             _ => &pair.as_str().to_lowercase(),
         };
         let clings = match rule {

@@ -186,7 +186,7 @@ fn compute(builtin: Builtin, inputs: &[Value]) -> Result<Value, FaultKind> {
     })
 }
 
-fn piece(text: &[char], start: i64, count: i64) -> Result<&[char], FaultKind> {
+pub(super) fn piece(text: &[char], start: i64, count: i64) -> Result<&[char], FaultKind> {
     let start = usize::try_from(start).map_err(|_| FaultKind::Index)?;
     let count = usize::try_from(count).map_err(|_| FaultKind::Index)?;
     text.get(start..start + count).ok_or(FaultKind::Index)

@@ -36,7 +36,7 @@ impl Evaluator<'_> {
             frame.push(self.pass(argument, parameter.ty, &mut borrowed)?);
         }
         for local in &function.locals[function.parameter_count..] {
-            let value = self.starting(local.ty)?;
+            let value = self.start_of(local)?;
             frame.push(self.push(value));
         }
 

@@ -15,7 +15,7 @@ use std::fmt;
 use shank_jit::FaultKind;
 use shank_jit::tools::testing::Checked;
 use shank_jit::tools::testing::tree::{
-    Arm, Callee, Expression, ExpressionKind, Program, Statement, StatementKind,
+    Arm, Callee, Expression, ExpressionKind, Program, Statement, StatementKind, Variable,
 };
 use shank_jit::tools::testing::types::TypeId;
 
@@ -110,7 +110,7 @@ impl Evaluator<'_> {
     fn run(&mut self) -> Outcome {
         let program = self.program;
         for global in &program.globals {
-            let value = self.starting(global.ty)?;
+            let value = self.start_of(global)?;
             self.push(value);
         }
         match program.start {
@@ -131,6 +131,13 @@ impl Evaluator<'_> {
     fn starting(&mut self, ty: TypeId) -> Outcome<Value> {
         self.spend(self.program.types.size(ty) / 8)?;
         Ok(Value::starting(&self.program.types, ty))
+    }
+
+    fn start_of(&mut self, variable: &Variable) -> Outcome<Value> {
+        match &variable.start {
+            Some(start) => Ok(start.into()),
+            None => self.starting(variable.ty),
+        }
     }
 
     fn block(&mut self, body: &[Statement]) -> Outcome {
@@ -210,6 +217,13 @@ impl Evaluator<'_> {
             ExpressionKind::IsSet(place) => {
                 let location = self.locate(place)?;
                 Value::Boolean(self.is_set(self.load(&location)?))
+            }
+            ExpressionKind::CharacterAt { text, position } => {
+                let Value::String(text) = self.value(text)? else {
+                    unreachable!("the checker wants a string")
+                };
+                let position = self.integer(position)?;
+                Value::Character(builtins::piece(&text, position, 1)?[0])
             }
             ExpressionKind::Chain(first, links) => {
                 let mut value = self.value(first)?;

@@ -92,7 +92,9 @@ impl Checked {
         let mut next = parameter_count;
         for group in &declarations.variables {
             let ty = self.resolve(&group.ty, Position::Stored);
+            let start = self.starting_value(group, ty);
             for _ in &group.names {
+                self.scope.locals[next].start = start.clone();
                 self.scope.locals[next].ty = ty;
                 next += 1;
             }

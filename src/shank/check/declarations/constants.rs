@@ -130,6 +130,28 @@ impl Checked {
         self.convert(operand, ty, what, None).constant().cloned()
     }
 
+    /// The value that a `variables` line gives its names, which have the type `ty`.
+    pub(in crate::shank::check) fn starting_value(
+        &mut self,
+        group: &ast::Variables,
+        ty: TypeId,
+    ) -> Option<Constant> {
+        let written = group.start.as_ref()?;
+        let help = match self.program.types[ty] {
+            Type::Array { .. } => "remove the value, and assign to the elements in a `for` loop",
+            Type::Record { .. } => "remove the value, and assign to each field in a statement",
+            Type::Reference(_) => "remove the value: a reference is unset until `allocateMemory`",
+            _ => return self.constant_of_type(written, ty, "a starting value"),
+        };
+        let title = format!(
+            "{} cannot have a starting value",
+            self.program.types.describe(ty)
+        );
+        let error = Diagnostic::error("starting-value-type", title).at(written.span);
+        self.report(error.help(help));
+        None
+    }
+
     /// Reports what will fail whenever it is evaluated: an error if that must happen now, and
     /// otherwise a warning.
     pub(in crate::shank::check) fn report_certain_fault(

@@ -100,6 +100,7 @@ impl Checked {
                 ty: TypeId::UNKNOWN,
                 mode: Mode::Plain,
                 default: None,
+                start: None,
             });
             self.declare_value(name, binding);
         }
@@ -122,7 +123,9 @@ impl Checked {
             self.scope = Scope::of_file(position);
             for group in meter::until_stopped(&file.globals.variables) {
                 let ty = self.resolve(&group.ty, Position::Stored);
+                let start = self.starting_value(group, ty);
                 for _ in &group.names {
+                    self.program.globals[next].start = start.clone();
                     self.program.globals[next].ty = ty;
                     next += 1;
                 }

@@ -1,5 +1,6 @@
 //! Expressions, and how one comes to have the type that its context wants.
 
+mod characters;
 mod folding;
 mod mismatches;
 mod operators;

@@ -98,6 +98,11 @@ impl Checked {
             Selector::Field(name) => whole.span.to(name.span),
             Selector::Index(_, brackets) => whole.span.to(*brackets),
         };
+        if let Selector::Index(position, _) = selector
+            && let Type::String(_) = self.program.types[whole.ty]
+        {
+            return self.character_at(whole, position, span);
+        }
         let step = match selector {
             Selector::Field(name) => self.field(&whole, from, name),
             Selector::Index(index, _) => self.element(&whole, from, index, span),
@@ -206,16 +211,11 @@ impl Checked {
                 }
                 return Some((StepKind::Index(index), element));
             }
-            Type::String(_) => format!(
-                "take a character with `characterAt {}, i, var c`",
-                self.quote(whole.span)
-            ),
-            _ => "remove the index, or declare an array, as in `array from 1 to 10 of integer`"
-                .into(),
+            _ => "remove the index, or declare an array, as in `array from 1 to 10 of integer`",
         };
         let found = format!("this is {}", self.program.types.describe(whole.ty));
         self.report(
-            Diagnostic::error("not-an-array", "only an array has elements")
+            Diagnostic::error("not-an-array", "only an array or a string can be indexed")
                 .label(whole.span, found)
                 .help(help),
         );
@@ -254,6 +254,10 @@ impl Checked {
                 Some(place)
             }
             ExpressionKind::Invalid => None,
+            ExpressionKind::CharacterAt { .. } => {
+                self.report(super::characters::unchangeable(span));
+                None
+            }
             _ => {
                 self.report(self.unchangeable(span));
                 None

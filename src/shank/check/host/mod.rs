@@ -302,14 +302,23 @@ impl Checked {
             Operand::Literal(value, _) => return Some(Value::Integer(value)),
             Operand::Member(..) => return None,
         };
-        Some(match value.constant()? {
+        self.host_value(value.constant()?, value.ty)
+    }
+
+    /// A constant of the type `ty`, as a host would give it.
+    pub fn host_value(&self, constant: &Constant, ty: TypeId) -> Option<Value> {
+        let types = &self.program.types;
+        Some(match constant {
             Constant::Integer(value) => Value::Integer(*value),
             Constant::Real(value) => Value::Real(*value),
             Constant::Boolean(value) => Value::Boolean(*value),
             Constant::Character(value) => Value::Character(*value),
-            Constant::String(text) => Value::String(text.to_string()),
+            Constant::String(text) => {
+                meter::charge(text.len());
+                Value::String(text.to_string())
+            }
             Constant::Member(member) => {
-                Value::Enum(types.enum_of(value.ty)?.members[*member].to_string())
+                Value::Enum(types.enum_of(ty)?.members[*member].to_string())
             }
         })
     }

@@ -149,10 +149,13 @@ fn misplaced_part(tokens: &[Token], position: usize) -> Option<Diagnostic> {
         Diagnostic::error(code, title).at(span).help(help)
     };
     Some(match (keyword.as_str(), stop) {
-        ("variables", "=" | ":=") => error(
-            "initial-value",
-            "a variable gets no value in its declaration",
-            "declare it as `variables a : integer`, and assign to it in the body",
+        ("variables", ":=") if has_type => {
+            replace("initial-value", "a starting value follows `=`", span, "=")
+        }
+        ("variables", "=" | ":=") if !has_type => error(
+            "missing-type",
+            "these variables need a type",
+            "put it before the value, as in `variables a : integer = 5`",
         ),
         ("variables", "," | ";" | ":") if has_type => error(
             "two-types",
