@@ -13,6 +13,7 @@
 //! | `SHANK_VERBOSE=programs` | Prints each program too |
 
 mod compare;
+mod dialect;
 mod evaluator;
 mod generator;
 mod search;

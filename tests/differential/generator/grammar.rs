@@ -31,6 +31,7 @@ const FILES: &[&str] = &[
     include_str!("../rules/memory.txt"),
     include_str!("../rules/strings.txt"),
     include_str!("../rules/builtins.txt"),
+    include_str!("../rules/starts.txt"),
 ];
 
 static RULES: LazyLock<HashMap<&str, Vec<String>>> = LazyLock::new(|| {

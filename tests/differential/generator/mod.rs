@@ -62,6 +62,10 @@ impl Generator {
             source += "\n";
         }
         source += &self.functions;
+        for declaration in self.rule("started-globals").lines() {
+            let name = words(declaration).nth(1).expect("a declaration has a name");
+            declare_if_used(&mut source, &[name], declaration);
+        }
         for (name, declaration) in records {
             declare_if_used(&mut source, &[name], &declaration);
         }
