@@ -153,7 +153,7 @@ fn the_edits_give_the_program_that_was_meant() {
 /// The function that a piece of code in a help text calls or names.
 fn function_in(code: &str) -> Option<&str> {
     const KEYWORDS: &str = "array constants define else elsif enum export for from if import integer \
-                            module record refersTo repeat test var variables while";
+                            module record refersTo repeat test until var variables while";
     const OPERATORS: &str = ":= : = <> < > + - * / mod and or";
     let end = code.find(|c: char| !c.is_alphanumeric());
     let (word, rest) = code.split_at(end.unwrap_or(code.len()));

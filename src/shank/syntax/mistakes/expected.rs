@@ -110,6 +110,7 @@ fn model(tokens: &[Token]) -> &'static str {
         "else" => "`else` stands alone, with its block on the lines below",
         "for" => "a counting loop starts like `for i from 1 to 10`",
         "while" => "a loop starts like `while a < b`",
+        "until" => "a loop ends like `until a = b`",
         "repeat" => "a loop starts like `repeat until a = b`, with its block on the lines below",
         _ => "a statement is an assignment like `a := 1`, or a call like `write a, b`",
     }

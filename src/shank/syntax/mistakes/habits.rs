@@ -15,7 +15,7 @@ pub fn recognise(tokens: &[Token], position: usize) -> Option<Diagnostic> {
         .or_else(|| reserved_name(tokens, position))
         .or_else(|| loops::foreign_header(tokens))
         .or_else(|| loops::foreign_for(tokens))
-        .or_else(|| loops::late_until(tokens))
+        .or_else(|| loops::late_until(tokens, position))
         .or_else(|| declarations::recognise(tokens, position))
         .or_else(|| assignment(tokens))
         .or_else(|| method_call(tokens))
@@ -210,7 +210,7 @@ fn block_header(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     let span = stop.span;
     Some(
         match (keyword.as_str(), stop.text.to_lowercase().as_str()) {
-            ("if" | "elsif" | "while" | "repeat", ":=") => replace(
+            ("if" | "elsif" | "while" | "repeat" | "until", ":=") => replace(
                 "assignment-in-condition",
                 "Shank compares with `=`",
                 span,

@@ -127,12 +127,13 @@ pub fn foreign_header(tokens: &[Token]) -> Option<Diagnostic> {
     Some(error.at(first.span).help(help))
 }
 
-/// Pascal's `until` below its block.
-pub fn late_until(tokens: &[Token]) -> Option<Diagnostic> {
+/// Pascal's `until` below its block. With `begin` and `end` that is right, and parsing gets past
+/// it.
+pub fn late_until(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     let [first, _, ..] = tokens else {
         return None;
     };
-    if !first.is("until") {
+    if !first.is("until") || position > 0 {
         return None;
     }
     let error = Diagnostic::error("foreign-block", "the condition goes beside `repeat`")

@@ -31,8 +31,15 @@ pub fn recognise(tokens: &[Token], position: usize) -> Option<Diagnostic> {
         return None;
     }
     let is_argument = stop.is_value() && earlier.last()?.is(":=");
-    let is_expression = earlier[0].is_any(&["if", "elsif", "while", "repeat", "for", "constants"])
-        || has(earlier, ":=");
+    let is_expression = earlier[0].is_any(&[
+        "if",
+        "elsif",
+        "while",
+        "repeat",
+        "until",
+        "for",
+        "constants",
+    ]) || has(earlier, ":=");
     if is_expression && (stop.is("(") || is_argument) {
         return Some(call_as_value(name.span));
     }
