@@ -156,7 +156,14 @@ impl Checked {
 
 fn undeclared(name: &Name, nearest: Option<&str>, meant: Option<Span>) -> Diagnostic {
     let title = format!("`{name}` is not declared");
-    let help = format!("declare it below the `define` line, as in `variables {name} : integer`");
+    let help = if name.text.eq_ignore_ascii_case("pi") {
+        format!(
+            "declare it as `constants {name} = {}`",
+            std::f64::consts::PI
+        )
+    } else {
+        format!("declare it below the `define` line, as in `variables {name} : integer`")
+    };
     let mut error = Diagnostic::error("unknown-name", title)
         .at(name.span)
         .suggest(name.span, nearest, help);

@@ -29,6 +29,10 @@ struct Attempt {
 impl Checked {
     /// Improves the messages about such calls in the function that has just been checked.
     pub(in crate::shank::check) fn advise_on_calls_as_values(&mut self, function: Span) {
+        // A generic function has been through this already, without its types.
+        if self.scope.chosen_at.is_some() {
+            return;
+        }
         for position in 0..self.diagnostics.len().min(MOST_SUGGESTIONS) {
             let message = &self.diagnostics[position];
             let Some(label) = message.labels.last() else {
@@ -87,13 +91,16 @@ impl Checked {
         if attempt.arguments.is_empty() && self.is_assigned(attempt.span) {
             return message.help("hand the result back by assigning to a `var` parameter");
         }
-        if let Some(advice) = self.advise_without_function(&message, attempt) {
-            return advice;
-        }
         let name = &attempt.name;
         let count = attempt.arguments.len() + 1;
         let is_own = self.file_scope().functions.contains_key(&name.text)
             || !self.host_functions(name).is_empty();
+        if !is_own && let Some(advice) = self.advise_on_expression(&message, attempt) {
+            return advice;
+        }
+        if !is_own && let Some(help) = self.special_help(attempt) {
+            return message.help(help);
+        }
         let mut candidates = Vec::new();
         if is_own {
             candidates = self.candidates(name, count);
@@ -128,63 +135,61 @@ impl Checked {
         self.advise_by_signature(message, &candidates, attempt)
     }
 
-    /// For what is no call in Shank, and for what takes more than one call.
-    fn advise_without_function(
-        &self,
-        message: &Diagnostic,
-        attempt: &Attempt,
-    ) -> Option<Diagnostic> {
+    /// For what is no call in Shank, but an operator or an index.
+    fn advise_on_expression(&self, message: &Diagnostic, attempt: &Attempt) -> Option<Diagnostic> {
         let name = &attempt.name;
-        if self.file_scope().functions.contains_key(&name.text) {
-            return None;
-        }
         let text = |operand: &Operand| self.sources.text(operand.span());
-        let target = attempt.target.as_ref().map_or("result", text);
-        let rewrite = |title: &str, ours: String| {
-            Diagnostic::error(message.code, title)
-                .at(name.span)
-                .help(format!("write `{ours}`"))
-                .edit(attempt.span, ours)
+        let has = |ty: TypeId| {
+            let mut arguments = attempt.arguments.iter();
+            arguments.all(|it| self.program.types.unlimited(it.ty()) == ty)
         };
-        let is_boolean = |operand: &Operand| operand.ty() == TypeId::BOOLEAN;
-        let help = match (&*name.text, &attempt.arguments[..]) {
-            ("&" | "|" | "xor" | "^", [a, b]) if is_boolean(a) && is_boolean(b) => {
-                let ours = match &*name.text {
-                    "&" => format!("{} and {}", text(a), text(b)),
-                    "|" => format!("{} or {}", text(a), text(b)),
-                    _ => format!("({} <> {})", text(a), text(b)),
-                };
-                return Some(rewrite(&message.title, ours));
+        let mut title = &*message.title;
+        let ours = match (&*name.text, &attempt.arguments[..]) {
+            ("&", [a, b]) if has(TypeId::STRING) => format!("{} + {}", text(a), text(b)),
+            ("&", [a, b]) if has(TypeId::BOOLEAN) => format!("{} and {}", text(a), text(b)),
+            ("|", [a, b]) if has(TypeId::BOOLEAN) => format!("{} or {}", text(a), text(b)),
+            ("xor" | "^", [a, b]) if has(TypeId::BOOLEAN) => {
+                format!("({} <> {})", text(a), text(b))
             }
             ("equals", [a, b]) if attempt.is_method => {
-                let ours = format!("{} = {}", text(a), text(b));
-                return Some(rewrite("Shank compares with `=`", ours));
+                title = "Shank compares with `=`";
+                format!("{} = {}", text(a), text(b))
             }
             (_, [index]) if !attempt.is_method && self.is_array_variable(name) => {
-                let ours = format!("{name}[{}]", text(index));
-                return Some(rewrite("an index goes in square brackets", ours));
+                title = "an index goes in square brackets";
+                format!("{name}[{}]", text(index))
             }
+            _ => return None,
+        };
+        let error = Diagnostic::error(message.code, title)
+            .at(name.span)
+            .help(format!("write `{ours}`"))
+            .edit(attempt.span, ours);
+        Some(error)
+    }
+
+    /// For what no single built-in does with these arguments.
+    fn special_help(&self, attempt: &Attempt) -> Option<String> {
+        let text = |operand: &Operand| self.sources.text(operand.span());
+        let target = attempt.target.as_ref().map_or("result", text);
+        let read = format!("to read a number, call `read var {target}` on a line of its own");
+        Some(match (&*attempt.name.text, &attempt.arguments[..]) {
             ("^", [a, b]) => {
                 let arguments = format!("{}, {}, var {target}", text(a), text(b));
                 format!("call `power {arguments}`, or for an exclusive or `bitXor {arguments}`")
             }
             ("random", [limit]) if limit.ty() == TypeId::INTEGER => format!(
-                "call `getRandom var {target}`; then `{target} mod {}` is from 0 to just below that",
+                "call `getRandom var {target}`, and then use `{target} mod {}`",
                 bracketed(text(limit))
             ),
             ("input", [prompt]) => format!(
                 "print the prompt with `writeText {}`, and then call `readLine var {target}`",
                 text(prompt)
             ),
-            ("int" | "float", [inner]) if text(inner).starts_with("input(") => {
-                format!("to read a number, call `read var {target}` on a line of its own")
-            }
-            ("nextInt" | "nextDouble", []) => {
-                format!("to read a number, call `read var {target}` on a line of its own")
-            }
+            ("int" | "float", [inner]) if text(inner).starts_with("input(") => read,
+            ("nextInt" | "nextDouble", []) => read,
             _ => return None,
-        };
-        Some(message.clone().help(help))
+        })
     }
 
     fn advise_on_unknown(&self, message: Diagnostic, attempt: &Attempt) -> Diagnostic {
@@ -276,7 +281,12 @@ impl Checked {
         let nearest = candidates.iter().find(|it| it.parameters.len() == count);
         let signature = nearest.unwrap_or(&candidates[0]);
         let shown = self.show_signature(signature);
-        let help = format!("call `{shown}` on a line of its own, with arguments that fit it");
+        let has_call = |it: &Operand| it.ty() == TypeId::UNKNOWN && !it.is_place();
+        let help = if attempt.arguments.iter().any(has_call) {
+            format!("give each call a line of its own, the innermost first; this one is `{shown}`")
+        } else {
+            format!("call `{shown}` on a line of its own, with arguments that fit it")
+        };
         match builtins::named(&signature.name).next() {
             Some(built_in) if signature.span().is_none() => {
                 let note = format!("`{}`: {}", built_in.usage(), built_in.summary());

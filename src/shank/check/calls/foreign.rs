@@ -18,6 +18,7 @@ pub fn built_ins_for(word: &str) -> Vec<&'static str> {
         "<<" => "shiftLeft",
         ">>" => "shiftRight",
         "**" => "power",
+        "valueOf" => return vec!["stringToInteger", "stringToReal", "toString"],
         _ => word,
     };
     if let Some(built_in) = builtins::named(word).next() {

@@ -1,7 +1,7 @@
 //! Recognises the comments of other languages, and tells them from Python's `//`.
 
 use super::runs::{has_outside_brackets, leaves_bracket_open};
-use super::{Token, has, replace};
+use super::{Rule, Token, has, replace};
 use crate::diagnostic::Diagnostic;
 
 pub const STARTS: [&str; 3] = ["//", "/*", "#"];
@@ -53,7 +53,9 @@ fn division(before: &[Token], slashes: &Token, after: &[Token]) -> Option<Diagno
     let divisor = after.split(|token| token.is_any(&STARTS)).next()?;
     let next = divisor.first()?;
     let declares_type = has(before, ":") || keyword.is_any(&["define", "record", "enum"]);
-    let has_dividend = before.last()?.ends_operand() && !declares_type;
+    let previous = before.last()?;
+    let is_text = matches!(previous.rule, Rule::string | Rule::character);
+    let has_dividend = previous.ends_operand() && !is_text && !declares_type;
     let assigns = next.is("=") && slashes.touches(next);
     if !has_dividend || !(assigns || could_be_code(divisor)) {
         return None;
@@ -75,9 +77,12 @@ fn division(before: &[Token], slashes: &Token, after: &[Token]) -> Option<Diagno
     Some(error)
 }
 
-/// Prose has two words in a row, which an expression never has.
+/// An expression starts and ends with an operand, and unlike prose never has two in a row.
 fn could_be_code(tokens: &[Token]) -> bool {
     let starts_operand = |token: &Token| token.is_value() || token.is_any(&["(", "-"]);
     let is_prose = |pair: &[Token]| pair[0].is_value() && pair[1].is_value();
-    tokens.first().is_some_and(starts_operand) && !tokens.windows(2).any(is_prose)
+    let ends_code = |token: &Token| token.ends_operand() || token.is_any(&["then", "do", ":", ";"]);
+    tokens.first().is_some_and(starts_operand)
+        && tokens.last().is_some_and(ends_code)
+        && !tokens.windows(2).any(is_prose)
 }

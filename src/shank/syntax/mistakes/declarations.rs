@@ -22,6 +22,7 @@ pub const TYPES: [&str; 10] = [
 pub fn recognise(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     foreign_keyword(tokens)
         .or_else(|| type_first(tokens))
+        .or_else(|| brackets_after_type(tokens))
         .or_else(|| pascal_range(tokens, position))
         .or_else(|| bounds_in_brackets(tokens, position))
         .or_else(|| incomplete_array(tokens, position))
@@ -63,6 +64,9 @@ fn type_first(tokens: &[Token]) -> Option<Diagnostic> {
     let turned = format!("{} : {}", name.text, ty.text);
     let error = Diagnostic::error("type-first", "the name comes before its type").at(span);
     Some(match position {
+        0 if has(tokens, "=") => error.help(format!(
+            "write `variables {turned}` below the `define` line, and assign to it here with `:=`"
+        )),
         0 => error.help(format!(
             "write `{turned}` for a record's field, or `variables {turned}` for a variable"
         )),
@@ -70,6 +74,22 @@ fn type_first(tokens: &[Token]) -> Option<Diagnostic> {
         _ if shares_type => error.help("write the names, a colon and the type: `a, b : integer`"),
         _ => error.help(format!("write `{turned}`")).edit(span, turned),
     })
+}
+
+/// `int[] scores`.
+fn brackets_after_type(tokens: &[Token]) -> Option<Diagnostic> {
+    let [ty, open, close, name, ..] = tokens else {
+        return None;
+    };
+    if !open.is("[") || !close.is("]") || !name.is_name() {
+        return None;
+    }
+    let help = format!(
+        "declare it below the `define` line, like `variables {} : array from 0 to 9 of integer`",
+        name.text
+    );
+    let error = Diagnostic::error("type-first", "the name comes before its type");
+    Some(error.at(ty.span.to(name.span)).help(help))
 }
 
 /// `array[1..3] of integer` and `month : 1..12`.

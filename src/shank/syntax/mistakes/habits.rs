@@ -109,6 +109,15 @@ fn assignment(tokens: &[Token]) -> Option<Diagnostic> {
     }
     let (operator, rest) = tokens[place.len()..].split_first()?;
     Some(match operator.text {
+        "=" if is_turned_round(operator, rest) => {
+            let name = text_of(place);
+            let sign = rest[0].text;
+            let help =
+                format!("write `{name} := {name} {sign} …`, or just `:=` to replace its value");
+            Diagnostic::error("equals-for-assignment", "Shank assigns with `:=`")
+                .at(operator.span)
+                .help(help)
+        }
         "=" | "==" => Diagnostic::error("equals-for-assignment", "Shank assigns with `:=`")
             .label(operator.span, "this would compare")
             .help("write `:=`")
@@ -127,6 +136,14 @@ fn assignment(tokens: &[Token]) -> Option<Diagnostic> {
         }
         _ => return None,
     })
+}
+
+/// `x =+ 1` may be a slip for `x += 1`.
+fn is_turned_round(equals: &Token, rest: &[Token]) -> bool {
+    let [sign, value, ..] = rest else {
+        return false;
+    };
+    sign.is_any(&["+", "-"]) && equals.touches(sign) && !sign.touches(value)
 }
 
 /// For a `line` that changes a place by an amount, as `x += 2` and `x++` do.

@@ -48,7 +48,6 @@ fn operator_as_function(operator: &str, span: Span) -> Option<Diagnostic> {
 }
 
 fn foreign_operator(before: &[Token], token: &Token, after: &[Token]) -> Option<Diagnostic> {
-    const COMPARISONS: [&str; 8] = ["=", "==", "<>", "!=", "<", "<=", ">", ">="];
     let span = token.span;
     let previous = before.last();
     let follows_operand = previous.is_some_and(Token::ends_operand);
@@ -66,13 +65,6 @@ fn foreign_operator(before: &[Token], token: &Token, after: &[Token]) -> Option<
         }
         error
     };
-    let joins_comparisons = || {
-        let left = before
-            .rsplit(|it| it.is_any(&["and", "or", "&&", "||"]))
-            .next();
-        left.is_some_and(|left| has_outside_brackets(left, &COMPARISONS))
-            && has_outside_brackets(after, &COMPARISONS)
-    };
     Some(match token.text {
         "==" => replace(
             "double-equals",
@@ -82,8 +74,13 @@ fn foreign_operator(before: &[Token], token: &Token, after: &[Token]) -> Option<
         ),
         "&&" => spaced("and"),
         "||" => spaced("or"),
-        "&" if joins_comparisons() => spaced("and"),
-        "|" if joins_comparisons() => spaced("or"),
+        "&" if joins_comparisons(before, after) => spaced("and"),
+        "|" if joins_comparisons(before, after) => spaced("or"),
+        "&" if previous.is_some_and(|previous| previous.is_any(&["(", ","])) => {
+            Diagnostic::error("foreign-operator", "Shank has no `&`")
+                .at(span)
+                .help("to let a call change a variable, write `var` before it")
+        }
         "!" if !follows_operand => spaced("not"),
         "=<" => spelt("<="),
         "=>" => spelt(">="),
@@ -107,6 +104,14 @@ fn foreign_operator(before: &[Token], token: &Token, after: &[Token]) -> Option<
         text if follows_operand && before.len() > 1 => return operator_as_word(text, span),
         _ => return None,
     })
+}
+
+/// Whether an operator between these tokens has a comparison on each side.
+fn joins_comparisons(before: &[Token], after: &[Token]) -> bool {
+    const COMPARISONS: [&str; 8] = ["=", "==", "<>", "!=", "<", "<=", ">", ">="];
+    let mut conditions = before.rsplit(|token| token.is_any(&["and", "or", "&&", "||"]));
+    let left = conditions.next().unwrap_or_default();
+    has_outside_brackets(left, &COMPARISONS) && has_outside_brackets(after, &COMPARISONS)
 }
 
 fn stray_mark(token: &Token, next: Option<&Token>) -> Option<Diagnostic> {

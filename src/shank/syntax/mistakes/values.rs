@@ -122,26 +122,31 @@ fn other_expression(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     let (before, rest) = tokens.split_at(position);
     let stop = rest.first()?;
     let previous = before.last()?;
-    let error = |title: &str, help: &str| foreign_value(title, stop.span, help);
+    let at_stop = |title: &str, help: &str| foreign_value(title, stop.span, help);
+    let is_in_index = has(before, "[") && !has(before, "(") && leaves_bracket_open(before);
     let is_list = has_outside_brackets(before, &[","]) && tokens[1..].first()?.is(",");
     Some(match stop.text {
-        "?" | "if" if previous.ends_operand() && has(before, ":=") => error(
+        "?" | "if" if previous.ends_operand() && has(before, ":=") => at_stop(
             "an expression cannot choose between values",
             "assign one value under an `if`, and the other under its `else`",
         ),
-        "in" if previous.ends_operand() && !tokens[0].is("for") => error(
+        "in" if previous.ends_operand() && !tokens[0].is("for") => at_stop(
             "Shank has no `in`",
             "search a string with `indexOf text, part, var position`, and an array with a loop",
         ),
-        ":" if has(before, "[") && leaves_bracket_open(before) => error(
+        "," if is_in_index => at_stop(
+            "an array has one index",
+            "for a grid, use an array of records that each hold an array",
+        ),
+        ":" if is_in_index => at_stop(
             "Shank has no slices",
             "take a part of a string with `substring text, position, count, var piece`",
         ),
-        ":" if tokens[0].is_any(&["write", "writeln"]) => error(
+        ":" if tokens[0].is_any(&["write", "writeln"]) => at_stop(
             "a value has no width or decimals after it",
             "make a string with `toString x, decimals, var text`, and widen it with `padLeft`",
         ),
-        "=" | ":=" if is_list => error(
+        "=" | ":=" if is_list => at_stop(
             "an assignment changes one variable",
             "give each its own line; to swap two, keep one in a third variable first",
         ),
