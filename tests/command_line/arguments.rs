@@ -62,6 +62,13 @@ fn so_does_any_other_word_too_many() {
 }
 
 #[test]
+fn so_does_a_word_too_few() {
+    let text = warnings("one.shank");
+    assert!(text.starts_with("\"missing-argument\""), "{text}");
+    assert!(text.contains("no argument was given for `s`"), "{text}");
+}
+
+#[test]
 fn what_the_program_takes_draws_none() {
     for words in ["none.shank", "one.shank --time", "all.shank --timeout 1"] {
         assert_eq!(warnings(words), "", "{words}");
