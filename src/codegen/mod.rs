@@ -4,6 +4,7 @@ mod branches;
 mod calls;
 mod claims;
 mod control;
+mod division;
 mod isolation;
 mod link;
 mod memory;

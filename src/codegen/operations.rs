@@ -175,13 +175,12 @@ impl<'a> Translator<'a> {
             Binary::Add => ins.iadd(a, b),
             Binary::Subtract => ins.isub(a, b),
             Binary::Multiply => ins.imul(a, b),
-            Binary::Divide if right.int().is_some_and(|divisor| divisor != -1) => ins.sdiv(a, b),
-            Binary::Divide => self.divide(a, b),
-            // Cranelift gives 0 for the minimum by -1 itself.
-            Binary::Remainder => ins.srem(a, b),
-            Binary::DivideUnsigned => ins.udiv(a, b),
-            Binary::RemainderUnsigned => ins.urem(a, b),
-            Binary::DivideNarrow | Binary::RemainderNarrow => self.divide_narrow(op, a, b),
+            Binary::Divide
+            | Binary::Remainder
+            | Binary::DivideUnsigned
+            | Binary::RemainderUnsigned
+            | Binary::DivideNarrow
+            | Binary::RemainderNarrow => self.division(op, a, b, right.int()),
             Binary::And => ins.band(a, b),
             Binary::Or => ins.bor(a, b),
             Binary::Xor => ins.bxor(a, b),
@@ -208,18 +207,6 @@ impl<'a> Translator<'a> {
         let nudge = self.ins().bor(nearly_half, sign);
         let nudged = self.ins().fadd(x, nudge);
         self.ins().trunc(nudged)
-    }
-
-    /// Divides in 32 bits, which is quicker.
-    fn divide_narrow(&mut self, op: Binary, a: clif::Value, b: clif::Value) -> clif::Value {
-        let a = self.ins().ireduce(types::I32, a);
-        let b = self.ins().ireduce(types::I32, b);
-        let result = if op.is_quotient() {
-            self.ins().udiv(a, b)
-        } else {
-            self.ins().urem(a, b)
-        };
-        self.ins().uextend(types::I64, result)
     }
 
     /// A vector of two values.
@@ -249,18 +236,6 @@ impl<'a> Translator<'a> {
     fn any_lane(&mut self, mask: clif::Value) -> clif::Value {
         let signs = self.ins().vhigh_bits(types::I32, mask);
         self.ins().icmp_imm_u(IntCC::NotEqual, signs, 0)
-    }
-
-    /// The processor traps when it divides the minimum by -1.
-    fn divide(&mut self, a: clif::Value, b: clif::Value) -> clif::Value {
-        let (after, result) = self.meeting_point(types::I64);
-        let by_minus_one = self.ins().icmp_imm_s(IntCC::Equal, b, -1);
-        let negated = self.ins().ineg(a);
-        self.leave_if(by_minus_one, (after, &[negated]));
-        let quotient = self.ins().sdiv(a, b);
-        self.jump((after, &[quotient]));
-        self.switch_to(after);
-        result
     }
 }
 
