@@ -7,7 +7,7 @@ use crate::meter;
 use crate::platform::room;
 
 /// IR instructions that make another thread worth starting.
-const WORK_PER_THREAD: usize = 1500;
+const WORK_PER_THREAD: usize = 200;
 /// A thread takes a stack, and 64 MiB of addresses for its allocator that it never gives back. It
 /// is started only if that leaves most of the room to the program.
 const ROOM_PER_THREAD: usize = 1 << 30;

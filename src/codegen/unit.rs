@@ -64,9 +64,11 @@ impl<'a> Unit<'a> {
 
     /// Compiles the module's own functions, on several threads if they are worth it.
     pub fn compile_functions(&self) -> Vec<Result<Piece, CodeError>> {
-        let ids: Vec<FunctionId> = self.graph.bottom_up().collect();
-        let functions = &self.module.functions;
-        let size = ids.iter().map(|&id| functions[id].body.size()).sum();
+        let size_of = |id: &FunctionId| self.module.functions[*id].body.size();
+        let mut ids: Vec<FunctionId> = self.graph.bottom_up().collect();
+        // With the largest first, the threads end at about the same time.
+        ids.sort_by_cached_key(|id| std::cmp::Reverse(size_of(id)));
+        let size = ids.iter().map(size_of).sum();
         parallel::map(ids, size, |id| self.piece(id))
     }
 
