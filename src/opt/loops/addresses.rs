@@ -104,9 +104,6 @@ impl Reducer {
         let Ok(offset) = i32::try_from(affine.constant) else {
             return;
         };
-        let (Op::Load(access) | Op::Store(access)) = &mut inst.op else {
-            return;
-        };
         if self.inside.has(affine.root) {
             return;
         }
@@ -114,11 +111,19 @@ impl Reducer {
             constant: 0,
             ..affine
         };
-        access.offset = offset;
+        let has_steady_term = address
+            .terms
+            .iter()
+            .any(|&(term, _)| !self.inside.has(term));
         inst.args[0] = match self.pointer_for(&address, code) {
             Some(pointer) => pointer.into(),
+            // Their sum is there already, and adding them one by one would be more work.
+            None if address.terms.len() > 1 && !has_steady_term => return,
             None => self.sum_in_two_parts(address, code),
         };
+        if let Op::Load(access) | Op::Store(access) = &mut inst.op {
+            access.offset = offset;
+        }
     }
 
     fn pointer_for(&mut self, address: &Affine, code: &mut Builder) -> Option<Temp> {
