@@ -30,6 +30,17 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Whether the condition has the value `sense` only if all its tests have gone one way, as a
+    /// true `and` has. Then the code for that case can follow the tests, and rely on each.
+    pub fn passes_all_tests(&self, condition: &Expression, sense: bool) -> bool {
+        match &condition.kind {
+            _ if self.is_plain(condition) => true,
+            ExpressionKind::Not(operand) => self.passes_all_tests(operand, !sense),
+            ExpressionKind::Any(_) => !sense,
+            _ => sense,
+        }
+    }
+
     /// Whether evaluating it needlessly can neither fail nor cost much.
     fn is_harmless(&self, expression: &Expression) -> bool {
         let may_overflow =
@@ -65,6 +76,8 @@ impl Lowerer<'_> {
         let (op, operands) = match &condition.kind {
             ExpressionKind::All(operands) if self.is_plain(condition) => (Binary::And, operands),
             ExpressionKind::Any(operands) if self.is_plain(condition) => (Binary::Or, operands),
+            ExpressionKind::All(operands) => return self.truth_cut_short(operands, false),
+            ExpressionKind::Any(operands) => return self.truth_cut_short(operands, true),
             _ => return self.truth_by_branching(condition),
         };
         let mut so_far = self.value(&operands[0]).value;
@@ -73,6 +86,19 @@ impl Lowerer<'_> {
             so_far = self.code.binary(op, so_far, next);
         }
         so_far
+    }
+
+    /// The first operand with the value `decisive` decides. The last one needs no jump, and so
+    /// `select` can do without the one before it too.
+    fn truth_cut_short(&mut self, operands: &[Expression], decisive: bool) -> Value {
+        let (last, earlier) = operands.split_last().expect("an operator has operands");
+        let results = self.scope(|lowerer, label| {
+            for operand in earlier {
+                lowerer.leave_when(operand, decisive, Exit(label, &[Value::Bool(decisive)]));
+            }
+            [lowerer.value(last).value]
+        });
+        results[0]
     }
 
     fn truth_by_branching(&mut self, condition: &Expression) -> Value {

@@ -76,6 +76,12 @@ impl Lowerer<'_> {
                 self.code.branch(condition, then, rest);
             }
             [arm] if otherwise.is_empty() => self.arm(arm, None),
+            [arm, rest @ ..]
+                if arms.len() <= MOST_NESTED_ARMS
+                    && !self.passes_all_tests(&arm.condition, true) =>
+            {
+                self.else_first(arm, rest, otherwise);
+            }
             _ => {
                 let flat_count = if arms.len() > MOST_NESTED_ARMS {
                     arms.len()
@@ -92,6 +98,22 @@ impl Lowerer<'_> {
                 });
             }
         }
+    }
+
+    /// For a condition such as `not isSet r`, where it is the other arms that can rely on its
+    /// tests.
+    fn else_first(&mut self, arm: &Arm, rest: &[Arm], otherwise: &[Statement]) {
+        self.scope(|lowerer, done| {
+            lowerer.scope(|lowerer, taken| {
+                lowerer.begin_line(arm.span);
+                lowerer.leave_if(&arm.condition, Exit(taken, &[]));
+                lowerer.conditional(rest, otherwise);
+                lowerer.leave(Exit(done, &[]));
+                []
+            });
+            lowerer.statements(&arm.body);
+            []
+        });
     }
 
     /// Runs the arm's block if its condition holds, and then takes the exit.
