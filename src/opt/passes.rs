@@ -2,10 +2,10 @@
 
 use super::context::Pass;
 use super::loops::{
-    addresses, count, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version,
+    addresses, count, flags, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version,
 };
 use super::values::{
-    dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts,
+    dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts, thread,
 };
 
 const SIMPLIFY: Pass = Pass {
@@ -48,6 +48,14 @@ const STRING_COUNTS: Pass = Pass {
 const COUNT: Pass = Pass {
     name: "count",
     run: count::run,
+};
+const FLAGS: Pass = Pass {
+    name: "flags",
+    run: flags::run,
+};
+const THREAD: Pass = Pass {
+    name: "thread",
+    run: thread::run,
 };
 const HOIST: Pass = Pass {
     name: "hoist",
@@ -111,7 +119,7 @@ pub const WITHOUT_LOOPS: &[Pass] = &[
 #[rustfmt::skip]
 pub const WITH_LOOPS: &[Pass] = &[
     // Find out what is certain, and give as many loops as possible a plain count.
-    SIMPLIFY, DEAD_CODE, HOIST, COUNT, SIMPLIFY, RANGES, SIMPLIFY, DEAD_CODE,
+    SIMPLIFY, DEAD_CODE, FLAGS, THREAD, HOIST, COUNT, SIMPLIFY, RANGES, SIMPLIFY, DEAD_CODE,
     // Get the checks out of the way.
     UNROLL_FULLY, SIMPLIFY, UNROLL_FULLY, HOIST, VERSION, SIMPLIFY, RANGES, DIVISIONS, SIMPLIFY,
     FORGET_ASSUMPTIONS, TALLIES,

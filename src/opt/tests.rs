@@ -98,6 +98,23 @@ define subject(n : integer; var r : integer)
     p.value := n - 1 + 3
     r := p.value * p.value
 "
+flags_end_a_round: "flags" "
+define subject(n : integer; var r : integer)
+variables done : boolean
+    while not done
+        r := r * 3 + 1
+        done := r > n
+"
+thread_leaves_at_once: "thread" "
+define subject(n : integer; var r : integer)
+variables found : boolean
+    while not found
+        if r > n then
+            write r
+            found := true
+        else
+            r := r * 3 + 1
+"
 dead_code_drops_what_only_goes_round: "dead_code" "
 define subject(n : integer; var r : integer)
 variables i, unused : integer

@@ -45,6 +45,10 @@ pub fn is(test: Value, truth: bool, site: Site) -> Inst {
     Inst::new(Op::Assert(Claim::Is(truth)), &[test], &[], site)
 }
 
+pub fn never_reached(site: Site) -> Inst {
+    is(Value::Bool(false), true, site)
+}
+
 pub fn lies_in(value: Value, range: Interval, site: Site) -> Inst {
     let args = [value, Value::Int(range.low), Value::Int(range.high)];
     Inst::new(Op::Assert(Claim::Between), &args, &[], site)

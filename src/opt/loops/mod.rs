@@ -2,6 +2,7 @@
 
 pub mod addresses;
 pub mod count;
+pub mod flags;
 pub mod hoist;
 pub mod idioms;
 pub mod promote;

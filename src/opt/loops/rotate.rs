@@ -16,7 +16,8 @@ use crate::opt::Context;
 use crate::opt::copier::Copier;
 use crate::opt::rewrite::{Order, keep_marked, rewrite};
 
-const LONGEST_TEST: usize = 24;
+/// How many instructions at a loop's top may be copied as its test.
+pub const LONGEST_TEST: usize = 24;
 
 pub fn run(function: &mut Function, context: &mut Context) {
     rewrite(function, Order::InnerFirst, |inst, place, code| {

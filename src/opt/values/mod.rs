@@ -8,3 +8,4 @@ pub mod scalarise;
 pub mod select;
 pub mod simplify;
 pub mod string_counts;
+pub mod thread;
