@@ -13,7 +13,7 @@ use crate::ir::{Binary, Op, Unary, Value};
 const DEEPEST_CONDITION: usize = 8;
 
 /// A block to go to, with the values for its parameters.
-type Target<'a> = (clif::Block, &'a [clif::Value]);
+pub type Target<'a> = (clif::Block, &'a [clif::Value]);
 
 /// Which value of a boolean is asked for.
 #[derive(Clone, Copy, PartialEq, Eq)]

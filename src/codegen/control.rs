@@ -4,7 +4,7 @@ use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
-use super::branches::Sense;
+use super::branches::{Sense, Target};
 use super::switches::Switch;
 use super::translator::Translator;
 use crate::ir::{Block, Inst, Label, Op, Value};
@@ -49,10 +49,8 @@ impl<'a> Translator<'a> {
                 self.set_apart(inst, |translator| translator.counted_loop(inst, step));
             }
             Op::Exit(label) => {
-                let results = self.values(&inst.args[1..]);
-                let exit = self.exits[&label];
                 let next = self.new_block();
-                self.branch_when(inst.args[0], Sense::True, (exit, &results), (next, &[]));
+                self.exit_or(inst, label, (next, &[]));
                 self.switch_to(next);
             }
             Op::Check(check) => {
@@ -73,6 +71,24 @@ impl<'a> Translator<'a> {
             }
             _ => self.operation(inst),
         }
+    }
+
+    /// Takes the exit if its condition holds.
+    fn exit_or(&mut self, inst: &Inst, label: Label, otherwise: Target) {
+        let exit = self.exits[&label];
+        let condition = inst.args[0];
+        let results = &inst.args[1..];
+        if results.iter().all(|result| result.temp().is_some()) {
+            let results = self.values(results);
+            self.branch_when(condition, Sense::True, (exit, &results), otherwise);
+            return;
+        }
+        // A constant that the branch itself passed would be set in every round that goes on.
+        let landing = self.new_block();
+        self.branch_when(condition, Sense::True, (landing, &[]), otherwise);
+        self.switch_to(landing);
+        let results = self.values(results);
+        self.jump((exit, &results));
     }
 
     /// The block that follows an instruction with regions, and takes its results.
@@ -128,10 +144,8 @@ impl<'a> Translator<'a> {
         {
             // A test at the very end becomes the back edge itself.
             self.insts(rest);
-            let results = self.values(&last.args[1..]);
             let next = self.values(&body.yields);
-            let exit = self.exits[&left];
-            self.branch_when(last.args[0], Sense::True, (exit, &results), (header, &next));
+            self.exit_or(last, left, (header, &next));
         } else {
             self.region(body, header);
         }
