@@ -82,6 +82,20 @@ pub struct ClassInfo {
     /// It borrows bytes that other classes use at other times, so nothing that it holds can be
     /// remembered.
     pub is_overlaid: bool,
+    pub role: Role,
+}
+
+/// What a class's scalars are part of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Other,
+    /// This many bytes into a record. Where one field of a record exists, all do.
+    Field {
+        record: u32,
+        offset: i32,
+    },
+    /// The word that equals a reference to its pool slot, until a store to it frees the slot.
+    Header,
 }
 
 impl ClassInfo {
@@ -99,6 +113,7 @@ impl ClassInfo {
             range: (i64::MIN, i64::MAX),
             start: None,
             is_overlaid: false,
+            role: Role::Other,
         }
     }
 }

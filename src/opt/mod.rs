@@ -21,7 +21,9 @@ mod tests;
 mod values;
 
 pub use assertions::Assertions;
-use calls::{accumulate, inline, outline, parameters, recursion, specialise, spread_ranges};
+use calls::{
+    accumulate, inline, never_freed, outline, parameters, recursion, specialise, spread_ranges,
+};
 use context::{Context, Facts};
 
 use crate::ir::{CallGraph, Function, Module, Op, Unary};
@@ -75,6 +77,9 @@ pub fn optimise(module: &mut Module, settings: Settings) {
 }
 
 fn inline_and_specialise(module: &mut Module, settings: Settings) {
+    if settings.starts_afresh {
+        never_freed::run(module, settings.assertions);
+    }
     let facts = Facts::of(module, settings);
     let graph = CallGraph::of(module);
     let shares = budget::shares(module, &graph);

@@ -2,8 +2,7 @@
 
 use super::context::Pass;
 use super::loops::{
-    addresses, count, flags, hoist, idioms, promote, rotate, tallies, unroll, vectorise,
-    version,
+    addresses, count, flags, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version,
 };
 use super::values::{
     dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts, thread,

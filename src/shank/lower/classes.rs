@@ -1,7 +1,7 @@
 //! Sorts the scalars in memory into classes, which tell the optimiser what cannot overlap.
 
 use super::Lowerer;
-use crate::ir::{self, Class, ClassInfo};
+use crate::ir::{self, Class, ClassInfo, Role};
 use crate::shank::tree::Constant;
 use crate::shank::types::TypeId;
 
@@ -43,14 +43,29 @@ impl Lowerer<'_> {
             }
             Cell::Field(record, position) => {
                 let field = &self.types.fields(record)[position];
-                self.variable_class(format!("{}.{}", show(record), field.name), field.ty)
+                let name = format!("{}.{}", show(record), field.name);
+                let offset = self.types.layout(record).offsets[position];
+                let role = match i32::try_from(offset) {
+                    Ok(offset) => Role::Field {
+                        record: record.as_u32(),
+                        offset,
+                    },
+                    Err(_) => Role::Other,
+                };
+                ClassInfo {
+                    role,
+                    ..self.variable_class(name, field.ty)
+                }
             }
             Cell::Element(ty) => self.variable_class(format!("{}[]", show(ty)), ty),
             Cell::Address => ClassInfo {
                 ty: ir::Type::Address,
                 ..self.word_class("address".into())
             },
-            Cell::Header(ty) => self.word_class(format!("{} header", show(ty))),
+            Cell::Header(ty) => ClassInfo {
+                role: Role::Header,
+                ..self.word_class(format!("{} header", show(ty)))
+            },
             Cell::Link(ty) => ClassInfo {
                 is_overlaid: true,
                 ..self.word_class(format!("{} link", show(ty)))
@@ -68,6 +83,7 @@ impl Lowerer<'_> {
             range: self.range(ty).unwrap_or((i64::MIN, i64::MAX)),
             start: Some(self.types.start(ty)),
             is_overlaid: false,
+            role: Role::Other,
         }
     }
 
