@@ -115,6 +115,16 @@ variables found : boolean
         else
             r := r * 3 + 1
 "
+select_loads_both_children: "select" "
+record node
+    key, smaller, larger : integer
+variables nodes : array from 0 to 99 of node
+define subject(n : integer; var r : integer)
+    if n < nodes[r].key then
+        r := nodes[r].smaller
+    else
+        r := nodes[r].larger
+"
 dead_code_drops_what_only_goes_round: "dead_code" "
 define subject(n : integer; var r : integer)
 variables i, unused : integer

@@ -2,6 +2,7 @@
 
 mod affine;
 mod definitions;
+mod early_loads;
 mod effects;
 mod extents;
 mod interval;
@@ -10,6 +11,7 @@ mod objects;
 
 pub use affine::Affine;
 pub use definitions::{Definitions, Inside};
+pub use early_loads::EarlyLoads;
 pub use effects::{Effects, Summaries};
 pub use extents::Extents;
 pub use interval::{Interval, exponent_of};

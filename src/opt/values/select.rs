@@ -6,17 +6,22 @@
 //!     else { b }                 x = select c, t, b
 //! ```
 //!
-//! Both sides then run whatever the condition, so they may hold only what can be speculated. A
+//! Both sides then run whatever the condition, so they may hold only what can be speculated, and
+//! loads from memory that is known to exist, such as both children of a tree's node. A
 //! store that both make to one place becomes one store of the chosen value.
 
 use crate::ir::{Args, Block, Builder, Function, Inst, Op, Type, Value};
 use crate::opt::Context;
+use crate::opt::analysis::EarlyLoads;
 use crate::opt::rewrite::{Order, rewrite};
 
 /// Of both sides and the choices together. About what a mispredicted jump costs every other time.
 const HIGHEST_COST: usize = 10;
 
-pub fn run(function: &mut Function, _: &mut Context) {
+const LOAD_COST: usize = 2;
+
+pub fn run(function: &mut Function, context: &mut Context) {
+    let early_loads = EarlyLoads::of(function, context);
     rewrite(function, Order::InnerFirst, |inst, place, code| {
         if place.is_rare || inst.op != (Op::If { rare: false }) {
             return None;
@@ -24,7 +29,7 @@ pub fn run(function: &mut Function, _: &mut Context) {
         let [then, otherwise] = &mut inst.regions[..] else {
             return None;
         };
-        convert(inst.args[0], then, otherwise, code)
+        convert(inst.args[0], then, otherwise, &early_loads, code)
     });
 }
 
@@ -39,6 +44,7 @@ fn convert(
     condition: Value,
     then: &mut Block,
     otherwise: &mut Block,
+    early_loads: &EarlyLoads,
     code: &mut Builder,
 ) -> Option<Args> {
     let common = common_store(then, otherwise);
@@ -58,8 +64,12 @@ fn convert(
     let are_words = choices
         .iter()
         .all(|(value, _)| matches!(value.ty(), Type::Int | Type::Bool));
-    let then_cost = cost_of_side(then, common.map(|store| store.in_then))?;
-    let otherwise_cost = cost_of_side(otherwise, common.map(|store| store.in_otherwise))?;
+    let then_cost = cost_of_side(then, common.map(|store| store.in_then), early_loads)?;
+    let otherwise_cost = cost_of_side(
+        otherwise,
+        common.map(|store| store.in_otherwise),
+        early_loads,
+    )?;
     if choices.is_empty() || !are_words || then_cost + otherwise_cost + choices.len() > HIGHEST_COST
     {
         return None;
@@ -75,9 +85,7 @@ fn convert(
         store = Some(then.insts.remove(in_then));
     }
     for mut moved in then.insts.drain(..).chain(otherwise.insts.drain(..)) {
-        moved.op = moved
-            .speculated()
-            .expect("only such instructions have a cost");
+        moved.op = moved.speculated().unwrap_or(moved.op);
         code.insts.push(moved);
     }
     let mut results: Args = choices
@@ -110,10 +118,18 @@ fn common_store(then: &Block, otherwise: &Block) -> Option<CommonStore> {
 }
 
 /// Nothing if the side has anything, other than the common store, that cannot be speculated.
-fn cost_of_side(side: &Block, common_store: Option<usize>) -> Option<usize> {
+fn cost_of_side(
+    side: &Block,
+    common_store: Option<usize>,
+    early_loads: &EarlyLoads,
+) -> Option<usize> {
     let mut total = 0;
     for (position, inst) in side.insts.iter().enumerate() {
-        if Some(position) != common_store {
+        // The common store goes to the end, so a load that follows it would miss what it stores.
+        let follows_store = common_store.is_some_and(|store| store < position);
+        if early_loads.includes(inst) && !follows_store {
+            total += LOAD_COST;
+        } else if Some(position) != common_store {
             total += cost(inst)?;
         }
     }
