@@ -159,6 +159,8 @@ impl<'a> Translator<'a> {
                 let low_half = self.ins().ireduce(types::I32, x);
                 self.ins().sextend(types::I64, low_half)
             }
+            Unary::HasBytes => self.has_bytes(x),
+            Unary::Bytes => self.ins().isplit(x).0,
             Unary::TextLength => self.text_length(x),
         }
     }

@@ -26,6 +26,13 @@ impl Translator<'_> {
         self.ins().iconcat(code, length)
     }
 
+    pub fn has_bytes(&mut self, text: clif::Value) -> clif::Value {
+        let (_, high) = self.ins().isplit(text);
+        let form = self.has_flag(high, Text::IN_BUFFER | Text::WIDE);
+        self.ins()
+            .icmp_imm_u(IntCC::Equal, form, Text::IN_BUFFER as i64)
+    }
+
     pub fn text_length(&mut self, text: clif::Value) -> clif::Value {
         let (_, high) = self.ins().isplit(text);
         let short = self.ins().ushr_imm_u(high, i64::from(Text::LENGTH_BITS));

@@ -16,6 +16,8 @@ pub struct Module {
     /// out.
     pub entries: Vec<FunctionId>,
     pub classes: PrimaryMap<Class, ClassInfo>,
+    /// The class of the characters of ASCII strings. No instruction stores to it.
+    pub text_bytes: Class,
     pub sites: PrimaryMap<Site, SiteInfo>,
     pub shapes: PrimaryMap<ShapeId, Arc<Shape>>,
     pub literals: PrimaryMap<LiteralId, String>,
@@ -40,10 +42,17 @@ pub struct Module {
 
 impl Default for Module {
     fn default() -> Self {
+        let mut classes = PrimaryMap::new();
+        let text_bytes = classes.push(ClassInfo {
+            size: 1,
+            range: (0, 127),
+            ..ClassInfo::plain("text".into(), Type::Int)
+        });
         Self {
             functions: PrimaryMap::new(),
             entries: Vec::new(),
-            classes: PrimaryMap::new(),
+            classes,
+            text_bytes,
             sites: [SiteInfo::default()].into_iter().collect(),
             shapes: PrimaryMap::new(),
             literals: [String::new()].into_iter().collect(),

@@ -146,6 +146,10 @@ pub enum Unary {
     Wrap,
     /// In characters.
     TextLength,
+    /// Whether a string lies in a buffer with one byte for each character.
+    HasBytes,
+    /// The address of those bytes.
+    Bytes,
     /// The string of one character, whose code is below 128.
     AsciiToText,
     /// Whether either lane of a mask is set.
@@ -327,9 +331,11 @@ impl Op {
                 args.first()?.ty()
             }
             Self::Unary(Unary::IntToReal | Unary::BitsToReal) => Type::Real,
-            Self::Unary(Unary::Referent | Unary::Pointee) | Self::Offset => Type::Address,
+            Self::Unary(Unary::Referent | Unary::Pointee | Unary::Bytes) | Self::Offset => {
+                Type::Address
+            }
             Self::Unary(Unary::AsciiToText) => Type::Text,
-            Self::Unary(Unary::AnyLane) => Type::Bool,
+            Self::Unary(Unary::AnyLane | Unary::HasBytes) => Type::Bool,
             Self::Pack => args.first()?.ty().vector()?,
             Self::Lane(_) => args.first()?.ty().lane(),
             Self::Compare(_) if args.first()?.ty().is_vector() => Type::Ints,

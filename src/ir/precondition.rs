@@ -20,6 +20,8 @@ pub enum Precondition {
     Position,
     /// The character's code is below 128.
     Ascii,
+    /// The string lies in a buffer with one byte for each character.
+    HasBytes,
     /// It may read what its arguments lead to, so they must not have been given up.
     Alive,
 }
@@ -79,6 +81,7 @@ impl Unary {
     fn precondition(self) -> Option<Precondition> {
         match self {
             Self::AsciiToText => Some(Precondition::Ascii),
+            Self::Bytes => Some(Precondition::HasBytes),
             // `Length` does read memory, but a reference of an array's type is always either unset
             // or alive.
             Self::Length
@@ -99,6 +102,7 @@ impl Unary {
             | Self::Pointee
             | Self::Wrap
             | Self::TextLength
+            | Self::HasBytes
             | Self::AnyLane => None,
         }
     }

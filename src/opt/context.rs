@@ -18,6 +18,7 @@ pub struct Pass {
 /// Copied from the module, so that its functions can be changed meanwhile.
 pub struct Facts<'a> {
     pub classes: PrimaryMap<Class, ClassInfo>,
+    pub text_bytes: Class,
     pub literal_lengths: PrimaryMap<LiteralId, i64>,
     pub global_sizes: FxHashMap<u64, u64>,
     pub summaries: Summaries,
@@ -36,6 +37,7 @@ impl<'a> Facts<'a> {
         let length = |literal: &String| literal.chars().count() as i64;
         Self {
             classes: module.classes.clone(),
+            text_bytes: module.text_bytes,
             literal_lengths: module.literals.values().map(length).collect(),
             global_sizes: module.global_sizes.clone(),
             summaries: Summaries::of(module),

@@ -2,7 +2,8 @@
 
 use super::context::Pass;
 use super::loops::{
-    addresses, count, flags, hoist, idioms, promote, rotate, tallies, unroll, vectorise, version,
+    addresses, count, flags, hoist, idioms, promote, rotate, scans, tallies, unroll, vectorise,
+    version,
 };
 use super::values::{
     dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts, thread,
@@ -69,6 +70,10 @@ const TALLIES: Pass = Pass {
     name: "tallies",
     run: tallies::run,
 };
+const SCANS: Pass = Pass {
+    name: "scans",
+    run: scans::run,
+};
 const PROMOTE: Pass = Pass {
     name: "promote",
     run: promote::run,
@@ -124,7 +129,7 @@ pub const WITH_LOOPS: &[Pass] = &[
     UNROLL_FULLY, SIMPLIFY, UNROLL_FULLY, HOIST, VERSION, SIMPLIFY, RANGES, DIVISIONS, SIMPLIFY,
     FORGET_ASSUMPTIONS, TALLIES,
     // Keep memory in registers.
-    HOIST, PROMOTE, SELECT, SIMPLIFY, DEAD_CODE,
+    HOIST, PROMOTE, SCANS, SELECT, SIMPLIFY, DEAD_CODE,
     // Do more in each round.
     IDIOMS, DEAD_STORES, VECTORISE, ROTATE, HOIST, PROMOTE, UNROLL_PARTLY, SIMPLIFY, STRING_COUNTS,
     DEAD_CODE,

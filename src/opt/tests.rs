@@ -115,6 +115,17 @@ variables found : boolean
         else
             r := r * 3 + 1
 "
+scans_test_the_form_once: "scans" "
+variables line : string
+define subject(n : integer; var r : integer)
+variables i, size : integer
+variables c : character
+    length line, var size
+    for i from 0 to size - 1
+        characterAt line, i, var c
+        if c = ' ' then
+            r := r + 1
+"
 select_loads_both_children: "select" "
 record node
     key, smaller, larger : integer

@@ -104,7 +104,7 @@ fn unary_takes(op: Unary, operand: Type) -> bool {
         Unary::AnyLane => operand == Ints,
         Unary::BoolToInt => operand == Bool,
         Unary::RealToInt | Unary::RealToBits => operand == Real,
-        Unary::TextLength => operand == Text,
+        Unary::TextLength | Unary::HasBytes | Unary::Bytes => operand == Text,
         Unary::IntToReal
         | Unary::CountBits
         | Unary::BitsToReal

@@ -50,6 +50,10 @@ fn assert_precondition(precondition: Precondition, args: &[Value], code: &mut Bu
             code.effect(Op::Assert(Claim::Between), &[args[1], Value::Int(0), last]);
         }
         Precondition::Ascii => assert_between(args[0], 0, 127, code),
+        Precondition::HasBytes => {
+            let has_bytes = code.unary(Unary::HasBytes, args[0]);
+            code.effect(Op::Assert(Claim::Is(true)), &[has_bytes]);
+        }
         // Code cannot tell a freed string from a live one. Valgrind can.
         Precondition::Alive => {}
     }

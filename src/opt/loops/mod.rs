@@ -7,6 +7,7 @@ pub mod hoist;
 pub mod idioms;
 pub mod promote;
 pub mod rotate;
+pub mod scans;
 mod strips;
 pub mod tallies;
 pub mod unroll;

@@ -41,6 +41,7 @@ const VARIABLES: &[(&[&str], &str, &str, Role)] = &[
     ),
     (&["few"], "", "array from -1 to 2 of integer", Role::Scratch),
     (&["cursor", "fresh"], "", "refersTo node", Role::Scratch),
+    (&["stop"], "", "boolean", Role::Scratch),
     (&["twin"], "", "refersTo holder", Role::Scratch),
     (&["m", "n"], "number", "integer", Role::Input),
     (&["lo"], "low", "integer", Role::Input),

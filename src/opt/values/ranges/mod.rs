@@ -330,6 +330,8 @@ fn unary_result(op: Unary, operand: Interval) -> Interval {
         | Unary::BitsToReal
         | Unary::Referent
         | Unary::Pointee
+        | Unary::HasBytes
+        | Unary::Bytes
         | Unary::AsciiToText
         | Unary::AnyLane => Interval::ALL,
     }
