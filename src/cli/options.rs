@@ -5,7 +5,7 @@ use std::time::Duration;
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use shank_jit::tools::listing::Form;
-use shank_jit::tools::{languages, switches};
+use shank_jit::tools::{languages, running, switches};
 use shank_jit::{Engine, Language, Limits};
 
 #[derive(clap::Args, Clone, Debug, Default, PartialEq)]
@@ -91,6 +91,7 @@ impl Options {
             .check_overflow(self.check_overflow)
             .optimise(self.level != Some(0))
             .interruptible(self.timeout.is_some());
+        engine = running::abandon_at_fault(engine);
         if let Some(language) = self.language {
             engine = engine.language(language);
         }

@@ -114,7 +114,6 @@ impl Session {
     ) -> Result<Instance, Error> {
         self.expect_runs();
         let mut instance = program.instance_with(self.options.limits())?;
-        running::abandon_at_fault(&mut instance);
         instance.collect_always(self.options.collect_always);
         instance.set_warning_output(self.writer(Channel::Error));
         instance.set_input(self.reader());

@@ -175,7 +175,7 @@ impl Instance {
             }
             _ => {}
         }
-        if !self.is_abandoned_at_fault {
+        if !self.program.compiler().options.ends_at_fault {
             self.free_all_but_globals();
         }
         if let Some(payload) = fault.take_panic() {

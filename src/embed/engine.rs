@@ -33,6 +33,7 @@ impl Engine {
             rules: Rules::default(),
             optimises: true,
             is_interruptible: false,
+            ends_at_fault: false,
             assertions: Assertions::Off,
             allowance: Allowance::default(),
         };

@@ -27,8 +27,6 @@ pub struct Instance {
     /// Where the arguments and results of a host's call lie.
     pub(super) slots: Vec<[u64; SLOT_SIZE / size_of::<u64>()]>,
     pub(crate) age: InstanceAge,
-    /// The command line ends after a fault, and has no use for tidying up.
-    pub(crate) is_abandoned_at_fault: bool,
     /// Declared last, so that it is dropped last: strings in the machine may point into its code.
     pub(super) program: Program,
 }
@@ -53,7 +51,6 @@ impl Instance {
             prepared_for: None,
             slots: Vec::new(),
             age: InstanceAge::Fresh,
-            is_abandoned_at_fault: false,
             program,
         };
         instance.set_limits(limits)?;

@@ -3,7 +3,7 @@
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
-use super::analysis::Summaries;
+use super::analysis::{Object, Summaries};
 use super::budget::{Budget, Share};
 use super::{Assertions, Observer, Settings};
 use crate::ir::{Class, ClassInfo, Function, LiteralId, Module, Signatures};
@@ -24,6 +24,7 @@ pub struct Facts<'a> {
     pub summaries: Summaries,
     pub may_be_interrupted: bool,
     pub collects: bool,
+    ends_at_fault: bool,
     /// Each pass asserts what it relies on.
     pub asserts_proofs: bool,
     observer: Option<Observer<'a>>,
@@ -43,10 +44,16 @@ impl<'a> Facts<'a> {
             summaries: Summaries::of(module),
             may_be_interrupted: settings.may_be_interrupted,
             collects: module.collects,
+            ends_at_fault: settings.ends_at_fault,
             asserts_proofs: settings.assertions == Assertions::Proofs,
             observer: settings.observer,
             signatures: verifies.then(|| Signatures::of(module)),
         }
+    }
+
+    /// Whether what an object holds can still be seen after a fault.
+    pub fn outlives_fault(&self, object: Object) -> bool {
+        !self.ends_at_fault && !object.is_private()
     }
 }
 

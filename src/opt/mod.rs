@@ -37,6 +37,8 @@ pub struct Settings<'a> {
     pub may_be_interrupted: bool,
     /// The code will only run on an instance that nothing has touched before.
     pub starts_afresh: bool,
+    /// Nobody will look at the instance after a fault.
+    pub ends_at_fault: bool,
     /// Work stays even if its result is never used.
     pub keeps_work: bool,
     pub assertions: Assertions,

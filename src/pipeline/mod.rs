@@ -38,6 +38,8 @@ pub struct Options {
     pub optimises: bool,
     /// Whether the code polls for timeouts and interrupts.
     pub is_interruptible: bool,
+    /// Whether nobody looks at an instance again once a run has failed.
+    pub ends_at_fault: bool,
     pub assertions: Assertions,
     pub allowance: Allowance,
 }

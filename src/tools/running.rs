@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::front::{self, Unreadable};
 use crate::pipeline::InstanceAge;
-use crate::{Engine, Error, Instance, Message, Program};
+use crate::{Engine, Error, Message, Program};
 
 /// The time that one phase of the compiler has taken.
 pub struct Phase {
@@ -58,9 +58,12 @@ pub fn most_arguments(program: &Program) -> Option<usize> {
     program.compiler().most_arguments()
 }
 
-/// Saves tidying up after a fault. The instance must not be called again after one.
-pub fn abandon_at_fault(instance: &mut Instance) {
-    instance.is_abandoned_at_fault = true;
+/// Saves keeping globals up to date for a fault, and tidying up after one. An instance must not be
+/// used again after a fault, except to take its output.
+#[must_use]
+pub fn abandon_at_fault(mut engine: Engine) -> Engine {
+    engine.options.ends_at_fault = true;
+    engine
 }
 
 /// The phases that a program has been through so far, in order.

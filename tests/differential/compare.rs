@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
+use shank_jit::tools::running::abandon_at_fault;
 use shank_jit::tools::testing::{Assertions, Checked, asserting};
 use shank_jit::{Engine, Error};
 
@@ -90,7 +91,10 @@ fn ways(engine: &Engine) -> Vec<(&'static str, Engine)> {
             "with proofs asserted",
             with(Assertions::Proofs).interruptible(true),
         ),
-        ("with results asserted", with(Assertions::Results)),
+        (
+            "with results asserted",
+            abandon_at_fault(with(Assertions::Results)),
+        ),
     ];
     if std::env::var_os("SHANK_ASSERTING_ONLY").is_none() {
         ways.insert(0, ("unoptimised", engine.clone().optimise(false)));

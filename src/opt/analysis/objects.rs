@@ -28,6 +28,18 @@ impl Object {
         matches!(self, Self::Slot(_) | Self::Reserved(_))
     }
 
+    /// Whether it is a local of this function or of a caller, if it is written at all.
+    pub fn is_private(self) -> bool {
+        self.is_local()
+            || matches!(
+                self,
+                Self::Passed {
+                    is_exclusive: true,
+                    ..
+                }
+            )
+    }
+
     /// Whether a parameter that is not exclusive may point into it.
     fn is_shared(self) -> bool {
         matches!(

@@ -15,7 +15,7 @@ use crate::ir::{
     CallGraph, Function, FunctionId, Inst, Module, Op, Promise, Substitution, Temp, Type, Value,
 };
 use crate::meter;
-use crate::opt::analysis::{Object, Objects};
+use crate::opt::analysis::Objects;
 use crate::opt::{Context, passes};
 
 /// Telling whether addresses are apart takes quadratic time.
@@ -74,16 +74,11 @@ pub fn run(module: &mut Module, context: &mut Context) {
 fn is_exclusive(call: &Inst, position: usize, objects: &Objects) -> bool {
     let arg = call.args[position];
     let own = objects.get(arg);
-    let is_private = own.is_local()
-        || matches!(
-            own,
-            Object::Passed {
-                is_exclusive: true,
-                ..
-            }
-        );
     let addresses = call.args.iter().filter(|other| other.ty() == Type::Address);
-    if arg.ty() != Type::Address || !is_private || addresses.clone().nth(MOST_ADDRESSES).is_some() {
+    if arg.ty() != Type::Address
+        || !own.is_private()
+        || addresses.clone().nth(MOST_ADDRESSES).is_some()
+    {
         return false;
     }
     addresses

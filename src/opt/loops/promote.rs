@@ -48,6 +48,15 @@ enum Storing {
     AfterLoop,
 }
 
+/// What in a loop may keep a store from waiting for its end.
+#[derive(Clone, Copy)]
+struct Hazards {
+    /// It frees memory, which a late store would then damage.
+    frees: bool,
+    may_stop: bool,
+    may_leave: bool,
+}
+
 pub fn run(function: &mut Function, context: &mut Context) {
     let promoter = Promoter {
         context,
@@ -97,11 +106,11 @@ impl Promoter<'_, '_> {
     }
 
     fn choose(&self, inst: &Inst) -> Vec<(Cell, Storing)> {
-        let latest = self.latest_storing(inst);
+        let hazards = self.hazards(inst);
         let mut chosen = Vec::new();
         for cell in self.candidates(inst) {
             if chosen.len() < MOST_CELLS
-                && let Some(storing) = self.storing_of(cell, inst, latest)
+                && let Some(storing) = self.storing_of(cell, inst, hazards)
             {
                 chosen.push((cell, storing));
             }
@@ -109,18 +118,14 @@ impl Promoter<'_, '_> {
         chosen
     }
 
-    /// Stores can wait only in a loop that is certain to run to its end, and frees nothing.
-    fn latest_storing(&self, inst: &Inst) -> Storing {
+    fn hazards(&self, inst: &Inst) -> Hazards {
         let effects = Effects::of(inst, &self.objects, &self.context.summaries);
-        let frees = effects.writes.may_meet(Touch::whole(Object::FreeLists));
         // A loop that stands for recursion can also run out of stack.
-        let may_fault =
-            effects.may_fault || inst.any(&mut |inner| matches!(inner.op, Op::Check(_)));
-        let may_stop = may_fault || inst.may_leave() || self.context.may_be_interrupted;
-        if frees || may_stop {
-            Storing::AtOnce
-        } else {
-            Storing::AfterLoop
+        let has_check = inst.any(&mut |inner| matches!(inner.op, Op::Check(_)));
+        Hazards {
+            frees: effects.writes.may_meet(Touch::whole(Object::FreeLists)),
+            may_stop: effects.may_fault || has_check || self.context.may_be_interrupted,
+            may_leave: inst.may_leave(),
         }
     }
 
@@ -152,7 +157,7 @@ impl Promoter<'_, '_> {
     }
 
     /// Nothing if the cell cannot be kept in a register, or would gain nothing.
-    fn storing_of(&self, cell: Cell, inst: &Inst, latest: Storing) -> Option<Storing> {
+    fn storing_of(&self, cell: Cell, inst: &Inst, hazards: Hazards) -> Option<Storing> {
         let mut others = Effects::default();
         let mut is_loaded = false;
         inst.walk(&mut |inner| match Cell::of(inner) {
@@ -166,10 +171,14 @@ impl Promoter<'_, '_> {
             object: self.objects.get(cell.address),
             class: cell.access.class.into(),
         };
-        let storing = if others.reads.may_meet(touch) {
+        let may_be_freed = hazards.frees && touch.object.may_meet(Object::Heap);
+        let shows_at_fault = hazards.may_stop && self.context.outlives_fault(touch.object);
+        let is_seen =
+            hazards.may_leave || may_be_freed || shows_at_fault || others.reads.may_meet(touch);
+        let storing = if is_seen {
             Storing::AtOnce
         } else {
-            latest
+            Storing::AfterLoop
         };
         let gains = is_loaded || storing == Storing::AfterLoop;
         (gains && !others.writes.may_meet(touch)).then_some(storing)
