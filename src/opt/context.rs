@@ -51,9 +51,11 @@ impl<'a> Facts<'a> {
         }
     }
 
-    /// Whether what an object holds can still be seen after a fault.
-    pub fn outlives_fault(&self, object: Object) -> bool {
-        !self.ends_at_fault && !object.is_private()
+    /// Whether what an object holds can be seen where code may fault: after the fault, or by the
+    /// collector, which any allocation may start.
+    pub fn shows_at_fault(&self, object: Object) -> bool {
+        let outlives_fault = !self.ends_at_fault && !object.is_private();
+        outlives_fault || self.collects
     }
 }
 

@@ -172,7 +172,7 @@ impl Promoter<'_, '_> {
             class: cell.access.class.into(),
         };
         let may_be_freed = hazards.frees && touch.object.may_meet(Object::Heap);
-        let shows_at_fault = hazards.may_stop && self.context.outlives_fault(touch.object);
+        let shows_at_fault = hazards.may_stop && self.context.shows_at_fault(touch.object);
         let is_seen =
             hazards.may_leave || may_be_freed || shows_at_fault || others.reads.may_meet(touch);
         let storing = if is_seen {

@@ -88,7 +88,7 @@ impl Finder<'_, '_> {
         let effects = Effects::of(inst, &self.objects, &self.context.summaries);
         overwritten.retain(|range| !effects.reads.may_meet(range.touch));
         if effects.may_fault || inst.any(&mut |inner| self.may_stop_at(inner)) {
-            overwritten.retain(|range| !self.context.outlives_fault(range.touch.object));
+            overwritten.retain(|range| !self.context.shows_at_fault(range.touch.object));
         }
         let surplus = overwritten.len().saturating_sub(MOST_RANGES);
         overwritten.drain(..surplus);
