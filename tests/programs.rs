@@ -54,8 +54,8 @@ fn main() {
             }));
         }
     }
-    for folder in ["benches/programs/kernels", "benches/programs/whole"] {
-        trials.extend(benchmarks_in(folder));
+    for folder in ["kernels", "whole", "further"] {
+        trials.extend(benchmarks_in(&format!("benches/programs/{folder}")));
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
