@@ -2,6 +2,7 @@
 //! `tools`.
 
 mod arguments;
+mod assembly;
 mod bench;
 mod check;
 mod console;

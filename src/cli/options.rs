@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use shank_jit::tools::listing::Form;
 use shank_jit::tools::{languages, running, switches};
 use shank_jit::{Engine, Language, Limits};
 
@@ -61,7 +60,7 @@ pub enum Emit {
     Ir,
     /// What Cranelift is given
     Clif,
-    /// Machine instructions
+    /// The final machine code, with the lines of the source
     Asm,
 }
 
@@ -72,16 +71,6 @@ pub enum MessageFormat {
     Human,
     /// One object per line
     Json,
-}
-
-impl From<Emit> for Form {
-    fn from(emit: Emit) -> Self {
-        match emit {
-            Emit::Ir => Self::Ir,
-            Emit::Clif => Self::Clif,
-            Emit::Asm => Self::Assembly,
-        }
-    }
 }
 
 impl Options {

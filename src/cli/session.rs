@@ -4,10 +4,11 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use shank_jit::tools::listing::{Roots, listing};
+use shank_jit::tools::listing::{Form, Roots, listing, machine_code};
 use shank_jit::tools::{messages, running};
 use shank_jit::{Call, Engine, Error, Fault, FaultKind, Instance, Message, Program};
 
+use super::assembly;
 use super::console::{Console, wants_colour};
 use super::json;
 use super::options::{Emit, MessageFormat, Options};
@@ -156,7 +157,14 @@ impl Session {
 
     /// Prints the code, which is all that a command does under `--emit`.
     pub fn emit(&self, program: &Program, form: Emit, roots: Roots) -> Outcome {
-        let code = listing(program, form.into(), roots)?;
+        let code = match form {
+            Emit::Ir => listing(program, Form::Ir, roots)?,
+            Emit::Clif => listing(program, Form::Clif, roots)?,
+            Emit::Asm => {
+                let functions = machine_code(program, roots)?;
+                functions.iter().map(assembly::text).collect()
+            }
+        };
         if let Some(name) = self.name_among_several() {
             self.console.print(&format!("==> {name} <==\n"))?;
         }

@@ -23,7 +23,7 @@ pub const FUNCTIONS: u32 = 0;
 pub const ROUTINES: u32 = 1;
 
 /// Keeps a routine's name apart from any function's.
-const ROUTINE_PREFIX: &str = "runtime::";
+pub const ROUTINE_PREFIX: &str = "runtime::";
 
 /// Calls between functions reach this far on every supported processor.
 const LARGEST_CODE: usize = 120 << 20;

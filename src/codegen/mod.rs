@@ -1,5 +1,6 @@
 //! Turns the IR into machine code with Cranelift, and owns that code.
 
+mod annotated;
 mod branches;
 mod calls;
 mod claims;
@@ -22,12 +23,13 @@ mod unit;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
+pub use annotated::{Annotated, Call, annotated};
 use cranelift_entity::PrimaryMap;
 use link::Executable;
 use piece::Piece;
 use unit::Unit;
 
-use crate::ir::{HostCallId, LiteralId, Module, ShapeId, Site, SiteInfo};
+use crate::ir::{self, HostCallId, LiteralId, Module, ShapeId, Site, SiteInfo};
 use crate::meter;
 use crate::runtime::{HostCall, Literal, Shape};
 use crate::source::Span;
@@ -48,13 +50,6 @@ pub enum CodeError {
     /// The meter knows why.
     #[error("the compiler was stopped")]
     Stopped,
-}
-
-/// A form in which code can be shown to the user.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Listing {
-    Clif,
-    Assembly,
 }
 
 /// A compiled module. Nothing in it changes, so any number of threads may run it.
@@ -117,26 +112,12 @@ impl Code {
     /// The source-level calls that a return address stands for, innermost first.
     pub fn calls_at(&self, return_address: usize) -> impl Iterator<Item = &(Span, Arc<str>)> {
         let site = self.executable.site_at(return_address);
-        self.places_of(Vec::from_iter(site))
+        ir::places_of(&self.sites, Vec::from_iter(site))
     }
 
     /// A site's place, and those of the calls through which it was inlined.
     pub fn places(&self, site: Site) -> impl Iterator<Item = &(Span, Arc<str>)> {
-        self.places_of(vec![site])
-    }
-
-    /// The places of a stack of sites, from its top.
-    fn places_of(&self, mut waiting: Vec<Site>) -> impl Iterator<Item = &(Span, Arc<str>)> {
-        std::iter::from_fn(move || {
-            loop {
-                let info = self.sites.get(waiting.pop()?)?;
-                if let Some(inlined) = info.inlined {
-                    waiting.extend([inlined.call, inlined.original]);
-                } else if let Some(place) = &info.place {
-                    return Some(place);
-                }
-            }
-        })
+        ir::places_of(&self.sites, vec![site])
     }
 
     pub fn addresses(&self) -> std::ops::Range<usize> {
@@ -149,15 +130,12 @@ impl Code {
     }
 }
 
-/// The code of every function as text, callees first.
-pub fn listing(module: &Module, form: Listing) -> Result<String, CodeError> {
+/// What Cranelift is given for every function, as text, callees first.
+pub fn clif_listing(module: &Module) -> Result<String, CodeError> {
     let unit = Unit::new(module)?;
     let mut sections = Vec::new();
     for id in meter::until_stopped(unit.graph.bottom_up()) {
-        let body = match form {
-            Listing::Clif => unit.translate(id).display().to_string(),
-            Listing::Assembly => unit.assembly(id)?,
-        };
+        let body = unit.translate(id).display().to_string();
         meter::charge(2 * body.len());
         sections.push(format!("; {}\n{body}", module.functions[id].name));
     }

@@ -79,15 +79,6 @@ impl<'a> Unit<'a> {
         Ok(Piece::new(id, &context, self.module.is_profiled))
     }
 
-    /// The machine code of a function, as text.
-    pub fn assembly(&self, id: FunctionId) -> Result<String, CodeError> {
-        let mut context = Context::for_function(self.translate(id));
-        context.set_disasm(true);
-        self.compile(id, &mut context)?;
-        let text = context.take_compiled_code().and_then(|code| code.vcode);
-        Ok(text.unwrap_or_default())
-    }
-
     pub fn translate(&self, id: FunctionId) -> clif::Function {
         if id == self.stub_id() {
             calls::stub(self)
@@ -96,7 +87,7 @@ impl<'a> Unit<'a> {
         }
     }
 
-    fn compile(&self, id: FunctionId, context: &mut Context) -> Result<(), CodeError> {
+    pub fn compile(&self, id: FunctionId, context: &mut Context) -> Result<(), CodeError> {
         let _working = meter::Scope::new();
         let graph = &context.func.dfg;
         meter::charge(

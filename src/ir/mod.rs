@@ -24,7 +24,7 @@ pub use call_graph::{CallGraph, components};
 use cranelift_entity::entity_impl;
 pub use function::{Function, Names, Promise};
 pub use inst::{Args, Block, Inst, Results};
-pub use module::{ClassInfo, Inlined, LoopInfo, Module, Role, SiteInfo};
+pub use module::{ClassInfo, Inlined, LoopInfo, Module, Role, SiteInfo, places_of};
 pub use nest::Nest;
 pub use op::{Access, Binary, Claim, Condition, Op, Unary};
 pub use precondition::Precondition;

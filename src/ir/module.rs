@@ -40,6 +40,13 @@ pub struct Module {
     pub declarations: Vec<(Arc<str>, Span)>,
 }
 
+impl Module {
+    /// A site's place, and those of the calls through which it was inlined.
+    pub fn places(&self, site: Site) -> impl Iterator<Item = &(Span, Arc<str>)> {
+        places_of(&self.sites, vec![site])
+    }
+}
+
 impl Default for Module {
     fn default() -> Self {
         let mut classes = PrimaryMap::new();
@@ -142,4 +149,22 @@ pub struct Inlined {
     /// The site within the callee.
     pub original: Site,
     pub call: Site,
+}
+
+/// The places of a stack of sites, from its top. Each is followed by those of the calls through
+/// which it was inlined.
+pub fn places_of(
+    sites: &PrimaryMap<Site, SiteInfo>,
+    mut waiting: Vec<Site>,
+) -> impl Iterator<Item = &(Span, Arc<str>)> {
+    std::iter::from_fn(move || {
+        loop {
+            let info = sites.get(waiting.pop()?)?;
+            if let Some(inlined) = info.inlined {
+                waiting.extend([inlined.call, inlined.original]);
+            } else if let Some(place) = &info.place {
+                return Some(place);
+            }
+        }
+    })
 }

@@ -6,10 +6,10 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::{Compiled, Compiler, Failure, Options};
-use crate::codegen::{self, Listing};
+use crate::codegen::{self, Annotated};
 use crate::diagnostic::Diagnostic;
 use crate::front::{Entry, Purpose};
-use crate::ir::LoopInfo;
+use crate::ir::{LoopInfo, Module};
 use crate::meter;
 use crate::opt::report::{self, LoopReport};
 use crate::source::Span;
@@ -19,7 +19,6 @@ use crate::source::Span;
 pub enum Stage {
     Ir,
     Clif,
-    Assembly,
 }
 
 /// The part of a program to list.
@@ -45,6 +44,22 @@ pub struct Profiled {
 
 impl Compiler {
     pub fn listing(&self, stage: Stage, part: Part) -> Result<String, Failure> {
+        self.look_at(part, |module| match stage {
+            Stage::Ir => Ok(module.to_string()),
+            Stage::Clif => Ok(codegen::clif_listing(module)?),
+        })
+    }
+
+    pub fn machine_code(&self, part: Part) -> Result<Vec<Annotated>, Failure> {
+        self.look_at(part, |module| Ok(codegen::annotated(module)?))
+    }
+
+    /// Shows `look` the optimised IR of a part.
+    fn look_at<T>(
+        &self,
+        part: Part,
+        look: impl FnOnce(&Module) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
         let mut state = self.state();
         let mut entries = Vec::new();
         if part != Part::Tests
@@ -58,11 +73,7 @@ impl Compiler {
         self.within_limits(|| {
             let _working = meter::Scope::new();
             let optimised = state.optimised(&self.sources, &entries, &self.options)?;
-            Ok(match stage {
-                Stage::Ir => optimised.module.to_string(),
-                Stage::Clif => codegen::listing(&optimised.module, Listing::Clif)?,
-                Stage::Assembly => codegen::listing(&optimised.module, Listing::Assembly)?,
-            })
+            look(&optimised.module)
         })
     }
 

@@ -2,6 +2,7 @@
 
 mod address_limits;
 mod arguments;
+mod assembly;
 mod bench;
 mod check;
 mod compile_limits;
