@@ -81,6 +81,7 @@ impl Options {
             .optimise(self.level != Some(0))
             .interruptible(self.timeout.is_some());
         engine = running::abandon_at_fault(engine);
+        engine = running::without_slices(engine);
         if let Some(language) = self.language {
             engine = engine.language(language);
         }

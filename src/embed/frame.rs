@@ -2,7 +2,7 @@
 //! [`Port`] knows how the value lies there.
 
 use crate::pipeline::{Plan, Port, put_address};
-use crate::runtime::{self, Context, Form, Outcome, SLOT_SIZE, Supply, Text, Value};
+use crate::runtime::{self, Context, FaultKind, Form, Outcome, SLOT_SIZE, Supply, Text, Value};
 use crate::source::Span;
 
 /// The slots of one call, while its arguments are passed.
@@ -108,6 +108,10 @@ impl<'a> Frame<'a> {
                 Form::Array { element, .. } => element,
                 _ => &port.shape,
             };
+            if element.size != size_of::<i64>() {
+                let message = "this engine keeps no room for slices of limited integers";
+                return Err(runtime::Fault::new(FaultKind::Conversion, message));
+            }
             // SAFETY: as the caller promises.
             unsafe { put_address(slot, start.cast(), length) };
             if element.limits.is_some() {

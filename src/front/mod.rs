@@ -38,6 +38,8 @@ pub struct Rules {
     pub needs_start: bool,
     /// Whether the checker notes what each name means, for an editor.
     pub keeps_index: bool,
+    /// No host will pass a slice, so the elements of any array may be narrow.
+    pub refuses_slices: bool,
     pub hosts: Vec<Arc<HostFunction>>,
     /// Present if programs may call C functions.
     pub foreign: Option<ForeignPermit>,

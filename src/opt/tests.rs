@@ -30,7 +30,7 @@ fn lowered(source: &str) -> Module {
     };
     let checked = Checked::new(Parsed::from_files([file]), Rules::default());
     assert!(!checked.has_errors(), "{:?}", checked.diagnostics);
-    let (mut storage, _) = Storage::new(&checked.program);
+    let (mut storage, _) = Storage::new(&checked);
     let entry = Entry::Run(checked.program.start.unwrap());
     lower(&checked.program, &checked.sources, &mut storage, &[entry])
 }

@@ -54,10 +54,10 @@ struct Program {
 impl CheckedProgram for Program {
     fn lay_out_globals(&mut self) -> Globals {
         let program = &self.checked.program;
-        let (storage, shape) = Storage::new(program);
+        let (storage, shape) = Storage::new(&self.checked);
         self.storage = storage;
         let globals = program.globals.iter();
-        let largest = globals.max_by_key(|global| program.types.size(global.ty));
+        let largest = globals.max_by_key(|global| self.storage.layouts.size(global.ty));
         Globals {
             shape,
             largest: largest.map(|global| global.name.span),
@@ -147,6 +147,7 @@ impl CheckedProgram for Program {
     fn lay_out_parameters(&mut self, function: FunctionKey) -> Vec<ParameterLayout> {
         let program = &self.checked.program;
         let types = &program.types;
+        self.storage.layouts.catch_up(types);
         let mut layouts = Vec::new();
         for parameter in program.functions[id_of(function)].parameters() {
             let is_open = types.is_open_array(parameter.ty);

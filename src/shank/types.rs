@@ -1,4 +1,4 @@
-//! Types, interned so that equal ones have one number, with their layout in memory.
+//! Types, interned so that equal ones have one number, with the sizes that the language gives them.
 
 use std::sync::Arc;
 
@@ -85,12 +85,11 @@ impl Fields {
     }
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Layout {
+/// The room that a type takes as far as a program can tell. In memory it may take less.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
     pub size: u64,
     pub alignment: u64,
-    /// Of a record's fields.
-    pub offsets: Vec<u64>,
     /// How many arrays and records the innermost scalar lies in.
     pub depth: usize,
 }
@@ -108,7 +107,7 @@ pub struct TypeInfo {
     pub erased: TypeId,
     /// The checker fills these in for every type that a correct program uses.
     pub fields: Option<Arc<Fields>>,
-    pub layout: Option<Layout>,
+    pub extent: Option<Extent>,
 }
 
 #[derive(Debug)]
@@ -203,10 +202,10 @@ impl Types {
                 || parts().any(|part| part.has_parameter),
             erased,
             fields: None,
-            layout: ty.scalar_size().map(|size| Layout {
+            extent: ty.scalar_size().map(|size| Extent {
                 size,
                 alignment: size.min(WIDEST_ALIGNMENT),
-                ..Layout::default()
+                depth: 0,
             }),
             ty: ty.clone(),
         };
@@ -298,15 +297,36 @@ impl Types {
         }
     }
 
-    pub fn layout(&self, id: TypeId) -> &Layout {
+    pub fn extent(&self, id: TypeId) -> Extent {
         self.table[id]
-            .layout
-            .as_ref()
+            .extent
             .expect("the checker has measured every type")
     }
 
+    /// As the built-in `size` gives it.
     pub fn size(&self, id: TypeId) -> u64 {
-        self.layout(id).size
+        self.extent(id).size
+    }
+
+    /// 0 for anything but an array with bounds.
+    pub fn element_count(&self, id: TypeId) -> u64 {
+        match self[id] {
+            Type::Array {
+                bounds: Some((low, high)),
+                ..
+            } => high.abs_diff(low).saturating_add(1),
+            _ => 0,
+        }
+    }
+
+    /// The integers that can stand for a value of the type, if those are not all.
+    pub fn range(&self, id: TypeId) -> Option<(i64, i64)> {
+        match self[id] {
+            Type::Integer(limits) => limits.filter(|&limits| limits != (i64::MIN, i64::MAX)),
+            Type::Character(limits) => limits.or(Some((0, char::MAX as i64))),
+            Type::Enum(position) => Some((0, self.enums[position].members.len() as i64 - 1)),
+            _ => None,
+        }
     }
 
     /// The bits of a scalar's starting value.

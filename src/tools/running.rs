@@ -66,6 +66,14 @@ pub fn abandon_at_fault(mut engine: Engine) -> Engine {
     engine
 }
 
+/// Lets limited integers be narrow even in the arrays that functions take. A slice that is passed
+/// for such an array is then a fault.
+#[must_use]
+pub fn without_slices(mut engine: Engine) -> Engine {
+    engine.options.rules.refuses_slices = true;
+    engine
+}
+
 /// The phases that a program has been through so far, in order.
 pub fn phases(program: &Program) -> Vec<Phase> {
     let timings = program.compiler().timings().into_iter();

@@ -6,6 +6,7 @@ mod copies;
 mod faults;
 mod hosts;
 mod limits;
+mod narrow;
 mod programs;
 mod stacks;
 mod stopping;

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
-use shank_jit::tools::running::abandon_at_fault;
+use shank_jit::tools::running::{abandon_at_fault, without_slices};
 use shank_jit::tools::testing::{Assertions, Checked, asserting};
 use shank_jit::{Engine, Error};
 
@@ -93,7 +93,7 @@ fn ways(engine: &Engine) -> Vec<(&'static str, Engine)> {
         ),
         (
             "with results asserted",
-            abandon_at_fault(with(Assertions::Results)),
+            without_slices(abandon_at_fault(with(Assertions::Results))),
         ),
     ];
     if std::env::var_os("SHANK_ASSERTING_ONLY").is_none() {

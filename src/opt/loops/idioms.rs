@@ -96,9 +96,13 @@ fn replace(inst: &Inst, objects: &Objects, context: &Context, code: &mut Builder
 /// The byte that a constant of this size consists of, if it is all the same one.
 fn repeated_byte(value: Value, size: i64) -> Option<Value> {
     match (value, size) {
-        (Value::Int(0) | Value::Real(0), _) => Some(Value::Int(0)),
+        (Value::Real(0), _) => Some(Value::Int(0)),
         (Value::Bool(truth), 1) => Some(Value::Int(truth.into())),
-        (Value::Int(-1), 1 | 8) => Some(Value::Int(0xff)),
+        (Value::Int(constant), _) => {
+            let bytes = &constant.to_le_bytes()[..size as usize];
+            let is_repeated = bytes.iter().all(|&byte| byte == bytes[0]);
+            is_repeated.then_some(Value::Int(bytes[0].into()))
+        }
         _ => None,
     }
 }

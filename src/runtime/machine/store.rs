@@ -79,10 +79,10 @@ impl Context {
         // own size.
         unsafe {
             match (&shape.form, value) {
-                (_, Value::Integer(value)) => address.cast::<i64>().write(*value),
+                (_, Value::Integer(value)) => shape.put_word(address, *value as u64),
                 (_, Value::Real(value)) => address.cast::<f64>().write(*value),
                 (_, Value::Boolean(value)) => address.write((*value).into()),
-                (_, Value::Character(value)) => address.cast::<u32>().write((*value).into()),
+                (_, Value::Character(value)) => shape.put_word(address, (*value).into()),
                 (_, Value::String(text)) => {
                     let new = self.make_text(text)?;
                     let old = address.cast::<Text>().replace(new);
@@ -90,7 +90,7 @@ impl Context {
                 }
                 (Form::Enum { members, .. }, Value::Enum(member)) => {
                     let position = members.iter().position(|own| own == member);
-                    address.cast::<u32>().write(position.unwrap_or(0) as u32);
+                    shape.put_word(address, position.unwrap_or(0) as u64);
                 }
                 (Form::Array { element, .. }, _) => self.store_many(element, address, value)?,
                 (Form::Record { fields }, _) => {

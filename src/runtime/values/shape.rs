@@ -8,6 +8,7 @@ use crate::runtime::text::Text;
 
 #[derive(Debug)]
 pub struct Shape {
+    /// An integer of fewer than 8 bytes is signed only if its lower limit is negative.
     pub size: usize,
     pub form: Form,
     /// Of a scalar: as bits, or for a string as lengths.
@@ -169,13 +170,7 @@ impl Shape {
     unsafe fn initialise_piece(&self, start: *mut u8, count: usize) {
         // SAFETY: each scalar lies within the value, aligned for its size.
         let mut write = |scalar: &Self, address: *mut u8| unsafe {
-            match scalar.form {
-                Form::Integer { start } | Form::Real { start } => {
-                    address.cast::<u64>().write(start);
-                }
-                Form::Character { start } => address.cast::<u32>().write(start as u32),
-                _ => {}
-            }
+            scalar.put_word(address, scalar.starting_bits());
         };
         self.each_scalar(start, count, |shape| !shape.starts_as_zero, &mut write);
     }
@@ -190,12 +185,34 @@ impl Shape {
         if let Form::Text | Form::Array { .. } | Form::Record { .. } = self.form {
             return address as u64;
         }
+        let is_signed = matches!(self.limits, Some((..0, _)));
         // SAFETY: each scalar is read at its own size.
         unsafe {
             match self.size {
                 8 => address.cast::<u64>().read(),
+                4 if is_signed => address.cast::<i32>().read() as u64,
                 4 => address.cast::<u32>().read().into(),
+                2 if is_signed => address.cast::<i16>().read() as u64,
+                2 => address.cast::<u16>().read().into(),
+                _ if is_signed => address.cast::<i8>().read() as u64,
                 _ => address.read().into(),
+            }
+        }
+    }
+
+    /// Writes the bits of a scalar that lies within the limits.
+    ///
+    /// # Safety
+    /// `address` must point at room for a value of this shape, which is a scalar but no string.
+    #[inline]
+    pub(in crate::runtime) unsafe fn put_word(&self, address: *mut u8, word: u64) {
+        // SAFETY: each scalar is written at its own size.
+        unsafe {
+            match self.size {
+                8 => address.cast::<u64>().write(word),
+                4 => address.cast::<u32>().write(word as u32),
+                2 => address.cast::<u16>().write(word as u16),
+                _ => address.write(word as u8),
             }
         }
     }

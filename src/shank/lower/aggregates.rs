@@ -48,8 +48,8 @@ impl Lowerer<'_> {
         match self.types[ty] {
             Type::Array { bounds: None, .. } => false,
             Type::Array { element, .. } => {
-                let stride = self.types.size(element) as usize;
-                let mut offsets = (0..self.types.size(ty)).step_by(stride);
+                let stride = self.bytes(element) as usize;
+                let mut offsets = (0..self.bytes(ty)).step_by(stride);
                 offsets.all(|offset| {
                     let part = memory.part(offset as i64, Cell::Element(element));
                     self.collect_scalars(part, element, found)
@@ -75,12 +75,22 @@ impl Lowerer<'_> {
         self.code.add(span, Value::Int(1))
     }
 
+    /// The bytes that a value takes in memory.
     pub fn size(&mut self, memory: Memory, ty: TypeId) -> Value {
+        self.size_by(memory, ty, Self::bytes)
+    }
+
+    /// What the built-in `size` gives.
+    pub fn nominal_size(&mut self, memory: Memory, ty: TypeId) -> Value {
+        self.size_by(memory, ty, |lowerer, ty| lowerer.types.size(ty))
+    }
+
+    fn size_by(&mut self, memory: Memory, ty: TypeId, measure: fn(&Self, TypeId) -> u64) -> Value {
         if !self.types.is_open_array(ty) {
-            return Value::Int(self.types.size(ty) as i64);
+            return Value::Int(measure(self, ty) as i64);
         }
         let count = self.count(memory, ty);
-        let element_size = self.types.size(self.types.target_of(ty));
+        let element_size = measure(self, self.types.target_of(ty));
         self.code.multiply(count, Value::Int(element_size as i64))
     }
 
@@ -106,7 +116,7 @@ impl Lowerer<'_> {
         }
         let address = self.address(memory);
         if contents == Contents::Unknown {
-            let size = Value::Int(self.types.size(ty) as i64);
+            let size = Value::Int(self.bytes(ty) as i64);
             self.code.effect(Op::Fill, &[address, Value::Int(0), size]);
         }
         if !self.storage.shape(self.types, ty).starts_as_zero {

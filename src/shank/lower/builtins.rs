@@ -101,7 +101,7 @@ impl Lowerer<'_> {
             (Builtin::Low, &[Input::Stored(array, ty)]) => self.bounds(array, ty)[0],
             (Builtin::High, &[Input::Stored(array, ty)]) => self.bounds(array, ty)[1],
             (Builtin::Length, &[Input::Stored(array, ty)]) => self.count(array, ty),
-            (Builtin::Size, &[Input::Stored(memory, ty)]) => self.size(memory, ty),
+            (Builtin::Size, &[Input::Stored(memory, ty)]) => self.nominal_size(memory, ty),
             (Builtin::Size, &[Input::Scalar(_, ty)]) => {
                 Value::Int(self.types.size(self.types.target_of(ty)) as i64)
             }

@@ -44,7 +44,7 @@ impl Lowerer<'_> {
             Cell::Field(record, position) => {
                 let field = &self.types.fields(record)[position];
                 let name = format!("{}.{}", show(record), field.name);
-                let offset = self.types.layout(record).offsets[position];
+                let offset = self.storage.layouts.offset(record, position);
                 let role = match i32::try_from(offset) {
                     Ok(offset) => Role::Field {
                         record: record.as_u32(),
@@ -79,8 +79,8 @@ impl Lowerer<'_> {
         ClassInfo {
             name,
             ty: self.ir_type(ty),
-            size: self.types.size(ty) as u8,
-            range: self.range(ty).unwrap_or((i64::MIN, i64::MAX)),
+            size: self.bytes(ty) as u8,
+            range: self.types.range(ty).unwrap_or((i64::MIN, i64::MAX)),
             start: Some(self.types.start(ty)),
             is_overlaid: false,
             role: Role::Other,

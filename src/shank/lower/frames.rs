@@ -56,7 +56,7 @@ impl Lowerer<'_> {
         let extent = if memory.bounds.is_some() {
             0
         } else {
-            self.types.size(parameter.ty)
+            self.bytes(parameter.ty)
         };
         Some(ir::Promise {
             param,
@@ -196,7 +196,7 @@ impl Lowerer<'_> {
             let start = self.start_of(local);
             return Location::Variable(self.code.variable(start));
         }
-        let size = self.types.size(local.ty);
+        let size = self.bytes(local.ty);
         let fits = size <= SMALL_VALUE || *in_frame + size <= FRAME_SIZE;
         self.begin_line(local.name.span);
         if fits {
@@ -214,7 +214,7 @@ impl Lowerer<'_> {
     }
 
     pub fn frame_memory(&mut self, ty: TypeId) -> Memory {
-        let slot = self.code.names.slots.push(self.types.size(ty) as u32);
+        let slot = self.code.names.slots.push(self.bytes(ty) as u32);
         Memory::at(Value::Slot(slot))
     }
 

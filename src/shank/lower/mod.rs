@@ -15,6 +15,7 @@ mod expressions;
 mod frames;
 mod heap;
 mod hosts;
+mod layouts;
 mod loops;
 mod numbers;
 mod parts;
@@ -47,6 +48,7 @@ pub fn lower(
     storage: &mut Storage,
     entries: &[Entry],
 ) -> Module {
+    storage.layouts.catch_up(&program.types);
     let effects = Effects::of(program, entries.iter().map(Entry::function));
     let mut module = Module {
         is_profiled: matches!(entries, [Entry::Profile(_)]),
@@ -87,7 +89,7 @@ pub fn lower(
     }
     lowerer.module.pools = lowerer.storage.pool_shapes(&program.types);
     for (global, &offset) in program.globals.iter().zip(&lowerer.storage.global_offsets) {
-        let size = program.types.size(global.ty);
+        let size = lowerer.bytes(global.ty);
         lowerer.module.global_sizes.insert(offset, size);
     }
     lowerer.module
@@ -127,14 +129,9 @@ impl Lowerer<'_> {
         }
     }
 
-    /// The integers that can stand for a value of the type, if those are not all.
-    fn range(&self, ty: TypeId) -> Option<(i64, i64)> {
-        match self.types[ty] {
-            Type::Integer(limits) => limits.filter(|&limits| limits != (i64::MIN, i64::MAX)),
-            Type::Character(limits) => limits.or(Some((0, char::MAX as i64))),
-            Type::Enum(position) => Some((0, self.types.enums[position].members.len() as i64 - 1)),
-            _ => None,
-        }
+    /// The bytes that a value takes in memory.
+    fn bytes(&self, ty: TypeId) -> u64 {
+        self.storage.layouts.size(ty)
     }
 
     /// The description of a type that routines take.

@@ -92,7 +92,7 @@ impl Lowerer<'_> {
     }
 
     pub fn field(&self, record: Memory, ty: TypeId, position: usize) -> Memory {
-        let offset = self.types.layout(ty).offsets[position];
+        let offset = self.storage.layouts.offset(ty, position);
         record.part(offset as i64, Cell::Field(ty, position))
     }
 
@@ -109,7 +109,7 @@ impl Lowerer<'_> {
         };
         let distance = self
             .code
-            .multiply(position, Value::Int(self.types.size(element) as i64));
+            .multiply(position, Value::Int(self.bytes(element) as i64));
         Memory {
             base: self.code.offset(array.base, distance),
             ..array.part(0, Cell::Element(element))
@@ -216,7 +216,7 @@ impl Lowerer<'_> {
 
     /// Tells the optimiser what the type of a value from another function guarantees.
     pub fn assume_range(&mut self, value: Value, ty: TypeId) {
-        if let Some((low, high)) = self.range(ty) {
+        if let Some((low, high)) = self.types.range(ty) {
             let is_within = self
                 .code
                 .value(Op::Within, &[value, Value::Int(low), Value::Int(high)]);

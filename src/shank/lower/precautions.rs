@@ -56,7 +56,7 @@ impl Lowerer<'_> {
         if !may_change && rivals.is_empty() {
             return memory;
         }
-        if !self.types.is_open_array(ty) && self.types.size(ty) <= SMALL_VALUE {
+        if !self.types.is_open_array(ty) && self.bytes(ty) <= SMALL_VALUE {
             let copy = self.frame_memory(ty);
             self.copy(copy, memory, ty, Target::Fresh);
             precautions.push(Precaution::Copy {

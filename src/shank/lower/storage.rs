@@ -1,16 +1,18 @@
-//! What all code compiled for one program must agree on: where the globals lie, and which pool
-//! serves which type.
+//! What all code compiled for one program must agree on: how values are laid out, where the
+//! globals lie, and which pool serves which type.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::layouts::Layouts;
 use crate::runtime::{Field, Form, Shape};
-use crate::shank::tree::Program;
+use crate::shank::Checked;
 use crate::shank::types::{Type, TypeId, Types};
 
 #[derive(Default)]
 pub struct Storage {
+    pub layouts: Layouts,
     pub global_offsets: Vec<u64>,
     pools: FxHashMap<TypeId, u32>,
     /// The type that each pool serves.
@@ -20,14 +22,16 @@ pub struct Storage {
 
 impl Storage {
     /// Also gives the shape of all globals together.
-    pub fn new(program: &Program) -> (Self, Shape) {
+    pub fn new(checked: &Checked) -> (Self, Shape) {
+        let program = &checked.program;
         let mut storage = Self {
+            layouts: Layouts::new(&program.types, checked.sliced_types()),
             global_offsets: vec![0; program.globals.len()],
             ..Self::default()
         };
         // Small ones come first, where short displacements reach them.
         let mut order: Vec<usize> = (0..program.globals.len()).collect();
-        order.sort_by_key(|&position| program.types.size(program.globals[position].ty));
+        order.sort_by_key(|&position| storage.layouts.size(program.globals[position].ty));
         let mut size = 0_u64;
         let mut fields = Vec::new();
         for position in order {
@@ -85,22 +89,22 @@ impl Storage {
             }
             Type::Array { element, .. } => Form::Array {
                 element: self.shape(types, element),
-                count: (types.size(ty) / types.size(element)) as usize,
+                count: types.element_count(ty) as usize,
             },
             Type::Record { .. } => {
-                let placed = types.fields(ty).iter().zip(&types.layout(ty).offsets);
-                let fields = placed.map(|(field, &offset)| Field {
-                    name: field.name.to_string(),
-                    offset: offset as usize,
-                    shape: self.shape(types, field.ty),
-                });
-                Form::Record {
-                    fields: fields.collect(),
+                let mut fields = Vec::new();
+                for (position, field) in types.fields(ty).iter().enumerate() {
+                    fields.push(Field {
+                        name: field.name.to_string(),
+                        offset: self.layouts.offset(ty, position) as usize,
+                        shape: self.shape(types, field.ty),
+                    });
                 }
+                Form::Record { fields }
             }
             _ => Form::Integer { start },
         };
-        let shape = Shape::new(types.size(ty) as usize, form, types[ty].limits());
+        let shape = Shape::new(self.layouts.size(ty) as usize, form, types[ty].limits());
         self.shapes.entry(ty).or_insert(Arc::new(shape)).clone()
     }
 }

@@ -27,6 +27,7 @@ const FILES: &[&str] = &[
     include_str!("../rules/loops.txt"),
     include_str!("../rules/edges.txt"),
     include_str!("../rules/widths.txt"),
+    include_str!("../rules/narrow.txt"),
     include_str!("../rules/searches.txt"),
     include_str!("../rules/calls.txt"),
     include_str!("../rules/memory.txt"),

@@ -52,6 +52,7 @@ impl Generator {
     fn program(mut self) -> String {
         let sizes = self.choose_sizes();
         let window = self.choose_window();
+        let limits = self.choose_limits();
         let records = MIXED_RECORDS.map(|name| (name, self.choose_record(name)));
         let scenes = self.scenes();
         self.add_start(&scenes);
@@ -72,6 +73,7 @@ impl Generator {
         for (triggers, declaration) in TYPES {
             declare_if_used(&mut source, triggers, declaration);
         }
+        declare_if_used(&mut source, &["least", "most", "bottom", "top"], &limits);
         let flags = if self.checks_overflow {
             format!("{CHECK_OVERFLOW}\n")
         } else {

@@ -94,6 +94,14 @@ const VARIABLES: &[(&[&str], &str, &str, Role)] = &[
     (&["entries"], "entries", "entry", Role::Row),
     (&["packets"], "packets", "packet", Role::Row),
     (&["parcels"], "parcels", "parcel", Role::Row),
+    (
+        &["slims", "thins"],
+        "slims",
+        "integer from least to most",
+        Role::Row,
+    ),
+    (&["leans"], "leans", "integer from bottom to top", Role::Row),
+    (&["crumbs"], "crumbs", "crumb", Role::Row),
 ];
 
 /// The words that call for a declaration, and the declaration. None uses an earlier one.
@@ -105,6 +113,10 @@ pub const TYPES: &[(&[&str], &str)] = &[
     (
         &["point"],
         "record point\n    across, down : integer\n    mass : real",
+    ),
+    (
+        &["crumb"],
+        "record crumb\n    is : boolean\n    near : integer from least to most\n    far : integer from bottom to top\n    nigh : integer from least to most",
     ),
     (
         &["entry"],

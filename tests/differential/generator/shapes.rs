@@ -58,6 +58,32 @@ impl Generator {
         format!("constants early = {early}, origin = {origin}, late = {late}")
     }
 
+    /// Fixes the limits of two kinds of narrow integers, and gives their declaration.
+    pub(super) fn choose_limits(&mut self) -> String {
+        let (least, most) = self.limits_at_a_width();
+        let (bottom, top) = self.limits_at_a_width();
+        self.bind("Span", most - least + 1);
+        self.bind("Spread", top - bottom + 1);
+        format!("constants least = {least}, most = {most}, bottom = {bottom}, top = {top}")
+    }
+
+    /// Limits that just fit some bytes, or just fail to. Some leave out 0.
+    fn limits_at_a_width(&mut self) -> (i64, i64) {
+        let count = 1_i64 << self.pick(&[8, 16, 32]);
+        let (low, high) = if self.random.bool() {
+            (-count / 2, count / 2 - 1)
+        } else {
+            (0, count - 1)
+        };
+        match self.random.u32(..8) {
+            0 => (low - 1, high),
+            1 => (low, high + 1),
+            2 => (high - 100, high),
+            3 => (low, low + 100),
+            _ => (low, high),
+        }
+    }
+
     /// Fixes a record's fields, and gives its declaration. Most records are as small as a single
     /// wider value.
     pub(super) fn choose_record(&mut self, name: &str) -> String {

@@ -15,9 +15,6 @@ use crate::ir::{
 use crate::opt::Context;
 use crate::opt::analysis::{Affine, Definitions, Inside, exponent_of};
 
-const LANE_SIZE: u8 = 8;
-const VECTOR_SIZE: i32 = 16;
-
 /// The values of one temporary in all lanes.
 #[derive(Clone)]
 pub enum Lanes {
@@ -239,7 +236,15 @@ impl<'a> Widener<'a> {
             return false;
         };
         let stride = address.stride(self.counter, |value| self.same(value).is_none());
-        self.context.classes[access.class].size == LANE_SIZE && stride == Some(LANE_SIZE.into())
+        let class = &self.context.classes[access.class];
+        class.ty.vector().is_some() && stride == Some(class.size.into())
+    }
+
+    /// The access for one pair of lanes, given that for the first lane.
+    pub fn of_pair(&self, access: Access, pair: usize) -> Option<Access> {
+        let pair_size = 2 * i32::from(self.context.classes[access.class].size);
+        let offset = access.offset.checked_add(pair_size * pair as i32)?;
+        Some(Access { offset, ..access })
     }
 
     /// Whether all lanes have loaded this place, so that all may store to it.
@@ -255,7 +260,7 @@ impl<'a> Widener<'a> {
         for pair in 0..self.pairs() {
             vectors.push(
                 self.code
-                    .typed(Op::Load(of_pair(access, pair)?), &[address], ty),
+                    .typed(Op::Load(self.of_pair(access, pair)?), &[address], ty),
             );
         }
         Some(Lanes::Vectors(vectors))
@@ -266,7 +271,7 @@ impl<'a> Widener<'a> {
             let address = self.scalar(inst.args[0], 0);
             for (pair, vector) in self.vectors(inst.args[1]).into_iter().enumerate() {
                 self.code
-                    .effect(Op::Store(of_pair(access, pair)?), &[address, vector]);
+                    .effect(Op::Store(self.of_pair(access, pair)?), &[address, vector]);
             }
             return Some(());
         }
@@ -349,10 +354,4 @@ impl<'a> Widener<'a> {
 
 fn has_vectors(ty: Type) -> bool {
     matches!(ty, Type::Int | Type::Real | Type::Bool)
-}
-
-/// The access for one pair of lanes, given that for the first lane.
-pub fn of_pair(access: Access, pair: usize) -> Option<Access> {
-    let offset = access.offset.checked_add(VECTOR_SIZE * pair as i32)?;
-    Some(Access { offset, ..access })
 }

@@ -3,7 +3,7 @@
 //!
 //! So such code may hold only what can be speculated, and stores to places that are known to exist.
 
-use super::lanes::{Lanes, Widener, of_pair};
+use super::lanes::{Lanes, Widener};
 use crate::ir::{
     Access, Args, Binary, Block, Inst, Label, Op, Temp, Unary, Value, types_of, values_of,
 };
@@ -90,7 +90,7 @@ impl Widener<'_> {
     ) -> Option<()> {
         let address = self.scalar(inst.args[0], 0);
         for (pair, new) in self.vectors(inst.args[1]).into_iter().enumerate() {
-            let access = of_pair(access, pair)?;
+            let access = self.of_pair(access, pair)?;
             let old = self.code.typed(Op::Load(access), &[address], new.ty());
             let value = match side {
                 Side::MaskIsSet => self.code.select(masks[pair], new, old),

@@ -1,11 +1,11 @@
-//! The sizes of records and arrays, and the offsets of fields.
+//! The sizes of records and arrays, as the language defines them.
 
 use crate::diagnostic::Diagnostic;
 use crate::meter;
 use crate::shank::check::Checked;
 use crate::shank::check::scopes::Scope;
 use crate::shank::limits;
-use crate::shank::types::{Layout, Type, TypeId};
+use crate::shank::types::{Extent, Type, TypeId};
 use crate::source::Span;
 
 /// An array or record whose size is still to be found, and where it was written.
@@ -14,32 +14,15 @@ pub struct Unmeasured {
     pub span: Span,
 }
 
-/// What an enclosing type needs to know of a part's [`Layout`].
-struct Extent {
-    size: u64,
-    alignment: u64,
-    depth: usize,
-}
-
-impl Extent {
-    /// For a type with a mistake: so small that enclosing types get no message.
-    const HARMLESS: Self = Self {
-        size: 0,
-        alignment: 1,
-        depth: 0,
-    };
-
-    fn of(layout: &Layout) -> Self {
-        Self {
-            size: layout.size,
-            alignment: layout.alignment,
-            depth: layout.depth,
-        }
-    }
-}
+/// For a type with a mistake: so small that enclosing types get no message.
+const HARMLESS: Extent = Extent {
+    size: 0,
+    alignment: 1,
+    depth: 0,
+};
 
 impl Checked {
-    /// Lays out every type that waits for it.
+    /// Measures every type that waits for it.
     pub(in crate::shank::check) fn measure_types(&mut self) {
         self.within(Scope::default(), |checker| {
             while !meter::must_stop()
@@ -52,67 +35,56 @@ impl Checked {
 
     /// `enclosing` are the types that are being measured, and that this one lies in.
     fn measure(&mut self, ty: TypeId, span: Span, enclosing: &mut Vec<TypeId>) -> Extent {
-        if let Some(layout) = &self.program.types.table[ty].layout {
-            return Extent::of(layout);
+        if let Some(extent) = self.program.types.table[ty].extent {
+            return extent;
         }
         if meter::must_stop() {
-            return Extent::HARMLESS;
+            return HARMLESS;
         }
         if enclosing.contains(&ty) {
             self.report(self.contains_itself(ty, span));
-            return Extent::HARMLESS;
+            return HARMLESS;
         }
-        let mut layout = Layout {
-            alignment: 1,
+        let mut extent = Extent {
             depth: enclosing.len(),
-            ..Layout::default()
+            ..HARMLESS
         };
         if enclosing.len() <= limits::NESTING {
             enclosing.push(ty);
-            layout = self.lay_out(ty, span, enclosing);
+            extent = self.measure_parts(ty, span, enclosing);
             enclosing.pop();
         }
-        if layout.depth > limits::NESTING {
+        if extent.depth > limits::NESTING {
             self.report(limits::too_deep("records are", span));
-            layout.depth = 0;
+            extent.depth = 0;
         }
-        if layout.size > limits::VALUE_SIZE {
+        if extent.size > limits::VALUE_SIZE {
             self.report(too_large(span));
-            layout.size = 0;
+            extent.size = 0;
         }
-        let extent = Extent::of(&layout);
-        self.program.types.table[ty].layout = Some(layout);
+        self.program.types.table[ty].extent = Some(extent);
         extent
     }
 
-    fn lay_out(&mut self, ty: TypeId, span: Span, enclosing: &mut Vec<TypeId>) -> Layout {
-        if let Type::Array { bounds, element } = self.program.types[ty] {
-            let count = match bounds {
-                Some((low, high)) => high.abs_diff(low).saturating_add(1),
-                None => 0,
-            };
+    fn measure_parts(&mut self, ty: TypeId, span: Span, enclosing: &mut Vec<TypeId>) -> Extent {
+        if let Type::Array { element, .. } = self.program.types[ty] {
+            let count = self.program.types.element_count(ty);
             let element = self.measure(element, span, enclosing);
-            return Layout {
+            return Extent {
                 size: element.size.saturating_mul(count),
                 alignment: element.alignment,
                 depth: element.depth + 1,
-                offsets: Vec::new(),
             };
         }
-        let mut layout = Layout {
-            alignment: 1,
-            ..Layout::default()
-        };
+        let mut extent = HARMLESS;
         for field in &self.fields_of(ty, span).list {
             let part = self.measure(field.ty, field.name.span, enclosing);
-            let offset = layout.size.next_multiple_of(part.alignment);
-            layout.offsets.push(offset);
-            layout.size = offset + part.size;
-            layout.alignment = layout.alignment.max(part.alignment);
-            layout.depth = layout.depth.max(part.depth + 1);
+            extent.size = extent.size.next_multiple_of(part.alignment) + part.size;
+            extent.alignment = extent.alignment.max(part.alignment);
+            extent.depth = extent.depth.max(part.depth + 1);
         }
-        layout.size = layout.size.next_multiple_of(layout.alignment);
-        layout
+        extent.size = extent.size.next_multiple_of(extent.alignment);
+        extent
     }
 
     fn contains_itself(&self, ty: TypeId, span: Span) -> Diagnostic {

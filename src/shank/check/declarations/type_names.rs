@@ -93,7 +93,7 @@ impl Checked {
             };
             return self.refuse(error);
         }
-        if info.layout.is_none() && !info.has_parameter && !self.program.types.is_open_array(id) {
+        if info.extent.is_none() && !info.has_parameter && !self.program.types.is_open_array(id) {
             self.unmeasured.push_back(Unmeasured { ty: id, span });
         }
         id

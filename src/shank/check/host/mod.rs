@@ -5,6 +5,8 @@ mod types;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use self::requests::{Found, Share, Vars, listed, missing};
 use self::types::Spelt;
 use super::Checked;
@@ -50,6 +52,26 @@ impl Checked {
             .into_iter()
             .map(|position| self.signatures[position].clone())
             .collect()
+    }
+
+    /// The integer types of which a host may pass a slice. A type parameter that a slice gives its
+    /// type has no limits, so generics add none that matters.
+    pub fn sliced_types(&self) -> FxHashSet<TypeId> {
+        let mut sliced = FxHashSet::default();
+        if self.rules.refuses_slices {
+            return sliced;
+        }
+        let types = &self.program.types;
+        for signature in self.visible() {
+            for parameter in &signature.parameters {
+                if let Type::Array { element, .. } = types[parameter.ty]
+                    && matches!(types[element], Type::Integer(_))
+                {
+                    sliced.insert(element);
+                }
+            }
+        }
+        sliced
     }
 
     /// Describes every function that a host can call.
