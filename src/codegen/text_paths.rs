@@ -10,8 +10,9 @@ use crate::runtime::{Routine, Text};
 const LENGTH_BITS: i64 = Text::LENGTH_BITS as i64;
 /// Masks all of the high word but its top byte, which holds a short string's length or else flags.
 const BELOW_LENGTH: i64 = (1 << LENGTH_BITS) - 1;
-/// The top byte of an ASCII string in a counted buffer.
-const COUNTED_ASCII: i64 = ((Text::COUNTED | Text::IN_BUFFER) >> LENGTH_BITS) as i64;
+const LEAD_BITS: i64 = Text::LEAD_BITS as i64;
+/// What lies above the length of an ASCII string at the start of a counted buffer.
+const COUNTED_ASCII: i64 = ((Text::COUNTED | Text::IN_BUFFER | Text::BYTES) >> LEAD_BITS) as i64;
 
 /// The 16 bytes from position `16 - n` keep the first `n` characters of a short string.
 static MASKS: [u64; 4] = [u64::MAX, u64::MAX, 0, 0];
@@ -19,7 +20,12 @@ static MASKS: [u64; 4] = [u64::MAX, u64::MAX, 0, 0];
 pub fn has_fast_path(routine: Routine) -> bool {
     matches!(
         routine,
-        Routine::Append | Routine::Slice | Routine::Splice | Routine::CompareTexts
+        Routine::Append
+            | Routine::Prepend
+            | Routine::Slice
+            | Routine::Shorten
+            | Routine::Splice
+            | Routine::CompareTexts
     )
 }
 
@@ -41,6 +47,8 @@ impl Translator<'_> {
         let ends = Ends { done, slow };
         match routine {
             Routine::Append => self.append(args[0], args[1], ends),
+            Routine::Prepend => self.prepend(args[0], args[1], ends),
+            Routine::Shorten => self.shorten(args[0], args[1], args[2], ends),
             Routine::Slice => self.slice(args[0], args[1], args[2], ends),
             Routine::Splice => self.splice(args[0], args[1], args[2], ends),
             _ => self.order(args[0], args[1], ends),
@@ -73,6 +81,16 @@ impl Translator<'_> {
         self.jump((ends.done, &[text]));
     }
 
+    /// The lead of an ASCII string in a counted buffer. Leaves for `otherwise` with any other.
+    fn lead_of_counted_ascii(&mut self, high: clif::Value, otherwise: clif::Block) -> clif::Value {
+        let flags_and_lead = self.ins().ushr_imm_u(high, LEAD_BITS);
+        // Other flags leave a difference that is too great for a lead.
+        let lead = self.add_constant(flags_and_lead, -COUNTED_ASCII);
+        let longest = self.int(Text::LONGEST_LEAD as i64);
+        self.leave_if_compared(IntCC::UnsignedGreaterThan, lead, longest, otherwise);
+        lead
+    }
+
     /// A short string onto another, or onto the end of an ASCII buffer with room for it.
     fn append(&mut self, left: clif::Value, right: clif::Value, ends: Ends) {
         let (low, high) = self.ins().isplit(left);
@@ -80,29 +98,39 @@ impl Translator<'_> {
         let short = self.new_block();
         self.leave_if_flag(added_high, Text::IN_BUFFER, ends.slow);
         let added = self.ins().ushr_imm_u(added_high, LENGTH_BITS);
-        let kind = self.ins().ushr_imm_u(high, LENGTH_BITS);
-        let appendable = self.int(COUNTED_ASCII);
-        self.leave_if_compared(IntCC::NotEqual, kind, appendable, short);
+        let lead = self.lead_of_counted_ascii(high, short);
 
         let flags = unaligned();
-        let length = self.ins().band_imm_u(high, BELOW_LENGTH);
-        let used = self.ins().load(types::I64, flags, low, Text::USED_OFFSET);
-        self.leave_if_compared(IntCC::NotEqual, length, used, ends.slow);
-        let total = self.ins().iadd(length, added);
+        let buffer = self.ins().isub(low, lead);
+        let length = self.ins().band_imm_u(high, Text::LONGEST as i64);
+        let reach = self.ins().iadd(lead, length);
+        let used = self
+            .ins()
+            .load(types::I64, flags, buffer, Text::USED_OFFSET);
+        self.leave_if_compared(IntCC::NotEqual, reach, used, ends.slow);
+        let total = self.ins().iadd(reach, added);
         let capacity = self
             .ins()
-            .load(types::I64, flags, low, Text::CAPACITY_OFFSET);
+            .load(types::I64, flags, buffer, Text::CAPACITY_OFFSET);
         self.leave_if_compared(IntCC::UnsignedGreaterThan, total, capacity, ends.slow);
         let end = self.ins().iadd(low, length);
-        self.ins().store(flags, total, low, Text::USED_OFFSET);
+        self.ins().store(flags, total, buffer, Text::USED_OFFSET);
         self.ins().store(flags, added_low, end, 0);
         self.ins().store(flags, added_high, end, 8);
         let longer = self.ins().iadd(high, added);
         self.finish(low, longer, ends);
 
-        // A string in a buffer has flags where a short one has its length, so it counts as too long
-        // here.
         self.switch_to(short);
+        self.join_short(left, right, ends);
+    }
+
+    /// Two strings that make a short one.
+    fn join_short(&mut self, left: clif::Value, right: clif::Value, ends: Ends) {
+        let (low, high) = self.ins().isplit(left);
+        let (added_low, added_high) = self.ins().isplit(right);
+        // A string in a buffer has flags where a short one has its length, so it counts as too long.
+        let kind = self.ins().ushr_imm_u(high, LENGTH_BITS);
+        let added = self.ins().ushr_imm_u(added_high, LENGTH_BITS);
         let total = self.ins().iadd(kind, added);
         let most = self.int(Text::SHORT as i64);
         self.leave_if_compared(IntCC::UnsignedGreaterThan, total, most, ends.slow);
@@ -118,18 +146,72 @@ impl Translator<'_> {
         self.finish(low, high, ends);
     }
 
+    /// A short string before another, or one character into the free room of an ASCII buffer.
+    fn prepend(&mut self, left: clif::Value, right: clif::Value, ends: Ends) {
+        let flags = unaligned();
+        let (code, added_high) = self.ins().isplit(left);
+        let (low, high) = self.ins().isplit(right);
+        let short = self.new_block();
+        let lead = self.lead_of_counted_ascii(high, short);
+        let single = self.int(1 << LENGTH_BITS);
+        self.leave_if_compared(IntCC::NotEqual, added_high, single, ends.slow);
+        let with_mark = self.int(2);
+        self.leave_if_compared(IntCC::UnsignedLessThan, lead, with_mark, ends.slow);
+        let mark = self.int(Text::FRONT_MARK.into());
+        let before = self.ins().uload8(types::I64, flags, low, -1);
+        self.leave_if_compared(IntCC::NotEqual, before, mark, ends.slow);
+        self.ins().istore8(flags, code, low, -1);
+        self.ins().istore8(flags, mark, low, -2);
+        let start = self.add_constant(low, -1);
+        let longer = self.add_constant(high, 1 - (1 << LEAD_BITS));
+        self.finish(start, longer, ends);
+
+        self.switch_to(short);
+        self.join_short(left, right, ends);
+    }
+
+    /// A large part of an ASCII string in a counted buffer, which keeps the buffer and its count;
+    /// or a short piece of an ASCII string without a count.
+    fn shorten(&mut self, text: clif::Value, start: clif::Value, count: clif::Value, ends: Ends) {
+        let (low, high) = self.ins().isplit(text);
+        let other = self.new_block();
+        let lead = self.lead_of_counted_ascii(high, other);
+        let most = self.int(Text::SHORT as i64);
+        self.leave_if_compared(IntCC::UnsignedLessThanOrEqual, count, most, ends.slow);
+        let buffer = self.ins().isub(low, lead);
+        let capacity = self
+            .ins()
+            .load(types::I64, unaligned(), buffer, Text::CAPACITY_OFFSET);
+        let multiple = self.ins().imul_imm_u(count, Text::SHARING_FACTOR as i64);
+        let largest = self.add_constant(multiple, Text::SHARING_ALLOWANCE as i64);
+        self.leave_if_compared(IntCC::UnsignedGreaterThan, capacity, largest, ends.slow);
+        let lead = self.ins().iadd(lead, start);
+        let longest = self.int(Text::LONGEST_LEAD as i64);
+        self.leave_if_compared(IntCC::UnsignedGreaterThan, lead, longest, ends.slow);
+        let flags_and_lead = self.add_constant(lead, COUNTED_ASCII);
+        let top = self.ins().ishl_imm_u(flags_and_lead, LEAD_BITS);
+        let part_low = self.ins().iadd(low, start);
+        let part_high = self.ins().bor(top, count);
+        self.finish(part_low, part_high, ends);
+
+        // Any counted string that comes here is wide, and so takes the slow path.
+        self.switch_to(other);
+        self.slice(text, start, count, ends);
+    }
+
     /// One ASCII character into an ASCII buffer that has no other user.
     fn splice(&mut self, text: clif::Value, position: clif::Value, piece: clif::Value, ends: Ends) {
         let (low, high) = self.ins().isplit(text);
         let (code, piece_high) = self.ins().isplit(piece);
-        let kind = self.ins().ushr_imm_u(high, LENGTH_BITS);
-        let changeable = self.int(COUNTED_ASCII);
         let single = self.int(1 << LENGTH_BITS);
         let one = self.int(1);
-        self.leave_if_compared(IntCC::NotEqual, kind, changeable, ends.slow);
+        let lead = self.lead_of_counted_ascii(high, ends.slow);
         self.leave_if_compared(IntCC::NotEqual, piece_high, single, ends.slow);
         let flags = unaligned();
-        let count = self.ins().load(types::I64, flags, low, Text::COUNT_OFFSET);
+        let buffer = self.ins().isub(low, lead);
+        let count = self
+            .ins()
+            .load(types::I64, flags, buffer, Text::COUNT_OFFSET);
         let address = self.ins().iadd(low, position);
         self.leave_if_compared(IntCC::NotEqual, count, one, ends.slow);
         self.ins().istore8(flags, code, address, 0);

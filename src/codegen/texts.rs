@@ -28,15 +28,14 @@ impl Translator<'_> {
 
     pub fn has_bytes(&mut self, text: clif::Value) -> clif::Value {
         let (_, high) = self.ins().isplit(text);
-        let form = self.has_flag(high, Text::IN_BUFFER | Text::WIDE);
-        self.ins()
-            .icmp_imm_u(IntCC::Equal, form, Text::IN_BUFFER as i64)
+        let flag = self.has_flag(high, Text::BYTES);
+        self.ins().icmp_imm_u(IntCC::NotEqual, flag, 0)
     }
 
     pub fn text_length(&mut self, text: clif::Value) -> clif::Value {
         let (_, high) = self.ins().isplit(text);
         let short = self.ins().ushr_imm_u(high, i64::from(Text::LENGTH_BITS));
-        let long = self.ins().band_imm_u(high, (1 << Text::LENGTH_BITS) - 1);
+        let long = self.ins().band_imm_u(high, Text::LONGEST as i64);
         let in_buffer = self.has_flag(short, Text::IN_BUFFER >> Text::LENGTH_BITS);
         self.ins().select(in_buffer, long, short)
     }
@@ -68,16 +67,22 @@ impl Translator<'_> {
         let short = self.new_block();
         let wide = self.new_block();
         let (low, high) = self.ins().isplit(text);
-        let in_buffer = self.has_flag(high, Text::IN_BUFFER);
-        let is_short = self.ins().icmp_imm_u(IntCC::Equal, in_buffer, 0);
-        self.leave_if(is_short, (short, &[]));
-        let is_wide = self.has_flag(high, Text::WIDE);
-        self.leave_if(is_wide, (wide, &[]));
+        let bytes = self.new_block();
+        let other = self.new_block();
+        let has_bytes = self.has_flag(high, Text::BYTES);
+        let lacks_bytes = self.ins().icmp_imm_u(IntCC::Equal, has_bytes, 0);
+        self.branch(lacks_bytes, (other, &[]), (bytes, &[]));
+
+        self.switch_to(bytes);
         let address = self.ins().iadd(low, position);
         let code = self
             .ins()
             .uload8(types::I64, MemFlagsData::trusted(), address, 0);
         self.jump((after, &[code]));
+
+        self.switch_to(other);
+        let is_wide = self.has_flag(high, Text::WIDE);
+        self.branch(is_wide, (wide, &[]), (short, &[]));
 
         self.switch_to(wide);
         let distance = self.ins().ishl_imm_u(position, 2);
@@ -99,12 +104,17 @@ impl Translator<'_> {
 
     /// Leaves for `otherwise` unless the string is counted.
     fn counted_buffer(&mut self, text: clif::Value, otherwise: clif::Block) -> Counted {
-        let (buffer, high) = self.ins().isplit(text);
+        let (low, high) = self.ins().isplit(text);
         // The flag is the sign bit.
         let uncounted = self
             .ins()
             .icmp_imm_s(IntCC::SignedGreaterThanOrEqual, high, 0);
         self.leave_if(uncounted, (otherwise, &[]));
+        let flags_and_lead = self.ins().ushr_imm_u(high, i64::from(Text::LEAD_BITS));
+        let lead = self
+            .ins()
+            .band_imm_u(flags_and_lead, Text::LONGEST_LEAD as i64);
+        let buffer = self.ins().isub(low, lead);
         let count = self.load_word(buffer, Text::COUNT_OFFSET);
         Counted { buffer, count }
     }

@@ -259,6 +259,12 @@ variables text : string
 define subject(n : integer; var r : integer)
     text := text + \"!\"
 "
+string_counts_hand_a_count_over: "string_counts" "
+variables text : string
+define subject(n : integer; var r : integer)
+    right text, n, var text
+    text := \"!\" + text
+"
 rotate_moves_the_test_down: "rotate" "
 define subject(n : integer; var r : integer)
     while r < n

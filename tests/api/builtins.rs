@@ -111,3 +111,58 @@ fn strings_that_built_ins_make_count_against_the_memory_limit() {
         assert_eq!(fault(instance.run()).kind(), FaultKind::OutOfMemory);
     }
 }
+
+#[test]
+fn a_small_part_does_not_keep_a_large_string() {
+    let (program, mut instance) = start(
+        "variables kept : string
+define keep(count : integer)
+variables whole : string
+    padLeft \"x\", 1000000, var whole
+    right whole, count, var kept
+define shrink(count : integer)
+variables n : integer
+    length kept, var n
+    while n > count
+        n := n - 1
+        right kept, n, var kept",
+    );
+    let keep = program.function::<i64, ()>("keep").unwrap();
+    let shrink = program.function::<i64, ()>("shrink").unwrap();
+    let before = instance.memory_used();
+    keep.call(&mut instance, 20_000).unwrap();
+    assert!(instance.memory_used() - before < 100_000);
+
+    keep.call(&mut instance, 900_000).unwrap();
+    shrink.call(&mut instance, 20_000).unwrap();
+    assert!(instance.memory_used() - before < 100_000);
+}
+
+#[test]
+fn strings_that_share_a_buffer_outlive_a_fault() {
+    let (program, mut instance) = start(
+        "variables part, grown : string
+define start()
+variables whole : string
+    padLeft \"x\", 5000, var whole
+    right whole, 4000, var part
+    grown := part
+    while true
+        grown := '-' + grown
+define clear(count : integer)
+    right part, count, var part
+    left grown, count, var grown",
+    );
+    let before = instance.memory_used();
+    instance.set_limits(Limits::new().memory(1 << 20)).unwrap();
+    assert_eq!(fault(instance.run()).kind(), FaultKind::OutOfMemory);
+    assert_eq!(
+        instance.global::<String>("part").unwrap(),
+        format!("{:>4000}", "x")
+    );
+
+    let clear = program.function::<i64, ()>("clear").unwrap();
+    clear.call(&mut instance, 2).unwrap();
+    assert_eq!(instance.global::<String>("grown").unwrap(), "--");
+    assert_eq!(instance.memory_used(), before);
+}

@@ -8,8 +8,17 @@
 //!
 //! This is safe while someone else holds a count: nothing in between may free a string, and no
 //! fault may come while a place holds it without a count.
+//!
+//! A string that is released as soon as another has been made from it hands its count over instead.
+//!
+//! ```text
+//! t = slice s, 1, n              t = shorten s, 1, n
+//! release s
+//! ```
 
-use crate::ir::{Block, Function, Inst, Op, Value};
+use rustc_hash::FxHashSet;
+
+use crate::ir::{Block, Function, Inst, Op, Unary, Value};
 use crate::opt::Context;
 use crate::runtime::Routine;
 
@@ -18,6 +27,66 @@ const REACH: usize = 24;
 
 pub fn run(function: &mut Function, _: &mut Context) {
     drop_pairs(&mut function.body);
+    hand_over(&mut function.body, &mut FxHashSet::default());
+}
+
+/// `characters` has the strings so far that are, as a rule, one character.
+fn hand_over(block: &mut Block, characters: &mut FxHashSet<Value>) {
+    let mut is_dropped = vec![false; block.insts.len()];
+    for position in 0..block.insts.len() {
+        let (earlier, following) = block.insts.split_at_mut(position + 1);
+        let inst = &mut earlier[position];
+        for region in &mut inst.regions {
+            hand_over(region, characters);
+        }
+        if makes_character(inst, characters) {
+            characters.insert(inst.results[0].into());
+        }
+        if let Some((routine, text)) = taker(inst, characters)
+            && let Some(distance) = prompt_release(text, following)
+        {
+            inst.op = Op::Runtime(routine);
+            is_dropped[position + 1 + distance] = true;
+        }
+    }
+    let mut is_dropped = is_dropped.into_iter();
+    block.insts.retain(|_| is_dropped.next() == Some(false));
+}
+
+fn makes_character(inst: &Inst, characters: &FxHashSet<Value>) -> bool {
+    match inst.op {
+        Op::Unary(Unary::AsciiToText) => true,
+        // The rare side is for a character that is not ASCII.
+        Op::If { rare: true } => {
+            matches!(inst.regions[1].yields[..], [text] if characters.contains(&text))
+        }
+        _ => false,
+    }
+}
+
+/// The routine that does the same work and also takes over a count, and the string whose count.
+fn taker(inst: &Inst, characters: &FxHashSet<Value>) -> Option<(Routine, Value)> {
+    match inst.op {
+        Op::Runtime(Routine::Slice) => Some((Routine::Shorten, inst.args[0])),
+        // `Prepend` has no fast path for a left side that grows.
+        Op::Runtime(Routine::Append) => {
+            let left = inst.args[0];
+            let is_prefix = left.temp().is_none() || characters.contains(&left);
+            is_prefix.then_some((Routine::Prepend, inst.args[1]))
+        }
+        _ => None,
+    }
+}
+
+/// Finds a release before which there are only stores, which neither read characters nor fault.
+fn prompt_release(text: Value, following: &[Inst]) -> Option<usize> {
+    let is_store = |inst: &Inst| matches!(inst.op, Op::Store(_));
+    let position = following
+        .iter()
+        .take(REACH)
+        .position(|inst| !is_store(inst))?;
+    let next = &following[position];
+    (next.op == Op::Release && next.args[0] == text).then_some(position)
 }
 
 fn drop_pairs(block: &mut Block) {

@@ -138,6 +138,8 @@ routines! {
     ReleaseText: Quiet release_text(text: Text) -> ();
     Append: Fallible append(left: Text, right: Text) -> Text;
     Slice: Fallible slice(text: Text, start: usize, count: usize) -> Text;
+    Prepend: Fallible prepend(left: Text, right: Text) -> Text;
+    Shorten: Fallible shorten(text: Text, start: usize, count: usize) -> Text;
     CharacterToText: Fallible character_to_text(code: u64) -> Text;
     ScalarToText: Fallible scalar_to_text(bits: u64, shape: &Shape) -> Text;
     StoredToText: Fallible stored_to_text(start: *mut u8, shape: &Shape, count: i64) -> Text;

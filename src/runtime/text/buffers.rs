@@ -5,14 +5,13 @@ use rustc_hash::FxHashMap;
 use super::Text;
 use crate::runtime::faults::Outcome;
 use crate::runtime::faults::chore::pause;
-use crate::runtime::memory::{Area, Budget};
+use crate::runtime::memory::{self, Area, Budget};
 
 /// Precedes the characters of a buffer.
 #[repr(C)]
 pub struct Header {
     pub count: usize,
-    /// Bytes that some string may be looking at. In a free buffer, the address of the next free
-    /// one.
+    /// No string looks beyond this many bytes. In a free buffer, the address of the next free one.
     pub used: usize,
     pub capacity: usize,
 }
@@ -43,7 +42,7 @@ pub struct Texts {
     moved: Option<Move>,
 }
 
-/// Two addresses of the characters of one buffer.
+/// Two addresses of the characters of one string.
 #[derive(Clone, Copy)]
 struct Move {
     old: u64,
@@ -53,7 +52,7 @@ struct Move {
 impl Text {
     #[inline]
     pub(super) fn header(self) -> *mut Header {
-        (self.low as *mut Header).wrapping_sub(1)
+        self.buffer().cast::<Header>().wrapping_sub(1)
     }
 
     /// Adds one count.
@@ -130,7 +129,7 @@ impl Texts {
         used: usize,
         capacity: usize,
     ) -> Outcome<*mut u8> {
-        let area = budget.allocate_zeroed(affordable(used, capacity, budget.room()))?;
+        let area = budget.allocate_zeroed(affordable(used, capacity, budget.room())?)?;
         // SAFETY: the area is new, and larger than a header.
         Ok(unsafe { self.adopt(area, used) })
     }
@@ -152,7 +151,7 @@ impl Texts {
             return Ok(None);
         };
         let room = budget.room().saturating_add(area.size());
-        budget.grow(area, affordable(used, capacity, room))?;
+        budget.grow(area, affordable(used, capacity, room)?)?;
         let Some(area) = self.large.remove(&key) else {
             return Ok(None);
         };
@@ -204,10 +203,10 @@ impl Texts {
     }
 
     /// For a run that stops after the buffer of this string may have moved.
-    pub(super) fn note_move(&mut self, text: Text, characters: *mut u8) {
+    pub(super) fn note_move(&mut self, text: Text, buffer: *mut u8) {
         self.moved = Some(Move {
             old: text.low,
-            new: characters as u64,
+            new: buffer.wrapping_add(text.lead()) as u64,
         });
     }
 
@@ -334,10 +333,24 @@ fn buffer_size(area: &Area) -> usize {
     OVERHEAD + unsafe { (*area.start().cast::<Header>()).capacity }
 }
 
-/// The size of a large buffer: spare capacity is given up before the memory limit is.
-fn affordable(used: usize, capacity: usize, room: usize) -> usize {
-    (capacity + OVERHEAD)
-        .min(room)
-        .max(used + OVERHEAD)
-        .max(LARGEST_CLASS + 1)
+/// The size of a large buffer: spare capacity is given up before the memory limit is. No buffer has
+/// room for a string whose length would not fit in its word.
+fn affordable(used: usize, capacity: usize, room: usize) -> Outcome<usize> {
+    let needed = used + OVERHEAD;
+    // Beyond the room, the budget has the better message.
+    if used > Text::LONGEST && needed <= room {
+        return Err(memory::refused(needed));
+    }
+    let wanted = capacity.min(Text::LONGEST) + OVERHEAD;
+    Ok(wanted.min(room).max(needed).max(LARGEST_CLASS + 1))
+}
+
+/// The capacity that a buffer gets when this much is asked for, if memory is not short.
+pub(super) fn rounded_capacity(capacity: usize) -> usize {
+    let class = class_of(capacity + OVERHEAD);
+    if class < CLASSES {
+        (SMALLEST_CLASS << class) - OVERHEAD
+    } else {
+        capacity
+    }
 }

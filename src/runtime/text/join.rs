@@ -1,6 +1,7 @@
 //! Making strings: from Rust's, and by joining. Every result comes with one count for
 //! the caller.
 
+use super::front::affordable_lead;
 use super::{Text, Texts, Width};
 use crate::runtime::faults::Outcome;
 use crate::runtime::memory::Budget;
@@ -66,10 +67,11 @@ impl Texts {
         // SAFETY: a counted string has a header, and nobody looks beyond the used part.
         unsafe {
             let header = &mut *left.header();
-            if header.used != before || length > header.capacity {
+            let reach = left.lead() + length;
+            if header.used != left.lead() + before || reach > header.capacity {
                 return None;
             }
-            header.used = length;
+            header.used = reach;
             right.copy_to((left.low as *mut u8).add(before), Width::Ascii);
         }
         Some(Text {
@@ -99,29 +101,59 @@ impl Texts {
         // SAFETY: as the caller promises; every target below has room for `size` bytes and the
         // slack.
         unsafe {
-            let mut capacity = size;
-            if let Some(claim) = claim_to_end(left, right, width) {
-                // A string that grows once is likely to grow again.
-                capacity = 2 * size;
-                if let Some(target) = self.extend(budget, left, claim, size, capacity)? {
-                    let copied = right.copy_or_stop(target.add(before), width, budget.signal());
-                    if let Err(fault) = copied {
-                        self.note_move(left, target);
-                        return Err(fault);
-                    }
-                    return Ok(Text::counted(target, length, width));
-                }
+            let claim = claim_to_end(left, right, width);
+            let fits = claim.is_some() && left.lead() + size <= (*left.header()).capacity;
+            if !fits && right.is_counted() && left.length() < right.length() {
+                return self.put_in_front(budget, left, right, width);
             }
-            let target = self.allocate(budget, size, capacity)?;
-            left.copy_or_stop(target, width, budget.signal())?;
-            right.copy_or_stop(target.add(before), width, budget.signal())?;
-            self.release(budget, left);
-            Ok(Text::counted(target, length, width))
+            let Some(claim) = claim else {
+                return self.join_anew(budget, left, right, width, Room::default());
+            };
+            let lead = left.lead();
+            // A string that grows once is likely to grow again.
+            let reach = lead + size;
+            let Some(buffer) = self.extend(budget, left, claim, reach, reach + size)? else {
+                let front = left.room_in_front().min(size);
+                let room = Room { front, back: size };
+                return self.join_anew(budget, left, right, width, room);
+            };
+            let copied = right.copy_or_stop(buffer.add(lead + before), width, budget.signal());
+            if let Err(fault) = copied {
+                self.note_move(left, buffer);
+                return Err(fault);
+            }
+            Ok(Text::counted_after(lead, buffer, length, width))
         }
     }
 
-    /// Has a string's own buffer use `size` bytes, if it can, and gives the address of its
-    /// characters.
+    /// Like [`Self::append`], but always into a new buffer.
+    #[inline(always)]
+    pub(super) unsafe fn join_anew(
+        &mut self,
+        budget: &mut Budget,
+        left: Text,
+        right: Text,
+        width: Width,
+        room: Room,
+    ) -> Outcome<Text> {
+        let length = left.length() + right.length();
+        let size = width.bytes(length);
+        let lead = affordable_lead(room.front, size, width, budget);
+        let buffer = self.allocate(budget, lead + size, lead + size + room.back)?;
+        let joined = Text::counted_after(lead, buffer, length, width);
+        // SAFETY: as the caller promises; the buffer has room for both after the lead.
+        unsafe {
+            let seam = lead + width.bytes(left.length());
+            left.copy_or_stop(buffer.add(lead), width, budget.signal())?;
+            right.copy_or_stop(buffer.add(seam), width, budget.signal())?;
+            joined.mark_front();
+            self.release(budget, left);
+        }
+        Ok(joined)
+    }
+
+    /// Has a string's own buffer use `size` bytes, if it can, and gives the address of its first
+    /// byte.
     #[inline(always)]
     unsafe fn extend(
         &mut self,
@@ -136,7 +168,7 @@ impl Texts {
         unsafe {
             if size <= (*header).capacity {
                 (*header).used = size;
-                return Ok(Some(text.low as *mut u8));
+                return Ok(Some(text.buffer()));
             }
             match claim {
                 Claim::OnlyUser => self.enlarge(budget, text, size, capacity),
@@ -144,6 +176,13 @@ impl Texts {
             }
         }
     }
+}
+
+/// The bytes that a new buffer should have to spare on each side of its string.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Room {
+    pub front: usize,
+    pub back: usize,
 }
 
 /// Why a string may write beyond its end.
@@ -163,9 +202,10 @@ unsafe fn claim_to_end(left: Text, right: Text, width: Width) -> Option<Claim> {
     }
     // SAFETY: the caller gives a live string, and a counted one has a header.
     let header = unsafe { &*left.header() };
-    if header.count == 1 && left.low != right.low {
+    let shares_buffer = right.is_counted() && left.buffer() == right.buffer();
+    if header.count == 1 && !shares_buffer {
         Some(Claim::OnlyUser)
-    } else if header.used == width.bytes(left.length()) {
+    } else if header.used == left.reach() {
         Some(Claim::Longest)
     } else {
         None

@@ -24,7 +24,7 @@ impl Literal {
         let mut buffer = vec![0; padding];
         let flags = if text.is_ascii() {
             buffer.extend(text.as_bytes().chunks(4).map(pack));
-            Text::IN_BUFFER
+            Text::IN_BUFFER | Text::BYTES
         } else {
             buffer.extend(text.chars().map(u32::from));
             Text::IN_BUFFER | Text::WIDE

@@ -1,15 +1,18 @@
 //! Strings as values of two words.
 //!
 //! Up to 15 ASCII characters are held in the words themselves, with their count in the last byte.
-//! Any other string is the address of a buffer and a length with flags. A buffer has one byte per
-//! character, or four once any is not ASCII, so every position is found at once. Each string has
-//! exactly one of these forms, and all zeros is the empty string.
+//! Any other string is the address of its characters in a buffer, and a word of flags, lead and
+//! length. The lead is the number of bytes in the buffer before the string, which finds the header.
+//! A buffer has one byte per character, or four once any is not ASCII, so every position is found
+//! at once. A string that can be short always is, and all zeros is the empty string.
 //!
-//! Strings that share a buffer differ only in length. Whichever reaches to the end of the used part
-//! may append in place, shared or not, since the others never look that far.
+//! Strings that share a buffer may be any stretches of it. Whichever reaches to the end of the used
+//! part may append in place, shared or not, since the others never look that far. Likewise,
+//! whichever starts right after [`Text::FRONT_MARK`] may grow at the front.
 
 mod buffers;
 mod copy;
+mod front;
 mod join;
 mod literal;
 pub mod notation;
@@ -49,10 +52,23 @@ impl Text {
     pub const COUNTED: u64 = 1 << 63;
     pub const IN_BUFFER: u64 = 1 << 62;
     pub const WIDE: u64 = 1 << 61;
-    /// A short string's length starts at this bit of the high word; any other's lies below it.
+    /// In a buffer, and not wide. A flag of its own lets one test pick the commonest form.
+    pub const BYTES: u64 = 1 << 60;
+    /// A short string's length starts at this bit of the high word.
     pub const LENGTH_BITS: u32 = 56;
     const BELOW_LENGTH: u64 = (1 << Self::LENGTH_BITS) - 1;
-    /// The count of a buffer, relative to its characters; likewise its used and its allotted bytes.
+    /// The lead of a counted string starts at this bit of the high word. The length of any string
+    /// in a buffer lies below it.
+    pub const LEAD_BITS: u32 = 36;
+    pub const LONGEST: usize = (1 << Self::LEAD_BITS) - 1;
+    pub const LONGEST_LEAD: usize = (Self::BYTES >> Self::LEAD_BITS) as usize - 1;
+    /// The last byte of the free room at a buffer's front. No character of either width ends in it.
+    pub const FRONT_MARK: u8 = 0xff;
+    /// A part shares a buffer whose capacity is at most this many times its bytes, and
+    /// [`Self::SHARING_ALLOWANCE`] more. That bounds the memory that it can keep from being freed.
+    pub const SHARING_FACTOR: usize = 4;
+    pub const SHARING_ALLOWANCE: usize = 64;
+    /// The count of a buffer, relative to its first byte; likewise its used and its allotted bytes.
     pub const COUNT_OFFSET: i32 = -(size_of::<buffers::Header>() as i32);
     pub const USED_OFFSET: i32 =
         Self::COUNT_OFFSET + std::mem::offset_of!(buffers::Header, used) as i32;
@@ -95,8 +111,26 @@ impl Text {
         if self.is_short() {
             (self.high >> Self::LENGTH_BITS) as usize
         } else {
-            (self.high & Self::BELOW_LENGTH) as usize
+            self.high as usize & Self::LONGEST
         }
+    }
+
+    /// Of a counted string: the bytes of its buffer that lie before it.
+    #[inline]
+    fn lead(self) -> usize {
+        (self.high >> Self::LEAD_BITS) as usize & Self::LONGEST_LEAD
+    }
+
+    /// Of a counted string: the bytes of its buffer up to its end.
+    #[inline]
+    fn reach(self) -> usize {
+        self.lead() + self.width().bytes(self.length())
+    }
+
+    /// Of a counted string: the first byte of its buffer.
+    #[inline]
+    fn buffer(self) -> *mut u8 {
+        (self.low as *mut u8).wrapping_sub(self.lead())
     }
 
     #[inline]
@@ -108,16 +142,23 @@ impl Text {
         }
     }
 
-    /// A string in a buffer of an instance.
+    /// A string at the start of a buffer of an instance.
     #[inline]
-    fn counted(characters: *mut u8, length: usize, width: Width) -> Self {
+    fn counted(buffer: *mut u8, length: usize, width: Width) -> Self {
+        Self::counted_after(0, buffer, length, width)
+    }
+
+    /// A string that starts `lead` bytes into a buffer of an instance.
+    #[inline]
+    fn counted_after(lead: usize, buffer: *mut u8, length: usize, width: Width) -> Self {
+        debug_assert!(lead <= Self::LONGEST_LEAD && length <= Self::LONGEST);
         let flags = match width {
-            Width::Ascii => Self::COUNTED | Self::IN_BUFFER,
+            Width::Ascii => Self::COUNTED | Self::IN_BUFFER | Self::BYTES,
             Width::Wide => Self::COUNTED | Self::IN_BUFFER | Self::WIDE,
         };
         Self {
-            low: characters as u64,
-            high: flags | length as u64,
+            low: buffer.wrapping_add(lead) as u64,
+            high: flags | (lead as u64) << Self::LEAD_BITS | length as u64,
         }
     }
 

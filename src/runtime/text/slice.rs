@@ -7,6 +7,34 @@ use crate::runtime::memory::Budget;
 
 const LAST_ASCII: u32 = 0x7f;
 
+impl Text {
+    /// A part in the string's own buffer, without a count. Nothing if the part might be a short
+    /// string, or would keep a far larger buffer alive.
+    #[inline(always)]
+    unsafe fn shared_part(self, start: usize, count: usize) -> Option<Self> {
+        if count <= Self::SHORT {
+            return None;
+        }
+        let width = self.width();
+        let skipped = width.bytes(start);
+        if !self.is_counted() {
+            // A literal lives as long as the program anyway.
+            return Some(Self {
+                low: self.low + skipped as u64,
+                high: self.high - (self.length() - count) as u64,
+            });
+        }
+        // SAFETY: the caller gives a live string, and a counted one has a header.
+        let capacity = unsafe { (*self.header()).capacity };
+        let largest = Self::SHARING_FACTOR * width.bytes(count) + Self::SHARING_ALLOWANCE;
+        let lead = self.lead() + skipped;
+        if capacity > largest || lead > Self::LONGEST_LEAD {
+            return None;
+        }
+        Some(Self::counted_after(lead, self.buffer(), count, width))
+    }
+}
+
 impl Texts {
     /// A short piece of an ASCII string, which needs no memory.
     ///
@@ -50,6 +78,10 @@ impl Texts {
         unsafe {
             if let Some(piece) = Self::slice_quickly(text, start, count) {
                 return Ok(piece);
+            }
+            if let Some(part) = text.shared_part(start, count) {
+                part.retain();
+                return Ok(part);
             }
             match text.view() {
                 View::Ascii(bytes) => {

@@ -47,6 +47,31 @@ pub unsafe fn slice(
     unsafe { context.texts.slice(&mut context.budget, text, start, count) }
 }
 
+/// Like [`append`], but takes over the caller's counts of both.
+pub unsafe fn prepend(context: &mut Context, left: Text, right: Text) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe {
+        let joined = append(context, left, right)?;
+        release_text(context, right);
+        Ok(joined)
+    }
+}
+
+/// Like [`slice`], but takes over the caller's count of the string.
+pub unsafe fn shorten(
+    context: &mut Context,
+    text: Text,
+    start: usize,
+    count: usize,
+) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe {
+        let part = slice(context, text, start, count)?;
+        release_text(context, text);
+        Ok(part)
+    }
+}
+
 pub fn character_to_text(context: &mut Context, code: u64) -> Outcome<Text> {
     context.make_text(character(code as u32).encode_utf8(&mut [0; 4]))
 }
