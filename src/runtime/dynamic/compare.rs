@@ -158,7 +158,7 @@ impl Pairs {
     ) -> Outcome<bool> {
         // SAFETY: see the module's contract.
         unsafe {
-            if a.table().entries().len() != b.table().entries().len() {
+            if a.table().count() != b.table().count() {
                 return Ok(false);
             }
             for entry in a.table().entries() {

@@ -1,5 +1,8 @@
-//! Hashes: entries in the order of their insertion, and an open table of their positions. None is
-//! ever removed.
+//! Hashes: an open table of entries, and their positions in the order of insertion. None is ever
+//! removed.
+//!
+//! A look-up in a large hash mostly waits for memory, so the first place that it reads has both the
+//! key and the value.
 
 use super::compare::{Nesting, Sameness, equal};
 use super::{Dynamic, Tag};
@@ -9,26 +12,30 @@ use crate::runtime::machine::Context;
 use crate::runtime::memory;
 use crate::runtime::text::Text;
 
-const FIRST_CAPACITY: usize = 4;
+const FIRST_SIZE: usize = 4;
+/// A quick look-up gives up after this many buckets, since it does not look for a wish to stop.
+const QUICK_PROBES: usize = 8;
 /// Only this many items of an array go into its code, which bounds the time even if it holds
 /// itself.
 const MOST_ITEMS: usize = 256;
+/// As a fraction of 64 bits. Multiplying by it spreads any run of numbers evenly.
+const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
 #[repr(C)]
 pub struct Table {
     count: usize,
-    /// Of the entries. There are twice as many slots.
-    capacity: usize,
-    entries: *mut Entry,
-    /// An empty one is 0. Otherwise its low bits are an entry's position from 1, and the others
-    /// those of its key's code.
-    slots: *mut u32,
+    /// How many buckets there are: 0, or a power of two.
+    size: usize,
+    buckets: *mut Entry,
+    /// The bucket of each entry.
+    order: *mut u32,
 }
 
 #[derive(Clone, Copy)]
 pub struct Entry {
     code: u32,
-    key_tag: u32,
+    /// One more than the key's tag, so that an empty bucket has 0.
+    key_mark: u32,
     key_bits: u64,
     pub value: Dynamic,
 }
@@ -36,29 +43,108 @@ pub struct Entry {
 impl Entry {
     pub fn key(&self) -> Dynamic {
         Dynamic {
-            tag: self.key_tag.into(),
+            tag: (self.key_mark - 1).into(),
             bits: self.key_bits,
         }
     }
+
+    fn is_empty(&self) -> bool {
+        self.key_mark == 0
+    }
+}
+
+fn mark_of(key: Dynamic) -> u32 {
+    key.tag as u32 + 1
+}
+
+/// What a quick look-up finds out.
+pub enum Glance {
+    Found(*mut Dynamic),
+    Missing,
+    Unknown,
+}
+
+/// How many entries a table of this many buckets may hold.
+fn capacity_of(size: usize) -> usize {
+    size / 4 * 3
 }
 
 impl Table {
-    pub unsafe fn entries(&self) -> &[Entry] {
-        if self.count == 0 {
-            return &[];
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// By the order of insertion.
+    pub unsafe fn entry(&self, position: usize) -> Option<&Entry> {
+        if position >= self.count {
+            return None;
         }
+        // SAFETY: see the module's contract; the order names a bucket for each entry.
+        unsafe { Some(&*self.buckets.add(*self.order.add(position) as usize)) }
+    }
+
+    pub unsafe fn entries(&self) -> impl Iterator<Item = &Entry> {
         // SAFETY: see the module's contract.
-        unsafe { std::slice::from_raw_parts(self.entries, self.count) }
+        (0..).map_while(|position| unsafe { self.entry(position) })
     }
 
-    /// The bits of a slot that hold an entry's position.
-    fn mask(&self) -> u32 {
-        (2 * self.capacity - 1) as u32
+    /// The buckets in the order in which a code tries them, without end. Some are always empty, and
+    /// an odd stride comes to all. It differs by code, so that runs of integers hold nobody up.
+    #[inline(always)]
+    fn probe(&self, code: u32) -> impl Iterator<Item = usize> {
+        let mask = self.size - 1;
+        let stride = (u64::from(code).wrapping_mul(GOLDEN_RATIO) >> 32) as usize | 1;
+        let mut next = code as usize;
+        std::iter::repeat_with(move || {
+            let position = next & mask;
+            next = position + stride;
+            position
+        })
     }
 
-    /// The slots in the order in which a code tries them, without end. At least half are empty.
-    fn probe(&self, code: u32) -> impl Iterator<Item = *mut u32> {
-        (code as usize..).map(|position| self.slots.wrapping_add(position & self.mask() as usize))
+    /// Looks for an integer or a short string, which equal only the very same words.
+    #[inline(always)]
+    pub unsafe fn glance(&self, key: Dynamic) -> Glance {
+        // SAFETY: see the module's contract.
+        unsafe {
+            if key.tag == Tag::Integer as u64 {
+                let code = code_of_integer(key.bits);
+                return self.glance_for(key, code, |found| found.bits == key.bits);
+            }
+            if key.tag != Tag::String as u64 || !key.text().is_short() {
+                return Glance::Unknown;
+            }
+            let text = key.text();
+            let is_same = |found: Dynamic| {
+                let other = found.text();
+                other.low == text.low && other.high == text.high
+            };
+            self.glance_for(key, code_of_short(text), is_same)
+        }
+    }
+
+    /// `is_same` gets only keys of the same type.
+    #[inline(always)]
+    unsafe fn glance_for(
+        &self,
+        key: Dynamic,
+        code: u32,
+        is_same: impl Fn(Dynamic) -> bool,
+    ) -> Glance {
+        if self.count == 0 {
+            return Glance::Missing;
+        }
+        for position in self.probe(code).take(QUICK_PROBES) {
+            // SAFETY: see the module's contract; the position lies in the table.
+            let entry = unsafe { &mut *self.buckets.add(position) };
+            if entry.code == code && entry.key_mark == mark_of(key) && is_same(entry.key()) {
+                return Glance::Found(&raw mut entry.value);
+            }
+            if entry.is_empty() {
+                return Glance::Missing;
+            }
+        }
+        Glance::Unknown
     }
 
     #[inline(always)]
@@ -72,19 +158,16 @@ impl Table {
         if self.count == 0 {
             return Ok(None);
         }
-        // SAFETY: see the module's contract; a slot that is in use names an entry.
+        // SAFETY: see the module's contract; each position lies in the table.
         unsafe {
-            for slot in self.probe(code) {
-                let slot = *slot;
-                if slot == 0 {
+            for position in self.probe(code) {
+                let entry = self.buckets.add(position);
+                if (*entry).is_empty() {
                     break;
                 }
-                if (slot ^ code) & !self.mask() != 0 {
-                    context.signal.heed()?;
-                    continue;
-                }
-                let entry = self.entries.add((slot & self.mask()) as usize - 1);
-                if equal(context, (*entry).key(), key, Sameness::Key(outer))? {
+                if (*entry).code == code
+                    && equal(context, (*entry).key(), key, Sameness::Key(outer))?
+                {
                     return Ok(Some(entry));
                 }
                 context.signal.heed()?;
@@ -95,30 +178,31 @@ impl Table {
 
     /// There must be room for it.
     unsafe fn push(&mut self, entry: Entry) {
-        // SAFETY: see the module's contract.
+        // SAFETY: see the module's contract; each position lies in the table.
         unsafe {
-            self.entries.add(self.count).write(entry);
+            let is_free = |&position: &usize| (*self.buckets.add(position)).is_empty();
+            let free = self.probe(entry.code).find(is_free);
+            let free = free.expect("the probe has no end");
+            self.buckets.add(free).write(entry);
+            self.order.add(self.count).write(free as u32);
             self.count += 1;
-            if let Some(free) = self.probe(entry.code).find(|&slot| *slot == 0) {
-                *free = entry.code & !self.mask() | self.count as u32;
-            }
         }
     }
 
-    /// A copy with twice the capacity.
+    /// A copy with twice the buckets.
     #[cold]
     unsafe fn enlarged(&self, context: &mut Context) -> Outcome<Self> {
-        let capacity = (2 * self.capacity).max(FIRST_CAPACITY);
-        if capacity > i32::MAX as usize {
-            return Err(memory::refused(capacity * size_of::<Entry>()));
+        let size = (2 * self.size).max(FIRST_SIZE);
+        if size > u32::MAX as usize {
+            return Err(memory::refused(size * size_of::<Entry>()));
         }
-        let entries = context.allocate(capacity, Contents::References)?;
-        let slots = context.allocate(2 * capacity, Contents::Plain)?;
+        let buckets = context.allocate(size, Contents::References)?;
+        let order = context.allocate(capacity_of(size), Contents::Plain)?;
         let mut larger = Self {
             count: 0,
-            capacity,
-            entries,
-            slots,
+            size,
+            buckets,
+            order,
         };
         // SAFETY: see the module's contract.
         for &entry in unsafe { self.entries() } {
@@ -133,8 +217,19 @@ impl Table {
 
 #[inline]
 fn mix(state: u64, word: u64) -> u64 {
-    let product = u128::from(state ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+    let product = u128::from(state ^ word ^ 0x243f_6a88_85a3_08d3) * u128::from(GOLDEN_RATIO);
     product as u64 ^ (product >> 64) as u64
+}
+
+/// Neighbouring integers get neighbouring buckets, so they neither collide nor spread over memory.
+#[inline]
+fn code_of_integer(bits: u64) -> u32 {
+    (bits as u32).wrapping_add(mix(0, bits >> 32) as u32)
+}
+
+#[inline]
+fn code_of_short(text: Text) -> u32 {
+    mix(mix(0, text.low), text.high) as u32
 }
 
 /// Equal keys have the same code.
@@ -142,14 +237,13 @@ fn mix(state: u64, word: u64) -> u64 {
 unsafe fn code_of(context: &Context, key: Dynamic) -> Outcome<u32> {
     let mut allowance = MOST_ITEMS;
     // SAFETY: see the module's contract.
-    let code = unsafe {
-        match key.kind() {
-            Tag::Integer => mix(0, key.bits),
-            Tag::String if key.text().is_short() => mix(mix(0, key.text().low), key.text().high),
-            _ => digest(context, key, &mut allowance)?,
-        }
-    };
-    Ok(code as u32)
+    unsafe {
+        Ok(match key.kind() {
+            Tag::Integer => code_of_integer(key.bits),
+            Tag::String if key.text().is_short() => code_of_short(key.text()),
+            _ => digest(context, key, &mut allowance)? as u32,
+        })
+    }
 }
 
 /// The code of any value. `allowance` is how many more items of arrays may go into it.
@@ -263,12 +357,12 @@ pub unsafe fn insert(
         } else {
             key
         };
-        if (*table).count == (*table).capacity {
+        if (*table).count == capacity_of((*table).size) {
             *table = (*table).enlarged(context)?;
         }
         (*table).push(Entry {
             code,
-            key_tag: key.tag as u32,
+            key_mark: mark_of(key),
             key_bits: key.bits,
             value,
         });

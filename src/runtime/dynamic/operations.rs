@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 
 use super::Tag::{Array, Boolean, Float, Hash, Integer, Nil, String, Unset};
 use super::compare::{Sameness, equal, order};
+use super::hash::Glance;
 use super::{Dynamic, arithmetic, hash, sequences, show};
 use crate::runtime::faults::{Fault, FaultKind, LONGEST_IN_MESSAGE, Outcome};
 use crate::runtime::machine::Context;
@@ -54,6 +55,16 @@ impl Operation {
         )
     }
 
+    /// The result of an operation that reads a hash, which has this value for the key.
+    #[inline]
+    fn found(self, value: Option<Dynamic>) -> Dynamic {
+        match self {
+            Self::HasKey => Dynamic::boolean(value.is_some()),
+            Self::Find => value.unwrap_or(Dynamic::new(Unset, 0)),
+            _ => value.unwrap_or(Dynamic::NIL),
+        }
+    }
+
     /// The result of an operation that asks for an order. Without one, as with NaN, it is false.
     #[inline]
     fn answer(self, order: Option<Ordering>) -> Dynamic {
@@ -84,9 +95,54 @@ pub unsafe fn examine(
         bits: other_bits,
     };
     // SAFETY: see the module's contract.
+    unsafe {
+        let Some(result) = look_up_quickly(operation, left, right) else {
+            return examine_slowly(context, operation, tag, bits, other_tag, other_bits);
+        };
+        context.last_tag = result.tag;
+        Ok(result.bits)
+    }
+}
+
+/// Apart, so that the quick look-ups need not save its registers.
+#[inline(never)]
+unsafe fn examine_slowly(
+    context: &mut Context,
+    operation: Operation,
+    tag: u64,
+    bits: u64,
+    other_tag: u64,
+    other_bits: u64,
+) -> Outcome<u64> {
+    let left = Dynamic { tag, bits };
+    let right = Dynamic {
+        tag: other_tag,
+        bits: other_bits,
+    };
+    // SAFETY: see the module's contract.
     let result = unsafe { operate(context, operation, left, right)? };
     context.last_tag = result.tag;
     Ok(result.bits)
+}
+
+/// The result of an operation that reads a hash, if a glance tells it.
+#[inline(always)]
+unsafe fn look_up_quickly(operation: Operation, hash: Dynamic, key: Dynamic) -> Option<Dynamic> {
+    let reads = matches!(
+        operation,
+        Operation::Index | Operation::Find | Operation::HasKey
+    );
+    if !reads || hash.tag != Hash as u64 {
+        return None;
+    }
+    // SAFETY: see the module's contract.
+    unsafe {
+        match hash.table().glance(key) {
+            Glance::Found(value) => Some(operation.found(Some(*value))),
+            Glance::Missing => Some(operation.found(None)),
+            Glance::Unknown => None,
+        }
+    }
 }
 
 /// The same under another name, for an operation that changes an object.
@@ -101,6 +157,7 @@ pub unsafe fn name_class(context: &mut Context, name: Text) {
 
 /// Stores an element. The container's tag lies in the upper half of `tags`, and the key's in the
 /// lower.
+#[inline]
 pub unsafe fn store(
     context: &mut Context,
     tags: u64,
@@ -118,6 +175,25 @@ pub unsafe fn store(
         bits: key,
     };
     let value = Dynamic { tag, bits };
+    // SAFETY: see the module's contract.
+    unsafe {
+        if container.tag == Hash as u64
+            && let Glance::Found(place) = container.table().glance(key)
+        {
+            place.write(value);
+            return Ok(());
+        }
+        store_slowly(context, container, key, value)
+    }
+}
+
+#[inline(never)]
+unsafe fn store_slowly(
+    context: &mut Context,
+    container: Dynamic,
+    key: Dynamic,
+    value: Dynamic,
+) -> Outcome<()> {
     // SAFETY: see the module's contract.
     unsafe {
         match (container.kind(), key.kind(), value.kind()) {
@@ -154,9 +230,7 @@ unsafe fn operate(
     // SAFETY: see the module's contract.
     unsafe {
         Ok(match (operation, a.kind(), b.kind()) {
-            (O::Index, Hash, _) => hash::get(context, a, b)?.unwrap_or(Dynamic::NIL),
-            (O::Find, Hash, _) => hash::get(context, a, b)?.unwrap_or(Dynamic::new(Unset, 0)),
-            (O::HasKey, Hash, _) => Dynamic::boolean(hash::get(context, a, b)?.is_some()),
+            (O::Index | O::Find | O::HasKey, Hash, _) => operation.found(hash::get(context, a, b)?),
             (O::Index, Array, Integer) => sequences::item(a, count),
             (O::Index, String, Integer) => sequences::character(context, a.text(), count)?,
             (O::Equal, ..) => Dynamic::boolean(equal(context, a, b, Sameness::Value)?),

@@ -14,7 +14,7 @@ unsafe fn part_of(container: Dynamic, position: usize) -> Option<Dynamic> {
         if container.kind() == Tag::Array {
             return container.items().get(position).copied();
         }
-        let entry = container.table().entries().get(position / 2)?;
+        let entry = container.table().entry(position / 2)?;
         Some(if position.is_multiple_of(2) {
             entry.key()
         } else {
