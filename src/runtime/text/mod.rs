@@ -173,6 +173,27 @@ impl Text {
         Self::short(packed, codes.len())
     }
 
+    /// An integer in decimal, if it has few enough digits to be short with any sign.
+    #[inline]
+    pub fn of_integer(value: i64) -> Option<Self> {
+        let mut rest = value.unsigned_abs();
+        if rest >= 10_u64.pow(Self::SHORT as u32 - 1) {
+            return None;
+        }
+        let mut packed = 0;
+        let mut length = 0;
+        while rest > 0 || length == 0 {
+            packed = packed << 8 | u128::from(b'0' + (rest % 10) as u8);
+            rest /= 10;
+            length += 1;
+        }
+        if value < 0 {
+            packed = packed << 8 | u128::from(b'-');
+            length += 1;
+        }
+        Some(Self::short(packed, length))
+    }
+
     /// The text as a short string, if it can be one.
     fn short_from(text: &str) -> Option<Self> {
         if text.len() > Self::SHORT || !text.is_ascii() {

@@ -1,4 +1,4 @@
-//! Strings, arrays and hashes. `runtime::dynamic` describes their objects. Elements may be of any
+//! Arrays and hashes. `runtime::dynamic` describes their objects. Elements may be of any
 //! type.
 
 use std::mem::offset_of;
@@ -9,8 +9,8 @@ use super::paths::Taken;
 use super::values::Dynamic;
 use crate::front::Home;
 use crate::ir::{ClassInfo, Condition, Op, Type, Unary, Value};
+use crate::runtime::Routine;
 use crate::runtime::dynamic::{self, List, Operation, Table, Tag};
-use crate::runtime::{Routine, Text};
 use crate::shl::tree::Expression;
 
 const ITEM_SIZE: usize = size_of::<dynamic::Dynamic>();
@@ -33,15 +33,6 @@ struct ItemFields {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub fn new_string(&mut self, text: &str) -> Dynamic {
-        let object = self.out.new_object(size_of::<Text>());
-        let text = self.out.text(text);
-        let class = ClassInfo::plain("text".into(), Type::Text);
-        let content = self.out.field(object, class, 0);
-        self.out.store(content, text);
-        Dynamic::of(Tag::String, object)
-    }
-
     pub fn new_hash(&mut self) -> Dynamic {
         Dynamic::of(Tag::Hash, self.out.new_object(size_of::<Table>()))
     }

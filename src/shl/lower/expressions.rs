@@ -1,12 +1,13 @@
 //! Expressions and assignments.
 
 use super::Lowerer;
+use super::strings::Operand;
 use super::values::Dynamic;
 use crate::front::Name;
 use crate::ir::Value;
 use crate::meter;
 use crate::runtime::dynamic::Tag;
-use crate::shl::tree::{Assignment, Expression, Kind, Link, LinkKind, Use};
+use crate::shl::tree::{Assignment, Expression, Kind, Link, LinkKind, Operator, TypeName, Use};
 
 /// What can be assigned, with its parts evaluated.
 #[derive(Clone, Copy)]
@@ -89,11 +90,48 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn chain(&mut self, first: &'a Expression, links: &'a [Link]) -> Dynamic {
-        let mut value = self.value(first);
-        for link in meter::until_stopped(links) {
-            value = self.link(value, link);
+        let result = self.chain_as_operand(first, links);
+        self.whole(result)
+    }
+
+    fn operand(&mut self, expression: &'a Expression) -> Operand {
+        match &expression.kind {
+            Kind::String(text) => Operand::Bare(self.out.text(text)),
+            Kind::Chain(first, links) => self.chain_as_operand(first, links),
+            _ => Operand::Whole(self.value(expression)),
         }
-        value
+    }
+
+    fn chain_as_operand(&mut self, first: &'a Expression, links: &'a [Link]) -> Operand {
+        let mut so_far = self.operand(first);
+        for link in meter::until_stopped(links) {
+            so_far = match &link.kind {
+                LinkKind::Operate(Operator::Add, addend) => {
+                    let addend = self.operand(addend);
+                    self.out.at(link.span);
+                    self.add(so_far, addend)
+                }
+                LinkKind::Convert(TypeName::String) if so_far.is_only(Tag::Integer) => {
+                    let integer = self.whole(so_far);
+                    self.out.at(link.span);
+                    self.digits(integer)
+                }
+                _ => {
+                    let value = self.whole(so_far);
+                    Operand::Whole(self.link(value, link))
+                }
+            };
+        }
+        so_far
+    }
+
+    fn add(&mut self, left: Operand, right: Operand) -> Operand {
+        if left.is_only(Tag::String) && right.is_only(Tag::String) {
+            return self.join(left, right);
+        }
+        let left = self.whole(left);
+        let right = self.whole(right);
+        Operand::Whole(self.operate(Operator::Add, left, right))
     }
 
     /// Applies a link to the value of its chain so far.

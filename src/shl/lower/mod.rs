@@ -16,6 +16,7 @@ mod operators;
 mod paths;
 mod shared;
 mod statements;
+mod strings;
 mod values;
 mod variables;
 

@@ -3,7 +3,7 @@
 use crate::runtime::faults::{Fault, FaultKind, Outcome, quoted, steps};
 use crate::runtime::machine::Context;
 use crate::runtime::text::{Case, Notation, Side, Sink, Text, character, notation};
-use crate::runtime::values::{Shape, format};
+use crate::runtime::values::{Form, Shape, format};
 
 /// Any further decimals of a real are zeros.
 const MOST_DECIMALS: usize = 400;
@@ -77,6 +77,9 @@ pub fn character_to_text(context: &mut Context, code: u64) -> Outcome<Text> {
 }
 
 pub unsafe fn scalar_to_text(context: &mut Context, bits: u64, shape: &Shape) -> Outcome<Text> {
+    if matches!(shape.form, Form::Integer { .. }) {
+        return integer_to_text(context, bits as i64);
+    }
     // SAFETY: see the module's contract.
     context.texts.gather(&mut context.budget, |sink| unsafe {
         format::value(shape, bits, sink)
@@ -136,8 +139,12 @@ pub fn real_to_decimals(context: &mut Context, value: f64, decimals: usize) -> O
     context.make_text(&format!("{value:.decimals$}"))
 }
 
+#[inline]
 pub fn integer_to_text(context: &mut Context, value: i64) -> Outcome<Text> {
-    context.make_text(itoa::Buffer::new().format(value))
+    match Text::of_integer(value) {
+        Some(short) => Ok(short),
+        None => context.make_text(itoa::Buffer::new().format(value)),
+    }
 }
 
 pub fn real_to_text(context: &mut Context, value: f64, notation: Notation) -> Outcome<Text> {
