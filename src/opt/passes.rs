@@ -2,8 +2,8 @@
 
 use super::context::Pass;
 use super::loops::{
-    addresses, count, flags, hoist, idioms, promote, rotate, scans, tallies, unroll, vectorise,
-    version,
+    addresses, count, flags, hoist, idioms, occurrences, promote, rotate, scans, tallies, unroll,
+    vectorise, version,
 };
 use super::values::{
     dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts, thread,
@@ -70,6 +70,10 @@ const TALLIES: Pass = Pass {
     name: "tallies",
     run: tallies::run,
 };
+const OCCURRENCES: Pass = Pass {
+    name: "occurrences",
+    run: occurrences::run,
+};
 const SCANS: Pass = Pass {
     name: "scans",
     run: scans::run,
@@ -129,7 +133,7 @@ pub const WITH_LOOPS: &[Pass] = &[
     UNROLL_FULLY, SIMPLIFY, UNROLL_FULLY, HOIST, VERSION, SIMPLIFY, RANGES, DIVISIONS, SIMPLIFY,
     FORGET_ASSUMPTIONS, TALLIES,
     // Keep memory in registers.
-    HOIST, PROMOTE, SCANS, SELECT, SIMPLIFY, DEAD_CODE,
+    HOIST, PROMOTE, OCCURRENCES, SCANS, SELECT, SIMPLIFY, DEAD_CODE,
     // Do more in each round.
     IDIOMS, DEAD_STORES, VECTORISE, ROTATE, HOIST, PROMOTE, UNROLL_PARTLY, SIMPLIFY, STRING_COUNTS,
     DEAD_CODE,

@@ -123,7 +123,16 @@ variables c : character
     length line, var size
     for i from 0 to size - 1
         characterAt line, i, var c
-        if c = ' ' then
+        if c < ' ' then
+            r := r + 1
+"
+occurrences_count_in_one_call: "occurrences" "
+variables line : string
+define subject(n : integer; var r : integer)
+variables i, size : integer
+    length line, var size
+    for i from 0 to size - 1
+        if line[i] = ' ' then
             r := r + 1
 "
 select_loads_both_children: "select" "

@@ -9,7 +9,8 @@
 //!                                    the loop as it was
 //! ```
 //!
-//! The string is the same in every round, and the characters of a live string never change.
+//! The string is the same in every round, and the characters of a live string never change. The
+//! collector finds a buffer by the address of its characters, which `pins` keeps in sight.
 
 use smallvec::smallvec;
 
@@ -23,8 +24,7 @@ const LARGEST_LOOP: usize = 120;
 const MOST_STRINGS: usize = 3;
 
 pub fn run(function: &mut Function, context: &mut Context) {
-    // The collector could not find a string by the address of its characters.
-    if context.collects || !function.body.contains(Op::TextAt) {
+    if !function.body.contains(Op::TextAt) {
         return;
     }
     rewrite(function, Order::OuterFirst, |inst, place, code| {

@@ -135,6 +135,7 @@ routines! {
 
     CompareTexts: Pure compare_texts(left: Text, right: Text) -> i64;
     CompareOrStop: Fallible compare_or_stop(left: Text, right: Text) -> i64;
+    CountCharacter: Pure count_character(text: Text, code: u64, first: usize, last: usize) -> usize;
     ReleaseText: Quiet release_text(text: Text) -> ();
     Append: Fallible append(left: Text, right: Text) -> Text;
     Slice: Fallible slice(text: Text, start: usize, count: usize) -> Text;

@@ -3,6 +3,8 @@
 //! This is the method of Knuth, Morris and Pratt. The searches of libraries cannot be stopped part
 //! way, and take neither wide characters nor two widths at once.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::{Text, View};
@@ -13,6 +15,24 @@ use crate::runtime::memory::{self, Budget};
 type Borders = SmallVec<[usize; 16]>;
 
 impl Text {
+    /// How many of the characters at these positions have this code.
+    ///
+    /// # Safety
+    /// See [`Text::view`].
+    pub unsafe fn count(self, code: u64, positions: Range<usize>) -> usize {
+        // SAFETY: as the caller promises.
+        match unsafe { self.view() }.part(positions) {
+            View::Ascii(bytes) => match u8::try_from(code) {
+                Ok(byte) => memchr::memchr_iter(byte, bytes).count(),
+                Err(_) => 0,
+            },
+            View::Wide(codes) => {
+                let is_wanted = |&&other: &&u32| u64::from(other) == code;
+                codes.iter().filter(is_wanted).count()
+            }
+        }
+    }
+
     /// The first position of `part` that is not before `from`.
     ///
     /// # Safety

@@ -50,7 +50,7 @@ impl<'a> View<'a> {
 
     pub fn position_of(self, wanted: char) -> Option<usize> {
         match self {
-            Self::Ascii(_) => self.decoded().find(wanted),
+            Self::Ascii(bytes) => memchr::memchr(u8::try_from(wanted).ok()?, bytes),
             Self::Wide(codes) => codes.iter().position(|&code| character(code) == wanted),
         }
     }

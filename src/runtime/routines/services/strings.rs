@@ -22,6 +22,13 @@ pub unsafe fn compare_or_stop(context: &mut Context, left: Text, right: Text) ->
     Ok(unsafe { left.compare_or_stop(right, &context.signal)? } as i64)
 }
 
+/// How often a character occurs from `first` to `last`, of the positions that the string has.
+pub unsafe fn count_character(text: Text, code: u64, first: usize, last: usize) -> usize {
+    let end = last.saturating_add(1).min(text.length());
+    // SAFETY: see the module's contract.
+    unsafe { text.count(code, first.min(end)..end) }
+}
+
 #[inline]
 pub unsafe fn release_text(context: &mut Context, text: Text) {
     // SAFETY: see the module's contract.
