@@ -121,9 +121,11 @@ fn suits_stub(routine: Routine) -> bool {
     // The stub passes only integers.
     let has_reals =
         description.parameters.contains(&Word::Real) || description.result == Word::Real;
-    // The slow paths of strings are too common for the stub, which takes as long as a few of them.
+    // The slow paths of strings are too common for the stub, which takes as long as a few of them;
+    // except those for one character, which a loop takes only as its string grows or is first copied.
     let takes_text = description.parameters.contains(&Word::Text);
-    routine != Routine::Fail && !has_reals && !takes_text
+    let is_common = takes_text && !matches!(routine, Routine::AppendCharacter | Routine::Splice);
+    routine != Routine::Fail && !has_reals && !is_common
 }
 
 impl Translator<'_> {

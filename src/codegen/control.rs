@@ -28,7 +28,11 @@ impl<'a> Translator<'a> {
                     continue;
                 }
             }
-            self.inst(inst);
+            if self.can_put_off_collection(&insts[position..]) {
+                self.owes_collection = true;
+            } else {
+                self.inst(inst);
+            }
             position += 1;
         }
     }

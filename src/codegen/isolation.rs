@@ -18,6 +18,7 @@ const MOST_COPIES: usize = 24;
 pub fn makes_calls(block: &Block) -> bool {
     block.insts.iter().any(|inst| match inst.op {
         Op::Runtime(Routine::NewObject | Routine::CollectGarbage | Routine::LastTag) => false,
+        Op::Runtime(Routine::AppendCharacter | Routine::Splice) => false,
         Op::Call(_) | Op::Runtime(_) | Op::Release => true,
         Op::Compare(_) => inst.args[0].ty() == Type::Text,
         Op::Copy | Op::Fill => inst.args[2].int().is_none_or(|size| size > LONGEST_INLINE),

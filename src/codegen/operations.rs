@@ -4,7 +4,6 @@ use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
 use super::branches::Sense;
-use super::text_paths::has_fast_path;
 use super::translator::{Translator, clif_type};
 use crate::ir::{Binary, Condition, Inst, Op, Type, Unary, Value};
 use crate::runtime::{Context, GENERATION_BITS, Routine};
@@ -74,7 +73,7 @@ impl<'a> Translator<'a> {
         match routine {
             Routine::LastTag => Some(self.context_word(Context::LAST_TAG)),
             Routine::NewObject if runs_often => self.new_object(inst.args[0].int(), args),
-            _ if runs_often && has_fast_path(routine) => Some(self.with_fast_path(routine, args)),
+            _ if self.takes_fast_path(routine) => Some(self.with_fast_path(routine, args)),
             _ => self.call_routine(routine, args),
         }
     }
@@ -160,7 +159,7 @@ impl<'a> Translator<'a> {
                 self.ins().sextend(types::I64, low_half)
             }
             Unary::HasBytes => self.has_bytes(x),
-            Unary::Bytes => self.ins().isplit(x).0,
+            Unary::Bytes => self.halves(x).0,
             Unary::TextLength => self.text_length(x),
         }
     }

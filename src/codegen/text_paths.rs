@@ -5,6 +5,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 
 use super::translator::{Translator, unaligned};
+use crate::ir::{Inst, Op};
 use crate::runtime::{Routine, Text};
 
 const LENGTH_BITS: i64 = Text::LENGTH_BITS as i64;
@@ -17,10 +18,11 @@ const COUNTED_ASCII: i64 = ((Text::COUNTED | Text::IN_BUFFER | Text::BYTES) >> L
 /// The 16 bytes from position `16 - n` keep the first `n` characters of a short string.
 static MASKS: [u64; 4] = [u64::MAX, u64::MAX, 0, 0];
 
-pub fn has_fast_path(routine: Routine) -> bool {
+fn has_fast_path(routine: Routine) -> bool {
     matches!(
         routine,
         Routine::Append
+            | Routine::AppendCharacter
             | Routine::Prepend
             | Routine::Slice
             | Routine::Shorten
@@ -37,6 +39,19 @@ struct Ends {
 }
 
 impl Translator<'_> {
+    /// Whether these start with a chance to collect and then a fast path, which takes no memory.
+    pub fn can_put_off_collection(&self, insts: &[Inst]) -> bool {
+        let [chance, next, ..] = insts else {
+            return false;
+        };
+        chance.op == Op::Runtime(Routine::CollectGarbage)
+            && matches!(next.op, Op::Runtime(routine) if self.takes_fast_path(routine))
+    }
+
+    pub fn takes_fast_path(&self, routine: Routine) -> bool {
+        self.in_hot_code && !self.in_cold_code && has_fast_path(routine)
+    }
+
     pub fn with_fast_path(&mut self, routine: Routine, args: &[clif::Value]) -> clif::Value {
         let ty = match routine {
             Routine::CompareTexts => types::I64,
@@ -47,13 +62,18 @@ impl Translator<'_> {
         let ends = Ends { done, slow };
         match routine {
             Routine::Append => self.append(args[0], args[1], ends),
+            Routine::AppendCharacter => self.append_character(args[0], args[1], ends),
             Routine::Prepend => self.prepend(args[0], args[1], ends),
             Routine::Shorten => self.shorten(args[0], args[1], args[2], ends),
             Routine::Slice => self.slice(args[0], args[1], args[2], ends),
             Routine::Splice => self.splice(args[0], args[1], args[2], ends),
             _ => self.order(args[0], args[1], ends),
         }
+        let collects = std::mem::take(&mut self.owes_collection);
         self.rarely(ends.slow, done, |translator| {
+            if collects {
+                translator.collect_if_due();
+            }
             translator.call_routine(routine, args)
         });
         result
@@ -91,32 +111,39 @@ impl Translator<'_> {
         lead
     }
 
-    /// A short string onto another, or onto the end of an ASCII buffer with room for it.
-    fn append(&mut self, left: clif::Value, right: clif::Value, ends: Ends) {
-        let (low, high) = self.ins().isplit(left);
-        let (added_low, added_high) = self.ins().isplit(right);
-        let short = self.new_block();
-        self.leave_if_flag(added_high, Text::IN_BUFFER, ends.slow);
-        let added = self.ins().ushr_imm_u(added_high, LENGTH_BITS);
+    /// Makes an ASCII string in a counted buffer `added` bytes longer, and gives the address of
+    /// those. Leaves for `short` with a string of another form, and for `slow` without the room.
+    fn claim_end(
+        &mut self,
+        text: clif::Value,
+        added: clif::Value,
+        short: clif::Block,
+        slow: clif::Block,
+    ) -> clif::Value {
+        let (low, high) = self.halves(text);
         let lead = self.lead_of_counted_ascii(high, short);
-
-        let flags = unaligned();
         let buffer = self.ins().isub(low, lead);
         let length = self.ins().band_imm_u(high, Text::LONGEST as i64);
         let reach = self.ins().iadd(lead, length);
-        let used = self
-            .ins()
-            .load(types::I64, flags, buffer, Text::USED_OFFSET);
-        self.leave_if_compared(IntCC::NotEqual, reach, used, ends.slow);
+        let used = self.load_word(buffer, Text::USED_OFFSET);
+        self.leave_if_compared(IntCC::NotEqual, reach, used, slow);
         let total = self.ins().iadd(reach, added);
-        let capacity = self
-            .ins()
-            .load(types::I64, flags, buffer, Text::CAPACITY_OFFSET);
-        self.leave_if_compared(IntCC::UnsignedGreaterThan, total, capacity, ends.slow);
-        let end = self.ins().iadd(low, length);
-        self.ins().store(flags, total, buffer, Text::USED_OFFSET);
-        self.ins().store(flags, added_low, end, 0);
-        self.ins().store(flags, added_high, end, 8);
+        let capacity = self.load_word(buffer, Text::CAPACITY_OFFSET);
+        self.leave_if_compared(IntCC::UnsignedGreaterThan, total, capacity, slow);
+        self.store_word(total, buffer, Text::USED_OFFSET);
+        self.ins().iadd(low, length)
+    }
+
+    /// A short string onto another, or onto the end of an ASCII buffer with room for it.
+    fn append(&mut self, left: clif::Value, right: clif::Value, ends: Ends) {
+        let (low, high) = self.halves(left);
+        let (added_low, added_high) = self.halves(right);
+        let short = self.new_block();
+        self.leave_if_flag(added_high, Text::IN_BUFFER, ends.slow);
+        let added = self.ins().ushr_imm_u(added_high, LENGTH_BITS);
+        let end = self.claim_end(left, added, short, ends.slow);
+        self.ins().store(unaligned(), added_low, end, 0);
+        self.ins().store(unaligned(), added_high, end, 8);
         let longer = self.ins().iadd(high, added);
         self.finish(low, longer, ends);
 
@@ -124,10 +151,43 @@ impl Translator<'_> {
         self.join_short(left, right, ends);
     }
 
+    /// The same for one ASCII character.
+    fn append_character(&mut self, text: clif::Value, code: clif::Value, ends: Ends) {
+        let (low, high) = self.halves(text);
+        let short = self.new_block();
+        let last_ascii = self.int(Text::LAST_ASCII.into());
+        self.leave_if_compared(IntCC::UnsignedGreaterThan, code, last_ascii, ends.slow);
+        let one = self.int(1);
+        let end = self.claim_end(text, one, short, ends.slow);
+        self.ins().istore8(unaligned(), code, end, 0);
+        let longer = self.add_constant(high, 1);
+        self.finish(low, longer, ends);
+
+        // No string gets more than a few characters this way, so it is laid out of the way.
+        self.switch_to(short);
+        self.mark_cold();
+        // The flags of a string in a buffer make it count as too long here.
+        let length = self.ins().ushr_imm_u(high, LENGTH_BITS);
+        let most = self.int(Text::SHORT as i64);
+        self.leave_if_compared(IntCC::UnsignedGreaterThanOrEqual, length, most, ends.slow);
+        self.mark_cold();
+        // A shift counts modulo 64, which finds the place in either word.
+        let bits = self.ins().ishl_imm_u(length, 3);
+        let moved = self.ins().ishl(code, bits);
+        let in_high = self.has_flag(length, 8);
+        let zero = self.int(0);
+        let for_low = self.ins().select(in_high, zero, moved);
+        let for_high = self.ins().bxor(moved, for_low);
+        let low = self.ins().bor(low, for_low);
+        let high = self.ins().bor(high, for_high);
+        let high = self.add_constant(high, 1 << LENGTH_BITS);
+        self.finish(low, high, ends);
+    }
+
     /// Two strings that make a short one.
     fn join_short(&mut self, left: clif::Value, right: clif::Value, ends: Ends) {
-        let (low, high) = self.ins().isplit(left);
-        let (added_low, added_high) = self.ins().isplit(right);
+        let (low, high) = self.halves(left);
+        let (added_low, added_high) = self.halves(right);
         // A string in a buffer has flags where a short one has its length, so it counts as too long.
         let kind = self.ins().ushr_imm_u(high, LENGTH_BITS);
         let added = self.ins().ushr_imm_u(added_high, LENGTH_BITS);
@@ -138,7 +198,7 @@ impl Translator<'_> {
         let characters = self.ins().iconcat(added_low, last_characters);
         let bits = self.ins().ishl_imm_u(kind, 3);
         let moved = self.ins().ishl(characters, bits);
-        let (moved_low, moved_high) = self.ins().isplit(moved);
+        let (moved_low, moved_high) = self.halves(moved);
         let more = self.ins().ishl_imm_u(added, LENGTH_BITS);
         let low = self.ins().bor(low, moved_low);
         let high = self.ins().bor(high, moved_high);
@@ -149,8 +209,8 @@ impl Translator<'_> {
     /// A short string before another, or one character into the free room of an ASCII buffer.
     fn prepend(&mut self, left: clif::Value, right: clif::Value, ends: Ends) {
         let flags = unaligned();
-        let (code, added_high) = self.ins().isplit(left);
-        let (low, high) = self.ins().isplit(right);
+        let (code, added_high) = self.halves(left);
+        let (low, high) = self.halves(right);
         let short = self.new_block();
         let lead = self.lead_of_counted_ascii(high, short);
         let single = self.int(1 << LENGTH_BITS);
@@ -173,7 +233,7 @@ impl Translator<'_> {
     /// A large part of an ASCII string in a counted buffer, which keeps the buffer and its count;
     /// or a short piece of an ASCII string without a count.
     fn shorten(&mut self, text: clif::Value, start: clif::Value, count: clif::Value, ends: Ends) {
-        let (low, high) = self.ins().isplit(text);
+        let (low, high) = self.halves(text);
         let other = self.new_block();
         let lead = self.lead_of_counted_ascii(high, other);
         let most = self.int(Text::SHORT as i64);
@@ -201,8 +261,8 @@ impl Translator<'_> {
 
     /// One ASCII character into an ASCII buffer that has no other user.
     fn splice(&mut self, text: clif::Value, position: clif::Value, piece: clif::Value, ends: Ends) {
-        let (low, high) = self.ins().isplit(text);
-        let (code, piece_high) = self.ins().isplit(piece);
+        let (low, high) = self.halves(text);
+        let (code, piece_high) = self.halves(piece);
         let single = self.int(1 << LENGTH_BITS);
         let one = self.int(1);
         let lead = self.lead_of_counted_ascii(high, ends.slow);
@@ -221,7 +281,7 @@ impl Translator<'_> {
     /// A short piece of an ASCII string.
     fn slice(&mut self, text: clif::Value, start: clif::Value, count: clif::Value, ends: Ends) {
         let flags = unaligned();
-        let (low, high) = self.ins().isplit(text);
+        let (low, high) = self.halves(text);
         let in_buffer = self.new_block();
         let (found, characters) = self.meeting_point(types::I128);
         let most = self.int(Text::SHORT as i64);
@@ -242,7 +302,7 @@ impl Translator<'_> {
         let address = self.ins().isub(middle, count);
         let mask = self.ins().load(types::I128, flags, address, 0);
         let piece = self.ins().band(characters, mask);
-        let (low, high) = self.ins().isplit(piece);
+        let (low, high) = self.halves(piece);
         let length = self.ins().ishl_imm_u(count, LENGTH_BITS);
         let high = self.ins().bor(high, length);
         self.finish(low, high, ends);
@@ -251,8 +311,8 @@ impl Translator<'_> {
     /// Two short strings. With the bytes turned round the first character weighs most, and the
     /// length decides a tie.
     fn order(&mut self, left: clif::Value, right: clif::Value, ends: Ends) {
-        let (left_low, left_high) = self.ins().isplit(left);
-        let (right_low, right_high) = self.ins().isplit(right);
+        let (left_low, left_high) = self.halves(left);
+        let (right_low, right_high) = self.halves(right);
         let either = self.ins().bor(left_high, right_high);
         self.leave_if_flag(either, Text::IN_BUFFER, ends.slow);
         let starts_alike = self.ins().icmp(IntCC::Equal, left_low, right_low);

@@ -1,6 +1,7 @@
 //! The string operations that are worth doing without a call. `runtime::Text` describes the two
 //! words.
 
+use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
@@ -15,6 +16,26 @@ struct Counted {
 }
 
 impl Translator<'_> {
+    /// The low and the high word. Cranelift does not see that those of a string which has just been
+    /// put together are known, and so would test a literal's form at run time.
+    pub fn halves(&mut self, text: clif::Value) -> (clif::Value, clif::Value) {
+        let graph = &self.cursor.func.dfg;
+        if let Some(inst) = graph.value_def(text).inst()
+            && graph.insts[inst].opcode() == clif::Opcode::Iconcat
+            && let &[low, high] = graph.inst_args(inst)
+        {
+            return (low, high);
+        }
+        self.ins().isplit(text)
+    }
+
+    /// Has the current block laid out after the usual ones.
+    pub fn mark_cold(&mut self) {
+        if let Some(block) = self.cursor.current_block() {
+            self.cursor.func.layout.set_cold(block);
+        }
+    }
+
     /// A value that is non-zero if the flag is set.
     pub fn has_flag(&mut self, high: clif::Value, flag: u64) -> clif::Value {
         self.ins().band_imm_u(high, flag as i64)
@@ -27,13 +48,13 @@ impl Translator<'_> {
     }
 
     pub fn has_bytes(&mut self, text: clif::Value) -> clif::Value {
-        let (_, high) = self.ins().isplit(text);
+        let (_, high) = self.halves(text);
         let flag = self.has_flag(high, Text::BYTES);
         self.ins().icmp_imm_u(IntCC::NotEqual, flag, 0)
     }
 
     pub fn text_length(&mut self, text: clif::Value) -> clif::Value {
-        let (_, high) = self.ins().isplit(text);
+        let (_, high) = self.halves(text);
         let short = self.ins().ushr_imm_u(high, i64::from(Text::LENGTH_BITS));
         let long = self.ins().band_imm_u(high, Text::LONGEST as i64);
         let in_buffer = self.has_flag(short, Text::IN_BUFFER >> Text::LENGTH_BITS);
@@ -46,13 +67,17 @@ impl Translator<'_> {
         let (after, result) = self.meeting_point(types::I8);
         let long = self.new_block();
         let short = self.new_block();
-        let (_, left_high) = self.ins().isplit(left);
-        let (_, right_high) = self.ins().isplit(right);
-        let common = self.ins().band(left_high, right_high);
-        let both_long = self.has_flag(common, Text::IN_BUFFER);
+        let (left_low, left_high) = self.halves(left);
+        let (right_low, right_high) = self.halves(right);
+        let left_long = self.has_flag(left_high, Text::IN_BUFFER);
+        let right_long = self.has_flag(right_high, Text::IN_BUFFER);
+        let both_long = self.ins().band(left_long, right_long);
         self.branch(both_long, (long, &[]), (short, &[]));
         self.switch_to(short);
-        let same = self.ins().icmp(IntCC::Equal, left, right);
+        let low_difference = self.ins().bxor(left_low, right_low);
+        let high_difference = self.ins().bxor(left_high, right_high);
+        let difference = self.ins().bor(low_difference, high_difference);
+        let same = self.ins().icmp_imm_u(IntCC::Equal, difference, 0);
         self.jump((after, &[same]));
         self.rarely(long, after, |translator| {
             let order = translator.call_routine(Routine::CompareTexts, &[left, right])?;
@@ -66,7 +91,7 @@ impl Translator<'_> {
         let (after, result) = self.meeting_point(types::I64);
         let short = self.new_block();
         let wide = self.new_block();
-        let (low, high) = self.ins().isplit(text);
+        let (low, high) = self.halves(text);
         let bytes = self.new_block();
         let other = self.new_block();
         let has_bytes = self.has_flag(high, Text::BYTES);
@@ -80,17 +105,21 @@ impl Translator<'_> {
             .uload8(types::I64, MemFlagsData::trusted(), address, 0);
         self.jump((after, &[code]));
 
+        // Out of the way, so that a loop over a long string runs straight through.
         self.switch_to(other);
+        self.mark_cold();
         let is_wide = self.has_flag(high, Text::WIDE);
         self.branch(is_wide, (wide, &[]), (short, &[]));
 
         self.switch_to(wide);
+        self.mark_cold();
         let distance = self.ins().ishl_imm_u(position, 2);
         let address = self.ins().iadd(low, distance);
         let code = self.ins().uload32(MemFlagsData::trusted(), address, 0);
         self.jump((after, &[code]));
 
         self.switch_to(short);
+        self.mark_cold();
         let in_high = self.has_flag(position, 8);
         let word = self.ins().select(in_high, high, low);
         // A shift counts modulo 64, which finds the byte in either word.
@@ -104,7 +133,7 @@ impl Translator<'_> {
 
     /// Leaves for `otherwise` unless the string is counted.
     fn counted_buffer(&mut self, text: clif::Value, otherwise: clif::Block) -> Counted {
-        let (low, high) = self.ins().isplit(text);
+        let (low, high) = self.halves(text);
         // The flag is the sign bit.
         let uncounted = self
             .ins()

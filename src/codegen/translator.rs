@@ -32,6 +32,8 @@ pub struct Translator<'a> {
     pub in_hot_code: bool,
     /// Values may have to outlive a call, and the current loop has not been set apart from that.
     pub among_calls: bool,
+    /// The chance to collect that comes before the next instruction is left to its slow path.
+    pub owes_collection: bool,
     slots: SecondaryMap<Slot, Option<clif::StackSlot>>,
     /// The functions and routines that have been imported so far.
     pub callees: FxHashMap<clif::UserExternalName, clif::FuncRef>,
@@ -69,6 +71,7 @@ impl<'a> Translator<'a> {
             in_cold_code: false,
             in_hot_code: function.is_hot,
             among_calls: isolation::makes_calls(&function.body),
+            owes_collection: false,
             slots: SecondaryMap::new(),
             callees: FxHashMap::default(),
         };

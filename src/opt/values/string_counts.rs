@@ -119,7 +119,7 @@ fn matching_release(text: Value, following: &[Inst]) -> Option<usize> {
     for (position, inst) in following.iter().enumerate() {
         match inst.op {
             Op::Release if inst.args[0] == text => return Some(position),
-            Op::Runtime(Routine::Append)
+            Op::Runtime(Routine::Append | Routine::AppendCharacter)
                 if inst.args[0] == text && inst.args[1] != text && !is_stored =>
             {
                 return replaces_in_place(text, &following[position..]).then_some(position + 2);

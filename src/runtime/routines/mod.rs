@@ -138,6 +138,7 @@ routines! {
     CountCharacter: Pure count_character(text: Text, code: u64, first: usize, last: usize) -> usize;
     ReleaseText: Quiet release_text(text: Text) -> ();
     Append: Fallible append(left: Text, right: Text) -> Text;
+    AppendCharacter: Fallible append_character(text: Text, code: u64) -> Text;
     Slice: Fallible slice(text: Text, start: usize, count: usize) -> Text;
     Prepend: Fallible prepend(left: Text, right: Text) -> Text;
     Shorten: Fallible shorten(text: Text, start: usize, count: usize) -> Text;

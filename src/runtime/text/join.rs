@@ -126,6 +126,28 @@ impl Texts {
         }
     }
 
+    /// [`Self::append`] for one character.
+    ///
+    /// # Safety
+    /// See [`Text::view`].
+    pub unsafe fn append_character(
+        &mut self,
+        budget: &mut Budget,
+        text: Text,
+        code: u32,
+    ) -> Outcome<Text> {
+        let character = if code <= Text::LAST_ASCII {
+            Text::short(code.into(), 1)
+        } else {
+            Text {
+                low: (&raw const code) as u64,
+                high: Text::IN_BUFFER | Text::WIDE | 1,
+            }
+        };
+        // SAFETY: as the caller promises. A right side without a count is only copied from.
+        unsafe { self.append(budget, text, character) }
+    }
+
     /// Like [`Self::append`], but always into a new buffer.
     #[inline(always)]
     pub(super) unsafe fn join_anew(

@@ -76,6 +76,7 @@ impl Text {
         Self::COUNT_OFFSET + std::mem::offset_of!(buffers::Header, capacity) as i32;
     /// The most characters that a string holds in its own words.
     pub const SHORT: usize = 15;
+    pub const LAST_ASCII: u32 = 0x7f;
 
     #[inline]
     fn short(characters: u128, length: usize) -> Self {

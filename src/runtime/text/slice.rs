@@ -5,8 +5,6 @@ use super::{Text, Texts, View, Width};
 use crate::runtime::faults::{BRIEF, Outcome};
 use crate::runtime::memory::Budget;
 
-const LAST_ASCII: u32 = 0x7f;
-
 impl Text {
     /// A part in the string's own buffer, without a count. Nothing if the part might be a short
     /// string, or would keep a far larger buffer alive.
@@ -147,7 +145,7 @@ impl Texts {
     fn make_from_codes(&mut self, budget: &mut Budget, codes: &[u32]) -> Outcome<Text> {
         let mut is_ascii = true;
         budget.signal().in_steps(codes.len(), |step| {
-            is_ascii = is_ascii && codes[step].iter().all(|&code| code <= LAST_ASCII);
+            is_ascii = is_ascii && codes[step].iter().all(|&code| code <= Text::LAST_ASCII);
         })?;
         let length = codes.len();
         if is_ascii && length <= Text::SHORT {

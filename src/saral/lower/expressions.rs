@@ -163,6 +163,11 @@ impl<'a> Lowerer<'a> {
         match symbol {
             "+" if has_text => {
                 let start = self.text_of(left.value, left.ty);
+                if right.ty == Type::Character {
+                    self.out.check_code_point(right.value);
+                    let args = [start, right.value];
+                    return self.out.allocating(Routine::AppendCharacter, &args);
+                }
                 let end = self.text_of(right.value, right.ty);
                 self.out.allocating(Routine::Append, &[start, end])
             }

@@ -14,7 +14,11 @@ impl Lowerer<'_> {
     /// `+` on strings and characters. Uses up both operands.
     pub fn join(&mut self, left: Held, right: Held) -> Held {
         let left = self.as_text(left);
-        let right = self.as_text(right);
+        if right.value.ty() != Type::Text {
+            let start = self.own(left);
+            let args = [start, right.value];
+            return Held::owned(self.code.runtime(Routine::AppendCharacter, &args));
+        }
         let start = self.own(left);
         let joined = self.code.runtime(Routine::Append, &[start, right.value]);
         self.discard(right);

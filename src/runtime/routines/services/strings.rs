@@ -42,6 +42,16 @@ pub unsafe fn append(context: &mut Context, left: Text, right: Text) -> Outcome<
     unsafe { context.texts.append(&mut context.budget, left, right) }
 }
 
+/// Takes over the caller's count of the string. The code must be a character's.
+pub unsafe fn append_character(context: &mut Context, text: Text, code: u64) -> Outcome<Text> {
+    // SAFETY: see the module's contract.
+    unsafe {
+        context
+            .texts
+            .append_character(&mut context.budget, text, code as u32)
+    }
+}
+
 /// The caller has checked that the piece lies within the string.
 #[inline]
 pub unsafe fn slice(
