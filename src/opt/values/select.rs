@@ -10,7 +10,7 @@
 //! loads from memory that is known to exist, such as both children of a tree's node. A
 //! store that both make to one place becomes one store of the chosen value.
 
-use crate::ir::{Args, Block, Builder, Function, Inst, Op, Type, Value};
+use crate::ir::{Args, Binary, Block, Builder, Function, Inst, Op, Type, Value};
 use crate::opt::Context;
 use crate::opt::analysis::EarlyLoads;
 use crate::opt::rewrite::{Order, rewrite};
@@ -140,6 +140,7 @@ fn cost(inst: &Inst) -> Option<usize> {
     Some(match inst.speculated()? {
         Op::Binary(op) if op.divides() => 6,
         _ if inst.args[0].ty() == Type::Real => 4,
+        Op::Binary(Binary::Multiply) => 2,
         _ => 1,
     })
 }
