@@ -6,7 +6,8 @@ use super::loops::{
     vectorise, version,
 };
 use super::values::{
-    dead_code, dead_stores, divisions, ranges, scalarise, select, simplify, string_counts, thread,
+    dead_code, dead_stores, divisions, ranges, scalarise, select, sentinels, simplify,
+    string_counts, thread,
 };
 
 const SIMPLIFY: Pass = Pass {
@@ -53,6 +54,10 @@ const COUNT: Pass = Pass {
 const FLAGS: Pass = Pass {
     name: "flags",
     run: flags::run,
+};
+const SENTINELS: Pass = Pass {
+    name: "sentinels",
+    run: sentinels::run,
 };
 const THREAD: Pass = Pass {
     name: "thread",
@@ -128,7 +133,7 @@ pub const WITHOUT_LOOPS: &[Pass] = &[
 #[rustfmt::skip]
 pub const WITH_LOOPS: &[Pass] = &[
     // Find out what is certain, and give as many loops as possible a plain count.
-    SIMPLIFY, DEAD_CODE, FLAGS, THREAD, HOIST, COUNT, SIMPLIFY, RANGES, SIMPLIFY, DEAD_CODE,
+    SIMPLIFY, DEAD_CODE, FLAGS, THREAD, SENTINELS, HOIST, COUNT, SIMPLIFY, RANGES, SIMPLIFY, DEAD_CODE,
     // Get the checks out of the way.
     UNROLL_FULLY, SIMPLIFY, UNROLL_FULLY, HOIST, VERSION, SIMPLIFY, RANGES, DIVISIONS, SIMPLIFY,
     FORGET_ASSUMPTIONS, TALLIES,

@@ -135,6 +135,17 @@ variables i, size : integer
         if line[i] = ' ' then
             r := r + 1
 "
+sentinels_leave_before_the_read: "sentinels" "
+variables table : array from 0 to 99 of integer
+define subject(n : integer; var r : integer)
+variables found : integer
+    repeat until found = 0
+        r := r + found
+        if r < n then
+            found := table[r]
+        else
+            found := 0
+"
 select_loads_both_children: "select" "
 record node
     key, smaller, larger : integer

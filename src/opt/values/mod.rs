@@ -6,6 +6,7 @@ pub mod divisions;
 pub mod ranges;
 pub mod scalarise;
 pub mod select;
+pub mod sentinels;
 pub mod simplify;
 pub mod string_counts;
 pub mod thread;
