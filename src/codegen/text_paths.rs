@@ -212,16 +212,16 @@ impl Translator<'_> {
         let (code, added_high) = self.halves(left);
         let (low, high) = self.halves(right);
         let short = self.new_block();
-        let lead = self.lead_of_counted_ascii(high, short);
+        let has_bytes = self.has_flag(high, Text::BYTES);
+        let zero = self.int(0);
+        self.leave_if_compared(IntCC::Equal, has_bytes, zero, short);
         let single = self.int(1 << LENGTH_BITS);
         self.leave_if_compared(IntCC::NotEqual, added_high, single, ends.slow);
-        let with_mark = self.int(2);
-        self.leave_if_compared(IntCC::UnsignedLessThan, lead, with_mark, ends.slow);
-        let mark = self.int(Text::FRONT_MARK.into());
-        let before = self.ins().uload8(types::I64, flags, low, -1);
-        self.leave_if_compared(IntCC::NotEqual, before, mark, ends.slow);
+        // One mark is for the character, and one stays. Headers and literals have none.
+        let marks = self.int(u16::from_ne_bytes([Text::FRONT_MARK; 2]).into());
+        let before = self.ins().uload16(types::I64, flags, low, -2);
+        self.leave_if_compared(IntCC::NotEqual, before, marks, ends.slow);
         self.ins().istore8(flags, code, low, -1);
-        self.ins().istore8(flags, mark, low, -2);
         let start = self.add_constant(low, -1);
         let longer = self.add_constant(high, 1 - (1 << LEAD_BITS));
         self.finish(start, longer, ends);

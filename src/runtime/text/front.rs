@@ -10,6 +10,9 @@ use super::{Text, Texts, Width};
 use crate::runtime::faults::Outcome;
 use crate::runtime::memory::Budget;
 
+/// Generated code uses up one mark for each character, and leaves it to us to write more.
+const MOST_MARKS: usize = 256;
+
 impl Text {
     /// Of a counted string: the bytes before it that are marked as free.
     #[inline]
@@ -23,17 +26,43 @@ impl Text {
         }
     }
 
-    /// Marks all before a counted string as free. No other string may look there.
+    /// Marks the room before a counted string as free. No other string may look there.
     #[inline]
     pub(super) unsafe fn mark_front(self) {
-        if self.lead() > 0 {
-            // SAFETY: the byte lies in the buffer, and as the caller promises it is unused.
-            unsafe { (self.low as *mut u8).sub(1).write(Self::FRONT_MARK) };
-        }
+        let count = self.lead().min(MOST_MARKS);
+        let first = (self.low as *mut u8).wrapping_sub(count);
+        // SAFETY: the bytes lie in the buffer, and as the caller promises they are unused.
+        unsafe { first.write_bytes(Self::FRONT_MARK, count) };
     }
 }
 
 impl Texts {
+    /// Like [`Self::append`], but takes over the counts of both, as for `s := prefix + s`.
+    ///
+    /// # Safety
+    /// See [`Text::view`].
+    #[inline]
+    pub unsafe fn prepend(
+        &mut self,
+        budget: &mut Budget,
+        left: Text,
+        right: Text,
+    ) -> Outcome<Text> {
+        let length = left.length() + right.length();
+        // SAFETY: as the caller promises.
+        unsafe {
+            if left.is_short() && right.is_short() && length > Text::SHORT {
+                // What the buffer has to spare anyway is more likely to be needed in front.
+                let front = rounded_capacity(length) - length;
+                let room = Room { front, back: 0 };
+                return self.join_anew(budget, left, right, Width::Ascii, room);
+            }
+            let joined = self.append(budget, left, right)?;
+            self.release(budget, right);
+            Ok(joined)
+        }
+    }
+
     /// [`Self::append`] for a counted `right` that is longer than `left`. `width` is the result's.
     #[inline(never)]
     pub(super) unsafe fn put_in_front(

@@ -168,7 +168,9 @@ impl Texts {
             let seam = lead + width.bytes(left.length());
             left.copy_or_stop(buffer.add(lead), width, budget.signal())?;
             right.copy_or_stop(buffer.add(seam), width, budget.signal())?;
-            joined.mark_front();
+            if lead > 0 {
+                joined.mark_front();
+            }
             self.release(budget, left);
         }
         Ok(joined)

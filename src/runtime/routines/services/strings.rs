@@ -67,11 +67,7 @@ pub unsafe fn slice(
 /// Like [`append`], but takes over the caller's counts of both.
 pub unsafe fn prepend(context: &mut Context, left: Text, right: Text) -> Outcome<Text> {
     // SAFETY: see the module's contract.
-    unsafe {
-        let joined = append(context, left, right)?;
-        release_text(context, right);
-        Ok(joined)
-    }
+    unsafe { context.texts.prepend(&mut context.budget, left, right) }
 }
 
 /// Like [`slice`], but takes over the caller's count of the string.
