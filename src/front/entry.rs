@@ -53,8 +53,4 @@ impl Entry {
     pub fn starts_own_clock(&self) -> bool {
         matches!(self.purpose, Purpose::MeasureAfterwards { .. })
     }
-
-    pub fn is_profiled(&self) -> bool {
-        self.purpose == Purpose::Profile
-    }
 }

@@ -135,7 +135,8 @@ impl Inst {
 
     /// The number of instructions, itself and nested ones included.
     pub fn size(&self) -> usize {
-        if let Op::Assert(_) = self.op {
+        // These only watch the code, and must not change what passes do to it.
+        if let Op::Assert(_) | Op::Tally(_) = self.op {
             return 0;
         }
         1 + self.regions.iter().map(Block::size).sum::<usize>()

@@ -48,8 +48,7 @@ impl<'a> Lowered<'a> {
             optimises: options.optimises,
             may_be_interrupted: options.is_interruptible,
             starts_afresh: self.entries.iter().all(Entry::starts_afresh),
-            // A profile reads its counters even then.
-            ends_at_fault: options.ends_at_fault && !self.entries.iter().any(Entry::is_profiled),
+            ends_at_fault: options.ends_at_fault,
             keeps_work: self.entries.iter().any(Entry::is_measured),
             assertions: options.assertions,
             observer: None,

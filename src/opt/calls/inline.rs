@@ -119,7 +119,8 @@ impl Caller<'_> {
 fn size_if_fit(function: &Function, id: FunctionId, largest: usize) -> Option<usize> {
     let mut size = 0;
     let is_unfit = function.body.any(&mut |inst| {
-        size += 1;
+        // A profile must inline what a plain run does.
+        size += usize::from(!matches!(inst.op, Op::Tally(_)));
         size > largest || inst.op == Op::Call(id)
     });
     (!is_unfit).then_some(size)
