@@ -20,8 +20,6 @@ use crate::{meter, parallel};
 const BYTES_PER_INSTRUCTION: usize = 600;
 const BYTES_PER_VALUE: usize = 300;
 
-const TALLIES_PER_LOOP: usize = 2;
-
 /// What all functions of a module are compiled against.
 pub struct Unit<'a> {
     pub module: &'a Module,
@@ -37,7 +35,7 @@ impl<'a> Unit<'a> {
         let texts = module.literals.values();
         let literals = texts.map(|text| Literal::new(text)).collect();
         let tallies = std::iter::repeat_with(AtomicU64::default)
-            .take(TALLIES_PER_LOOP * module.loops.len())
+            .take(module.tally_count)
             .collect();
         Ok(Self {
             module,

@@ -20,6 +20,7 @@ pub struct Program(pub(super) Arc<Shared>);
 
 /// What the clones of a program share.
 pub(super) struct Shared {
+    language: Language,
     compiler: Compiler,
     warnings: Vec<Message>,
     /// Mapping a stack takes longer than all the rest of making an instance.
@@ -35,6 +36,7 @@ impl Program {
         let (compiler, warnings) = Compiler::check(language.front(), input, options)?;
         Ok(Self(Arc::new(Shared {
             warnings: Message::list(warnings, &compiler.sources),
+            language,
             compiler,
             spare_stacks: Mutex::default(),
         })))
@@ -67,6 +69,10 @@ impl Program {
             });
         }
         tests
+    }
+
+    pub(crate) fn language(&self) -> Language {
+        self.0.language
     }
 
     pub(crate) fn compiler(&self) -> &Compiler {

@@ -27,6 +27,8 @@ pub struct Module {
     /// In a profiled module, outer ones first. Each has two tallies: for its entries, then for its
     /// rounds.
     pub loops: Vec<LoopInfo>,
+    /// How many tallies there are, once each copy of a loop has got its own.
+    pub tally_count: usize,
     /// What each pool holds.
     pub pools: Vec<Arc<Shape>>,
     /// The size of each global, by its offset.
@@ -66,6 +68,7 @@ impl Default for Module {
             host_calls: PrimaryMap::new(),
             is_profiled: false,
             loops: Vec::new(),
+            tally_count: 0,
             pools: Vec::new(),
             global_sizes: FxHashMap::default(),
             collects: false,

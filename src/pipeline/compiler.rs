@@ -238,11 +238,11 @@ impl State {
         sources: &Sources,
         entries: &[Entry],
         options: &Options,
-        inspect: impl FnOnce(&Optimised),
+        inspect: impl FnOnce(&mut Optimised),
     ) -> Result<Arc<Code>, Failure> {
         let working = meter::Scope::new();
-        let optimised = self.optimised(sources, entries, options)?;
-        inspect(&optimised);
+        let mut optimised = self.optimised(sources, entries, options)?;
+        inspect(&mut optimised);
         let code = optimised.generate(&mut self.timings)?;
         drop(working);
         meter::charge(code.footprint());

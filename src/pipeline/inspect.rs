@@ -3,15 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
-
-use super::{Compiled, Compiler, Failure, Options};
+use super::phases::Lowered;
+use super::{Compiled, Compiler, Failure};
 use crate::codegen::{self, Annotated};
 use crate::diagnostic::Diagnostic;
-use crate::front::{Entry, Purpose};
+use crate::front::{Entry, FunctionKey, Purpose};
 use crate::ir::{LoopInfo, Module};
-use crate::meter;
-use crate::opt::report::{self, LoopReport};
+use crate::meter::{self, Timings};
+use crate::opt::report::{Compared, Reporter, Written};
 use crate::source::Span;
 
 /// A step on the way to machine code that can be shown.
@@ -32,11 +31,8 @@ pub enum Part {
 /// Code that counts its loops and can be sampled, with what explains its profile.
 pub struct Profiled {
     pub compiled: Compiled,
-    /// The loops by their headers, as they would be without the optimiser.
-    pub before: FxHashMap<Span, LoopReport>,
-    /// The same, as they are in the code.
-    pub after: FxHashMap<Span, LoopReport>,
-    /// In the order of the code's tallies.
+    pub reporter: Reporter,
+    /// Outer ones first.
     pub loops: Vec<LoopInfo>,
     /// Where functions are declared, if their language notes that in the IR.
     pub declarations: Vec<(Arc<str>, Span)>,
@@ -79,36 +75,44 @@ impl Compiler {
 
     /// Compiles the start anew each time, since the code holds its own tallies.
     pub fn code_to_profile(&self) -> Result<Profiled, Failure> {
-        let entries = [Entry::new(self.start()?, Purpose::Profile)];
+        let start = self.start()?;
+        let entries = [Entry::new(start, Purpose::Profile)];
         self.within_limits(|| {
-            let before = self.unoptimised_loops(&entries)?;
-            let mut after = FxHashMap::default();
+            let compared = self.without_counting(start)?;
+            let mut reporter = None;
             let mut loops = Vec::new();
             let mut declarations = Vec::new();
             let mut state = self.state();
             let code = state.compile(&self.sources, &entries, &self.options, |optimised| {
-                after = report::loops(&optimised.module);
+                reporter = Some(compared.instrument(&mut optimised.module));
                 loops = optimised.module.loops.clone();
                 declarations = optimised.module.declarations.clone();
             })?;
             Ok(Profiled {
                 compiled: Compiled::new(&code, 0),
-                before,
-                after,
+                reporter: reporter.expect("the code was inspected"),
                 loops,
                 declarations,
             })
         })
     }
 
-    fn unoptimised_loops(&self, entries: &[Entry]) -> Result<FxHashMap<Span, LoopReport>, Failure> {
-        let options = Options {
-            optimises: false,
-            ..self.options.clone()
-        };
+    /// The loops as the source has them, and as a plain run would.
+    fn without_counting(&self, start: FunctionKey) -> Result<Compared, Failure> {
         let _working = meter::Scope::new();
-        let plain = self.state().optimised(&self.sources, entries, &options)?;
-        Ok(report::loops(&plain.module))
+        // This is no part of making the code that runs.
+        let mut timings = Timings::default();
+        let mut state = self.state();
+        let program = &mut *state.program;
+
+        let entries = [Entry::new(start, Purpose::Profile)];
+        let lowered = Lowered::new(program, &self.sources, &entries, &mut timings)?;
+        let written = Written::of(lowered.into_module());
+
+        let entries = [Entry::new(start, Purpose::RunFirst)];
+        let lowered = Lowered::new(program, &self.sources, &entries, &mut timings)?;
+        let plain = lowered.optimise(&self.options, &mut timings)?;
+        Ok(written.compare_with(&plain.module))
     }
 
     /// The name of the function whose text holds a span, where the IR does not tell it.

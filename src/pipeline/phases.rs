@@ -42,6 +42,11 @@ impl<'a> Lowered<'a> {
         })
     }
 
+    /// For a look at the IR that no pass has touched.
+    pub fn into_module(self) -> Module {
+        self.module
+    }
+
     /// The result stays charged for, until the caller's [`meter::Scope`] ends.
     pub fn optimise(self, options: &Options, timings: &mut Timings) -> Result<Optimised, Failure> {
         let settings = opt::Settings {

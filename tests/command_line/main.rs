@@ -11,6 +11,7 @@ mod fmt_diff;
 mod lsp;
 mod piped;
 mod profile;
+mod profile_checks;
 mod run;
 mod streams;
 mod test_reports;

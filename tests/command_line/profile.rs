@@ -63,11 +63,11 @@ variables i : integer
 ";
     let out = run(source, "profile p.shank").out;
     assert!(
-        out.contains("vectorised") && out.contains("checks removed"),
+        out.contains("vectorised") && out.contains("3 checks: 2 removed, 1 moved before the loop"),
         "{out}"
     );
     assert!(
-        out.contains("kept the index check at 7:9: the value is read from memory"),
+        out.contains("kept the index check at 7:9 (`a[a[i]]`): the value is read from memory"),
         "{out}"
     );
 }
@@ -107,6 +107,17 @@ fn the_page_escapes_the_source_and_needs_nothing_else() {
         run_in(&folder, "profile --html <i>.shank <i>.shank").status,
         2
     );
+}
+
+#[test]
+fn the_page_lists_the_checks_that_are_gone() {
+    let source = "variables a : array from 0 to 9 of integer\ndefine start(n : integer = 5)\n\
+                  variables i : integer\n    for i from 0 to n\n        a[i] := i\n    write a\n";
+    let folder = folder(&[("p.shank", source)]);
+    run_in(&folder, "profile --html page.html p.shank");
+    let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
+    let item = "<code>a[i]</code></a>: moved before the loop</li>";
+    assert!(page.contains(item), "{page}");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The profile as one web page, which needs no other file and runs no script.
 
 use shank_jit::Location;
-use shank_jit::tools::profile::{LoopProfile, Profile};
+use shank_jit::tools::profile::{Fate, LoopProfile, Profile};
 
 use super::{percent, remarks, time_per_round};
 use crate::cli::units::{count, time};
@@ -65,10 +65,29 @@ fn loop_row(hot: &LoopProfile, profile: &Profile) -> String {
     for remark in remarks(hot) {
         items += &format!("<li>{}</li>", escaped(&remark));
     }
+    items += &saved_checks(hot, profile);
     format!(
         "<tr>{own}<td>{total:.1}%</td><td>{entries}</td><td>{rounds}</td><td>{per_round}</td>\
          <td>{header} in <code>{function}</code><ul>{items}</ul></td></tr>\n"
     )
+}
+
+/// An item that unfolds to the checks which are no longer in a loop.
+fn saved_checks(hot: &LoopProfile, profile: &Profile) -> String {
+    let mut items = String::new();
+    for check in &hot.checks {
+        let fate = match check.fate {
+            Fate::Removed => "removed",
+            Fate::Moved => "moved before the loop",
+            Fate::Stayed { .. } => continue,
+        };
+        let code = link(profile, &check.location, &check.code);
+        items += &format!("<li>the {} check of {code}: {fate}</li>", check.kind);
+    }
+    if items.is_empty() {
+        return items;
+    }
+    format!("<li><details><summary>checks saved</summary><ul>{items}</ul></details></li>")
 }
 
 /// All lines of the file with this number, each with its share.

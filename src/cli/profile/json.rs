@@ -2,7 +2,9 @@
 
 use serde_json::{Value, json};
 use shank_jit::Error;
-use shank_jit::tools::profile::{FunctionProfile, KeptCheck, LineProfile, LoopProfile, Profile};
+use shank_jit::tools::profile::{
+    Fate, FunctionProfile, LineProfile, LoopCheck, LoopProfile, Profile,
+};
 
 use super::seconds_per_round;
 use crate::cli::json::{list, message};
@@ -35,6 +37,8 @@ fn function(function: &FunctionProfile) -> Value {
 }
 
 fn hot_loop(hot: &LoopProfile) -> Value {
+    let has_stayed = |check: &&LoopCheck| matches!(check.fate, Fate::Stayed { .. });
+    let kept: Vec<Value> = hot.checks.iter().filter(has_stayed).map(check).collect();
     json!({
         "function": &*hot.function,
         "file": hot.location.file,
@@ -46,17 +50,27 @@ fn hot_loop(hot: &LoopProfile) -> Value {
         "total": hot.total.as_secs_f64(),
         "per_round": seconds_per_round(hot),
         "optimisations": hot.optimisations,
-        "kept_checks": list(&hot.kept_checks, kept_check),
+        "checks": list(&hot.checks, check),
+        "kept_checks": kept,
     })
 }
 
-fn kept_check(check: &KeptCheck) -> Value {
+fn check(check: &LoopCheck) -> Value {
+    let (fate, rounds, reason) = match &check.fate {
+        Fate::Removed => ("removed", 0, None),
+        Fate::Moved => ("moved", 0, None),
+        Fate::Stayed { rounds, reason } => ("stayed", *rounds, Some(reason)),
+    };
     json!({
         "check": check.kind,
         "file": check.location.file,
         "line": check.location.line,
         "column": check.location.column,
-        "reason": check.reason,
+        "source": check.code,
+        "called": check.is_called,
+        "fate": fate,
+        "rounds": rounds,
+        "reason": reason,
     })
 }
 

@@ -9,12 +9,12 @@ use std::time::Duration;
 
 use anyhow::Context;
 use shank_jit::tools::listing::Roots;
-use shank_jit::tools::profile::{LoopProfile, Profile};
+use shank_jit::tools::profile::{Fate, LoopProfile, Profile};
 use shank_jit::tools::{self, languages};
 
 use super::session::{Outcome, Session, Status};
 use super::streams::Channel;
-use super::units::seconds;
+use super::units::{count, seconds};
 use super::{Script, arguments};
 
 #[derive(clap::Args)]
@@ -109,11 +109,25 @@ fn remarks(hot: &LoopProfile) -> Vec<String> {
     if !hot.optimisations.is_empty() {
         remarks.push(hot.optimisations.join("; "));
     }
-    for check in &hot.kept_checks {
-        remarks.push(format!(
-            "kept the {} check at {}:{}: {}",
-            check.kind, check.location.line, check.location.column, check.reason
-        ));
+    // The loop's own checks come first.
+    let own = hot.checks.iter().filter(|check| !check.is_called);
+    let called = hot.checks.iter().filter(|check| check.is_called);
+    for check in own.chain(called) {
+        let Fate::Stayed { rounds, reason } = &check.fate else {
+            continue;
+        };
+        let mut place = format!("{}:{}", check.location.line, check.location.column);
+        if check.location.file != hot.location.file {
+            place = check.location.to_string();
+        }
+        let mut remark = format!(
+            "kept the {} check at {place} (`{}`)",
+            check.kind, check.code
+        );
+        if *rounds < hot.rounds {
+            remark += &format!(" in {} of the rounds", count(*rounds));
+        }
+        remarks.push(format!("{remark}: {reason}"));
     }
     remarks
 }

@@ -1,6 +1,7 @@
 //! Runs a program under the sampler, and sums up where its time went.
 
 mod record;
+mod remarks;
 mod summary;
 mod totals;
 
@@ -47,15 +48,31 @@ pub struct LoopProfile {
     pub total: Duration,
     /// What the optimiser did to it, in words.
     pub optimisations: Vec<String>,
-    pub kept_checks: Vec<KeptCheck>,
+    /// In the order of the source, and without those of the loops inside it.
+    pub checks: Vec<LoopCheck>,
 }
 
-/// A check that the optimiser has left in a loop.
-pub struct KeptCheck {
+/// A check of the source that a round of a loop may come to.
+pub struct LoopCheck {
     pub location: Location,
+    /// What is checked.
+    pub code: String,
     pub kind: &'static str,
-    /// Why it is still there.
-    pub reason: &'static str,
+    /// It is written in a function that the loop calls.
+    pub is_called: bool,
+    pub fate: Fate,
+}
+
+/// What the optimiser has done to a check.
+pub enum Fate {
+    Removed,
+    /// It, or a test that covers it, is made once before the loop.
+    Moved,
+    /// The code of this many rounds had it.
+    Stayed {
+        rounds: u64,
+        reason: String,
+    },
 }
 
 pub struct LineProfile {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::codegen::Code;
 use crate::ir::LoopInfo;
-use crate::opt::report::LoopReport;
+use crate::opt::report::Reporter;
 use crate::pipeline::Compiled;
 use crate::platform::sampler::{self, Sample};
 use crate::source::{Sources, Span};
@@ -18,10 +18,7 @@ pub struct Build {
     program: Program,
     compiled: Compiled,
     pub loops: Vec<LoopInfo>,
-    /// The loops without the optimiser, by their headers.
-    pub unoptimised: FxHashMap<Span, LoopReport>,
-    /// The loops as they run, by their headers.
-    pub optimised: FxHashMap<Span, LoopReport>,
+    pub reporter: Reporter,
     /// The names of functions, with their places, as far as lowering has noted them.
     declarations: Vec<(Arc<str>, Span)>,
 }
@@ -43,8 +40,7 @@ impl Build {
             program: program.clone(),
             compiled: profiled.compiled,
             loops: profiled.loops,
-            unoptimised: profiled.before,
-            optimised: profiled.after,
+            reporter: profiled.reporter,
             declarations: profiled.declarations,
         })
     }
@@ -77,6 +73,10 @@ impl Build {
 
     pub fn code(&self) -> &Code {
         &self.compiled.code
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program
     }
 
     pub fn sources(&self) -> &Sources {

@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 use std::sync::atomic::Ordering;
 
+use rustc_hash::FxHashSet;
+
 use super::record::{Build, Recording};
 use super::totals::Totals;
-use super::{File, FunctionProfile, KeptCheck, LineProfile, LoopProfile, Profile};
+use super::{File, FunctionProfile, LineProfile, LoopProfile, Profile, remarks};
 use crate::Location;
-use crate::diagnostic::counted;
-use crate::opt::report::LoopReport;
-use crate::source::{SourceFile, Sources, Span};
+use crate::source::{SourceFile, Sources};
 
 pub fn summarise(build: &Build, recording: Recording) -> Profile {
     let sources = build.sources();
@@ -42,27 +42,31 @@ fn functions(totals: &Totals, sources: &Sources) -> Vec<FunctionProfile> {
 
 fn loops(totals: &Totals, build: &Build) -> Vec<LoopProfile> {
     let sources = build.sources();
-    let tallies = &build.code().tallies;
+    let tallies = build.code().tallies.iter();
+    let counts: Vec<u64> = tallies.map(|tally| tally.load(Ordering::Relaxed)).collect();
+    let mut reported = FxHashSet::default();
     let mut loops = Vec::new();
-    for (position, info) in build.loops.iter().enumerate() {
-        // Each loop has two tallies.
-        let entries = tallies[2 * position].load(Ordering::Relaxed);
-        let rounds = tallies[2 * position + 1].load(Ordering::Relaxed);
-        if entries == 0 {
+    // Of several with one header, the last is charged with the time.
+    for (position, info) in build.loops.iter().enumerate().rev() {
+        if !reported.insert(info.header) {
             continue;
         }
+        let Some(report) = build.reporter.report(info, &counts) else {
+            continue;
+        };
         loops.push(LoopProfile {
             function: info.function.clone(),
             location: Location::new(sources, info.header),
             header: sources.text(info.header).into(),
-            entries,
-            rounds,
+            entries: report.entries,
+            rounds: report.rounds,
             own: totals.loops[position].own,
             total: totals.loops[position].total,
-            optimisations: optimisations(build, info.header),
-            kept_checks: kept_checks(build, info.header),
+            optimisations: remarks::optimisations(&report),
+            checks: remarks::checks(&report, build.program()),
         });
     }
+    loops.reverse();
     loops.sort_by_key(|hot| Reverse((hot.own, hot.total, hot.rounds)));
     loops
 }
@@ -91,66 +95,4 @@ fn copy_of(file: &SourceFile) -> File {
         name: file.name.clone(),
         lines: (0..file.line_count()).map(line).collect(),
     }
-}
-
-/// Of the loop with this header.
-fn kept_checks(build: &Build, header: Span) -> Vec<KeptCheck> {
-    let Some(report) = build.optimised.get(&header) else {
-        return Vec::new();
-    };
-    let mut kept = Vec::new();
-    for check in &report.checks {
-        kept.push(KeptCheck {
-            location: Location::new(build.sources(), check.span),
-            kind: check.what,
-            reason: check.why,
-        });
-    }
-    kept
-}
-
-/// What the optimiser did to the loop with this header, in words.
-fn optimisations(build: &Build, header: Span) -> Vec<String> {
-    let Some(after) = build.optimised.get(&header) else {
-        return vec!["unrolled in full".into()];
-    };
-    let mut done = Vec::new();
-    if let Some(shape) = new_shape(after) {
-        done.push(shape);
-    }
-    if let Some(before) = build.unoptimised.get(&header) {
-        let removed = removed_check_count(before, after);
-        if removed > 0 {
-            let all = counted(before.checks.len(), "check");
-            done.push(format!("{removed} of {all} removed"));
-        }
-    }
-    done
-}
-
-/// Nothing for a loop that still does one round after the other.
-fn new_shape(report: &LoopReport) -> Option<String> {
-    let width = report.width;
-    if report.is_block_operation {
-        Some("replaced by one block fill or copy".into())
-    } else if report.is_vectorised && width == 1 {
-        Some("vectorised across the loop around it".into())
-    } else if report.is_vectorised {
-        Some(format!("vectorised, {width} rounds at a time"))
-    } else if width > 1 {
-        Some(format!("unrolled {width} times"))
-    } else {
-        None
-    }
-}
-
-fn removed_check_count(before: &LoopReport, after: &LoopReport) -> usize {
-    let mut count = 0;
-    for check in &before.checks {
-        let mut kept = after.checks.iter();
-        if !kept.any(|kept| kept.span == check.span && kept.what == check.what) {
-            count += 1;
-        }
-    }
-    count
 }

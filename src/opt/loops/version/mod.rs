@@ -24,7 +24,7 @@ use crate::opt::analysis::{Effects, Objects};
 use crate::opt::copier::Copier;
 use crate::opt::rewrite::{Order, rewrite};
 
-const LARGEST_LOOP: usize = 400;
+pub const LARGEST_LOOP: usize = 400;
 
 pub fn run(function: &mut Function, context: &mut Context) {
     let objects = Objects::of(function);
