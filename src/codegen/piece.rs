@@ -84,12 +84,22 @@ fn calls_of(compiled: &CompiledCode) -> Vec<(u32, Site)> {
 
 fn stretches_of(compiled: &CompiledCode) -> Vec<(u32, Site)> {
     let mut stretches = Vec::new();
+    let mut previous_end = None;
     for place in compiled.buffer.get_srclocs_sorted() {
         if place.loc.is_default() || place.loc.bits() == 0 {
             continue;
         }
-        // The prologue counts as part of what follows it.
-        let start = if stretches.is_empty() { 0 } else { place.start };
+        // Code without a site at the start of a block, such as the prologue, counts as part of what
+        // follows it. The code before it may belong to another loop.
+        let blocks = &compiled.bb_starts;
+        let started = blocks.partition_point(|&start| start <= place.start);
+        let block_start = blocks[..started].last().copied().unwrap_or(0);
+        let start = match previous_end {
+            None => 0,
+            Some(end) if end <= block_start => block_start,
+            Some(_) => place.start,
+        };
+        previous_end = Some(place.end);
         stretches.push((start, Site::from_u32(place.loc.bits())));
     }
     stretches
