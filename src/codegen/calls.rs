@@ -121,11 +121,12 @@ fn suits_stub(routine: Routine) -> bool {
     // The stub passes only integers.
     let has_reals =
         description.parameters.contains(&Word::Real) || description.result == Word::Real;
-    // The slow paths of strings are too common for the stub, which takes as long as a few of them;
-    // except those for one character, which a loop takes only as its string grows or is first copied.
+    // The slow paths of strings are too common for the stub, which takes as long as a few of them.
+    // But a loop takes those for one character only as its string grows or is first copied.
     let takes_text = description.parameters.contains(&Word::Text);
-    let is_common = takes_text && !matches!(routine, Routine::AppendCharacter | Routine::Splice);
-    routine != Routine::Fail && !has_reals && !is_common
+    let is_rare =
+        matches!(routine, Routine::AppendCharacter | Routine::Splice) || routine.is_output();
+    routine != Routine::Fail && !has_reals && (is_rare || !takes_text)
 }
 
 impl Translator<'_> {

@@ -10,6 +10,14 @@ use super::translator::Translator;
 use crate::ir::{Block, Inst, Label, Op, Value};
 use crate::runtime::{Check, Context, Routine};
 
+/// Where control goes when it leaves a loop or a scope.
+#[derive(Clone, Copy)]
+pub struct Exit {
+    block: clif::Block,
+    /// The loops around that block.
+    loop_depth: usize,
+}
+
 impl<'a> Translator<'a> {
     pub fn insts(&mut self, insts: &'a [Inst]) {
         // Each run of tests is looked at once, and skipped if it has become a table.
@@ -42,7 +50,7 @@ impl<'a> Translator<'a> {
             Op::If { rare } => self.conditional(inst, rare),
             Op::Scope(label) => {
                 let after = self.block_after(inst);
-                self.exits.insert(label, after);
+                self.define_label(label, after);
                 self.region(inst.body(), after);
                 self.switch_to(after);
             }
@@ -58,8 +66,11 @@ impl<'a> Translator<'a> {
                 self.switch_to(next);
             }
             Op::Check(check) => {
-                let failed = self.test(inst.args[0], Sense::False);
-                self.fail_if(failed, check, &inst.args[1..]);
+                let cold = self.new_block();
+                let next = self.new_block();
+                self.branch_when(inst.args[0], Sense::False, (cold, &[]), (next, &[]));
+                self.fail(cold, check, &inst.args[1..]);
+                self.switch_to(next);
             }
             Op::Assert(claim) => {
                 let is_refuted = self.is_refuted(claim, &inst.args);
@@ -77,22 +88,38 @@ impl<'a> Translator<'a> {
         }
     }
 
+    fn define_label(&mut self, label: Label, after: clif::Block) {
+        let exit = Exit {
+            block: after,
+            loop_depth: self.loop_depth,
+        };
+        self.exits.insert(label, exit);
+    }
+
     /// Takes the exit if its condition holds.
     fn exit_or(&mut self, inst: &Inst, label: Label, otherwise: Target) {
-        let exit = self.exits[&label];
-        let condition = inst.args[0];
-        let results = &inst.args[1..];
-        if results.iter().all(|result| result.temp().is_some()) {
-            let results = self.values(results);
-            self.branch_when(condition, Sense::True, (exit, &results), otherwise);
-            return;
-        }
-        // A constant that the branch itself passed would be set in every round that goes on.
+        // Moves for the exit get a block of their own. On the branch's own edge they would be laid
+        // out in the way of the path that goes on.
         let landing = self.new_block();
-        self.branch_when(condition, Sense::True, (landing, &[]), otherwise);
+        self.branch_when(inst.args[0], Sense::True, (landing, &[]), otherwise);
         self.switch_to(landing);
-        let results = self.values(results);
-        self.jump((exit, &results));
+        self.take_exit(inst, label);
+    }
+
+    pub fn take_exit(&mut self, inst: &Inst, label: Label) {
+        let results = self.values(&inst.args[1..]);
+        self.jump((self.exits[&label].block, &results));
+    }
+
+    /// Whether a region ends by leaving the innermost loop, which happens at most once.
+    fn leaves_loop(&self, region: &Block) -> bool {
+        match region.insts.last() {
+            Some(&Inst {
+                op: Op::Exit(label),
+                ..
+            }) => region.diverges() && self.exits[&label].loop_depth < self.loop_depth,
+            _ => false,
+        }
     }
 
     /// The block that follows an instruction with regions, and takes its results.
@@ -113,7 +140,7 @@ impl<'a> Translator<'a> {
         let then = self.new_block();
         let otherwise = self.new_block();
         let after = self.block_after(inst);
-        if rare {
+        if rare || self.leaves_loop(&inst.regions[0]) {
             self.branch_when(inst.args[0], Sense::True, (then, &[]), (otherwise, &[]));
         } else {
             self.branch_when(inst.args[0], Sense::False, (otherwise, &[]), (then, &[]));
@@ -134,6 +161,7 @@ impl<'a> Translator<'a> {
         self.add_params(header, &body.params);
         self.jump((header, initial));
         self.switch_to(header);
+        self.loop_depth += 1;
         header
     }
 
@@ -141,7 +169,7 @@ impl<'a> Translator<'a> {
         let body = inst.body();
         let initial = self.values(&inst.args);
         let after = self.block_after(inst);
-        self.exits.insert(label, after);
+        self.define_label(label, after);
         let header = self.enter_loop(body, &initial);
         if let Some((last, rest)) = body.insts.split_last()
             && let Op::Exit(left) = last.op
@@ -153,26 +181,40 @@ impl<'a> Translator<'a> {
         } else {
             self.region(body, header);
         }
+        self.loop_depth -= 1;
         self.switch_to(after);
     }
 
     fn counted_loop(&mut self, inst: &'a Inst, step: i64) {
         let body = inst.body();
         let mut initial = self.values(&inst.args);
-        // Testing for equality with the wrapped sum lets the counter run up to the largest integer.
         let last = initial.remove(1);
-        let end = self.add_constant(last, step);
-        // Cranelift would otherwise compare the old counter with `last`, and need a move and a jump
-        // to go round.
-        let end = self.opaque_copy(end);
+        let (has_ended, end) = if can_pass_last(inst) {
+            let passes = if step > 0 {
+                IntCC::SignedGreaterThan
+            } else {
+                IntCC::SignedLessThan
+            };
+            (passes, last)
+        } else {
+            // Testing for equality with the wrapped sum lets the counter run up to the largest
+            // integer. The copy keeps Cranelift from comparing the old counter with `last`, which
+            // would take a move and a jump to go round.
+            let end = self.add_constant(last, step);
+            (IntCC::Equal, self.opaque_copy(end))
+        };
         let header = self.enter_loop(body, &initial);
         let after = self.block_after(inst);
         self.insts(&body.insts);
         let counter = self.value(body.params[0].into());
         let mut next = self.values(&body.yields);
         next.insert(0, self.add_constant(counter, step));
-        let done = self.ins().icmp(IntCC::Equal, next[0], end);
-        self.branch(done, (after, &next[1..]), (header, &next));
+        let done = self.ins().icmp(has_ended, next[0], end);
+        let landing = self.new_block();
+        self.branch(done, (landing, &[]), (header, &next));
+        self.loop_depth -= 1;
+        self.switch_to(landing);
+        self.jump((after, &next[1..]));
         self.switch_to(after);
     }
 
@@ -194,17 +236,25 @@ impl<'a> Translator<'a> {
 
     fn stack_limit(&mut self) -> clif::Value {
         let context = self.context();
+        if !self.unit.module.polls {
+            return self.load_word(context, Context::STACK_LIMIT as i32);
+        }
         let address = self.add_constant(context, Context::STACK_LIMIT as i64);
         // Another thread may raise the limit, and a plain load would be merged with the one before.
         self.ins()
             .atomic_load(types::I64, MemFlagsData::trusted(), address)
     }
 
-    /// Each check has a cold block of its own: a shared one makes register allocation slow.
     fn fail_if(&mut self, failed: clif::Value, check: Check, details: &[Value]) {
         let cold = self.new_block();
         let next = self.new_block();
         self.branch(failed, (cold, &[]), (next, &[]));
+        self.fail(cold, check, details);
+        self.switch_to(next);
+    }
+
+    /// Each check has a cold block of its own: a shared one makes register allocation slow.
+    fn fail(&mut self, cold: clif::Block, check: Check, details: &[Value]) {
         self.switch_to(cold);
         self.cursor.func.layout.set_cold(cold);
         let details = self.values(details);
@@ -213,6 +263,20 @@ impl<'a> Translator<'a> {
         self.call_routine(Routine::Fail, &[check]);
         // Never reached, since the routine does not return here.
         self.ins().trap(clif::TrapCode::unwrap_user(1));
-        self.switch_to(next);
+    }
+}
+
+/// Whether a counted loop's counter can step past its last value without wrapping.
+fn can_pass_last(inst: &Inst) -> bool {
+    let Op::For { step, most_rounds } = inst.op else {
+        return false;
+    };
+    match inst.args[..2] {
+        [_, Value::Int(last)] => last.checked_add(step).is_some(),
+        [Value::Int(first), _] if most_rounds < u32::MAX => step
+            .checked_mul(most_rounds.into())
+            .and_then(|distance| first.checked_add(distance))
+            .is_some(),
+        _ => false,
     }
 }

@@ -82,11 +82,11 @@ impl Translator<'_> {
     fn divide_by_any(&mut self, a: clif::Value, b: clif::Value) -> clif::Value {
         let (after, result) = self.meeting_point(types::I64);
         let by_minus_one = self.ins().icmp_imm_s(IntCC::Equal, b, -1);
-        let negated = self.ins().ineg(a);
-        self.leave_if(by_minus_one, (after, &[negated]));
+        let negating = self.new_block();
+        self.leave_if(by_minus_one, (negating, &[]));
         let quotient = self.ins().sdiv(a, b);
         self.jump((after, &[quotient]));
-        self.switch_to(after);
+        self.rarely(negating, after, |translator| Some(translator.ins().ineg(a)));
         result
     }
 

@@ -131,19 +131,42 @@ impl<'a> Translator<'a> {
 
         let value = self.value(switch.value);
         let position = self.add_constant(value, table.least.wrapping_neg());
+        // The table's own test looks at only 32 bits.
+        if !self.is_near(switch.value, table.least) {
+            let length = table.length as i64;
+            let is_outside =
+                self.ins()
+                    .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, position, length);
+            self.leave_if(is_outside, (otherwise, &[]));
+        }
         self.jump_by_table(position, &targets, otherwise);
 
         for (Case { inst, .. }, block) in switch.cases.iter().zip(blocks) {
             self.switch_to(block);
             if let Op::Exit(label) = inst.op {
-                let results = self.values(&inst.args[1..]);
-                self.jump((self.exits[&label], &results));
+                self.take_exit(inst, label);
             } else {
+                let was_cold = self.in_cold_code;
+                if inst.op == (Op::If { rare: true }) {
+                    self.in_cold_code = true;
+                    self.cursor.func.layout.set_cold(block);
+                }
                 self.insts(&inst.regions[0].insts);
+                self.in_cold_code = was_cold;
                 self.jump((otherwise, &[]));
             }
         }
         self.switch_to(otherwise);
+    }
+
+    /// Whether a value's distance from a constant is known to fit in 32 bits.
+    fn is_near(&self, value: Value, constant: i64) -> bool {
+        let Some(Op::Load(access)) = self.conditions.of(value).map(|inst| inst.op) else {
+            return false;
+        };
+        let (least, most) = self.unit.module.classes[access.class].range;
+        let distance = least.abs_diff(constant).max(most.abs_diff(constant));
+        distance <= i32::MAX as u64
     }
 
     /// Goes to the target at a position, or to `otherwise` if there is none.
@@ -153,11 +176,6 @@ impl<'a> Translator<'a> {
         targets: &[clif::Block],
         otherwise: clif::Block,
     ) {
-        let length = targets.len() as i64;
-        let is_outside = self
-            .ins()
-            .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, position, length);
-        self.leave_if(is_outside, (otherwise, &[]));
         let position = self.ins().ireduce(types::I32, position);
 
         let function = &mut *self.cursor.func;

@@ -8,6 +8,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::control::Exit;
 use super::{Unit, calls, isolation, link};
 use crate::ir::{Function, FunctionId, Inst, Label, Op, Slot, Temp, TempMap, Type, Value};
 use crate::runtime::Context;
@@ -24,8 +25,9 @@ pub struct Translator<'a> {
     pub values: TempMap<clif::Value>,
     /// The instruction behind each boolean, so that a branch can test its opposite directly.
     pub conditions: TempMap<&'a Inst>,
-    /// The block that follows each loop and scope.
-    pub exits: FxHashMap<Label, clif::Block>,
+    pub exits: FxHashMap<Label, Exit>,
+    /// The loops around the current block.
+    pub loop_depth: usize,
     /// New blocks are rarely reached.
     pub in_cold_code: bool,
     /// Here, fast paths are worth their size.
@@ -68,6 +70,7 @@ impl<'a> Translator<'a> {
             values: TempMap::default(),
             conditions: TempMap::default(),
             exits: FxHashMap::default(),
+            loop_depth: 0,
             in_cold_code: false,
             in_hot_code: function.is_hot,
             among_calls: isolation::makes_calls(&function.body),

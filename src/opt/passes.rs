@@ -2,8 +2,8 @@
 
 use super::context::Pass;
 use super::loops::{
-    addresses, count, flags, hoist, idioms, occurrences, promote, rotate, scans, tallies, unroll,
-    vectorise, version,
+    addresses, count, flags, hoist, idioms, occurrences, promote, rare_output, rotate, scans,
+    tallies, unroll, vectorise, version,
 };
 use super::values::{
     dead_code, dead_stores, divisions, ranges, scalarise, select, sentinels, simplify,
@@ -107,6 +107,10 @@ const ROTATE: Pass = Pass {
     name: "rotate",
     run: rotate::run,
 };
+const RARE_OUTPUT: Pass = Pass {
+    name: "rare_output",
+    run: rare_output::run,
+};
 const ADDRESSES: Pass = Pass {
     name: "addresses",
     run: addresses::run,
@@ -143,5 +147,5 @@ pub const WITH_LOOPS: &[Pass] = &[
     IDIOMS, DEAD_STORES, VECTORISE, ROTATE, HOIST, PROMOTE, UNROLL_PARTLY, SIMPLIFY, STRING_COUNTS,
     DEAD_CODE,
     // Make addresses cheap, which hides their form from all other passes.
-    ADDRESSES, SIMPLIFY, DEAD_CODE,
+    ADDRESSES, SIMPLIFY, DEAD_CODE, RARE_OUTPUT,
 ];

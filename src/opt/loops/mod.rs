@@ -7,6 +7,7 @@ pub mod hoist;
 pub mod idioms;
 pub mod occurrences;
 pub mod promote;
+pub mod rare_output;
 pub mod rotate;
 pub mod scans;
 mod strips;

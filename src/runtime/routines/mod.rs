@@ -231,6 +231,21 @@ impl Routine {
         }
     }
 
+    /// Whether it writes the program's output.
+    pub fn is_output(self) -> bool {
+        matches!(
+            self,
+            Self::WriteInteger
+                | Self::WriteText
+                | Self::WriteScalar
+                | Self::WriteStored
+                | Self::WriteBytes
+                | Self::WriteUpToNul
+                | Self::WriteError
+                | Self::Flush
+        )
+    }
+
     /// Whether it changes the memory at an address that it is given. Any routine may read there.
     pub fn writes_memory(self) -> bool {
         matches!(
