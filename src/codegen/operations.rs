@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 use super::branches::Sense;
 use super::translator::{Translator, clif_type};
 use crate::ir::{Binary, Condition, Inst, Op, Type, Unary, Value};
-use crate::runtime::{Context, GENERATION_BITS, Routine};
+use crate::runtime::{ADDRESS_MASK, Context, Routine};
 
 impl<'a> Translator<'a> {
     /// Translates an instruction that has no regions and does not branch.
@@ -151,7 +151,7 @@ impl<'a> Translator<'a> {
             Unary::RealToBits => self.ins().bitcast(types::I64, MemFlagsData::new(), x),
             Unary::BitsToReal => self.ins().bitcast(types::F64, MemFlagsData::new(), x),
             Unary::AsciiToText => self.ascii_text(x),
-            Unary::Referent => self.ins().ushr_imm_u(x, GENERATION_BITS),
+            Unary::Referent => self.ins().band_imm_u(x, ADDRESS_MASK),
             Unary::Pointee => x,
             Unary::Length => self.array_length(x),
             Unary::Wrap => {

@@ -130,12 +130,8 @@ pub enum Unary {
     BitsToReal,
     /// The address of the pool slot that a reference names.
     Referent,
-    /// The address of the collected object that a reference names. A reference is an integer, and 0
-    /// while unset.
-    #[cfg_attr(
-        not(any(feature = "shoo", feature = "saral", feature = "shl")),
-        expect(dead_code)
-    )]
+    /// The same, for a reference that is nothing but an address: one to a collected object, or to a
+    /// slot that was never freed. A reference is an integer, and 0 while unset.
     Pointee,
     /// The length of the collected array that a reference names, which never changes; 0 for an
     /// unset one.

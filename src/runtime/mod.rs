@@ -40,5 +40,5 @@ pub use routines::{Behaviour, Routine, Word};
 #[cfg(any(feature = "shoo", feature = "saral"))]
 pub use text::Notation;
 pub use text::{Literal, Text};
-pub use values::heap::{GENERATION_BITS, HEADER_SIZE, RETIRED_GENERATION};
+pub use values::heap::{ADDRESS_BITS, ADDRESS_MASK, HEADER_SIZE, RETIRED_GENERATION};
 pub use values::{Field, Form, Shape, Type, Value, wrong_length};

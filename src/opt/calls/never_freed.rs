@@ -1,18 +1,19 @@
 //! Drops the test that a reference is alive, for the types that the program never frees.
 //!
 //! ```text
-//! slot = referent r              slot = referent r
+//! slot = referent r              slot = pointee r
 //! h = load [header] slot
 //! check h = r
 //! ```
 //!
-//! A slot's header equals the reference to it until a store frees it. The module must be all the
+//! A slot's header equals the reference to it until a store frees it, and until then the reference
+//! is its plain address. The module must be all the
 //! code that ever runs on the instance before it ends, so it must start afresh.
 
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
-use crate::ir::{CallGraph, Class, Function, Module, Op, Role, Unary};
+use crate::ir::{CallGraph, Class, Function, Module, Op, Role, Unary, Value};
 use crate::opt::analysis::Definitions;
 use crate::opt::rewrite::{Order, rewrite};
 use crate::opt::{Assertions, assertions};
@@ -44,6 +45,7 @@ pub fn run(module: &mut Module, asserting: Assertions) {
 
 fn replace_headers(function: &mut Function, unchanging: &FxHashSet<Class>, asserting: Assertions) {
     let definitions = Definitions::of(&function.body);
+    let mut plain_references = FxHashSet::default();
     rewrite(function, Order::InnerFirst, |inst, _, code| {
         let Op::Load(access) = inst.op else {
             return None;
@@ -52,6 +54,8 @@ fn replace_headers(function: &mut Function, unchanging: &FxHashSet<Class>, asser
             return None;
         }
         let reference = definitions.operand(inst.args[0], Unary::Referent)?;
+        // A constant may be the unset reference of any type.
+        plain_references.extend(reference.temp().map(Value::from));
         if asserting == Assertions::Proofs {
             code.insts.push(assertions::memory_holds(
                 inst.args[0],
@@ -61,5 +65,10 @@ fn replace_headers(function: &mut Function, unchanging: &FxHashSet<Class>, asser
             ));
         }
         Some(smallvec![reference])
+    });
+    function.body.walk_mut(&mut |inst| {
+        if inst.op == Op::Unary(Unary::Referent) && plain_references.contains(&inst.args[0]) {
+            inst.op = Op::Unary(Unary::Pointee);
+        }
     });
 }

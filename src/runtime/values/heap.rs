@@ -1,9 +1,9 @@
 //! Pools for memory that programs allocate and free by hand. Generated code does both inline; this
 //! refills the lists.
 //!
-//! A reference is a slot's address, shifted left, plus a generation. The slot starts with a header
-//! that holds the one reference which is valid now, and freeing adds one to it. A pool serves one
-//! type and gives no memory back while a reference to it exists, so reading the header behind a
+//! A reference is a slot's address, with a generation in the bits above it. The slot starts with a
+//! header that holds the one reference which is valid now, and freeing raises its generation.
+//! A pool serves one type and gives no memory back while a reference to it exists, so reading the header behind a
 //! stale one is always safe. A free slot holds the next free slot's reference after its header.
 
 use std::sync::Arc;
@@ -15,14 +15,16 @@ use crate::runtime::faults::chore::pause;
 use crate::runtime::faults::{Fault, FaultKind, Outcome};
 use crate::runtime::memory::{self, Area, Budget};
 
-pub const GENERATION_BITS: i64 = 16;
+/// The low bits of a reference. Those above count its generation, from 0.
+pub const ADDRESS_BITS: i64 = 48;
+pub const ADDRESS_MASK: i64 = (1 << ADDRESS_BITS) - 1;
 /// A slot that reaches this generation is never used again, so no reference is ever valid twice.
-pub const RETIRED_GENERATION: i64 = (1 << GENERATION_BITS) - 1;
+pub const RETIRED_GENERATION: i64 = (1 << (64 - ADDRESS_BITS)) - 1;
 pub const HEADER_SIZE: i64 = 8;
 
 /// In a header, during a recovery: the globals lead to the slot. No reference has this bit, since
 /// slots are aligned.
-const MARK: u64 = 1 << GENERATION_BITS;
+const MARK: u64 = 1;
 
 /// Slots are linked a batch at a time, so that the rest of a large chunk stays untouched.
 const BATCH_SIZE: usize = 4 << 10;
@@ -57,7 +59,7 @@ pub unsafe fn is_set(reference: u64) -> bool {
 }
 
 fn header_of(reference: u64) -> *mut u64 {
-    (reference >> GENERATION_BITS) as *mut u64
+    (reference & ADDRESS_MASK as u64) as *mut u64
 }
 
 /// What a recovery finds behind a reference.
@@ -92,7 +94,7 @@ pub unsafe fn mark(reference: u64) -> Referent {
 /// A reference that counts as freed, and depends on no pool.
 pub fn stale_reference() -> u64 {
     static HEADER: u64 = 0;
-    (&raw const HEADER as u64) << GENERATION_BITS
+    &raw const HEADER as u64
 }
 
 impl Pool {
@@ -106,7 +108,7 @@ impl Pool {
         let size = wanted.clamp(BATCH_SIZE, LARGEST_CHUNK).min(budget.room());
         let slots = (size / slot_size).max(1);
         let chunk = budget.allocate_zeroed(slots * slot_size)?;
-        let fits_in_reference = chunk.addresses().end.leading_zeros() >= GENERATION_BITS as u32;
+        let fits_in_reference = chunk.addresses().end <= ADDRESS_MASK as usize;
         if !fits_in_reference {
             budget.free(chunk);
             return Err(memory::refused(slot_size));
@@ -119,7 +121,7 @@ impl Pool {
 
 /// Makes a slot free, in its first generation, and gives its reference.
 unsafe fn link(slot: *mut u8, next: u64) -> u64 {
-    let reference = (slot as u64) << GENERATION_BITS;
+    let reference = slot as u64;
     // SAFETY: a slot is aligned, and has room for a header and at least one word.
     unsafe { slot.cast::<[u64; 2]>().write([reference, next]) };
     reference

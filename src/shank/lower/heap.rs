@@ -3,8 +3,8 @@
 use super::aggregates::Contents;
 use super::places::{Location, Memory};
 use super::{Cell, Lowerer};
-use crate::ir::{Block, Condition, Nest, Op, Unary, Value};
-use crate::runtime::{Check, HEADER_SIZE, RETIRED_GENERATION, Routine};
+use crate::ir::{Binary, Block, Condition, Nest, Op, Unary, Value};
+use crate::runtime::{ADDRESS_BITS, Check, HEADER_SIZE, RETIRED_GENERATION, Routine};
 use crate::shank::types::TypeId;
 
 pub const UNSET: Value = Value::Int(0);
@@ -82,11 +82,15 @@ impl Lowerer<'_> {
         }
         let slot = self.slot(reference, ty);
         // The next generation, which no reference so far matches.
-        let renewed = self.code.add(reference, Value::Int(1));
+        let renewed = self.code.add(reference, Value::Int(1 << ADDRESS_BITS));
         self.overwrite(slot.header, renewed);
         // Only now, since a run can stop among the strings.
         self.each_string(contents, ty, Op::Release);
-        let generation = self.code.and(renewed, Value::Int(RETIRED_GENERATION));
+        let generation = self.code.binary(
+            Binary::ShiftRightUnsigned,
+            renewed,
+            Value::Int(ADDRESS_BITS),
+        );
         let is_retired =
             self.code
                 .compare(Condition::Equal, generation, Value::Int(RETIRED_GENERATION));
