@@ -23,6 +23,7 @@ mod values;
 pub use assertions::Assertions;
 use calls::{
     accumulate, inline, never_freed, outline, parameters, recursion, specialise, spread_ranges,
+    tables,
 };
 use context::{Context, Facts};
 
@@ -60,6 +61,7 @@ pub fn optimise(module: &mut Module, settings: Settings) {
         let phases = [
             inline_and_specialise,
             reduce_recursion,
+            carry_ranges,
             optimise_each_function,
         ];
         for phase in meter::until_stopped(phases) {
@@ -106,7 +108,7 @@ fn inline_and_specialise(module: &mut Module, settings: Settings) {
     }
 }
 
-/// Makes recursive functions call themselves less, and then carries ranges across all calls.
+/// Makes recursive functions call themselves less.
 fn reduce_recursion(module: &mut Module, settings: Settings) {
     let facts = Facts::of(module, settings);
     let graph = CallGraph::of(module);
@@ -133,9 +135,16 @@ fn reduce_recursion(module: &mut Module, settings: Settings) {
         context.observe("recursion", function);
         context.run(passes::TIDY, function);
     }
+}
+
+fn carry_ranges(module: &mut Module, settings: Settings) {
+    if settings.starts_afresh {
+        tables::run(module);
+    }
+    let facts = Facts::of(module, settings);
     let context = Context::without_budget(&facts);
     spread_ranges::run(module, &context, settings.starts_afresh);
-    for id in graph.bottom_up() {
+    for id in CallGraph::of(module).bottom_up() {
         context.observe("spread_ranges", &module.functions[id]);
     }
 }

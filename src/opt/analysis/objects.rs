@@ -6,7 +6,7 @@ use cranelift_entity::packed_option::PackedOption;
 use crate::ir::{Claim, Class, Function, Inst, Op, Slot, Temp, TempMap, Unary, Value};
 use crate::runtime::Routine;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Object {
     Global(u64),
     Slot(Slot),

@@ -8,3 +8,4 @@ pub mod parameters;
 pub mod recursion;
 pub mod specialise;
 pub mod spread_ranges;
+pub mod tables;
