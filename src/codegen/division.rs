@@ -57,6 +57,11 @@ impl Translator<'_> {
             (Binary::DivideUnsigned, _) => self.ins().udiv(a, b),
             (Binary::RemainderUnsigned, _) => self.ins().urem(a, b),
             (Binary::DivideNarrow | Binary::RemainderNarrow, _) => self.divide_narrow(op, a, b),
+            (Binary::RemainderNear, _) => {
+                // Below the divisor, the difference wraps round to a huge number.
+                let difference = self.ins().isub(a, b);
+                self.ins().umin(a, difference)
+            }
             _ => unreachable!("{op:?} is no division"),
         }
     }

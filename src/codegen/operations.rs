@@ -181,18 +181,31 @@ impl<'a> Translator<'a> {
             | Binary::DivideUnsigned
             | Binary::RemainderUnsigned
             | Binary::DivideNarrow
-            | Binary::RemainderNarrow => self.division(op, a, b, right.int()),
+            | Binary::RemainderNarrow
+            | Binary::RemainderNear => self.division(op, a, b, right.int()),
+            Binary::And if right == Value::Int(u32::MAX.into()) => self.low_half(a),
             Binary::And => ins.band(a, b),
             Binary::Or => ins.bor(a, b),
             Binary::Xor => ins.bxor(a, b),
             Binary::ShiftLeft => ins.ishl(a, b),
             Binary::ShiftRight => ins.sshr(a, b),
             Binary::ShiftRightUnsigned => ins.ushr(a, b),
+            Binary::RotateNarrow => {
+                let low_half = ins.ireduce(types::I32, a);
+                let rotated = self.ins().rotl(low_half, b);
+                self.ins().uextend(types::I64, rotated)
+            }
             Binary::Minimum if real => ins.fmin(a, b),
             Binary::Maximum if real => ins.fmax(a, b),
             Binary::Minimum => ins.smin(a, b),
             Binary::Maximum => ins.smax(a, b),
         }
+    }
+
+    /// Cranelift then computes the operand in 32 bits, which clears the others for nothing.
+    fn low_half(&mut self, x: clif::Value) -> clif::Value {
+        let low_half = self.ins().ireduce(types::I32, x);
+        self.ins().uextend(types::I64, low_half)
     }
 
     /// Cranelift only rounds halves to the even side. So this adds the greatest real below a half,

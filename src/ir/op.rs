@@ -167,6 +167,8 @@ pub enum Binary {
     /// The same two, for a dividend and a divisor that also fit in 32 bits.
     DivideNarrow,
     RemainderNarrow,
+    /// For a dividend that is not negative, and less than twice the divisor.
+    RemainderNear,
     And,
     Or,
     Xor,
@@ -176,6 +178,8 @@ pub enum Binary {
     ShiftRight,
     /// Lets zeros in.
     ShiftRightUnsigned,
+    /// Turns the low 32 bits to the left, by an amount modulo 32, and clears the others.
+    RotateNarrow,
     /// For reals: NaN if either is, and -0.0 is less than 0.0.
     Minimum,
     Maximum,
@@ -217,13 +221,17 @@ impl Binary {
             Self::Subtract => a.wrapping_sub(b),
             Self::Multiply => a.wrapping_mul(b),
             Self::Divide | Self::DivideUnsigned | Self::DivideNarrow => a.wrapping_div(b),
-            Self::Remainder | Self::RemainderUnsigned | Self::RemainderNarrow => a.wrapping_rem(b),
+            Self::Remainder
+            | Self::RemainderUnsigned
+            | Self::RemainderNarrow
+            | Self::RemainderNear => a.wrapping_rem(b),
             Self::And => a & b,
             Self::Or => a | b,
             Self::Xor => a ^ b,
             Self::ShiftLeft => a.wrapping_shl(b as u32),
             Self::ShiftRight => a.wrapping_shr(b as u32),
             Self::ShiftRightUnsigned => (a as u64).wrapping_shr(b as u32) as i64,
+            Self::RotateNarrow => (a as u32).rotate_left(b as u32).into(),
             Self::Minimum => a.min(b),
             Self::Maximum => a.max(b),
         })
@@ -234,7 +242,10 @@ impl Binary {
         self.is_quotient()
             || matches!(
                 self,
-                Self::Remainder | Self::RemainderUnsigned | Self::RemainderNarrow
+                Self::Remainder
+                    | Self::RemainderUnsigned
+                    | Self::RemainderNarrow
+                    | Self::RemainderNear
             )
     }
 

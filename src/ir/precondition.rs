@@ -16,6 +16,8 @@ pub enum Precondition {
     Unsigned,
     /// The same, and both fit in 32 bits without a sign.
     Narrow,
+    /// The dividend is not negative, and less than twice the divisor.
+    Near,
     /// The position lies in the string.
     Position,
     /// The character's code is below 128.
@@ -31,7 +33,9 @@ impl Binary {
     pub fn general(self) -> Self {
         match self {
             Self::DivideUnsigned | Self::DivideNarrow => Self::Divide,
-            Self::RemainderUnsigned | Self::RemainderNarrow => Self::Remainder,
+            Self::RemainderUnsigned | Self::RemainderNarrow | Self::RemainderNear => {
+                Self::Remainder
+            }
             Self::Add
             | Self::Subtract
             | Self::Multiply
@@ -43,6 +47,7 @@ impl Binary {
             | Self::ShiftLeft
             | Self::ShiftRight
             | Self::ShiftRightUnsigned
+            | Self::RotateNarrow
             | Self::Minimum
             | Self::Maximum => self,
         }
@@ -62,6 +67,7 @@ impl Binary {
             }
             Self::DivideUnsigned | Self::RemainderUnsigned => Some(Precondition::Unsigned),
             Self::DivideNarrow | Self::RemainderNarrow => Some(Precondition::Narrow),
+            Self::RemainderNear => Some(Precondition::Near),
             Self::Add
             | Self::Subtract
             | Self::Multiply
@@ -71,6 +77,7 @@ impl Binary {
             | Self::ShiftLeft
             | Self::ShiftRight
             | Self::ShiftRightUnsigned
+            | Self::RotateNarrow
             | Self::Minimum
             | Self::Maximum => None,
         }

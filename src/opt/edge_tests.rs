@@ -5,7 +5,7 @@ use super::analysis::{Definitions, Inside, Interval};
 use super::loops::version::bounds::{Bounder, Bounds};
 use crate::ir::{Binary, Builder, Inst, Op, Site, Substitution, Type, Unary, Value};
 
-const OPERATIONS: [Binary; 17] = [
+const OPERATIONS: [Binary; 19] = [
     Binary::Add,
     Binary::Subtract,
     Binary::Multiply,
@@ -15,6 +15,8 @@ const OPERATIONS: [Binary; 17] = [
     Binary::RemainderUnsigned,
     Binary::DivideNarrow,
     Binary::RemainderNarrow,
+    Binary::RemainderNear,
+    Binary::RotateNarrow,
     Binary::And,
     Binary::Or,
     Binary::Xor,
@@ -54,6 +56,11 @@ fn executed(op: Binary, a: i64, b: i64) -> Option<i64> {
         Binary::RemainderUnsigned => (a as u64).checked_rem(b as u64)? as i64,
         Binary::DivideNarrow => (a as u32).checked_div(b as u32)?.into(),
         Binary::RemainderNarrow => (a as u32).checked_rem(b as u32)?.into(),
+        Binary::RemainderNear => (a as u64).min(a.wrapping_sub(b) as u64) as i64,
+        Binary::RotateNarrow => {
+            let doubled = u64::from(a as u32) * 0x1_0000_0001;
+            (doubled << (b & 31) >> 32) as i64
+        }
         Binary::Divide | Binary::Remainder if b == 0 => return None,
         Binary::Divide => (i128::from(a) / i128::from(b)) as i64,
         Binary::Remainder => (i128::from(a) % i128::from(b)) as i64,
@@ -89,6 +96,8 @@ fn where_valid(op: Binary, a: i64, b: i64) -> Option<i64> {
     let largest = match op {
         Binary::DivideUnsigned | Binary::RemainderUnsigned => i64::MAX,
         Binary::DivideNarrow | Binary::RemainderNarrow => u32::MAX.into(),
+        Binary::RemainderNear if a / 2 >= b => return None,
+        Binary::RemainderNear => i64::MAX,
         _ => return executed(op, a, b),
     };
     let is_valid = (0..=largest).contains(&a) && (1..=largest).contains(&b);

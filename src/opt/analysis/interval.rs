@@ -14,6 +14,8 @@ impl Interval {
     pub const ALL: Self = Self::new(i64::MIN, i64::MAX);
     /// What a signed integer of 32 bits holds.
     pub const NARROW: Self = Self::new(i32::MIN as i64, i32::MAX as i64);
+    /// What an unsigned one holds.
+    pub const LOW_HALF: Self = Self::new(0, u32::MAX as i64);
 
     pub const fn new(low: i64, high: i64) -> Self {
         Self { low, high }
@@ -111,14 +113,16 @@ impl Interval {
             )),
             Binary::Multiply => self.at_corners(other, i64::checked_mul),
             Binary::Divide | Binary::DivideUnsigned | Binary::DivideNarrow => self.quotient(other),
-            Binary::Remainder | Binary::RemainderUnsigned | Binary::RemainderNarrow => {
-                Some(self.remainder(other))
-            }
+            Binary::Remainder
+            | Binary::RemainderUnsigned
+            | Binary::RemainderNarrow
+            | Binary::RemainderNear => Some(self.remainder(other)),
             Binary::And => self.masked(other),
             Binary::Or | Binary::Xor => self.with_bits_of(other),
             Binary::ShiftLeft => self.at_corners(other.as_shift()?, shifted_left),
             Binary::ShiftRight => self.at_corners(other.as_shift()?, |a, amount| Some(a >> amount)),
             Binary::ShiftRightUnsigned => self.shifted_right_unsigned(other.as_shift()?),
+            Binary::RotateNarrow => Some(Self::LOW_HALF),
             Binary::Minimum => Some(Self::new(
                 self.low.min(other.low),
                 self.high.min(other.high),

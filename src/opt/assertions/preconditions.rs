@@ -44,6 +44,13 @@ fn assert_precondition(precondition: Precondition, args: &[Value], code: &mut Bu
             assert_between(args[0], 0, u32::MAX.into(), code);
             assert_between(args[1], 1, u32::MAX.into(), code);
         }
+        Precondition::Near => {
+            assert_between(args[0], 0, i64::MAX, code);
+            assert_between(args[1], 1, i64::MAX, code);
+            let half = code.binary(Binary::ShiftRight, args[0], Value::Int(1));
+            let is_near = code.compare(Condition::Less, half, args[1]);
+            code.effect(Op::Assert(Claim::Is(true)), &[is_near]);
+        }
         Precondition::Position => {
             let length = code.unary(Unary::TextLength, args[0]);
             let last = code.subtract(length, Value::Int(1));

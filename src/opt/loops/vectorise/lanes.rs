@@ -209,6 +209,7 @@ impl<'a> Widener<'a> {
                 return self.shifted(Binary::ShiftLeft, inst.args[0], Value::Int(exponent));
             }
             Op::Binary(op) if op.divides() && operand_type == Type::Int => return None,
+            Op::Binary(Binary::RotateNarrow) => return None,
             // A mask is -1 or 0.
             Op::Unary(Unary::BoolToInt) => Op::Unary(Unary::Negate),
             Op::Binary(_) | Op::Compare(_) | Op::Select => inst.op,

@@ -201,6 +201,8 @@ impl Bounder<'_> {
             | Binary::Remainder
             | Binary::RemainderUnsigned
             | Binary::RemainderNarrow
+            | Binary::RemainderNear
+            | Binary::RotateNarrow
             | Binary::And
             | Binary::Or
             | Binary::Xor => None,

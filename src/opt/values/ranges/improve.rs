@@ -1,8 +1,10 @@
 //! Rewrites one instruction by what is known of its arguments.
 
+use smallvec::smallvec;
+
 use super::knowledge::Knowledge;
 use crate::ir::{Args, Binary, Inst, Op, Type, Unary, Value};
-use crate::opt::analysis::exponent_of;
+use crate::opt::analysis::{Interval, exponent_of};
 use crate::opt::{Context, assertions};
 
 /// Gives the assertions that go before the instruction, if any are asked for.
@@ -11,6 +13,12 @@ pub fn inst(inst: &mut Inst, known: &Knowledge, context: &Context) -> Vec<Inst> 
         .asserts_proofs
         .then(|| Inst::new(inst.op, &inst.args, &[], inst.site));
     replace_known_arguments(inst, known);
+    if let Some((operand, places)) = rotation(inst, known) {
+        inst.op = Op::Binary(Binary::RotateNarrow);
+        inst.args = smallvec![operand, Value::Int(places)];
+        let reason = assertions::lies_in(operand, Interval::LOW_HALF, inst.site);
+        return Vec::from_iter(context.asserts_proofs.then_some(reason));
+    }
     match inst.op {
         Op::Unary(Unary::Wrap) if known.range(inst.args[0]).is_narrow() => inst.pass_through(),
         Op::Binary(op) if op.divides() && inst.args[0].ty() == Type::Int => {
@@ -32,6 +40,33 @@ pub fn inst(inst: &mut Inst, known: &Knowledge, context: &Context) -> Vec<Inst> 
 /// Whether it is an integer that is not negative.
 fn is_natural(value: Value, known: &Knowledge) -> bool {
     value.ty() == Type::Int && known.range(value).low >= 0
+}
+
+/// The number and the places, if the instruction keeps the low 32 bits of `x << n` together with
+/// `x >> (32 - n)`, for an `x` that has no others.
+fn rotation(inst: &Inst, known: &Knowledge) -> Option<(Value, i64)> {
+    if inst.op != Op::Binary(Binary::And) || inst.args[1] != Value::Int(Interval::LOW_HALF.high) {
+        return None;
+    }
+    let definitions = known.definitions;
+    // The two parts share no bit, so it does not matter how they are joined.
+    let (Op::Binary(Binary::Or | Binary::Xor | Binary::Add), &[a, b]) =
+        definitions.get(inst.args[0])?
+    else {
+        return None;
+    };
+    for (left, right) in [(a, b), (b, a)] {
+        if let Some((x, factor)) = definitions.with_constant(left, Binary::Multiply)
+            && let Some(places @ 1..32) = exponent_of(factor)
+            && let Some((Op::Binary(Binary::ShiftRight | Binary::ShiftRightUnsigned), shifted)) =
+                definitions.get(right)
+            && shifted == [x, Value::Int(32 - places)]
+            && known.range(x).union(Interval::LOW_HALF) == Interval::LOW_HALF
+        {
+            return Some((x, places));
+        }
+    }
+    None
 }
 
 fn replace_known_arguments(inst: &mut Inst, known: &Knowledge) {
@@ -74,6 +109,7 @@ fn cheapen_division(inst: &mut Inst, op: Binary, known: &Knowledge) {
         }
         None if op.is_quotient() && is_narrow => Binary::DivideNarrow,
         None if op.is_quotient() => Binary::DivideUnsigned,
+        None if dividend.high / 2 < divisor.low => Binary::RemainderNear,
         None if is_narrow => Binary::RemainderNarrow,
         None => Binary::RemainderUnsigned,
     };

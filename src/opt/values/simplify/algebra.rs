@@ -58,7 +58,7 @@ impl Simplifier<'_, '_> {
         self.emit(Op::Unary(op), &[value])
     }
 
-    fn binary(&mut self, op: Binary, a: Value, b: Value) -> Value {
+    pub(super) fn binary(&mut self, op: Binary, a: Value, b: Value) -> Value {
         self.emit(Op::Binary(op), &[a, b])
     }
 
@@ -186,15 +186,21 @@ impl Simplifier<'_, '_> {
             (Binary::ShiftLeft, _, Int(amount)) => {
                 self.binary(Multiply, a, Int(op.evaluate(1, amount)?))
             }
+            (And, _, Int(mask)) => self
+                .regrouped(op, a, mask)
+                .or_else(|| self.in_one_step(a, mask))?,
             // All that commute can be regrouped too.
-            (_, _, Int(outer)) if commutes => {
-                let (variable, inner) = self.definitions.with_constant(a, op)?;
-                self.binary(op, variable, Int(op.evaluate(inner, outer)?))
-            }
+            (_, _, Int(outer)) if commutes => self.regrouped(op, a, outer)?,
             (Subtract, ..) => self.constant_difference(a, b)?,
             (Divide, _, Int(divisor)) => self.exact_quotient(a, divisor)?,
             _ => return None,
         })
+    }
+
+    /// `(x + c) + d` is `x + (c + d)`.
+    fn regrouped(&mut self, op: Binary, a: Value, outer: i64) -> Option<Value> {
+        let (variable, inner) = self.definitions.with_constant(a, op)?;
+        Some(self.binary(op, variable, Int(op.evaluate(inner, outer)?)))
     }
 
     /// `(x + c) - (x + d)` is `c - d`.

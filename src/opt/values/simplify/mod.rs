@@ -14,6 +14,7 @@
 
 mod algebra;
 mod contents;
+mod low_bits;
 mod regions;
 
 use contents::Contents;
