@@ -3,7 +3,7 @@
 use super::context::Pass;
 use super::loops::{
     addresses, count, flags, hoist, idioms, occurrences, promote, rare_output, rotate, scans,
-    tallies, unroll, vectorise, version,
+    searches, tallies, unroll, vectorise, version,
 };
 use super::values::{
     dead_code, dead_stores, divisions, ranges, scalarise, select, sentinels, simplify,
@@ -103,6 +103,10 @@ const UNROLL_PARTLY: Pass = Pass {
     name: "unroll_partly",
     run: unroll::run_partly,
 };
+const SEARCHES: Pass = Pass {
+    name: "searches",
+    run: searches::run,
+};
 const ROTATE: Pass = Pass {
     name: "rotate",
     run: rotate::run,
@@ -144,8 +148,8 @@ pub const WITH_LOOPS: &[Pass] = &[
     // Keep memory in registers.
     HOIST, PROMOTE, OCCURRENCES, SCANS, SELECT, SIMPLIFY, DEAD_CODE,
     // Do more in each round.
-    IDIOMS, DEAD_STORES, VECTORISE, ROTATE, HOIST, PROMOTE, UNROLL_PARTLY, SIMPLIFY, STRING_COUNTS,
-    DEAD_CODE,
+    IDIOMS, DEAD_STORES, VECTORISE, ROTATE, HOIST, PROMOTE, UNROLL_PARTLY, SEARCHES, SIMPLIFY,
+    STRING_COUNTS, DEAD_CODE,
     // Make addresses cheap, which hides their form from all other passes.
     ADDRESSES, SIMPLIFY, DEAD_CODE, RARE_OUTPUT,
 ];

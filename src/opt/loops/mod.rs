@@ -10,6 +10,7 @@ pub mod promote;
 pub mod rare_output;
 pub mod rotate;
 pub mod scans;
+pub mod searches;
 mod strips;
 pub mod tallies;
 pub mod unroll;

@@ -17,8 +17,8 @@ use crate::opt::rewrite::{Order, Place, rewrite};
 
 const MOST_CONSTANT_ROUNDS: u64 = 9;
 const LARGEST_STRAIGHT_CODE: usize = 480;
-const LARGEST_REPEATED_BODY: usize = 14;
-const REPEATS: i64 = 4;
+pub const LARGEST_REPEATED_BODY: usize = 14;
+pub const REPEATS: i64 = 4;
 /// In a loop with fewer rounds, a second loop for the rest costs more than the saved tests.
 const FEWEST_ROUNDS: u32 = 16;
 
