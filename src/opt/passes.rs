@@ -3,7 +3,7 @@
 use super::context::Pass;
 use super::loops::{
     addresses, count, flags, hoist, idioms, occurrences, promote, rare_output, rotate, scans,
-    searches, tallies, unroll, vectorise, version,
+    searches, tallies, unroll, unswitch, vectorise, version,
 };
 use super::values::{
     dead_code, dead_stores, divisions, ranges, scalarise, select, sentinels, simplify,
@@ -66,6 +66,10 @@ const THREAD: Pass = Pass {
 const HOIST: Pass = Pass {
     name: "hoist",
     run: hoist::run,
+};
+const UNSWITCH: Pass = Pass {
+    name: "unswitch",
+    run: unswitch::run,
 };
 const VERSION: Pass = Pass {
     name: "version",
@@ -141,7 +145,8 @@ pub const WITHOUT_LOOPS: &[Pass] = &[
 #[rustfmt::skip]
 pub const WITH_LOOPS: &[Pass] = &[
     // Find out what is certain, and give as many loops as possible a plain count.
-    SIMPLIFY, DEAD_CODE, FLAGS, THREAD, SENTINELS, HOIST, COUNT, SIMPLIFY, RANGES, SIMPLIFY, DEAD_CODE,
+    SIMPLIFY, DEAD_CODE, FLAGS, THREAD, SENTINELS, HOIST, COUNT, UNSWITCH, SIMPLIFY, RANGES,
+    SIMPLIFY, DEAD_CODE,
     // Get the checks out of the way.
     UNROLL_FULLY, SIMPLIFY, UNROLL_FULLY, HOIST, VERSION, SIMPLIFY, RANGES, DIVISIONS, SIMPLIFY,
     FORGET_ASSUMPTIONS, TALLIES,

@@ -14,5 +14,6 @@ pub mod searches;
 mod strips;
 pub mod tallies;
 pub mod unroll;
+pub mod unswitch;
 pub mod vectorise;
 pub mod version;
