@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder};
 use smallvec::SmallVec;
 
 use super::translator::Translator;
-use crate::ir::{Binary, Op, Unary, Value};
+use crate::ir::{Binary, Op, Order, Unary, Value};
 
 /// Parts of a condition can be shared, so following them further could take exponential time.
 const DEEPEST_CONDITION: usize = 8;
@@ -73,7 +73,9 @@ impl Translator<'_> {
             Some((Op::Unary(Unary::Not), &[opposite])) => {
                 self.branch_on_parts(opposite, sense.opposite(), then, otherwise, depth + 1);
             }
-            Some((Op::Binary(op @ (Binary::And | Binary::Or)), &[first, second])) => {
+            Some((Op::Binary(op @ (Binary::And | Binary::Or)), &[first, second]))
+                if !self.bound_loaded_value(first, second) =>
+            {
                 // With this value, the first test settles the whole.
                 let decisive = if op == Binary::Or {
                     Sense::True
@@ -91,6 +93,22 @@ impl Translator<'_> {
                 self.branch(test, then, otherwise);
             }
         }
+    }
+
+    /// Whether two tests hold a value from memory between two bounds. A jump for each would often
+    /// be mispredicted, where one for both seldom is.
+    fn bound_loaded_value(&self, first: Value, second: Value) -> bool {
+        let definition = |value| {
+            let inst = self.conditions.of(value)?;
+            Some((inst.op, &inst.args[..]))
+        };
+        let (Some(first), Some(second)) =
+            (Order::of(first, definition), Order::of(second, definition))
+        else {
+            return false;
+        };
+        let source = first.shared_with(second).and_then(definition);
+        matches!(source, Some((Op::Load(_) | Op::TextAt, _)))
     }
 
     /// Branches away if the condition holds, and otherwise goes on in a new block.

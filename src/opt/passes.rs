@@ -1,14 +1,8 @@
 //! The passes that work within one function, and the orders in which they run.
 
 use super::context::Pass;
-use super::loops::{
-    addresses, count, flags, hoist, idioms, occurrences, promote, rare_output, rotate, scans,
-    searches, tallies, unroll, unswitch, vectorise, version,
-};
-use super::values::{
-    dead_code, dead_stores, divisions, ranges, scalarise, select, sentinels, simplify,
-    string_counts, thread,
-};
+use super::loops::{addresses, count, flags, hoist, idioms, occurrences, promote, rare_output, rotate, scans, searches, tallies, unroll, unswitch, vectorise, version};
+use super::values::{dead_code, dead_stores, divisions, ranges, scalarise, select, sentinels, simplify, string_counts, thread};
 
 const SIMPLIFY: Pass = Pass {
     name: "simplify",
