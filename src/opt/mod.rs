@@ -86,6 +86,9 @@ fn inline_and_specialise(module: &mut Module, settings: Settings) {
     }
     let facts = Facts::of(module, settings);
     let graph = CallGraph::of(module);
+    for id in graph.bottom_up() {
+        Context::without_budget(&facts).observe("never_freed", &module.functions[id]);
+    }
     let shares = budget::shares(module, &graph);
     for id in meter::until_stopped(graph.bottom_up()) {
         let mut context = Context::new(&facts, shares[id]);

@@ -54,6 +54,7 @@ fn first_change(pass: &str, mut module: Module) -> (String, String) {
     };
     let settings = Settings {
         optimises: true,
+        starts_afresh: pass == "never_freed",
         observer: Some(&observer),
         ..Settings::default()
     };
@@ -155,6 +156,72 @@ define subject(n : integer; var r : integer)
         r := nodes[r].smaller
     else
         r := nodes[r].larger
+"
+select_takes_the_last_test_of_an_and: "select" "
+variables keys : array from 0 to 99 of integer
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 0 to 98
+        if i < n and keys[i + 1] < keys[i] then
+            r := r + i
+"
+select_joins_tests_of_two_bounds: "select" "
+record span
+    least, most : integer
+variables spans : array from 0 to 99 of span
+define subject(n : integer; var r : integer)
+    if n >= spans[r].least and n <= spans[r].most then
+        write n
+"
+simplify_shortens_a_chain_of_low_bits: "simplify" "
+define subject(n : integer; var r : integer)
+variables t : integer
+    bitAnd n * 5 + 1, 255, var t
+    bitAnd t * 5 + 1, 255, var r
+    r := r + t
+"
+ranges_find_a_rotation_and_a_near_remainder: "ranges" "
+define subject(n : integer; var r : integer)
+variables x, high, low : integer
+    bitAnd n, 4294967295, var x
+    shiftLeft x, 7, var high
+    shiftRight x, 25, var low
+    bitAnd high + low, 4294967295, var x
+    r := x mod 4000000000
+"
+never_freed_drops_a_test_and_a_mask: "never_freed" "
+record node
+    value : integer
+variables p : refersTo node
+define subject(n : integer; var r : integer)
+    r := p.value
+"
+searches_share_a_test: "searches" "
+variables keys : array from 0 to 99 of integer
+define subject(n : integer; var r : integer)
+variables i, wanted : integer
+    for wanted from 1 to n
+        i := 0
+        while i < 100 and keys[i] <> wanted
+            i := i + 1
+        r := r + i
+"
+unswitch_tests_once: "unswitch" "
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 1 to 100
+        if n > 0 then
+            r := r * 3
+        else
+            r := r + i
+"
+rare_output_marks_a_branch: "rare_output" "
+variables a : array from 0 to 99 of integer
+define subject(n : integer; var r : integer)
+    while r <> n
+        r := a[a[a[a[a[a[a[a[r]]]]]]]]
+        if r = 7 then
+            write n
 "
 dead_code_drops_what_only_goes_round: "dead_code" "
 define subject(n : integer; var r : integer)
@@ -331,4 +398,38 @@ variables i : integer
     for i from 0 to 11
         r := r * n + table[i].y
 "
+}
+
+#[test]
+fn an_index_from_a_table_of_indexes_needs_no_check() {
+    let source = |more: &str| {
+        format!(
+            "
+variables order, totals : array from 0 to 99 of integer
+define start()
+variables i, n : integer
+    read var n
+    for i from 0 to 99
+        order[i] := i * 7 mod 100
+    {more}
+    for i from 0 to 99
+        totals[order[i]] := totals[order[i]] + n
+    write totals[5]
+"
+        )
+    };
+    let keeps_a_check = |more: &str| {
+        let mut module = lowered(&source(more));
+        let settings = Settings {
+            optimises: true,
+            starts_afresh: true,
+            ..Settings::default()
+        };
+        optimise(&mut module, settings);
+        let mut functions = module.functions.values();
+        functions.any(|function| module.show(function).to_string().contains("check index"))
+    };
+    assert!(!keeps_a_check("totals[0] := n"));
+    assert!(keeps_a_check("order[0] := n"));
+    assert!(keeps_a_check("order := totals"));
 }

@@ -29,6 +29,7 @@ const FILES: &[&str] = &[
     include_str!("../rules/widths.txt"),
     include_str!("../rules/narrow.txt"),
     include_str!("../rules/searches.txt"),
+    include_str!("../rules/shortcuts.txt"),
     include_str!("../rules/calls.txt"),
     include_str!("../rules/memory.txt"),
     include_str!("../rules/strings.txt"),
