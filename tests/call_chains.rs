@@ -60,3 +60,19 @@ fn a_long_chain_fits_in_little_memory_and_keeps_its_calls() {
         assert!(inlined == calls(Engine::new().optimise(false)), "{name}");
     }
 }
+
+#[test]
+fn calls_that_were_merged_are_named_in_the_order_of_the_source() {
+    let source = include_str!("cases/mirrored-calls-keep-their-own-lines.shank");
+    let mut instance = Engine::new().compile(source).unwrap().instance().unwrap();
+    instance.set_output(std::io::sink());
+    let Err(Error::Fault(fault)) = instance.run() else {
+        panic!("the fourth key lies too deep");
+    };
+    let lines: Vec<_> = fault
+        .calls()
+        .iter()
+        .map(|call| call.location.line)
+        .collect();
+    assert_eq!(lines, [9, 13, 11, 20]);
+}

@@ -15,6 +15,7 @@ use super::unit::name_of;
 use super::{CodeError, target};
 use crate::ir::{FunctionId, Module, Site};
 use crate::meter;
+use crate::platform::frames::Link;
 use crate::runtime::{Routine, executable_memory_is_allowed};
 
 /// How a function names another before they are linked: by the index of an IR function, or of a
@@ -52,6 +53,9 @@ pub struct Executable {
     entries: Vec<usize>,
     /// Sorted by return address.
     calls: Vec<(usize, Site)>,
+    /// For each call that stands for two, by its return address: how far below the frame pointer
+    /// the choice is noted.
+    choice_depths: FxHashMap<usize, usize>,
     /// For a profile: where the code of each site starts, sorted.
     stretches: Vec<(usize, Site)>,
     /// Where all of the code lies.
@@ -86,6 +90,7 @@ impl Executable {
             jit: ManuallyDrop::new(linker(size)?),
             entries: Vec::new(),
             calls: Vec::new(),
+            choice_depths: FxHashMap::default(),
             stretches: Vec::new(),
             addresses: 0..0,
             footprint,
@@ -169,6 +174,13 @@ impl Executable {
             let start = start_of(piece.id);
             let absolute = |&(offset, site): &(u32, Site)| (start + offset as usize, site);
             self.calls.extend(piece.calls.iter().map(absolute));
+            for (return_address, site) in piece.calls.iter().map(absolute) {
+                if let Some(mirror) = module.sites[site].mirror {
+                    self.calls.push((mirror_address(return_address), mirror));
+                    self.choice_depths
+                        .insert(return_address, piece.first_slot_depth);
+                }
+            }
             self.stretches.extend(piece.stretches.iter().map(absolute));
         }
         self.calls.sort_unstable();
@@ -198,6 +210,23 @@ impl Executable {
         Some(site)
     }
 
+    /// The address by which [`Self::site_at`] knows the call that a frame was making.
+    ///
+    /// # Safety
+    /// The link must be one that this code has left behind, on a stack that is still as it was.
+    pub unsafe fn address_of_call(&self, link: Link) -> usize {
+        let Some(depth) = self.choice_depths.get(&link.return_address) else {
+            return link.return_address;
+        };
+        // SAFETY: the frame has that slot, and has written to it before the call.
+        let is_first = unsafe { ((link.frame - depth) as *const u8).read() } != 0;
+        if is_first {
+            link.return_address
+        } else {
+            mirror_address(link.return_address)
+        }
+    }
+
     /// The site of the call that returns to an address.
     pub fn site_at(&self, return_address: usize) -> Option<Site> {
         let position = self
@@ -206,6 +235,11 @@ impl Executable {
             .ok()?;
         Some(self.calls[position].1)
     }
+}
+
+/// It lies within the call's instruction, so no call returns there.
+fn mirror_address(return_address: usize) -> usize {
+    return_address - 1
 }
 
 impl Drop for Executable {

@@ -31,6 +31,7 @@ use unit::Unit;
 
 use crate::ir::{self, HostCallId, LiteralId, Module, ShapeId, Site, SiteInfo};
 use crate::meter;
+use crate::platform::frames::Unwound;
 use crate::runtime::{HostCall, Literal, Shape};
 use crate::source::Span;
 
@@ -107,6 +108,15 @@ impl Code {
     /// The address of one of the module's entries.
     pub fn entry(&self, index: usize) -> *const u8 {
         self.executable.entry(index)
+    }
+
+    /// An address for [`Self::calls_at`] for each frame that a fault of this code has left behind.
+    ///
+    /// # Safety
+    /// The frames must stem from a run of this code.
+    pub unsafe fn addresses_in(&self, frames: Unwound) -> impl Iterator<Item = usize> {
+        // SAFETY: as the caller promises, and `frames` borrows the stack.
+        frames.map(|link| unsafe { self.executable.address_of_call(link) })
     }
 
     /// The source-level calls that a return address stands for, innermost first.

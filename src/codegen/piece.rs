@@ -3,6 +3,7 @@
 use cranelift_codegen::{CompiledCode, Context};
 use cranelift_module::{FuncId, ModuleReloc, ModuleRelocTarget};
 
+use super::translator::first_slot;
 use super::{link, placement};
 use crate::ir::{FunctionId, Site};
 use crate::meter;
@@ -25,6 +26,8 @@ pub struct Piece {
     /// For a profile: where the code of each site starts.
     pub stretches: Vec<(u32, Site)>,
     pub stack_size: usize,
+    /// How far below the frame pointer its first stack slot lies.
+    pub first_slot_depth: usize,
 }
 
 impl Piece {
@@ -50,6 +53,9 @@ impl Piece {
             } else {
                 Vec::new()
             },
+            first_slot_depth: buffer.frame_layout().map_or(0, |layout| {
+                (layout.frame_to_fp_offset - layout.stackslots[first_slot()].offset) as usize
+            }),
             stack_size: FRAME_HEADER + frame_size as usize,
         }
     }

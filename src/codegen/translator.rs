@@ -52,6 +52,11 @@ pub fn clif_type(ty: Type) -> clif::Type {
     }
 }
 
+/// A function's choice slot, if it has one.
+pub fn first_slot() -> clif::StackSlot {
+    clif::StackSlot::from_u32(0)
+}
+
 /// For an address that is valid, but need not be aligned.
 pub fn unaligned() -> MemFlagsData {
     MemFlagsData::new().with_notrap()
@@ -78,6 +83,10 @@ impl<'a> Translator<'a> {
             slots: SecondaryMap::new(),
             callees: FxHashMap::default(),
         };
+        if let Some(slot) = function.choice_slot {
+            let made = translator.stack_slot(slot);
+            debug_assert_eq!(made, first_slot());
+        }
         translator.add_params(entry, &function.body.params);
         translator.switch_to(entry);
         // Sites are stored relative to a base, and one just below the base would read as none.

@@ -119,7 +119,11 @@ impl Instance {
         };
         let mut fault = match outcome {
             Ok(()) => return Ok(()),
-            Err((fault, unwound)) => trace(fault, unwound, compiled, &self.program),
+            Err((fault, unwound)) => {
+                // SAFETY: this code has just run.
+                let addresses = unwound.map(|frames| unsafe { compiled.code.addresses_in(frames) });
+                trace(fault, addresses, compiled, &self.program)
+            }
         };
         if fault.kind() == FaultKind::StackOverflow && stack.is_smaller_than_asked() {
             fault.note("the stack is smaller than usual, because the system limits the memory of this process");

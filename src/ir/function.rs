@@ -12,6 +12,8 @@ pub struct Function {
     pub promises: Vec<Promise>,
     /// It is known to be called from a loop, or recursively.
     pub is_hot: bool,
+    /// Where it notes which of two mirrored calls it is making.
+    pub choice_slot: Option<Slot>,
     pub names: Names,
 }
 

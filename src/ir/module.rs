@@ -143,6 +143,8 @@ pub struct SiteInfo {
     /// The place, and the name of the source function that holds it.
     pub place: Option<(Span, Arc<str>)>,
     pub inlined: Option<Inlined>,
+    /// A call here stands for that site instead, if its function's choice slot holds false.
+    pub mirror: Option<Site>,
 }
 
 /// How a site came about by inlining. Either part may be inlined itself, so a chain of calls is

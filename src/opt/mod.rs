@@ -22,8 +22,8 @@ mod values;
 
 pub use assertions::Assertions;
 use calls::{
-    accumulate, inline, never_freed, outline, parameters, recursion, specialise, spread_ranges,
-    tables,
+    accumulate, inline, mirrors, never_freed, outline, parameters, recursion, specialise,
+    spread_ranges, tables,
 };
 use context::{Context, Facts};
 
@@ -63,6 +63,7 @@ pub fn optimise(module: &mut Module, settings: Settings) {
             reduce_recursion,
             carry_ranges,
             optimise_each_function,
+            merge_mirrored_calls,
         ];
         for phase in meter::until_stopped(phases) {
             phase(module, settings);
@@ -86,9 +87,7 @@ fn inline_and_specialise(module: &mut Module, settings: Settings) {
     }
     let facts = Facts::of(module, settings);
     let graph = CallGraph::of(module);
-    for id in graph.bottom_up() {
-        Context::without_budget(&facts).observe("never_freed", &module.functions[id]);
-    }
+    observe_all("never_freed", module, &facts);
     let shares = budget::shares(module, &graph);
     for id in meter::until_stopped(graph.bottom_up()) {
         let mut context = Context::new(&facts, shares[id]);
@@ -147,9 +146,7 @@ fn carry_ranges(module: &mut Module, settings: Settings) {
     let facts = Facts::of(module, settings);
     let context = Context::without_budget(&facts);
     spread_ranges::run(module, &context, settings.starts_afresh);
-    for id in CallGraph::of(module).bottom_up() {
-        context.observe("spread_ranges", &module.functions[id]);
-    }
+    observe_all("spread_ranges", module, &facts);
 }
 
 fn optimise_each_function(module: &mut Module, settings: Settings) {
@@ -175,4 +172,16 @@ fn optimise_each_function(module: &mut Module, settings: Settings) {
         };
         Context::new(&facts, shares[id]).run(passes, function);
     });
+}
+
+fn merge_mirrored_calls(module: &mut Module, settings: Settings) {
+    mirrors::run(module);
+    observe_all("mirrors", module, &Facts::of(module, settings));
+}
+
+/// For a pass that works on the module as a whole.
+fn observe_all(pass: &str, module: &Module, facts: &Facts) {
+    for id in CallGraph::of(module).bottom_up() {
+        Context::without_budget(facts).observe(pass, &module.functions[id]);
+    }
 }

@@ -223,6 +223,16 @@ define subject(n : integer; var r : integer)
         if r = 7 then
             write n
 "
+mirrors_descend_without_a_jump: "mirrors" "
+record node
+    key, smaller, larger : integer
+variables nodes : array from 0 to 99 of node
+define subject(n : integer; var r : integer)
+    if n < nodes[r].key then
+        subject n, var nodes[r].smaller
+    else
+        subject n, var nodes[r].larger
+"
 dead_code_drops_what_only_goes_round: "dead_code" "
 define subject(n : integer; var r : integer)
 variables i, unused : integer

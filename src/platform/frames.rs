@@ -12,7 +12,7 @@ pub struct Link {
     pub return_address: usize,
 }
 
-/// The return addresses of the frames that a fault left behind, innermost first.
+/// The links of the frames that a fault left behind, innermost first.
 pub struct Unwound<'stack> {
     link: Link,
     stack: PhantomData<&'stack [u8]>,
@@ -31,19 +31,16 @@ impl Unwound<'_> {
 }
 
 impl Iterator for Unwound<'_> {
-    type Item = usize;
+    type Item = Link;
 
-    fn next(&mut self) -> Option<usize> {
-        let Link {
-            frame,
-            return_address,
-        } = self.link;
-        if frame == 0 {
+    fn next(&mut self) -> Option<Link> {
+        let link = self.link;
+        if link.frame == 0 {
             return None;
         }
         // SAFETY: every generated frame starts with a link.
-        self.link = unsafe { (frame as *const Link).read() };
-        Some(return_address)
+        self.link = unsafe { (link.frame as *const Link).read() };
+        Some(link)
     }
 }
 

@@ -164,6 +164,7 @@ impl<'a> Emitter<'a> {
             self.code.site = self.module.sites.push(SiteInfo {
                 place,
                 inlined: None,
+                mirror: None,
             });
         }
     }

@@ -1,9 +1,12 @@
 //! Where values come from.
 
+use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use crate::ir::{Args, Binary, Block, Inst, Op, Temp, TempMap, Unary, Value};
+use crate::ir::{
+    Args, Binary, Block, Class, ClassInfo, Inst, Op, Role, Temp, TempMap, Unary, Value,
+};
 
 /// The operation behind each temporary that has one result and no regions. A result of an `If`
 /// counts as that `If` applied to its two yields.
@@ -56,6 +59,28 @@ impl Definitions {
             (Op::Unary(op), &[operand]) if op == wanted => Some(operand),
             _ => None,
         }
+    }
+
+    /// Whether a condition depends on data in memory, and so may well go either way.
+    pub fn is_erratic(&self, condition: Value, classes: &PrimaryMap<Class, ClassInfo>) -> bool {
+        /// How many operations may lie between the load and the condition.
+        const LOOK_BACK: usize = 3;
+        let mut sources = vec![condition];
+        let mut has_load = false;
+        for _ in 0..=LOOK_BACK {
+            for source in std::mem::take(&mut sources) {
+                match self.get(source) {
+                    // A reference is nearly always alive.
+                    Some((Op::Load(access), _)) if classes[access.class].role == Role::Header => {
+                        return false;
+                    }
+                    Some((Op::Load(_) | Op::TextAt, _)) => has_load = true,
+                    Some((op, args)) if op.is_pure() => sources.extend(args),
+                    _ => {}
+                }
+            }
+        }
+        has_load
     }
 
     /// Visits the simple tests whose outcome follows from that of `condition`, each with its

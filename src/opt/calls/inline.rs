@@ -153,5 +153,6 @@ fn within(original: Site, call: Site, sites: &mut Sites) -> Site {
     sites.push(SiteInfo {
         place,
         inlined: Some(Inlined { original, call }),
+        mirror: None,
     })
 }

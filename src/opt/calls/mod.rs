@@ -2,6 +2,7 @@
 
 pub mod accumulate;
 pub mod inline;
+pub mod mirrors;
 pub mod never_freed;
 pub mod outline;
 pub mod parameters;

@@ -193,6 +193,7 @@ impl Lowerer<'_> {
             self.code.site = self.module.sites.push(SiteInfo {
                 place: Some(place),
                 inlined: None,
+                mirror: None,
             });
         }
     }

@@ -12,7 +12,7 @@
 
 mod exits;
 
-use crate::ir::{Args, Binary, Block, Builder, Function, Inst, Op, Role, Type, Value};
+use crate::ir::{Args, Binary, Block, Builder, Function, Inst, Op, Type, Value};
 use crate::opt::Context;
 use crate::opt::analysis::{Definitions, EarlyLoads};
 use crate::opt::rewrite::{Order, rewrite};
@@ -23,12 +23,10 @@ const HIGHEST_COST: usize = 10;
 const HIGHEST_COST_IF_ERRATIC: usize = 18;
 
 const LOAD_COST: usize = 2;
-/// How many operations may lie between a load and a condition that counts as depending on it.
-const LOOK_BACK: usize = 3;
 
 pub fn run(function: &mut Function, context: &mut Context) {
-    let branches = |inst: &Inst| matches!(inst.op, Op::If { .. } | Op::Exit(_));
-    if !function.body.any(&mut |inst| branches(inst)) {
+    let mut branches = |inst: &Inst| matches!(inst.op, Op::If { .. } | Op::Exit(_));
+    if !function.body.any(&mut branches) {
         return;
     }
     let selector = Selector {
@@ -59,26 +57,9 @@ struct Selector<'a> {
 }
 
 impl Selector<'_> {
-    /// Whether a condition depends on data in memory, and so may well go either way.
     fn is_erratic(&self, condition: Value) -> bool {
-        let mut sources = vec![condition];
-        let mut has_load = false;
-        for _ in 0..=LOOK_BACK {
-            for source in std::mem::take(&mut sources) {
-                match self.definitions.get(source) {
-                    // A reference is nearly always alive.
-                    Some((Op::Load(access), _))
-                        if self.context.classes[access.class].role == Role::Header =>
-                    {
-                        return false;
-                    }
-                    Some((Op::Load(_) | Op::TextAt, _)) => has_load = true,
-                    Some((op, args)) if op.is_pure() => sources.extend(args),
-                    _ => {}
-                }
-            }
-        }
-        has_load
+        self.definitions
+            .is_erratic(condition, &self.context.classes)
     }
 
     /// Appends both sides and the choices, and gives those. Changes nothing if that would not pay.
