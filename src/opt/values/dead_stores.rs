@@ -31,6 +31,11 @@ impl Range {
     fn covers(&self, other: &Self) -> bool {
         self.address == other.address && self.start <= other.start && other.end <= self.end
     }
+
+    /// For two that are counted from the same address.
+    fn overlaps(&self, other: &Self) -> bool {
+        self.start < other.end && other.start < self.end
+    }
 }
 
 pub fn run(function: &mut Function, context: &mut Context) {
@@ -86,7 +91,11 @@ impl Finder<'_, '_> {
             return overwritten.clear();
         }
         let effects = Effects::of(inst, &self.objects, &self.context.summaries);
-        overwritten.retain(|range| !effects.reads.may_meet(range.touch));
+        let loaded = self.loaded_by(inst);
+        overwritten.retain(|range| match &loaded {
+            Some(loaded) if loaded.address == range.address => !loaded.overlaps(range),
+            _ => !effects.reads.may_meet(range.touch),
+        });
         if effects.may_fault || inst.any(&mut |inner| self.may_stop_at(inner)) {
             overwritten.retain(|range| !self.context.shows_at_fault(range.touch.object));
         }
@@ -105,6 +114,16 @@ impl Finder<'_, '_> {
 
     fn may_be_cut_short(&self, inst: &Inst) -> bool {
         self.context.may_be_interrupted && polls::looks_for_itself(inst)
+    }
+
+    fn loaded_by(&self, inst: &Inst) -> Option<Range> {
+        match inst.op {
+            Op::Load(access) if !inst.moves_vector() => {
+                let size = self.context.classes[access.class].size;
+                self.range(inst.args[0], access.offset.into(), size.into())
+            }
+            _ => None,
+        }
     }
 
     fn written_by(&self, inst: &Inst) -> Option<Range> {
