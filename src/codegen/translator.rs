@@ -182,7 +182,27 @@ impl<'a> Translator<'a> {
 
     /// The address of the runtime's `Context`.
     pub fn context(&mut self) -> clif::Value {
-        self.ins().get_pinned_reg(types::I64)
+        match self.recent_context() {
+            Some(context) => context,
+            None => self.ins().get_pinned_reg(types::I64),
+        }
+    }
+
+    /// Each reading of the pinned register costs a move. One that was made in this block, and since
+    /// the last call, keeps no register for long.
+    fn recent_context(&self) -> Option<clif::Value> {
+        const FARTHEST: usize = 64;
+        let layout = &self.cursor.func.layout;
+        let dfg = &self.cursor.func.dfg;
+        let block = self.cursor.current_block()?;
+        for inst in layout.block_insts(block).rev().take(FARTHEST) {
+            match dfg.insts[inst].opcode() {
+                clif::Opcode::GetPinnedReg => return Some(dfg.first_result(inst)),
+                opcode if opcode.is_call() => return None,
+                _ => {}
+            }
+        }
+        None
     }
 
     /// Loads a field of the context.
