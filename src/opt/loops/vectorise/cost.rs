@@ -70,6 +70,8 @@ fn of_operation(inst: &Inst, context: &Context) -> usize {
             Op::Binary(Binary::Multiply | Binary::ShiftRight | Binary::Minimum | Binary::Maximum),
             [left, _],
         ) if left.ty() == Type::Ints => 3,
+        // A comparison and a choice.
+        (Op::Binary(Binary::Minimum | Binary::Maximum), [left, _]) if left.ty() == Type::Int => 2,
         (Op::Binary(Binary::Divide) | Op::Unary(Unary::SquareRoot), _) => 12,
         _ => 1,
     }
