@@ -141,7 +141,7 @@ impl Translator<'_> {
     }
 
     /// The same 16 bytes, cut into other lanes.
-    fn with_lanes_of(&mut self, lane: clif::Type, vector: clif::Value) -> clif::Value {
+    pub fn with_lanes_of(&mut self, lane: clif::Type, vector: clif::Value) -> clif::Value {
         let ty = lane.by(16 / lane.bytes()).unwrap_or(types::I8X16);
         let flags = MemFlagsData::new().with_endianness(Endianness::Little);
         self.ins().bitcast(ty, flags, vector)

@@ -226,11 +226,46 @@ impl<'a> Translator<'a> {
     /// A vector of two values.
     fn pack(&mut self, inst: &Inst, first: clif::Value, second: clif::Value) -> clif::Value {
         let ty = clif_type(inst.results[0].ty);
+        if let [Some(low), Some(high)] = [0, 1].map(|lane| self.as_lane(inst.args[lane])) {
+            return self.gather_lanes(low, high);
+        }
         if inst.args[0] == inst.args[1] {
             return self.ins().splat(ty, first);
         }
+        if let [Some(low), Some(high)] = [0, 1].map(|lane| constant_bits(inst.args[lane])) {
+            let bytes = [low.to_le_bytes(), high.to_le_bytes()].concat();
+            let constant = self.cursor.func.dfg.constants.insert(bytes.into());
+            return self.ins().vconst(ty, constant);
+        }
         let half = self.ins().scalar_to_vector(ty, first);
         self.ins().insertlane(half, second, 1)
+    }
+
+    /// The vector and the lane that a value was taken from, if it was.
+    fn as_lane(&self, value: Value) -> Option<(Value, u8)> {
+        let inst = self.conditions.of(value)?;
+        match inst.op {
+            Op::Lane(lane) => Some((inst.args[0], lane)),
+            _ => None,
+        }
+    }
+
+    /// A vector of two lanes of others, by a single shuffle.
+    fn gather_lanes(&mut self, low: (Value, u8), high: (Value, u8)) -> clif::Value {
+        let (low_vector, low_lane) = low;
+        let (high_vector, high_lane) = high;
+        let low_start = 8 * low_lane;
+        let high_start = 8 * high_lane + if low_vector == high_vector { 0 } else { 16 };
+        let order: Vec<u8> = (low_start..low_start + 8)
+            .chain(high_start..high_start + 8)
+            .collect();
+        let order = self.cursor.func.dfg.immediates.push(order.into());
+        let [first, second] = [low_vector, high_vector].map(|vector| {
+            let vector = self.value(vector);
+            self.with_lanes_of(types::I8, vector)
+        });
+        let gathered = self.ins().shuffle(first, second, order);
+        self.with_lanes_of(clif_type(low_vector.ty().lane()), gathered)
     }
 
     /// Chooses between two vectors, lane by lane.
@@ -250,6 +285,14 @@ impl<'a> Translator<'a> {
     fn any_lane(&mut self, mask: clif::Value) -> clif::Value {
         let signs = self.ins().vhigh_bits(types::I32, mask);
         self.ins().icmp_imm_u(IntCC::NotEqual, signs, 0)
+    }
+}
+
+fn constant_bits(value: Value) -> Option<u64> {
+    match value {
+        Value::Int(number) => Some(number as u64),
+        Value::Real(bits) => Some(bits),
+        _ => None,
     }
 }
 

@@ -45,7 +45,8 @@ macro_rules! indexes {
 
 indexes! {
     FunctionId "f";
-    /// A set of scalar locations in memory. Accesses of different classes never overlap.
+    /// A set of scalar locations in memory. Accesses of different classes never overlap, unless one
+    /// [is mixed](Class::is_mixed).
     Class "class";
     /// Memory in a function's frame.
     Slot "slot";

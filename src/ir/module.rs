@@ -52,6 +52,9 @@ impl Module {
 impl Default for Module {
     fn default() -> Self {
         let mut classes = PrimaryMap::new();
+        // In the order of `Class`'s constants.
+        classes.push(ClassInfo::plain("integers".into(), Type::Int));
+        classes.push(ClassInfo::plain("reals".into(), Type::Real));
         let text_bytes = classes.push(ClassInfo {
             size: 1,
             range: (0, 127),
@@ -75,6 +78,16 @@ impl Default for Module {
             polls: false,
             declarations: Vec::new(),
         }
+    }
+}
+
+impl Class {
+    pub const MIXED_INTS: Self = Self(0);
+    pub const MIXED_REALS: Self = Self(1);
+
+    /// Whether it is for vectors whose lanes are of two classes, and so may overlap any class.
+    pub fn is_mixed(self) -> bool {
+        matches!(self, Self::MIXED_INTS | Self::MIXED_REALS)
     }
 }
 

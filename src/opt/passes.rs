@@ -1,8 +1,14 @@
 //! The passes that work within one function, and the orders in which they run.
 
 use super::context::Pass;
-use super::loops::{addresses, count, flags, hoist, idioms, occurrences, promote, rare_output, rotate, scans, searches, tallies, unroll, unswitch, vectorise, version};
-use super::values::{dead_code, dead_stores, divisions, ranges, scalarise, select, sentinels, simplify, string_counts, thread};
+use super::loops::{
+    addresses, count, flags, hoist, idioms, occurrences, promote, rare_output, rotate, scans,
+    searches, tallies, unroll, unswitch, vectorise, version,
+};
+use super::values::{
+    dead_code, dead_stores, divisions, pairs, ranges, scalarise, select, sentinels, simplify,
+    string_counts, thread,
+};
 
 const SIMPLIFY: Pass = Pass {
     name: "simplify",
@@ -35,6 +41,10 @@ const SCALARISE: Pass = Pass {
 const SELECT: Pass = Pass {
     name: "select",
     run: select::run,
+};
+const PAIRS: Pass = Pass {
+    name: "pairs",
+    run: pairs::run,
 };
 const STRING_COUNTS: Pass = Pass {
     name: "string_counts",
@@ -134,6 +144,7 @@ pub const WITHOUT_LOOPS: &[Pass] = &[
     STRING_COUNTS,
     SELECT,
     DEAD_CODE,
+    PAIRS,
 ];
 
 #[rustfmt::skip]
@@ -147,8 +158,8 @@ pub const WITH_LOOPS: &[Pass] = &[
     // Keep memory in registers.
     HOIST, PROMOTE, OCCURRENCES, SCANS, SELECT, SIMPLIFY, DEAD_CODE,
     // Do more in each round.
-    IDIOMS, DEAD_STORES, VECTORISE, ROTATE, HOIST, PROMOTE, UNROLL_PARTLY, SEARCHES, SIMPLIFY,
-    STRING_COUNTS, DEAD_CODE,
+    IDIOMS, DEAD_STORES, VECTORISE, ROTATE, HOIST, PROMOTE, PAIRS, UNROLL_PARTLY, SEARCHES,
+    SIMPLIFY, STRING_COUNTS, DEAD_CODE,
     // Make addresses cheap, which hides their form from all other passes.
     ADDRESSES, SIMPLIFY, DEAD_CODE, RARE_OUTPUT,
 ];

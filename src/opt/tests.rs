@@ -399,6 +399,16 @@ variables sum : real
             sum := sum + a[i + j]
         b[i] := sum
 "
+pairs_across_neighbouring_fields: "pairs" "
+record vector
+    x, y : real
+variables places, speeds : array from 0 to 99 of vector
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 0 to 99
+        places[i].x := places[i].x + speeds[i].x * 0.5
+        places[i].y := places[i].y + speeds[i].y * 0.25
+"
 addresses_become_a_pointer: "addresses" "
 record triple
     x, y, z : integer

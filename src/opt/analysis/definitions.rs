@@ -115,6 +115,13 @@ impl Inside {
         Self(temps)
     }
 
+    /// For looking into all values of a block, as if it were a loop's body.
+    pub fn of_block(block: &Block) -> Self {
+        let mut temps = FxHashSet::default();
+        block.walk(&mut |inner| temps.extend(inner.defined_temps()));
+        Self(temps)
+    }
+
     pub fn has(&self, value: Value) -> bool {
         value.temp().is_some_and(|temp| self.0.contains(&temp))
     }

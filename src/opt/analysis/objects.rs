@@ -151,7 +151,7 @@ impl Objects {
     pub fn touch(&self, inst: &Inst) -> Touch {
         let class = match inst.op {
             Op::Load(access) | Op::Store(access) | Op::Assert(Claim::Holds(access)) => {
-                Some(access.class)
+                Some(access.class).filter(|class| !class.is_mixed())
             }
             _ => None,
         };

@@ -3,6 +3,7 @@
 pub mod dead_code;
 pub mod dead_stores;
 pub mod divisions;
+pub mod pairs;
 pub mod ranges;
 pub mod scalarise;
 pub mod select;

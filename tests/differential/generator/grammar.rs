@@ -28,6 +28,7 @@ const FILES: &[&str] = &[
     include_str!("../rules/edges.txt"),
     include_str!("../rules/widths.txt"),
     include_str!("../rules/narrow.txt"),
+    include_str!("../rules/pairs.txt"),
     include_str!("../rules/searches.txt"),
     include_str!("../rules/shortcuts.txt"),
     include_str!("../rules/calls.txt"),

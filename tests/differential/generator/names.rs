@@ -61,6 +61,7 @@ const VARIABLES: &[(&[&str], &str, &str, Role)] = &[
     (&["s", "text"], "string", "string", Role::State),
     (&["code"], "code", "string from 1 to 16", Role::State),
     (&["p", "q"], "point", "point", Role::State),
+    (&["dust"], "mote", "mote", Role::State),
     (&["e", "f"], "entry", "entry", Role::State),
     (
         &["ma", "mb", "mc"],
@@ -102,6 +103,7 @@ const VARIABLES: &[(&[&str], &str, &str, Role)] = &[
     ),
     (&["leans"], "leans", "integer from bottom to top", Role::Row),
     (&["crumbs"], "crumbs", "crumb", Role::Row),
+    (&["motes", "specks"], "motes", "mote", Role::Row),
 ];
 
 /// The words that call for a declaration, and the declaration. None uses an earlier one.
@@ -117,6 +119,10 @@ pub const TYPES: &[(&[&str], &str)] = &[
     (
         &["crumb"],
         "record crumb\n    is : boolean\n    near : integer from least to most\n    far : integer from bottom to top\n    nigh : integer from least to most",
+    ),
+    (
+        &["mote"],
+        "record mote\n    px, py, pz : real\n    trail : array from 0 to 1 of real\n    ups, downs : integer",
     ),
     (
         &["entry"],
