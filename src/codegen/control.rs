@@ -36,6 +36,10 @@ impl<'a> Translator<'a> {
                     continue;
                 }
             }
+            if self.four_narrow(&insts[position..]) {
+                position += 2;
+                continue;
+            }
             if self.can_put_off_collection(&insts[position..]) {
                 self.owes_collection = true;
             } else {

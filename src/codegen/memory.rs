@@ -1,10 +1,11 @@
 //! Loads, stores, copies and fills.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData, types};
+use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 
+use super::narrow::Narrow;
 use super::translator::{Translator, Values, clif_type, unaligned};
-use crate::ir::{Access, ClassInfo, Type};
+use crate::ir::{Access, Type};
 use crate::runtime::Routine;
 
 /// Longer copies and fills are left to the C library.
@@ -36,26 +37,6 @@ impl Cover {
     }
 }
 
-/// An integer that takes fewer bytes in memory than in a register.
-#[derive(Clone, Copy)]
-struct Narrow {
-    ty: clif::Type,
-    is_signed: bool,
-}
-
-impl Narrow {
-    fn of(class: &ClassInfo) -> Option<Self> {
-        if class.ty != Type::Int || class.size == 8 {
-            return None;
-        }
-        let (least, _) = class.range;
-        Some(Self {
-            ty: clif::Type::int_with_byte_size(class.size.into())?,
-            is_signed: least < 0,
-        })
-    }
-}
-
 impl Translator<'_> {
     pub fn load(&mut self, access: Access, ty: Type, address: clif::Value) -> clif::Value {
         let class = &self.unit.module.classes[access.class];
@@ -77,32 +58,6 @@ impl Translator<'_> {
         }
     }
 
-    /// Reads no byte beyond the two, which may be the last of their object.
-    fn load_narrow_pair(
-        &mut self,
-        narrow: Narrow,
-        address: clif::Value,
-        offset: i32,
-    ) -> clif::Value {
-        let flags = unaligned();
-        let both = match (narrow.ty, narrow.is_signed) {
-            (types::I32, true) => return self.ins().sload32x2(flags, address, offset),
-            (types::I32, false) => return self.ins().uload32x2(flags, address, offset),
-            (types::I16, _) => self.ins().load(types::I32, flags, address, offset),
-            _ => self.ins().uload16(types::I32, flags, address, offset),
-        };
-        let vector = self.ins().scalar_to_vector(types::I32X4, both);
-        let mut vector = self.with_lanes_of(narrow.ty, vector);
-        while self.cursor.func.dfg.value_type(vector) != types::I64X2 {
-            vector = if narrow.is_signed {
-                self.ins().swiden_low(vector)
-            } else {
-                self.ins().uwiden_low(vector)
-            };
-        }
-        vector
-    }
-
     pub fn store(&mut self, access: Access, address: clif::Value, value: clif::Value) {
         let class = &self.unit.module.classes[access.class];
         let offset = access.offset;
@@ -118,33 +73,6 @@ impl Translator<'_> {
             types::I16 => self.ins().istore16(unaligned(), value, address, offset),
             _ => self.ins().istore8(unaligned(), value, address, offset),
         };
-    }
-
-    /// Gathers the low bytes of both lanes, and stores them as one integer.
-    fn store_narrow_pair(
-        &mut self,
-        narrow: Narrow,
-        address: clif::Value,
-        offset: i32,
-        vector: clif::Value,
-    ) {
-        let size = narrow.ty.bytes() as u8;
-        let sources = (0..size).chain(8..8 + size);
-        let order: Vec<u8> = sources.cycle().take(16).collect();
-        let order = self.cursor.func.dfg.immediates.push(order.into());
-        let bytes = self.with_lanes_of(types::I8, vector);
-        let gathered = self.ins().shuffle(bytes, bytes, order);
-        let twice = narrow.ty.double_width().unwrap_or(types::I64);
-        let pairs = self.with_lanes_of(twice, gathered);
-        let both = self.ins().extractlane(pairs, 0);
-        self.ins().store(unaligned(), both, address, offset);
-    }
-
-    /// The same 16 bytes, cut into other lanes.
-    pub fn with_lanes_of(&mut self, lane: clif::Type, vector: clif::Value) -> clif::Value {
-        let ty = lane.by(16 / lane.bytes()).unwrap_or(types::I8X16);
-        let flags = MemFlagsData::new().with_endianness(Endianness::Little);
-        self.ins().bitcast(ty, flags, vector)
     }
 
     /// Adds to one of a profile's counters.

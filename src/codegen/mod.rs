@@ -9,6 +9,7 @@ mod division;
 mod isolation;
 mod link;
 mod memory;
+mod narrow;
 mod objects;
 mod operations;
 mod piece;

@@ -259,12 +259,8 @@ impl<'a> Translator<'a> {
         let order: Vec<u8> = (low_start..low_start + 8)
             .chain(high_start..high_start + 8)
             .collect();
-        let order = self.cursor.func.dfg.immediates.push(order.into());
-        let [first, second] = [low_vector, high_vector].map(|vector| {
-            let vector = self.value(vector);
-            self.with_lanes_of(types::I8, vector)
-        });
-        let gathered = self.ins().shuffle(first, second, order);
+        let vectors = [self.value(low_vector), self.value(high_vector)];
+        let gathered = self.shuffled(vectors, order);
         self.with_lanes_of(clif_type(low_vector.ty().lane()), gathered)
     }
 

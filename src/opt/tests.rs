@@ -388,6 +388,13 @@ variables i : integer
         a[i] := a[i] + b[i]
         r := r + b[i]
 "
+vectorise_narrow_elements_and_a_maximum: "vectorise" "
+variables a : array from 0 to 999 of integer from -300 to 300
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 0 to 999
+        maximum r, a[i], var r
+"
 vectorise_across_an_outer_loop: "vectorise" "
 variables a, b : array from 0 to 199 of real
 define subject(n : integer; var r : integer)

@@ -3,29 +3,23 @@
 use rustc_hash::FxHashSet;
 
 use crate::ir::{Args, Binary, Block, Inst, Op, Type, Unary, Value};
-use crate::opt::Context;
 
 /// The rounds that an inner loop is taken to have.
 const INNER_ROUNDS: usize = 32;
 
-pub fn of(block: &Block, context: &Context) -> usize {
-    let mut counter = Counter {
-        context,
-        needed: FxHashSet::default(),
-        counted: FxHashSet::default(),
-    };
-    counter.block(block)
+pub fn of(block: &Block) -> usize {
+    Counter::default().block(block)
 }
 
 /// Walks backwards, so that it can leave out what nothing needs.
-struct Counter<'a> {
-    context: &'a Context<'a>,
+#[derive(Default)]
+struct Counter {
     needed: FxHashSet<Value>,
     /// A pure operation counts only once.
     counted: FxHashSet<(Op, Args)>,
 }
 
-impl Counter<'_> {
+impl Counter {
     fn block(&mut self, block: &Block) -> usize {
         self.needed.extend(&block.yields);
         block.insts.iter().rev().map(|inst| self.inst(inst)).sum()
@@ -44,22 +38,13 @@ impl Counter<'_> {
         if is_repeated {
             0
         } else {
-            inner + of_operation(inst, self.context)
+            inner + of_operation(inst)
         }
     }
 }
 
-fn of_operation(inst: &Inst, context: &Context) -> usize {
+fn of_operation(inst: &Inst) -> usize {
     match (inst.op, &inst.args[..]) {
-        // Narrow integers must be spread over their lanes, or gathered from them.
-        (Op::Load(access), _) if inst.moves_vector() => match context.classes[access.class].size {
-            1 => 4,
-            2 => 3,
-            _ => 1,
-        },
-        (Op::Store(access), _) if inst.moves_vector() && context.classes[access.class].size < 8 => {
-            2
-        }
         // It will be hoisted.
         (Op::Pack, [first, second]) if first == second => 0,
         // These become part of an access.

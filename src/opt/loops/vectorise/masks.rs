@@ -89,14 +89,20 @@ impl Widener<'_> {
         side: Side,
     ) -> Option<()> {
         let address = self.scalar(inst.args[0], 0);
-        for (pair, new) in self.vectors(inst.args[1]).into_iter().enumerate() {
-            let access = self.of_pair(access, pair)?;
-            let old = self.code.typed(Op::Load(access), &[address], new.ty());
-            let value = match side {
-                Side::MaskIsSet => self.code.select(masks[pair], new, old),
-                Side::MaskIsClear => self.code.select(masks[pair], old, new),
-            };
-            self.code.effect(Op::Store(access), &[address, value]);
+        let news = self.vectors(inst.args[1]);
+        // Loads that stand together can become one, and so can stores.
+        let mut olds = Args::new();
+        for (pair, new) in news.iter().enumerate() {
+            let load = Op::Load(self.of_pair(access, pair)?);
+            olds.push(self.code.typed(load, &[address], new.ty()));
+        }
+        let chosen = match side {
+            Side::MaskIsSet => self.choose(masks, &news, &olds),
+            Side::MaskIsClear => self.choose(masks, &olds, &news),
+        };
+        for (pair, value) in chosen.into_iter().enumerate() {
+            let store = Op::Store(self.of_pair(access, pair)?);
+            self.code.effect(store, &[address, value]);
         }
         Some(())
     }

@@ -57,8 +57,8 @@ pub fn run(function: &mut Function, context: &mut Context) {
         let wide = plan.widen(context, code);
         code.insts = outer;
         let wide = wide?;
-        let old_cost = width * cost::of(inst.body(), context);
-        let is_cheaper = 100 * cost::of(&wide, context) <= HIGHEST_COST * old_cost;
+        let old_cost = width * cost::of(inst.body());
+        let is_cheaper = 100 * cost::of(&wide) <= HIGHEST_COST * old_cost;
         if !is_cheaper || !context.budget.spend(wide.size()) {
             return None;
         }
