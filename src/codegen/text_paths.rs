@@ -226,8 +226,36 @@ impl Translator<'_> {
         let longer = self.add_constant(high, 1 - (1 << LEAD_BITS));
         self.finish(start, longer, ends);
 
+        // No string gets more than a few characters this way, so it is laid out of the way.
         self.switch_to(short);
+        self.mark_cold();
+        let several = self.new_block();
+        self.leave_if_compared(IntCC::NotEqual, added_high, single, several);
+        self.mark_cold();
+        self.prepend_to_short(code, right, ends);
+
+        self.switch_to(several);
+        self.mark_cold();
         self.join_short(left, right, ends);
+    }
+
+    /// One ASCII character before a string that stays short.
+    fn prepend_to_short(&mut self, code: clif::Value, text: clif::Value, ends: Ends) {
+        let (low, high) = self.halves(text);
+        // The flags of a string in a buffer make it count as too long here.
+        let length = self.ins().ushr_imm_u(high, LENGTH_BITS);
+        let most = self.int(Text::SHORT as i64);
+        self.leave_if_compared(IntCC::UnsignedGreaterThanOrEqual, length, most, ends.slow);
+        self.mark_cold();
+        let moved_low = self.ins().ishl_imm_u(low, 8);
+        let carried = self.ins().ushr_imm_u(low, 56);
+        let moved_high = self.ins().ishl_imm_u(high, 8);
+        let longer = self.add_constant(length, 1);
+        let top = self.ins().ishl_imm_u(longer, LENGTH_BITS);
+        let low = self.ins().bor(moved_low, code);
+        let characters = self.ins().bor(moved_high, carried);
+        let high = self.ins().bor(characters, top);
+        self.finish(low, high, ends);
     }
 
     /// A large part of an ASCII string in a counted buffer, which keeps the buffer and its count;
