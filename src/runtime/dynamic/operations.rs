@@ -215,10 +215,6 @@ unsafe fn store_slowly(
 }
 
 #[inline]
-#[expect(
-    clippy::too_many_lines,
-    reason = "one flat table of operations and types"
-)]
 unsafe fn operate(
     context: &mut Context,
     operation: Operation,
