@@ -2,6 +2,12 @@
 
 mod cli;
 
+use shank_jit::tools::QuickHeap;
+
+#[global_allocator]
+static HEAP: QuickHeap = QuickHeap;
+
 fn main() -> std::process::ExitCode {
+    QuickHeap::open();
     cli::main()
 }

@@ -11,5 +11,6 @@ pub mod frames;
 mod interrupts;
 pub mod limits;
 pub mod pages;
+pub mod quick_heap;
 pub mod room;
 pub mod sampler;

@@ -52,6 +52,15 @@ impl Pages {
         Ok(())
     }
 
+    /// Asks for huge pages, where the system has them. One costs as much as 75 small ones.
+    pub fn prefer_huge(&mut self) {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range is our own mapping, and the advice changes none of its contents.
+        unsafe {
+            libc::madvise(self.start.cast(), self.size, libc::MADV_HUGEPAGE);
+        }
+    }
+
     pub fn start(&self) -> *mut u8 {
         self.start
     }

@@ -12,3 +12,5 @@ pub mod profile;
 pub mod running;
 pub mod switches;
 pub mod testing;
+
+pub use crate::platform::quick_heap::QuickHeap;
