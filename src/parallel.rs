@@ -1,6 +1,6 @@
-//! Spreads the functions of a large program over all cores.
+//! Spreads the lines or the functions of a program over all cores.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::thread;
 
 use crate::meter;
@@ -11,6 +11,10 @@ const WORK_PER_THREAD: usize = 200;
 /// A thread takes a stack, and 64 MiB of addresses for its allocator that it never gives back. It
 /// is started only if that leaves most of the room to the program.
 const ROOM_PER_THREAD: usize = 1 << 30;
+
+/// Asking reads several files.
+static CORES: LazyLock<usize> =
+    LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
 
 /// Applies `work` to each item, and gives the results in the items' order. `size` is the
 /// instructions in all of them. If the compiler must stop, some are left out.
@@ -72,8 +76,7 @@ fn helpers_for(wanted: usize) -> usize {
     if wanted < 2 {
         return 0;
     }
-    let cores = thread::available_parallelism().map_or(1, usize::from);
-    let mut count = wanted.min(cores) - 1;
+    let mut count = wanted.min(*CORES) - 1;
     while count > 0 && room::is_limited() && !room::has(count * ROOM_PER_THREAD) {
         count /= 2;
     }

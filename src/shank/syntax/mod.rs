@@ -17,6 +17,8 @@ mod parser;
 mod statements;
 mod tokens;
 
+use std::ops::Range;
+
 use pest::Parser as _;
 pub use {
     format::format,
@@ -28,8 +30,8 @@ use self::ast::Dialect;
 use self::line::{Line, Setting};
 use self::outline::RawLine;
 use crate::diagnostic::Diagnostic;
-use crate::meter;
 use crate::source::{FileId, Span};
+use crate::{meter, parallel};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../shank.pest"]
@@ -114,14 +116,46 @@ fn lines(
     Some(lines)
 }
 
+/// Each line is parsed alone, so several threads can share them.
 fn parse_indented_lines(
     raw_lines: &[RawLine],
     text: &str,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Line> {
+    const LINES_PER_BATCH: usize = 8;
+    /// A line takes as long as this many instructions of the IR.
+    const WORK_PER_LINE: usize = 4;
+
+    let count = raw_lines.len();
+    // A line is admitted if it fits the memory that is left, which two at once might not.
+    if meter::is_on() {
+        return parse_some_indented_lines(raw_lines, 0..count, text, diagnostics);
+    }
+    let starts = (0..count).step_by(LINES_PER_BATCH).collect();
+    let batches = parallel::map(starts, count * WORK_PER_LINE, |start| {
+        let positions = start..count.min(start + LINES_PER_BATCH);
+        let mut found = Vec::new();
+        let lines = parse_some_indented_lines(raw_lines, positions, text, &mut found);
+        (lines, found)
+    });
+    let mut all_lines = Vec::with_capacity(count);
+    for (lines, found) in batches {
+        all_lines.extend(lines);
+        diagnostics.extend(found);
+    }
+    all_lines
+}
+
+fn parse_some_indented_lines(
+    raw_lines: &[RawLine],
+    positions: Range<usize>,
+    text: &str,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Line> {
     let width = |raw: &RawLine| layout::width_of(&text[raw.indentation.range()]);
     let mut lines = Vec::new();
-    for (position, raw) in meter::until_stopped(raw_lines).enumerate() {
+    for position in meter::until_stopped(positions) {
+        let raw = &raw_lines[position];
         let rule = if raw.indentation.range().is_empty() {
             Rule::top_line
         } else {
