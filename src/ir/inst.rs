@@ -29,8 +29,8 @@ impl Inst {
     pub fn new(op: Op, args: &[Value], results: &[Temp], site: Site) -> Self {
         Self {
             op,
-            args: args.into(),
-            results: results.into(),
+            args: Args::from_slice(args),
+            results: Results::from_slice(results),
             regions: Vec::new(),
             site,
         }

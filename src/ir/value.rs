@@ -162,9 +162,16 @@ impl<T> TempMap<T> {
     pub fn insert(&mut self, temp: Temp, entry: T) -> Option<T> {
         let index = temp.index as usize;
         if index >= self.0.len() {
-            self.0.resize_with(index + 1, || None);
+            self.make_room(index);
         }
         self.0[index].replace(entry)
+    }
+
+    /// Temporaries mostly come in order, so it makes room for the next few too.
+    #[cold]
+    fn make_room(&mut self, index: usize) {
+        const AHEAD: usize = 64;
+        self.0.resize_with(index + AHEAD, || None);
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,17 +1,26 @@
 //! Where values come from.
 
+use std::ops::Range;
+
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use crate::ir::{
-    Args, Binary, Block, Class, ClassInfo, Inst, Op, Role, Temp, TempMap, Unary, Value,
-};
+use crate::ir::{Binary, Block, Class, ClassInfo, Inst, Op, Role, Temp, TempMap, Unary, Value};
 
 /// The operation behind each temporary that has one result and no regions. A result of an `If`
 /// counts as that `If` applied to its two yields.
 #[derive(Default)]
-pub struct Definitions(TempMap<(Op, Args)>);
+pub struct Definitions {
+    by_temp: TempMap<Definition>,
+    /// Those of all definitions, which keeps the table above small and plain.
+    operands: Vec<Value>,
+}
+
+struct Definition {
+    op: Op,
+    operands: Range<u32>,
+}
 
 impl Definitions {
     pub fn of(block: &Block) -> Self {
@@ -22,21 +31,28 @@ impl Definitions {
 
     pub fn add(&mut self, inst: &Inst) {
         match (&inst.results[..], &inst.regions[..]) {
-            (&[result], []) => {
-                self.0.insert(result, (inst.op, inst.args.clone()));
-            }
+            (&[result], []) => self.define(result, inst.op, &inst.args),
             (results, [then, otherwise]) => {
                 for (position, &result) in results.iter().enumerate() {
                     let choices = [then.yields[position], otherwise.yields[position]];
-                    self.0.insert(result, (inst.op, choices.into()));
+                    self.define(result, inst.op, &choices);
                 }
             }
             _ => {}
         }
     }
 
+    fn define(&mut self, result: Temp, op: Op, args: &[Value]) {
+        let start = self.operands.len() as u32;
+        self.operands.extend_from_slice(args);
+        let operands = start..self.operands.len() as u32;
+        self.by_temp.insert(result, Definition { op, operands });
+    }
+
     pub fn get(&self, value: Value) -> Option<(Op, &[Value])> {
-        self.0.of(value).map(|(op, args)| (*op, &args[..]))
+        let definition = self.by_temp.of(value)?;
+        let Range { start, end } = definition.operands;
+        Some((definition.op, &self.operands[start as usize..end as usize]))
     }
 
     /// The operands, if the value is the result of this operation.

@@ -112,7 +112,8 @@ struct Hoister<'a, 'b> {
 
 impl Hoister<'_, '_> {
     fn block(&mut self, block: &mut Block, mut reach: Reach) {
-        for mut inst in std::mem::take(&mut block.insts) {
+        let staying = Vec::with_capacity(block.insts.len());
+        for mut inst in std::mem::replace(&mut block.insts, staying) {
             if let Some(op) = self.form_before_loop(&inst, reach) {
                 block.insts.extend(self.assertion_for(&inst));
                 self.inside.remove(&inst.results);

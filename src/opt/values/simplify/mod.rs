@@ -13,17 +13,18 @@
 //! single operations, `contents` what memory holds, and `regions` the rules for control flow.
 
 mod algebra;
+mod available;
 mod contents;
 mod low_bits;
 mod regions;
 
+use available::Available;
 use contents::Contents;
 use regions::Arrivals;
 use rustc_hash::FxHashMap;
 
 use crate::ir::{
-    Args, Block, Builder, Claim, Function, Inst, Label, Op, Substitution, Temp, TempMap, Value,
-    values_of,
+    Block, Builder, Claim, Function, Inst, Label, Op, Substitution, Temp, TempMap, Value,
 };
 use crate::opt::analysis::{Definitions, Effects, Objects};
 use crate::opt::{Context, assertions};
@@ -32,12 +33,12 @@ pub fn run(function: &mut Function, context: &mut Context) {
     let mut simplifier = Simplifier {
         context,
         objects: Objects::of(function),
+        available: Available::new(function.names.temp_count as usize),
         code: Builder::new(std::mem::take(&mut function.names)),
         substitution: Substitution::default(),
         definitions: Definitions::default(),
-        available: FxHashMap::default(),
         truths: TempMap::default(),
-        undo: Vec::new(),
+        passed: Vec::new(),
         contents: Contents::default(),
         exits: FxHashMap::default(),
         birth: TempMap::default(),
@@ -53,24 +54,16 @@ struct Simplifier<'a, 'b> {
     code: Builder,
     substitution: Substitution,
     definitions: Definitions,
-    /// The results of each computation that has been done on the way here.
-    available: FxHashMap<Computation, Args>,
+    available: Available,
     /// The outcome of each test that has been passed on the way here.
     truths: TempMap<bool>,
-    /// What to forget at the end of the current region.
-    undo: Vec<Learnt>,
+    /// Those tests in order, to forget at the end of their region.
+    passed: Vec<Temp>,
     contents: Contents,
     exits: FxHashMap<Label, Arrivals>,
     /// When each temporary was defined. One that is older than a region is visible after it.
     birth: TempMap<u32>,
     clock: u32,
-}
-
-type Computation = (Op, Args);
-
-enum Learnt {
-    Available(Computation),
-    Truth(Temp),
 }
 
 /// Whether control can get past some code.
@@ -114,16 +107,13 @@ impl Simplifier<'_, '_> {
     }
 
     fn known(&self, op: Op, args: &[Value]) -> Option<Value> {
-        let results = self.available.get(&(op, args.into()))?;
+        let results = self.available.results_of(op, args)?;
         Some(self.resolve(results[0]))
     }
 
     /// Keeps an instruction, and lets its results stand for the same computation from here on.
     fn keep_available(&mut self, inst: Inst) {
-        let computation = (inst.op, inst.args.clone());
-        self.available
-            .insert(computation.clone(), values_of(&inst.results));
-        self.undo.push(Learnt::Available(computation));
+        self.available.add(&inst);
         if inst.op.is_pure() {
             self.definitions.add(&inst);
         }
@@ -150,28 +140,16 @@ impl Simplifier<'_, '_> {
                     && self.truths.get(temp).is_none()
                 {
                     self.truths.insert(temp, truth);
-                    self.undo.push(Learnt::Truth(temp));
+                    self.passed.push(temp);
                 }
             });
-    }
-
-    fn forget_since(&mut self, mark: usize) {
-        for learnt in self.undo.drain(mark..) {
-            match learnt {
-                Learnt::Available(computation) => {
-                    self.available.remove(&computation);
-                }
-                Learnt::Truth(temp) => {
-                    self.truths.remove(temp);
-                }
-            }
-        }
     }
 
     /// Simplifies a nested block, in which a condition may have a known outcome.
     fn region(&mut self, block: &mut Block, fact: Option<(Value, bool)>) -> Flow {
         let outer = std::mem::replace(&mut self.code.insts, Vec::with_capacity(block.insts.len()));
-        let learnt_before = self.undo.len();
+        let available_before = self.available.mark();
+        let passed_before = self.passed.len();
         let stored_before = self.contents.len();
         self.note_births(&block.params);
         if let Some((condition, truth)) = fact {
@@ -184,7 +162,10 @@ impl Simplifier<'_, '_> {
                 Flow::Ends => value.ty().zero(),
             };
         }
-        self.forget_since(learnt_before);
+        self.available.forget_since(available_before);
+        for test in self.passed.drain(passed_before..) {
+            self.truths.remove(test);
+        }
         self.contents.truncate(stored_before);
         block.insts = std::mem::replace(&mut self.code.insts, outer);
         flow
@@ -242,7 +223,7 @@ impl Simplifier<'_, '_> {
                 None => self.keep_available(inst),
             },
             Op::Call(callee) if self.context.summaries.get(callee).only_computes() => {
-                match self.available.get(&(inst.op, inst.args.clone())) {
+                match self.available.results_of(inst.op, &inst.args) {
                     Some(results) => self.substitution.bind(&inst.results, results),
                     None => self.keep_available(inst),
                 }
