@@ -28,6 +28,16 @@ const SMALL_STEPS: u8 = 3;
 #[derive(Default)]
 pub struct Surroundings {
     cells: FxHashMap<Cell, Guess>,
+    /// Of the function at hand.
+    survey: Survey,
+}
+
+/// What a look at one function has taken and given. With the same assumptions, another look would
+/// observe the same.
+#[derive(Default)]
+struct Survey {
+    assumed: FxHashMap<Cell, Interval>,
+    observed: Vec<(Cell, Interval)>,
 }
 
 /// A way by which an integer passes between functions. Parameters and results go by their
@@ -76,10 +86,30 @@ impl Surroundings {
 
     /// Before anything is known of a cell, any guess will do.
     pub fn assume(&mut self, cell: Cell) -> Interval {
-        self.guess(cell, Interval::exactly(0)).assumed
+        let range = self.guess(cell, Interval::exactly(0)).assumed;
+        self.survey.assumed.insert(cell, range);
+        range
     }
 
     pub fn observe(&mut self, cell: Cell, range: Interval) {
+        self.survey.observed.push((cell, range));
+        self.note_seen(cell, range);
+    }
+
+    /// Observes again what an earlier survey did, if all that it assumed is still assumed. Tells
+    /// whether it is.
+    fn try_repeat(&mut self, earlier: &Survey) -> bool {
+        let is_unchanged = |(cell, range): (&Cell, &Interval)| self.cells[cell].assumed == *range;
+        if !earlier.assumed.iter().all(is_unchanged) {
+            return false;
+        }
+        for &(cell, range) in &earlier.observed {
+            self.note_seen(cell, range);
+        }
+        true
+    }
+
+    fn note_seen(&mut self, cell: Cell, range: Interval) {
         let guess = self.guess(cell, range);
         guess.seen = Some(guess.seen.unwrap_or(range).union(range));
     }
@@ -94,7 +124,7 @@ impl Surroundings {
                 Some(start) if knows_memory => Interval::exactly(start),
                 _ => Interval::of_class(info),
             };
-            self.observe(Cell::Memory(class), at_start);
+            self.note_seen(Cell::Memory(class), at_start);
         }
     }
 
@@ -137,10 +167,16 @@ pub fn run(module: &mut Module, context: &Context, starts_afresh: bool) {
     }
     let knows_memory = starts_afresh && module.host_calls.is_empty();
     let mut surroundings = Surroundings::default();
+    let mut surveys: FxHashMap<FunctionId, Survey> = FxHashMap::default();
     for _ in 0..MOST_ROUNDS {
         surroundings.begin_round(module, knows_memory);
         for id in graph.bottom_up().rev() {
-            survey(module, id, context, &mut surroundings);
+            if let Some(earlier) = surveys.get(&id)
+                && surroundings.try_repeat(earlier)
+            {
+                continue;
+            }
+            surveys.insert(id, survey(module, id, context, &mut surroundings));
         }
         if !surroundings.end_round() {
             return apply(module, &graph, &surroundings);
@@ -148,7 +184,12 @@ pub fn run(module: &mut Module, context: &Context, starts_afresh: bool) {
     }
 }
 
-fn survey(module: &mut Module, id: FunctionId, context: &Context, surroundings: &mut Surroundings) {
+fn survey(
+    module: &mut Module,
+    id: FunctionId,
+    context: &Context,
+    surroundings: &mut Surroundings,
+) -> Survey {
     let function = &mut module.functions[id];
     if module.entries.contains(&id) {
         for position in 0..function.body.params.len() {
@@ -156,6 +197,7 @@ fn survey(module: &mut Module, id: FunctionId, context: &Context, surroundings: 
         }
     }
     ranges::survey(function, id, context, surroundings);
+    std::mem::take(&mut surroundings.survey)
 }
 
 fn apply(module: &mut Module, graph: &CallGraph, surroundings: &Surroundings) {
