@@ -154,7 +154,7 @@ fn optimise_each_function(module: &mut Module, settings: Settings) {
     let graph = CallGraph::of(module);
     let shares = budget::shares(module, &graph);
     let is_reached = |id| graph.call_counts[id] > 0 || module.entries.contains(&id);
-    let functions: Vec<_> = module
+    let mut functions: Vec<_> = module
         .functions
         .iter_mut()
         .filter(|&(id, _)| is_reached(id))
@@ -163,6 +163,8 @@ fn optimise_each_function(module: &mut Module, settings: Settings) {
         .iter()
         .map(|(_, function)| function.body.size())
         .sum();
+    // With the largest first, the threads end at about the same time.
+    functions.sort_by_cached_key(|(_, function)| std::cmp::Reverse(function.body.size()));
     parallel::map(functions, size, |(id, function)| {
         function.is_hot = shares[id].is_hot;
         let passes = if function.body.has_loop() {
