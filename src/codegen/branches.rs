@@ -31,7 +31,7 @@ impl Sense {
     }
 }
 
-fn block_args(values: &[clif::Value]) -> SmallVec<[BlockArg; 4]> {
+pub fn block_args(values: &[clif::Value]) -> SmallVec<[BlockArg; 4]> {
     values.iter().map(|&value| value.into()).collect()
 }
 

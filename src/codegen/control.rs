@@ -5,6 +5,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
 use super::branches::{Sense, Target};
+use super::interpreters::Interpreter;
 use super::switches::Switch;
 use super::translator::Translator;
 use crate::ir::{Block, Inst, Label, Op, Value};
@@ -92,7 +93,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn define_label(&mut self, label: Label, after: clif::Block) {
+    pub fn define_label(&mut self, label: Label, after: clif::Block) {
         let exit = Exit {
             block: after,
             loop_depth: self.loop_depth,
@@ -102,6 +103,15 @@ impl<'a> Translator<'a> {
 
     /// Takes the exit if its condition holds.
     fn exit_or(&mut self, inst: &Inst, label: Label, otherwise: Target) {
+        let exit = self.exits[&label];
+        let results = &inst.args[1..];
+        // Within a round, setting a constant before the branch is cheaper than a jump round it.
+        if exit.loop_depth == self.loop_depth && results.iter().any(|value| value.temp().is_none())
+        {
+            let results = self.values(results);
+            self.branch_when(inst.args[0], Sense::True, (exit.block, &results), otherwise);
+            return;
+        }
         // Moves for the exit get a block of their own. On the branch's own edge they would be laid
         // out in the way of the path that goes on.
         let landing = self.new_block();
@@ -127,7 +137,7 @@ impl<'a> Translator<'a> {
     }
 
     /// The block that follows an instruction with regions, and takes its results.
-    fn block_after(&mut self, inst: &Inst) -> clif::Block {
+    pub fn block_after(&mut self, inst: &Inst) -> clif::Block {
         let after = self.new_block();
         self.add_params(after, &inst.results);
         after
@@ -174,6 +184,12 @@ impl<'a> Translator<'a> {
         let initial = self.values(&inst.args);
         let after = self.block_after(inst);
         self.define_label(label, after);
+        if let Some(interpreter) = Interpreter::of(body)
+            && !self.in_cold_code
+        {
+            self.interpreter(&interpreter, &initial);
+            return self.switch_to(after);
+        }
         let header = self.enter_loop(body, &initial);
         if let Some((last, rest)) = body.insts.split_last()
             && let Op::Exit(left) = last.op

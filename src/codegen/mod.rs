@@ -6,6 +6,7 @@ mod calls;
 mod claims;
 mod control;
 mod division;
+mod interpreters;
 mod isolation;
 mod link;
 mod memory;

@@ -3,6 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 
+use super::branches::{Target, block_args};
 use super::translator::Translator;
 use crate::ir::{Condition, Inst, Op, Type, Value};
 
@@ -15,12 +16,12 @@ const SPARSEST: u64 = 4;
 /// Each case is an exit, or an `If` that never ends, taken when the value equals its constant.
 pub struct Switch<'a> {
     value: Value,
-    cases: Vec<Case<'a>>,
+    pub cases: Vec<Case<'a>>,
     /// All the instructions of the run. Those between the cases only compute.
     pub insts: &'a [Inst],
 }
 
-struct Case<'a> {
+pub struct Case<'a> {
     constant: i64,
     inst: &'a Inst,
 }
@@ -118,17 +119,54 @@ impl<'a> Switch<'a> {
 
 impl<'a> Translator<'a> {
     pub fn switch(&mut self, switch: &Switch<'a>, table: Table) {
-        for inst in switch.insts.iter().filter(|inst| inst.can_speculate()) {
-            self.operation(inst);
-        }
+        self.computations_of(switch.insts);
         let otherwise = self.new_block();
         let blocks: Vec<clif::Block> = switch.cases.iter().map(|_| self.new_block()).collect();
+        self.jump_to_case(switch, table, &blocks, (otherwise, &[]));
+        for (case, block) in switch.cases.iter().zip(blocks) {
+            self.switch_to(block);
+            self.case(case, block);
+        }
+        self.switch_to(otherwise);
+    }
+
+    /// Translates those of the instructions that only compute.
+    pub fn computations_of(&mut self, insts: &'a [Inst]) {
+        for inst in insts.iter().filter(|inst| inst.can_speculate()) {
+            self.operation(inst);
+        }
+    }
+
+    /// Translates a case, which starts in the given block.
+    pub fn case(&mut self, case: &Case<'a>, block: clif::Block) {
+        if let Op::Exit(label) = case.inst.op {
+            return self.take_exit(case.inst, label);
+        }
+        let was_cold = self.in_cold_code;
+        if case.inst.op == (Op::If { rare: true }) {
+            self.in_cold_code = true;
+            self.cursor.func.layout.set_cold(block);
+        }
+        self.insts(&case.inst.regions[0].insts);
+        self.in_cold_code = was_cold;
+        // Never reached, since a case ends by leaving.
+        self.ins().trap(clif::TrapCode::unwrap_user(1));
+    }
+
+    /// Goes to the block of the case that the value picks, or to `otherwise`. All get the same
+    /// arguments.
+    pub fn jump_to_case(
+        &mut self,
+        switch: &Switch,
+        table: Table,
+        blocks: &[clif::Block],
+        (otherwise, args): Target,
+    ) {
         let mut targets = vec![otherwise; table.length];
         // Backwards, so that the first of two cases with the same constant wins.
-        for (case, &block) in switch.cases.iter().zip(&blocks).rev() {
+        for (case, &block) in switch.cases.iter().zip(blocks).rev() {
             targets[case.constant.abs_diff(table.least) as usize] = block;
         }
-
         let value = self.value(switch.value);
         let position = self.add_constant(value, table.least.wrapping_neg());
         // The table's own test looks at only 32 bits.
@@ -137,26 +175,9 @@ impl<'a> Translator<'a> {
             let is_outside =
                 self.ins()
                     .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, position, length);
-            self.leave_if(is_outside, (otherwise, &[]));
+            self.leave_if(is_outside, (otherwise, args));
         }
-        self.jump_by_table(position, &targets, otherwise);
-
-        for (Case { inst, .. }, block) in switch.cases.iter().zip(blocks) {
-            self.switch_to(block);
-            if let Op::Exit(label) = inst.op {
-                self.take_exit(inst, label);
-            } else {
-                let was_cold = self.in_cold_code;
-                if inst.op == (Op::If { rare: true }) {
-                    self.in_cold_code = true;
-                    self.cursor.func.layout.set_cold(block);
-                }
-                self.insts(&inst.regions[0].insts);
-                self.in_cold_code = was_cold;
-                self.jump((otherwise, &[]));
-            }
-        }
-        self.switch_to(otherwise);
+        self.jump_by_table(position, &targets, (otherwise, args));
     }
 
     /// Whether a value's distance from a constant is known to fit in 32 bits.
@@ -174,15 +195,16 @@ impl<'a> Translator<'a> {
         &mut self,
         position: clif::Value,
         targets: &[clif::Block],
-        otherwise: clif::Block,
+        (otherwise, args): Target,
     ) {
+        let args = block_args(args);
         let position = self.ins().ireduce(types::I32, position);
 
         let function = &mut *self.cursor.func;
-        let default = function.dfg.block_call(otherwise, &[]);
+        let default = function.dfg.block_call(otherwise, &args);
         let entries: Vec<clif::BlockCall> = targets
             .iter()
-            .map(|&block| function.dfg.block_call(block, &[]))
+            .map(|&block| function.dfg.block_call(block, &args))
             .collect();
         let table = function.create_jump_table(clif::JumpTableData::new(default, &entries));
         self.ins().br_table(position, table);
