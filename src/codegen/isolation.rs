@@ -8,11 +8,13 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
 use super::memory::LONGEST_INLINE;
 use super::translator::Translator;
-use crate::ir::{Block, Inst, Op, Temp, Type};
+use crate::ir::{Block, Inst, Op, Temp, Type, Value};
 use crate::runtime::Routine;
 
 /// With more values than this, some cannot have registers anyway.
 const MOST_COPIES: usize = 24;
+/// A loop that keeps no more than this in general registers can spare one for the context.
+const MOST_WORDS_BESIDE_CONTEXT: usize = 7;
 
 /// Rare calls do not count, since they save every register.
 pub fn makes_calls(block: &Block) -> bool {
@@ -32,6 +34,10 @@ impl<'a> Translator<'a> {
     pub fn set_apart(&mut self, inst: &'a Inst, translate: impl FnOnce(&mut Self)) {
         let was_hot = self.in_hot_code;
         self.in_hot_code = true;
+        let outer_context = self.context_in_loop;
+        if self.has_register_for_context(inst) {
+            self.context_in_loop = Some(self.context());
+        }
         if self.among_calls && !self.in_cold_code && !makes_calls(inst.body()) {
             self.among_calls = false;
             self.on_copies(inst, translate);
@@ -39,7 +45,21 @@ impl<'a> Translator<'a> {
         } else {
             translate(self);
         }
+        self.context_in_loop = outer_context;
         self.in_hot_code = was_hot;
+    }
+
+    fn has_register_for_context(&self, inst: &Inst) -> bool {
+        let body = inst.body();
+        if body.has_loop() || makes_calls(body) {
+            return false;
+        }
+        let inputs = self.inputs_of(inst);
+        let values = inputs.iter().chain(&body.params);
+        let words = values.filter(|temp| temp.ty != Type::Real && !temp.ty.is_vector());
+        let mut uses_global = false;
+        body.each_use(&mut |value| uses_global |= matches!(value, Value::Global(_)));
+        uses_global && words.count() <= MOST_WORDS_BESIDE_CONTEXT
     }
 
     fn on_copies(&mut self, inst: &'a Inst, translate: impl FnOnce(&mut Self)) {

@@ -36,6 +36,8 @@ pub struct Translator<'a> {
     pub among_calls: bool,
     /// The chance to collect that comes before the next instruction is left to its slow path.
     pub owes_collection: bool,
+    /// The copy of the pinned register that the current loop keeps.
+    pub context_in_loop: Option<clif::Value>,
     slots: SecondaryMap<Slot, Option<clif::StackSlot>>,
     /// The functions and routines that have been imported so far.
     pub callees: FxHashMap<clif::UserExternalName, clif::FuncRef>,
@@ -80,6 +82,7 @@ impl<'a> Translator<'a> {
             in_hot_code: function.is_hot,
             among_calls: isolation::makes_calls(&function.body),
             owes_collection: false,
+            context_in_loop: None,
             slots: SecondaryMap::new(),
             callees: FxHashMap::default(),
         };
@@ -182,7 +185,8 @@ impl<'a> Translator<'a> {
 
     /// The address of the runtime's `Context`.
     pub fn context(&mut self) -> clif::Value {
-        match self.recent_context() {
+        let of_loop = self.context_in_loop.filter(|_| !self.in_cold_code);
+        match of_loop.or_else(|| self.recent_context()) {
             Some(context) => context,
             None => self.ins().get_pinned_reg(types::I64),
         }
