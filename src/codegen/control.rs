@@ -8,7 +8,7 @@ use super::branches::{Sense, Target};
 use super::interpreters::Interpreter;
 use super::switches::Switch;
 use super::translator::Translator;
-use crate::ir::{Block, Inst, Label, Op, Value};
+use crate::ir::{Binary, Block, Inst, Label, Op, Value};
 use crate::runtime::{Check, Context, Routine};
 
 /// Where control goes when it leaves a loop or a scope.
@@ -215,7 +215,13 @@ impl<'a> Translator<'a> {
             } else {
                 IntCC::SignedLessThan
             };
-            (passes, last)
+            // Cranelift would add a constant anew in every round.
+            let definition = self.conditions.of(inst.args[1]);
+            if definition.is_some_and(|sum| sum.op == Op::Binary(Binary::Add)) {
+                (passes, self.opaque_copy(last))
+            } else {
+                (passes, last)
+            }
         } else {
             // Testing for equality with the wrapped sum lets the counter run up to the largest
             // integer. The copy keeps Cranelift from comparing the old counter with `last`, which

@@ -2,8 +2,8 @@
 
 use super::context::Pass;
 use super::loops::{
-    addresses, count, flags, hoist, idioms, occurrences, promote, rare_output, rotate, scans,
-    searches, tallies, unroll, unswitch, vectorise, version,
+    addresses, count, flags, hoist, idioms, neighbours, occurrences, promote, rare_output, rotate,
+    scans, searches, tallies, unroll, unswitch, vectorise, version,
 };
 use super::values::{
     dead_code, dead_stores, divisions, pairs, ranges, scalarise, select, sentinels, simplify,
@@ -95,6 +95,10 @@ const PROMOTE: Pass = Pass {
     name: "promote",
     run: promote::run,
 };
+const NEIGHBOURS: Pass = Pass {
+    name: "neighbours",
+    run: neighbours::run,
+};
 const IDIOMS: Pass = Pass {
     name: "idioms",
     run: idioms::run,
@@ -158,8 +162,8 @@ pub const WITH_LOOPS: &[Pass] = &[
     // Keep memory in registers.
     HOIST, PROMOTE, OCCURRENCES, SCANS, SELECT, SIMPLIFY, DEAD_CODE,
     // Do more in each round.
-    IDIOMS, DEAD_STORES, VECTORISE, ROTATE, HOIST, PROMOTE, PAIRS, UNROLL_PARTLY, SEARCHES,
-    SIMPLIFY, STRING_COUNTS, DEAD_CODE,
+    IDIOMS, DEAD_STORES, VECTORISE, NEIGHBOURS, ROTATE, HOIST, PROMOTE, PAIRS, UNROLL_PARTLY,
+    SEARCHES, SIMPLIFY, STRING_COUNTS, DEAD_CODE,
     // Make addresses cheap, which hides their form from all other passes.
     ADDRESSES, SIMPLIFY, DEAD_CODE, RARE_OUTPUT,
 ];

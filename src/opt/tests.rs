@@ -233,6 +233,13 @@ define subject(n : integer; var r : integer)
     else
         subject n, var nodes[r].larger
 "
+neighbours_hand_an_element_on: "neighbours" "
+variables a : array from 0 to 99 of real
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 1 to 99
+        a[i] := a[i - 1] * 3 + a[i]
+"
 dead_code_drops_what_only_goes_round: "dead_code" "
 define subject(n : integer; var r : integer)
 variables i, unused : integer

@@ -5,6 +5,7 @@ pub mod count;
 pub mod flags;
 pub mod hoist;
 pub mod idioms;
+pub mod neighbours;
 pub mod occurrences;
 pub mod promote;
 pub mod rare_output;
