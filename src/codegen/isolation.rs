@@ -4,7 +4,7 @@
 //! reloaded in every round of a loop nearby. So such a loop works on copies, made by an instruction
 //! that Cranelift does not see through.
 
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
+use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 
 use super::memory::LONGEST_INLINE;
 use super::translator::Translator;
@@ -95,13 +95,11 @@ impl<'a> Translator<'a> {
     /// Lets a temporary stand for a copy from here on, and gives the original.
     fn redefine(&mut self, temp: Temp) -> clif::Value {
         let original = self.value(temp.into());
-        let flags = MemFlagsData::new();
         let copy = match temp.ty {
             Type::Int | Type::Address => self.opaque_copy(original),
             Type::Real => {
-                let bits = self.ins().bitcast(types::I64, flags, original);
-                let copy = self.opaque_copy(bits);
-                self.ins().bitcast(types::F64, flags, copy)
+                let both_lanes = self.ins().splat(types::F64X2, original);
+                self.ins().extractlane(both_lanes, 0)
             }
             _ => original,
         };
