@@ -467,3 +467,16 @@ variables i, n : integer
     assert!(keeps_a_check("order[0] := n"));
     assert!(keeps_a_check("order := totals"));
 }
+
+#[test]
+fn shortening_a_long_chain_of_low_bits_takes_work_in_line_with_its_length() {
+    const STEPS: usize = 100;
+    let step =
+        "    bitAnd s * 5 + 1, 0xFFFF00FF, var s\n    bitAnd s, 255, var u\n    r := r + u\n";
+    let source = format!(
+        "define subject(n : integer; var r : integer)\nvariables s, u : integer\n    s := n\n{}",
+        step.repeat(STEPS)
+    );
+    let (_, after) = first_change("simplify", lowered(&source));
+    assert!(after.lines().count() < 10 * STEPS);
+}

@@ -13,7 +13,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{CallGraph, Class, Function, FunctionId, Inst, Module, Op, Type, Value};
+use crate::ir::{CallGraph, Claim, Class, Function, FunctionId, Inst, Module, Op, Type, Value};
 use crate::opt::analysis::{Object, Objects};
 use crate::runtime::Routine;
 
@@ -45,7 +45,9 @@ pub fn run(module: &mut Module) {
         let function = &mut module.functions[id];
         let objects = Objects::of(function);
         function.body.walk_mut(&mut |inst| {
-            let (Op::Load(access) | Op::Store(access)) = &mut inst.op else {
+            let (Op::Load(access) | Op::Store(access) | Op::Assert(Claim::Holds(access))) =
+                &mut inst.op
+            else {
                 return;
             };
             let info = &module.classes[access.class];
@@ -96,6 +98,7 @@ impl Survey {
 fn stays_in_place(inst: &Inst) -> bool {
     match inst.op {
         Op::Load(_) | Op::Store(_) | Op::Offset | Op::Runtime(Routine::Unreserve) => true,
+        Op::Assert(Claim::Holds(_)) => true,
         Op::Fill => inst.args[1] == Value::Int(0),
         _ => false,
     }

@@ -40,7 +40,8 @@ impl Simplifier<'_, '_> {
             Value::Int(steps.factor & mask),
         );
         let sum = self.binary(Binary::Add, product, Value::Int(steps.term & mask));
-        Some(self.binary(Binary::And, sum, Value::Int(mask)))
+        // Simplifying this in turn would follow the chain back to its very start.
+        Some(self.emit_as_it_is(Op::Binary(Binary::And), &[sum, Value::Int(mask)]))
     }
 
     fn steps_to(&self, value: Value, mask: i64) -> Steps {

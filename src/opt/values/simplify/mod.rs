@@ -90,7 +90,15 @@ impl Simplifier<'_, '_> {
 
     /// The value of a pure operation, computed only if it is not to be had otherwise.
     fn emit(&mut self, op: Op, args: &[Value]) -> Value {
-        if let Some(value) = self.replacement(op, args) {
+        match self.reduce(op, args) {
+            Some(value) => value,
+            None => self.emit_as_it_is(op, args),
+        }
+    }
+
+    /// The same, without looking for a simpler operation.
+    fn emit_as_it_is(&mut self, op: Op, args: &[Value]) -> Value {
+        if let Some(value) = self.known(op, args) {
             return value;
         }
         let ty = op
