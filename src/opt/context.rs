@@ -100,6 +100,10 @@ impl<'a> Context<'a> {
 
     /// Shows a function, as a pass has left it, to the verifier and to tests.
     pub fn observe(&self, pass: &str, function: &Function) {
+        // A pass that was stopped may have left its work half done.
+        if meter::must_stop() {
+            return;
+        }
         if let Some(signatures) = &self.signatures
             && let Err(problem) = signatures.verify(function)
         {

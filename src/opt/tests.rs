@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use super::{Settings, optimise};
 use crate::front::{Rules, Unparsed};
 use crate::ir::{Function, Module};
+use crate::meter::{Account, Allowance};
 use crate::shank::{Checked, Entry, Parsed, Storage, lower};
 
 /// Calls `subject` with values that the optimiser cannot know.
@@ -479,4 +480,29 @@ fn shortening_a_long_chain_of_low_bits_takes_work_in_line_with_its_length() {
     );
     let (_, after) = first_change("simplify", lowered(&source));
     assert!(after.lines().count() < 10 * STEPS);
+}
+
+#[test]
+fn a_pass_that_is_stopped_halfway_is_not_taken_for_broken() {
+    let source = "
+variables total : integer
+define subject(n : integer; var r : integer)
+variables i : integer
+    for i from 1 to n
+        total := total * 3 + i
+";
+    let settings = Settings {
+        optimises: true,
+        ..Settings::default()
+    };
+    let is_enough = |&memory: &usize| {
+        let mut module = lowered(source);
+        let account = Account::new(Allowance {
+            time: None,
+            memory: Some(memory),
+        });
+        account.step(|| optimise(&mut module, settings)).is_ok()
+    };
+    let needed = (0..).step_by(200).find(is_enough).unwrap();
+    assert!(needed > 0);
 }
