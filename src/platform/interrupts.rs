@@ -1,7 +1,6 @@
-//! Interrupts a thread from another, and tells where it was. This is the system's part of sampling,
-//! and the only place that handles a signal.
+//! Interrupts a thread from another, and tells where it was. This is the system's part of sampling.
 
-use std::ffi::{c_int, c_void};
+pub use super::system::interrupts::Target;
 
 /// The registers of the interrupted code.
 pub struct Interrupted {
@@ -16,70 +15,4 @@ pub struct Interrupted {
 /// `handle` can run between any two instructions, so it must neither allocate nor take a lock.
 pub unsafe trait Handler {
     fn handle(interrupted: Interrupted);
-}
-
-/// A thread that can be interrupted.
-pub struct Target {
-    thread: usize,
-}
-
-impl Target {
-    /// The calling thread. A process has one handler, which this replaces.
-    pub fn current<H: Handler>() -> Self {
-        // SAFETY: all zeros is a valid `sigaction`, and a `Handler` may run at any time.
-        unsafe {
-            let mut action: libc::sigaction = std::mem::zeroed();
-            action.sa_sigaction = on_signal::<H> as *const () as usize;
-            action.sa_flags = libc::SA_SIGINFO | libc::SA_RESTART;
-            libc::sigaction(libc::SIGPROF, &action, std::ptr::null_mut());
-            Self {
-                thread: libc::pthread_self() as usize,
-            }
-        }
-    }
-
-    /// Has the handler run soon.
-    ///
-    /// # Safety
-    /// The thread must be alive.
-    pub unsafe fn interrupt(&self) {
-        // SAFETY: as the caller promises.
-        unsafe { libc::pthread_kill(self.thread as libc::pthread_t, libc::SIGPROF) };
-    }
-}
-
-extern "C" fn on_signal<H: Handler>(_: c_int, _: *mut libc::siginfo_t, context: *mut c_void) {
-    // SAFETY: with `SA_SIGINFO`, the system passes the interrupted thread's context.
-    let context = unsafe { &*context.cast() };
-    H::handle(registers(context));
-}
-
-#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
-fn registers(context: &libc::ucontext_t) -> Interrupted {
-    let register = |number: c_int| context.uc_mcontext.gregs[number as usize] as usize;
-    Interrupted {
-        instruction: register(libc::REG_RIP),
-        stack_pointer: register(libc::REG_RSP),
-        frame: register(libc::REG_RBP),
-    }
-}
-
-#[cfg(all(target_os = "linux", target_arch = "aarch64"))]
-fn registers(context: &libc::ucontext_t) -> Interrupted {
-    const FRAME_POINTER: usize = 29;
-    Interrupted {
-        instruction: context.uc_mcontext.pc as usize,
-        stack_pointer: context.uc_mcontext.sp as usize,
-        frame: context.uc_mcontext.regs[FRAME_POINTER] as usize,
-    }
-}
-
-/// These lie in no stack, so no sample is taken.
-#[cfg(not(target_os = "linux"))]
-fn registers(_: &libc::ucontext_t) -> Interrupted {
-    Interrupted {
-        instruction: 0,
-        stack_pointer: 0,
-        frame: 0,
-    }
 }

@@ -1,7 +1,9 @@
 //! Whole pages, straight from the system.
 
+use std::io;
 use std::ops::Range;
-use std::{io, ptr};
+
+use super::system::pages as system;
 
 /// A multiple of every page size.
 pub const LARGEST_PAGE: usize = 64 << 10;
@@ -25,40 +27,19 @@ unsafe impl Send for Pages {}
 impl Pages {
     /// New pages of zeros, to be read and written.
     pub fn map(size: usize) -> io::Result<Self> {
-        let protection = libc::PROT_READ | libc::PROT_WRITE;
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
-        // SAFETY: a new anonymous mapping at an address of the system's choice overlaps nothing.
-        let start = unsafe { libc::mmap(ptr::null_mut(), size, protection, flags, -1, 0) };
-        if start == libc::MAP_FAILED {
-            return Err(io::Error::last_os_error());
-        }
-        Ok(Self {
-            start: start.cast(),
-            size,
-        })
+        let start = system::map(size)?;
+        Ok(Self { start, size })
     }
 
     /// Changes what may be done with the first `size` bytes.
     pub fn protect(&mut self, size: usize, access: Access) -> io::Result<()> {
-        let protection = match access {
-            Access::Nothing => libc::PROT_NONE,
-            Access::ReadAndRun => libc::PROT_READ | libc::PROT_EXEC,
-        };
         // SAFETY: the range lies in our own mapping, to which Rust holds no references.
-        let status = unsafe { libc::mprotect(self.start.cast(), size.min(self.size), protection) };
-        if status != 0 {
-            return Err(io::Error::last_os_error());
-        }
-        Ok(())
+        unsafe { system::protect(self.start, size.min(self.size), access) }
     }
 
     /// Asks for huge pages, where the system has them. One costs as much as 75 small ones.
     pub fn prefer_huge(&mut self) {
-        #[cfg(target_os = "linux")]
-        // SAFETY: the range is our own mapping, and the advice changes none of its contents.
-        unsafe {
-            libc::madvise(self.start.cast(), self.size, libc::MADV_HUGEPAGE);
-        }
+        system::prefer_huge(self.start, self.size);
     }
 
     pub fn start(&self) -> *mut u8 {
@@ -73,7 +54,7 @@ impl Pages {
 impl Drop for Pages {
     fn drop(&mut self) {
         // SAFETY: mapped with this size, and unmapped only here.
-        unsafe { libc::munmap(self.start.cast(), self.size) };
+        unsafe { system::unmap(self.start, self.size) };
     }
 }
 
@@ -90,7 +71,7 @@ pub unsafe fn discard(addresses: Range<usize>) {
     let start = addresses.start.next_multiple_of(LARGEST_PAGE);
     let end = addresses.end & !(LARGEST_PAGE - 1);
     if start < end {
-        // SAFETY: as the caller promises. If the call fails, the pages merely stay.
-        unsafe { libc::madvise(start as *mut libc::c_void, end - start, libc::MADV_DONTNEED) };
+        // SAFETY: as the caller promises.
+        unsafe { system::discard(start as *mut u8, end - start) };
     }
 }

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_char, c_int};
 
 use super::{Exchange, ForeignPermit, HostFunction, Supply};
-use crate::platform::foreign::{self, Arguments, CFunction, MOST_REALS, MOST_WORDS};
+use crate::platform::foreign::{Argument, CFunction, MOST_REALS, MOST_WORDS};
 use crate::runtime::text::character;
 use crate::runtime::values::{Type, Value};
 
@@ -49,36 +49,33 @@ impl ForeignPermit {
 
 /// Without a type for the result, the value that this gives means nothing.
 unsafe fn call(function: CFunction, values: &[Value], result: Option<&Type>) -> Value {
-    let mut arguments = Arguments::default();
+    let mut arguments = Vec::new();
     // Keeps the C strings alive until the result, which may point into one, has been copied.
     let mut strings = Vec::new();
     for value in values {
         match value {
-            Value::Real(real) => arguments.reals.push(*real),
-            Value::Integer(integer) => arguments.words.push(*integer),
-            Value::Boolean(truth) => arguments.words.push((*truth).into()),
-            Value::Character(code) => arguments.words.push(*code as i64),
+            Value::Real(real) => arguments.push(Argument::Real(*real)),
+            Value::Integer(integer) => arguments.push(Argument::Word(*integer)),
+            Value::Boolean(truth) => arguments.push(Argument::Word((*truth).into())),
+            Value::Character(code) => arguments.push(Argument::Word(*code as i64)),
             Value::String(text) => {
                 let mut bytes = [text.as_bytes(), b"\0"].concat();
-                arguments.words.push(bytes.as_mut_ptr() as i64);
+                arguments.push(Argument::Word(bytes.as_mut_ptr() as i64));
                 strings.push(bytes);
             }
             _ => {}
         }
     }
     // SAFETY: as the caller promises.
-    let value = unsafe {
+    unsafe {
         match result {
-            Some(Type::Real) => Value::Real(function.call(arguments)),
-            Some(Type::Boolean) => Value::Boolean(function.call::<c_int>(arguments) != 0),
-            Some(Type::Character) => Value::Character(character(function.call(arguments))),
-            Some(Type::String) => Value::String(copy_string(function.call(arguments))),
-            _ => Value::Integer(function.call::<c_int>(arguments).into()),
+            Some(Type::Real) => Value::Real(function.call(&arguments)),
+            Some(Type::Boolean) => Value::Boolean(function.call::<c_int>(&arguments) != 0),
+            Some(Type::Character) => Value::Character(character(function.call(&arguments))),
+            Some(Type::String) => Value::String(copy_string(function.call(&arguments))),
+            _ => Value::Integer(function.call::<c_int>(&arguments).into()),
         }
-    };
-    // What it has printed must come before what the program prints next.
-    foreign::flush_output();
-    value
+    }
 }
 
 /// A null pointer gives the empty string.

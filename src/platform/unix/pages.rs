@@ -1,0 +1,54 @@
+//! Maps and protects pages.
+
+use std::{io, ptr};
+
+use crate::platform::pages::Access;
+
+pub fn map(size: usize) -> io::Result<*mut u8> {
+    let protection = libc::PROT_READ | libc::PROT_WRITE;
+    let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
+    // SAFETY: a new anonymous mapping at an address of the system's choice overlaps nothing.
+    let start = unsafe { libc::mmap(ptr::null_mut(), size, protection, flags, -1, 0) };
+    if start == libc::MAP_FAILED {
+        return Err(io::Error::last_os_error());
+    }
+    Ok(start.cast())
+}
+
+/// # Safety
+/// The pages must be the caller's, and Rust must hold no references to them.
+pub unsafe fn protect(start: *mut u8, size: usize, access: Access) -> io::Result<()> {
+    let protection = match access {
+        Access::Nothing => libc::PROT_NONE,
+        Access::ReadAndRun => libc::PROT_READ | libc::PROT_EXEC,
+    };
+    // SAFETY: as the caller promises.
+    let status = unsafe { libc::mprotect(start.cast(), size, protection) };
+    if status != 0 {
+        return Err(io::Error::last_os_error());
+    }
+    Ok(())
+}
+
+#[cfg(target_os = "linux")]
+pub fn prefer_huge(start: *mut u8, size: usize) {
+    // SAFETY: the advice changes no contents.
+    unsafe { libc::madvise(start.cast(), size, libc::MADV_HUGEPAGE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn prefer_huge(_start: *mut u8, _size: usize) {}
+
+/// # Safety
+/// This must be a whole mapping, and out of use.
+pub unsafe fn unmap(start: *mut u8, size: usize) {
+    // SAFETY: as the caller promises.
+    unsafe { libc::munmap(start.cast(), size) };
+}
+
+/// # Safety
+/// The caller must own the pages, and have no more use for their contents.
+pub unsafe fn discard(start: *mut u8, size: usize) {
+    // SAFETY: as the caller promises. If the call fails, the pages merely stay.
+    unsafe { libc::madvise(start.cast(), size, libc::MADV_DONTNEED) };
+}
