@@ -214,8 +214,8 @@ impl Translator<'_> {
         let short = self.new_block();
         let has_bytes = self.has_flag(high, Text::BYTES);
         let zero = self.int(0);
-        self.leave_if_compared(IntCC::Equal, has_bytes, zero, short);
         let single = self.int(1 << LENGTH_BITS);
+        self.leave_if_compared(IntCC::Equal, has_bytes, zero, short);
         self.leave_if_compared(IntCC::NotEqual, added_high, single, ends.slow);
         // One mark is for the character, and one stays. Headers and literals have none.
         let marks = self.int(u16::from_ne_bytes([Text::FRONT_MARK; 2]).into());
