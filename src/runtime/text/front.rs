@@ -82,7 +82,8 @@ impl Texts {
             } else {
                 right.room_in_front()
             };
-            // The mark stays even when the room is used up, as the sign of a string that grows here.
+            // The mark stays even when the room is used up, as the sign of a string that grows
+            // here.
             let fits = added == 0 || added < free;
             if right.width() != width || !fits {
                 let room = room_for_more(right, width.bytes(length), width);
@@ -103,17 +104,19 @@ impl Texts {
 
 /// The room to leave around the `size` bytes that a counted string grows to at the front.
 ///
-/// Most strings get a prefix only once. So the first gets just the mark, and a string that has a
-/// lead already gets as much room again as it takes.
+/// Most strings get a prefix only once. So the first gets just the mark, and a string that has
+/// the mark already gets an eighth of its size, or more while it is small.
 unsafe fn room_for_more(grown: Text, size: usize, width: Width) -> Room {
     // SAFETY: the caller gives a live string, and a counted one has a header.
     let header = unsafe { &*grown.header() };
-    // A string that grows at both ends keeps the room that it has at the back.
-    let back = (header.capacity - header.used).min(size);
-    let front = if grown.lead() == 0 {
+    let spare = (size / 8).max(size.min(MOST_MARKS));
+    // A string that grows at both ends keeps some of the room that it has at the back.
+    let back = (header.capacity - header.used).min(spare);
+    // SAFETY: as above.
+    let front = if unsafe { grown.room_in_front() } == 0 {
         width.bytes(1)
     } else {
-        rounded_capacity(2 * size + back) - size - back
+        rounded_capacity(spare + size + back) - size - back
     };
     Room { front, back }
 }
