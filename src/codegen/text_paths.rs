@@ -188,7 +188,8 @@ impl Translator<'_> {
     fn join_short(&mut self, left: clif::Value, right: clif::Value, ends: Ends) {
         let (low, high) = self.halves(left);
         let (added_low, added_high) = self.halves(right);
-        // A string in a buffer has flags where a short one has its length, so it counts as too long.
+        // A string in a buffer has flags where a short one has its length, so it counts as too
+        // long.
         let kind = self.ins().ushr_imm_u(high, LENGTH_BITS);
         let added = self.ins().ushr_imm_u(added_high, LENGTH_BITS);
         let total = self.ins().iadd(kind, added);

@@ -11,6 +11,8 @@ mod copier;
 mod edge_tests;
 mod keep;
 mod loops;
+#[cfg(test)]
+mod outcome_tests;
 mod passes;
 mod pins;
 mod polls;

@@ -1,4 +1,5 @@
-//! Limited integers take few bytes in memory, which a host notices only by the memory that it saves.
+//! Limited integers take few bytes in memory, which a host notices only by the memory that it
+//! saves.
 
 use shank_jit::tools::running::without_slices;
 use shank_jit::{Engine, FaultKind, Limits, Value};

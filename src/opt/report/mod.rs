@@ -1,4 +1,5 @@
-//! Tells what has become of each loop of the source and of each of its checks, in the code that ran.
+//! Tells what has become of each loop of the source and of each of its checks, in the code that
+//! ran.
 //!
 //! Passes copy loops and checks: they inline, version and unroll them. So `source` notes what the
 //! program has before any pass, `counters` lets each copy count for itself, `survey` finds the
@@ -89,7 +90,8 @@ pub enum Form {
 }
 
 impl Form {
-    /// Of a loop or a block operation that runs for `lanes` rounds of the loops around it at a time.
+    /// Of a loop or a block operation that runs for `lanes` rounds of the loops around it at a
+    /// time.
     fn of(copy: &Inst, lanes: u64) -> Self {
         let has_vectors = copy.any(&mut |inner| inner.args.iter().any(|arg| arg.ty().is_vector()));
         let width = match copy.op {

@@ -62,7 +62,8 @@ impl Text {
     pub const LEAD_BITS: u32 = 36;
     pub const LONGEST: usize = (1 << Self::LEAD_BITS) - 1;
     pub const LONGEST_LEAD: usize = (Self::BYTES >> Self::LEAD_BITS) as usize - 1;
-    /// The last bytes of the free room at a buffer's front. No character of either width ends in one.
+    /// The last bytes of the free room at a buffer's front. No character of either width ends in
+    /// one.
     pub const FRONT_MARK: u8 = 0xff;
     /// A part shares a buffer whose capacity is at most this many times its bytes, and
     /// [`Self::SHARING_ALLOWANCE`] more. That bounds the memory that it can keep from being freed.

@@ -2,9 +2,10 @@
 //! refills the lists.
 //!
 //! A reference is a slot's address, with a generation in the bits above it. The slot starts with a
-//! header that holds the one reference which is valid now, and freeing raises its generation.
-//! A pool serves one type and gives no memory back while a reference to it exists, so reading the header behind a
-//! stale one is always safe. A free slot holds the next free slot's reference after its header.
+//! header that holds the one reference which is valid now, and freeing raises its generation. A
+//! pool serves one type and gives no memory back while a reference to it exists, so reading the
+//! header behind a stale one is always safe. A free slot holds the next free slot's reference after
+//! its header.
 
 use std::sync::Arc;
 
