@@ -23,6 +23,11 @@ use std::process::{Command, ExitStatus, Output, Stdio};
 use libtest_mimic::{Arguments, Failed, Trial};
 use sha2::{Digest, Sha256};
 
+/// An emulated build names a script that starts the binary in the emulator.
+const BINARY: &str = match option_env!("SHANK_JIT_WRAPPER") {
+    Some(wrapper) => wrapper,
+    None => env!("CARGO_BIN_EXE_shank-jit"),
+};
 const LEVELS: [&str; 2] = ["-O1", "-O0"];
 const ASSERTING: &str = "--assert-proofs";
 const EXTENSIONS: [&str; 4] = ["shank", "shoo", "srl", "shl"];
@@ -164,7 +169,7 @@ fn bundled_cases(extension: &str) -> Vec<PathBuf> {
 }
 
 fn run(words: &[&str], input: &str) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_shank-jit"));
+    let mut command = Command::new(BINARY);
     let mut child = command
         .args(words)
         .stdin(Stdio::piped())

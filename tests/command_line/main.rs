@@ -21,7 +21,11 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_shank-jit");
+/// An emulated build names a script that starts the binary in the emulator.
+const BINARY: &str = match option_env!("SHANK_JIT_WRAPPER") {
+    Some(wrapper) => wrapper,
+    None => env!("CARGO_BIN_EXE_shank-jit"),
+};
 
 /// How the binary has ended, and what it printed.
 struct Ran {
