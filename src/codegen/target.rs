@@ -32,7 +32,14 @@ pub fn host() -> Result<OwnedTargetIsa, CodeError> {
     for (name, value) in SETTINGS {
         flags.set(name, value).map_err(unsupported)?;
     }
-    let builder = cranelift_native::builder().map_err(unsupported)?;
+    let mut builder = cranelift_native::builder().map_err(unsupported)?;
+    if cfg!(target_arch = "aarch64") {
+        // On macOS Cranelift would sign return addresses, and the walks over frames look them up as
+        // they are. Only Apple's arm64e, which is not Rust's target, requires signing.
+        builder
+            .set("sign_return_address", "false")
+            .map_err(unsupported)?;
+    }
     builder
         .finish(settings::Flags::new(flags))
         .map_err(unsupported)
