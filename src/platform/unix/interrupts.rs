@@ -60,12 +60,25 @@ fn registers(context: &libc::ucontext_t) -> Interrupted {
     }
 }
 
-/// These lie in no stack, so no sample is taken.
-#[cfg(not(target_os = "linux"))]
-fn registers(_: &libc::ucontext_t) -> Interrupted {
+#[cfg(all(target_os = "macos", target_arch = "x86_64"))]
+fn registers(context: &libc::ucontext_t) -> Interrupted {
+    // SAFETY: macOS keeps the registers beside the context, for as long as the handler runs.
+    let state = unsafe { &(*context.uc_mcontext).__ss };
     Interrupted {
-        instruction: 0,
-        stack_pointer: 0,
-        frame: 0,
+        instruction: state.__rip as usize,
+        stack_pointer: state.__rsp as usize,
+        frame: state.__rbp as usize,
+    }
+}
+
+/// These are plain addresses. macOS signs them only for a process that is built for arm64e.
+#[cfg(all(target_os = "macos", target_arch = "aarch64"))]
+fn registers(context: &libc::ucontext_t) -> Interrupted {
+    // SAFETY: macOS keeps the registers beside the context, for as long as the handler runs.
+    let state = unsafe { &(*context.uc_mcontext).__ss };
+    Interrupted {
+        instruction: state.__pc as usize,
+        stack_pointer: state.__sp as usize,
+        frame: state.__fp as usize,
     }
 }
