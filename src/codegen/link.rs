@@ -104,6 +104,8 @@ impl Executable {
         for piece in pieces {
             self.define(piece, &declarations)?;
         }
+        // This makes the pages executable instead of writable, and clears them from the instruction
+        // cache, which on aarch64 does not follow writes. Apple Silicon demands both.
         self.jit.finalize_definitions()?;
         self.note_addresses(module, pieces, &declarations);
         Ok(())

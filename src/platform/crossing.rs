@@ -4,6 +4,13 @@
 //! fails sets [`Crossing::must_leave`] and returns as usual; the guard around it then jumps to
 //! [`unwind`], which returns from `enter`. So no Rust frame is ever skipped, and generated code
 //! spends nothing on passing a failure up.
+//!
+//! On aarch64 the assembly keeps these rules, most of them Apple's:
+//! - `x18` belongs to the system, and is never touched. Cranelift leaves it alone too.
+//! - The pinned register is `x21`, which a callee saves, so it outlives every routine.
+//! - `sp` is always a multiple of 16, and `x29` is a frame's link or zero.
+//! - Functions are named by `sym`, which adds the underscore that Mach-O wants.
+//! - Mach-O cannot link a conditional branch to another function, so that goes by a local label.
 
 use std::arch::naked_asm;
 use std::mem::offset_of;

@@ -32,6 +32,7 @@ static LEFT: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
     /// It has no destructor, so it can be used while a thread ends. Its blocks are then lost.
+    /// macOS makes room for it with C's `malloc`, which does not lead back here.
     static STOCK: Stock = const { Stock::new() };
 }
 

@@ -1,6 +1,9 @@
 //! The limits that the process has been started under.
 
 /// The bytes that the process may map in all, if `ulimit -v` or `ulimit -d` bounds that.
+///
+/// macOS may report a limit that it does not enforce. That only makes us sparing: whether there is
+/// room is always found out by mapping it. Its `RLIM_INFINITY` is not the largest number.
 pub fn address_space() -> Option<usize> {
     let mut least = libc::RLIM_INFINITY;
     for resource in [libc::RLIMIT_AS, libc::RLIMIT_DATA] {
