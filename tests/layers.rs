@@ -34,7 +34,13 @@ const LAYERS: &[&[&str]] = &[
 const LANGUAGES: [&str; 4] = ["shank", "shoo", "saral", "shl"];
 
 /// Crates and macros that only `platform` may use.
-const SYSTEM_WORDS: &[&str] = &["libc::", "stacker::", "asm!"];
+const SYSTEM_WORDS: &[&str] = &[
+    "libc::",
+    "windows_sys::",
+    "stacker::",
+    "corosensei::",
+    "asm!",
+];
 
 /// The row of the innermost listed module that holds this module or item.
 fn layer_of(path: &Path) -> Option<usize> {

@@ -11,6 +11,7 @@ use cranelift_codegen::isa::CallConv;
 use super::translator::{Translator, Values, clif_type};
 use super::{Unit, link};
 use crate::ir::{FunctionId, Type};
+use crate::platform::crossing;
 use crate::runtime::{Behaviour, Context, Routine, Word};
 
 /// The mailbox holds this many arguments, and after them the routine's address.
@@ -19,12 +20,17 @@ const MAILED_WORDS: usize = 6;
 /// A string, the largest result, takes two words.
 const RESULT_WORDS: usize = 2;
 
+/// That of calls between Rust and generated code.
+fn crossing_convention(unit: &Unit) -> CallConv {
+    crossing::convention(unit.isa.default_call_conv())
+}
+
 pub fn signature(unit: &Unit, id: FunctionId) -> clif::Signature {
     // `Tail` returns more values in registers than the platform's convention, which only entries
     // need.
     let is_entry = unit.graph.call_counts[id] == 0;
     let convention = if is_entry {
-        unit.isa.default_call_conv()
+        crossing_convention(unit)
     } else {
         CallConv::Tail
     };
@@ -50,7 +56,7 @@ fn abi_param(ty: Type) -> clif::AbiParam {
 
 fn routine_signature(unit: &Unit, routine: Routine) -> clif::Signature {
     let description = routine.describe();
-    let mut signature = clif::Signature::new(unit.isa.default_call_conv());
+    let mut signature = clif::Signature::new(crossing_convention(unit));
     if description.behaviour != Behaviour::Pure {
         // The context.
         signature.params.push(abi_param(Type::Address));
@@ -87,7 +93,7 @@ pub fn stub(unit: &Unit) -> clif::Function {
     let any_routine = function.import_signature(clif::Signature {
         params: vec![abi_param(Type::Int); MAILED_WORDS],
         returns: vec![abi_param(Type::Int); RESULT_WORDS],
-        call_conv: unit.isa.default_call_conv(),
+        call_conv: crossing_convention(unit),
     });
     let entry = function.dfg.make_block();
     let mut cursor = FuncCursor::new(&mut function);

@@ -12,6 +12,10 @@ const VERIFIES: &str = if cfg!(debug_assertions) {
     "false"
 };
 
+/// Windows commits a stack as its pages are touched in order, so a frame larger than a page must
+/// touch each.
+const PROBES: &str = if cfg!(windows) { "true" } else { "false" };
+
 const SETTINGS: &[(&str, &str)] = &[
     ("opt_level", "speed"),
     ("enable_verifier", VERIFIES),
@@ -20,7 +24,10 @@ const SETTINGS: &[(&str, &str)] = &[
     // It holds the context, which as an argument would be spilled in every function that makes a
     // call.
     ("enable_pinned_reg", "true"),
+    // No panic passes through generated code: routines catch them.
     ("unwind_info", "false"),
+    ("enable_probestack", PROBES),
+    ("probestack_strategy", "inline"),
     // A function may have more results than there are registers.
     ("enable_multi_ret_implicit_sret", "true"),
     // Tells `placement` where the loops lie.

@@ -11,11 +11,39 @@
 //! - `sp` is always a multiple of 16, and `x29` is a frame's link or zero.
 //! - Functions are named by `sym`, which adds the underscore that Mach-O wants.
 //! - Mach-O cannot link a conditional branch to another function, so that goes by a local label.
+//!
+//! On x86-64 both sides keep to System V's convention, even on Windows. There, Windows' own has
+//! only four registers for arguments and one for a result, so a string would go through memory.
+//! Rust saves what else Windows expects to survive a call: `rsi`, `rdi` and `xmm6` to `xmm15`.
 
 use std::arch::naked_asm;
 use std::mem::offset_of;
 
+use cranelift_codegen::isa::CallConv;
+
 use super::frames::{Link, Unwound};
+
+/// How entries and routines are called, given the system's own convention.
+pub fn convention(native: CallConv) -> CallConv {
+    match native {
+        CallConv::WindowsFastcall => CallConv::SystemV,
+        other => other,
+    }
+}
+
+/// Defines a function that has the [`convention`] of the crossing.
+macro_rules! crossing_function {
+    ($(#[$($attribute:tt)*])* $visibility:vis unsafe fn $($rest:tt)*) => {
+        #[cfg(target_arch = "x86_64")]
+        $(#[$($attribute)*])*
+        $visibility unsafe extern "sysv64" fn $($rest)*
+
+        #[cfg(not(target_arch = "x86_64"))]
+        $(#[$($attribute)*])*
+        $visibility unsafe extern "C" fn $($rest)*
+    };
+}
+pub(crate) use crossing_function;
 
 /// What the assembly keeps of a run. The context that generated code is given must start with it.
 #[derive(Default)]
@@ -39,54 +67,56 @@ impl Crossing {
     }
 }
 
-/// Calls `entry(slots)` on the stack that ends at `stack_top`, with the context in Cranelift's
-/// pinned register.
-#[unsafe(naked)]
-pub unsafe extern "C" fn enter(
-    context: *mut Crossing,
-    slots: *mut u8,
-    entry: *const u8,
-    stack_top: *mut u8,
-) {
-    #[cfg(target_arch = "x86_64")]
-    naked_asm!(
-        "push rbp", "push rbx", "push r12", "push r13", "push r14", "push r15",
-        "mov [rdi + {host_stack}], rsp",
-        "mov rsp, rcx",
-        "mov r15, rdi",
-        "mov rdi, rsi",
-        // A frame pointer of zero ends the chain of frames.
-        "xor ebp, ebp",
-        "call rdx",
-        "mov rdi, r15",
-        "jmp {leave}",
-        host_stack = const offset_of!(Crossing, host_stack),
-        leave = sym leave,
-    );
-    #[cfg(target_arch = "aarch64")]
-    naked_asm!(
-        "stp x29, x30, [sp, #-160]!",
-        "stp x19, x20, [sp, #16]", "stp x21, x22, [sp, #32]", "stp x23, x24, [sp, #48]",
-        "stp x25, x26, [sp, #64]", "stp x27, x28, [sp, #80]",
-        "stp d8, d9, [sp, #96]", "stp d10, d11, [sp, #112]",
-        "stp d12, d13, [sp, #128]", "stp d14, d15, [sp, #144]",
-        "mov x9, sp",
-        "str x9, [x0, #{host_stack}]",
-        "mov sp, x3",
-        "mov x21, x0",
-        "mov x0, x1",
-        "mov x29, xzr",
-        "blr x2",
-        "mov x0, x21",
-        "b {leave}",
-        host_stack = const offset_of!(Crossing, host_stack),
-        leave = sym leave,
-    );
+crossing_function! {
+    /// Calls `entry(slots)` on the stack that ends at `stack_top`, with the context in Cranelift's
+    /// pinned register.
+    #[unsafe(naked)]
+    pub unsafe fn enter(
+        context: *mut Crossing,
+        slots: *mut u8,
+        entry: *const u8,
+        stack_top: *mut u8,
+    ) {
+        #[cfg(target_arch = "x86_64")]
+        naked_asm!(
+            "push rbp", "push rbx", "push r12", "push r13", "push r14", "push r15",
+            "mov [rdi + {host_stack}], rsp",
+            "mov rsp, rcx",
+            "mov r15, rdi",
+            "mov rdi, rsi",
+            // A frame pointer of zero ends the chain of frames.
+            "xor ebp, ebp",
+            "call rdx",
+            "mov rdi, r15",
+            "jmp {leave}",
+            host_stack = const offset_of!(Crossing, host_stack),
+            leave = sym leave,
+        );
+        #[cfg(target_arch = "aarch64")]
+        naked_asm!(
+            "stp x29, x30, [sp, #-160]!",
+            "stp x19, x20, [sp, #16]", "stp x21, x22, [sp, #32]", "stp x23, x24, [sp, #48]",
+            "stp x25, x26, [sp, #64]", "stp x27, x28, [sp, #80]",
+            "stp d8, d9, [sp, #96]", "stp d10, d11, [sp, #112]",
+            "stp d12, d13, [sp, #128]", "stp d14, d15, [sp, #144]",
+            "mov x9, sp",
+            "str x9, [x0, #{host_stack}]",
+            "mov sp, x3",
+            "mov x21, x0",
+            "mov x0, x1",
+            "mov x29, xzr",
+            "blr x2",
+            "mov x0, x21",
+            "b {leave}",
+            host_stack = const offset_of!(Crossing, host_stack),
+            leave = sym leave,
+        );
+    }
 }
 
-/// The second half of [`enter`].
+/// The second half of [`enter`]. Only assembly jumps here, with the context as a first argument.
 #[unsafe(naked)]
-unsafe extern "C" fn leave(context: *mut Crossing) {
+unsafe extern "C" fn leave() {
     #[cfg(target_arch = "x86_64")]
     naked_asm!(
         "mov rsp, [rdi + {host_stack}]",
@@ -108,10 +138,10 @@ unsafe extern "C" fn leave(context: *mut Crossing) {
     );
 }
 
-/// Jumped to by a guard, with the registers as generated code left them. Notes where that was, and
-/// leaves.
+/// Jumped to by a guard, with the context as a first argument and the other registers as generated
+/// code left them. Notes where that was, and leaves.
 #[unsafe(naked)]
-pub unsafe extern "C" fn unwind(context: *mut Crossing) {
+pub unsafe extern "C" fn unwind() {
     #[cfg(target_arch = "x86_64")]
     naked_asm!(
         "mov [rdi + {frame}], rbp",

@@ -23,6 +23,7 @@ pub mod pages;
 pub mod quick_heap;
 pub mod room;
 pub mod sampler;
+pub mod stacks;
 #[cfg_attr(not(windows), path = "unix/mod.rs")]
 #[cfg_attr(windows, path = "windows/mod.rs")]
 mod system;

@@ -11,6 +11,7 @@ pub const LARGEST_PAGE: usize = 64 << 10;
 /// What may be done with some pages.
 #[derive(Clone, Copy)]
 pub enum Access {
+    #[cfg_attr(windows, expect(dead_code, reason = "a stack comes with its guard"))]
     Nothing,
     ReadAndRun,
 }
@@ -46,6 +47,7 @@ impl Pages {
         self.start
     }
 
+    #[cfg(unix)]
     pub fn end(&self) -> *mut u8 {
         self.start.wrapping_add(self.size)
     }

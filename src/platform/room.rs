@@ -5,7 +5,7 @@
 //! and a refused allocation aborts the process, so the compiler asks before it takes.
 
 use super::limits;
-use super::pages::Pages;
+use super::system::{pages, stacks};
 
 /// The compiler recurses over the program's nesting. Pages that it never reaches cost only their
 /// addresses.
@@ -29,13 +29,13 @@ pub fn is_limited() -> bool {
 
 /// Whether the system would grant this many more bytes just now.
 pub fn has(size: usize) -> bool {
-    Pages::map(size).is_ok()
+    pages::has_room(size)
 }
 
 /// The bytes left of the calling thread's stack, if that is known.
 #[inline]
 pub fn stack_left() -> Option<usize> {
-    stacker::remaining_stack()
+    stacks::left()
 }
 
 /// Does the work on a stack with `needed` bytes left. That is the current one if it has them, or if
@@ -44,7 +44,7 @@ pub fn with_stack_left<T>(needed: usize, work: impl FnOnce() -> T) -> T {
     if has_stack_left(needed) || !has(3 * needed) {
         work()
     } else {
-        stacker::grow(2 * needed, work)
+        stacks::on_new(2 * needed, work)
     }
 }
 
@@ -70,13 +70,13 @@ fn stack_size() -> Result<usize, NoStack> {
 
 /// Runs a part of the compiler on a stack of its own, however small the calling thread's is.
 pub fn on_new_stack<T>(work: impl FnOnce() -> T) -> Result<T, NoStack> {
-    Ok(stacker::grow(stack_size()?, work))
+    Ok(stacks::on_new(stack_size()?, work))
 }
 
 /// For work that has no way to fail. Without room for a new stack, the caller's is all there is.
 pub fn on_best_stack<T>(work: impl FnOnce() -> T) -> T {
     match stack_size() {
-        Ok(size) => stacker::grow(size, work),
+        Ok(size) => stacks::on_new(size, work),
         Err(NoStack) => work(),
     }
 }

@@ -5,3 +5,4 @@ pub mod foreign;
 pub mod interrupts;
 pub mod limits;
 pub mod pages;
+pub mod stacks;

@@ -3,7 +3,7 @@
 
 use std::{io, ptr};
 
-use crate::platform::pages::Access;
+use crate::platform::pages::{Access, Pages};
 
 pub fn map(size: usize) -> io::Result<*mut u8> {
     let protection = libc::PROT_READ | libc::PROT_WRITE;
@@ -15,6 +15,10 @@ pub fn map(size: usize) -> io::Result<*mut u8> {
         return Err(io::Error::last_os_error());
     }
     Ok(start.cast())
+}
+
+pub fn has_room(size: usize) -> bool {
+    Pages::map(size).is_ok()
 }
 
 /// # Safety

@@ -114,7 +114,11 @@ pub enum Cause {
 }
 
 /// Runs the host's code, whose panic must not unwind through generated frames.
-#[inline]
+///
+/// Windows calls the code that catches by its own convention, so that code must not become a part
+/// of a routine, which has another.
+#[cfg_attr(windows, inline(never))]
+#[cfg_attr(not(windows), inline)]
 pub fn shielded<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     match panic::catch_unwind(AssertUnwindSafe(work)) {
         Ok(outcome) => outcome,

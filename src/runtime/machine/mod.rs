@@ -148,9 +148,11 @@ impl Machine {
         stack: &'stack mut Stack,
     ) -> Result<(), (Box<Fault>, Option<Unwound<'stack>>)> {
         self.context().exit_status = 0;
+        let crossing = self.context_address().cast();
+        let top = stack.top();
         // SAFETY: as the caller promises. The pointer comes from the area, so it may reach the
         // globals too.
-        unsafe { crossing::enter(self.context_address().cast(), slots, entry, stack.top()) };
+        stack.lend(|| unsafe { crossing::enter(crossing, slots, entry, top) });
         let context = self.context();
         let flushed = context.output.finish();
         context.crossing.must_leave = false;

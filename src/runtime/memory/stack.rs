@@ -1,23 +1,17 @@
 //! The stack that generated code runs on. Having its own makes the depth of recursion the same on
 //! every thread.
 
-use crate::platform::pages::{self, Access, Pages};
+use crate::platform::pages::LARGEST_PAGE;
+use crate::platform::stacks::CodeStack;
 use crate::platform::{limits, room};
 use crate::runtime::faults::Outcome;
 use crate::runtime::memory;
 
-/// Stays inaccessible.
-const GUARD: usize = pages::LARGEST_PAGE;
 /// Left below the deepest generated frame for the runtime's routines and for the host's functions.
 const FOR_RUST: usize = 8 << 20;
 /// The same, where the system is short of addresses.
 const LEAST_FOR_RUST: usize = 1 << 20;
 const LEAST_DEPTH: usize = 64 << 10;
-/// A stack that is not in use may keep its pages down to here.
-const KEPT: usize = 256 << 10;
-/// Lies at the end of what is kept. No frame of at most this size can pass it without writing into
-/// it.
-static TRIPWIRE: [u8; 4096] = [0xa5; 4096];
 
 /// The room that some code needs on a stack.
 #[derive(Clone, Copy)]
@@ -31,13 +25,11 @@ pub struct Demand {
 }
 
 pub struct Stack {
-    pages: Pages,
+    memory: CodeStack,
     /// Bytes for generated frames.
     usable: usize,
     /// The depth that it was made for, if the system had less to give.
     denied_depth: Option<usize>,
-    /// Since the last trim, code has run whose frames could step over the tripwire.
-    may_have_large_frames: bool,
 }
 
 impl Stack {
@@ -74,20 +66,13 @@ impl Stack {
 
     fn map(usable: usize, for_rust: usize) -> Outcome<Self> {
         // Rounded up, so that the stack also serves the program's other code.
-        let usable = usable.saturating_add(GUARD) & !(GUARD - 1);
-        let size = usable.saturating_add(for_rust + GUARD) & !(GUARD - 1);
-        let mut pages = Pages::map(size).map_err(|_| memory::refused(size))?;
-        pages
-            .protect(GUARD, Access::Nothing)
-            .map_err(|_| memory::refused(size))?;
-        let mut stack = Self {
-            pages,
+        let usable = usable.saturating_add(LARGEST_PAGE) & !(LARGEST_PAGE - 1);
+        let size = usable.saturating_add(for_rust);
+        Ok(Self {
+            memory: CodeStack::new(size).map_err(|_| memory::refused(size))?,
             usable,
             denied_depth: None,
-            may_have_large_frames: false,
-        };
-        stack.tripwire().copy_from_slice(&TRIPWIRE);
-        Ok(stack)
+        })
     }
 
     /// Whether a new stack would be no better.
@@ -102,7 +87,7 @@ impl Stack {
 
     /// Gets ready for some code, and gives the bytes that its recursion may take.
     pub fn admit(&mut self, demand: Demand) -> usize {
-        self.may_have_large_frames |= demand.frames > TRIPWIRE.len();
+        self.memory.expect_frames(demand.frames);
         demand.depth.min(self.usable - demand.frames)
     }
 
@@ -110,31 +95,24 @@ impl Stack {
         self.denied_depth.is_some()
     }
 
-    /// Gives back the pages that deep calls have touched. Usually there are none, and the system is
-    /// not asked.
+    /// Gives back the pages that deep calls have touched. The stack may move.
     pub fn trim(&mut self) {
-        let is_tripped = *self.tripwire() != TRIPWIRE;
-        if !is_tripped && !self.may_have_large_frames {
-            return;
-        }
-        // SAFETY: the range lies in our own mapping, and no code runs on a stack that is borrowed.
-        unsafe { pages::discard(self.addresses().start..self.top() as usize - KEPT) };
-        self.tripwire().copy_from_slice(&TRIPWIRE);
-        self.may_have_large_frames = false;
+        self.memory.trim();
     }
 
-    fn tripwire(&mut self) -> &mut [u8] {
-        // SAFETY: every stack has more than `KEPT` accessible bytes, and no code runs on one that
-        // is borrowed.
-        unsafe { std::slice::from_raw_parts_mut(self.top().sub(KEPT), TRIPWIRE.len()) }
+    /// Runs something that switches to [`Self::top`].
+    #[inline]
+    pub fn lend(&mut self, work: impl FnOnce()) {
+        self.memory.lend(work);
     }
 
     /// All but the guard.
     pub fn addresses(&self) -> std::ops::Range<usize> {
-        self.pages.start() as usize + GUARD..self.top() as usize
+        self.memory.addresses()
     }
 
+    #[inline]
     pub fn top(&self) -> *mut u8 {
-        self.pages.end()
+        self.memory.top()
     }
 }

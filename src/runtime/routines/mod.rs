@@ -8,7 +8,7 @@ pub use services::ARRAY_HEADER;
 #[cfg(feature = "shl")]
 use self::services::Operation;
 
-use crate::platform::crossing::guard;
+use crate::platform::crossing::{crossing_function, guard};
 use crate::runtime::faults::{Check, FaultKind};
 use crate::runtime::machine::{Context, HostCall};
 use crate::runtime::text::{Notation, Text};
@@ -61,22 +61,28 @@ pub struct Description {
 /// Defines `entry`, which generated code calls, around the function of the same name in `services`.
 macro_rules! entry {
     (Pure $name:ident($($argument:ident: $rust:ty),*) -> $result:ty) => {
-        unsafe extern "C" fn entry($($argument: $rust),*) -> $result {
-            // SAFETY: generated code passes valid values.
-            unsafe { services::$name($($argument),*) }
+        crossing_function! {
+            unsafe fn entry($($argument: $rust),*) -> $result {
+                // SAFETY: generated code passes valid values.
+                unsafe { services::$name($($argument),*) }
+            }
         }
     };
     (Quiet $name:ident($($argument:ident: $rust:ty),*) -> $result:ty) => {
-        unsafe extern "C" fn entry(context: &mut Context, $($argument: $rust),*) -> $result {
-            // SAFETY: generated code passes valid values.
-            unsafe { services::$name(context, $($argument),*) }
+        crossing_function! {
+            unsafe fn entry(context: &mut Context, $($argument: $rust),*) -> $result {
+                // SAFETY: generated code passes valid values.
+                unsafe { services::$name(context, $($argument),*) }
+            }
         }
     };
     (Fallible $name:ident($($argument:ident: $rust:ty),*) -> $result:ty) => {
-        unsafe extern "C" fn settled(context: &mut Context, $($argument: $rust),*) -> $result {
-            // SAFETY: generated code passes valid values.
-            let outcome = unsafe { services::$name(context, $($argument),*) };
-            context.settle(outcome)
+        crossing_function! {
+            unsafe fn settled(context: &mut Context, $($argument: $rust),*) -> $result {
+                // SAFETY: generated code passes valid values.
+                let outcome = unsafe { services::$name(context, $($argument),*) };
+                context.settle(outcome)
+            }
         }
         #[unsafe(naked)]
         unsafe extern "C" fn entry() {
