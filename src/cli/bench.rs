@@ -1,6 +1,5 @@
 //! `shank-jit bench`
 
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -14,6 +13,7 @@ use shank_jit::{Bench, Error, Program, Timing};
 use super::json::list;
 use super::session::{Outcome, Session, Status};
 use super::source;
+use super::streams::Channel;
 use super::units::{count, time};
 
 /// Reading the clock and entering the code take a good part of this.
@@ -129,7 +129,7 @@ fn time_function(program: &Program, settings: &Bench, name: &str) -> Result<Timi
 
 /// It is drawn only if standard error is a terminal.
 fn progress_bar(name: &str) -> ProgressBar {
-    if !io::stderr().is_terminal() {
+    if !Channel::Error.is_terminal() {
         return ProgressBar::hidden();
     }
     let style = ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len} runs, {eta} left")

@@ -1,7 +1,7 @@
 //! What a command itself prints: reports on standard output, and messages on standard error.
 
 use std::cell::Cell;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, Write};
 use std::time::Duration;
 
 use super::streams::{Channel, Patience, Unheeded, Writer};
@@ -21,10 +21,10 @@ struct Outlet {
 }
 
 /// Whether a stream should get colours.
-pub fn wants_colour(stream: &impl IsTerminal) -> bool {
+pub fn wants_colour(channel: Channel) -> bool {
     let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
     let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-    stream.is_terminal() && !is_refused && !is_dumb
+    !is_refused && !is_dumb && channel.enable_colours()
 }
 
 impl Console {
@@ -75,23 +75,29 @@ impl Outlet {
         self.patience.set(Patience::Limited(shortest));
     }
 
-    fn write(&self, mut rest: &[u8]) -> io::Result<()> {
-        let mut writer = Unheeded(Writer::new(self.channel, self.patience.get()));
-        while !rest.is_empty() {
-            match writer.write(rest) {
-                Ok(0) => return Err(ErrorKind::WriteZero.into()),
-                Ok(count) => rest = &rest[count..],
-                Err(error) if error.kind() == ErrorKind::Interrupted => {
-                    // Otherwise each further line would wait as long.
-                    self.limit_patience(Duration::ZERO);
-                    return Err(io::Error::new(
-                        ErrorKind::TimedOut,
-                        "the output was not read in time",
-                    ));
-                }
-                Err(error) => return Err(error),
+    fn write(&self, bytes: &[u8]) -> io::Result<()> {
+        let writer = Unheeded(Writer::new(self.channel, self.patience.get()));
+        match deliver(bytes, writer) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {
+                // Otherwise each further line would wait as long.
+                self.limit_patience(Duration::ZERO);
+                Err(io::Error::new(
+                    ErrorKind::TimedOut,
+                    "the output was not read in time",
+                ))
             }
+            result => result,
         }
-        Ok(())
     }
+}
+
+/// Unlike `write_all`, this gives up when it is interrupted.
+fn deliver(mut rest: &[u8], mut writer: impl Write) -> io::Result<()> {
+    while !rest.is_empty() {
+        match writer.write(rest)? {
+            0 => return Err(ErrorKind::WriteZero.into()),
+            count => rest = &rest[count..],
+        }
+    }
+    writer.flush()
 }

@@ -19,7 +19,6 @@ mod test;
 mod units;
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -27,6 +26,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use console::{Console, wants_colour};
 use options::Options;
 use session::{Outcome, Session, Status};
+use streams::Channel;
 
 /// Compiles Shank programs in memory and runs them at native speed, with every safety check on.
 /// It also runs Shoo (.shoo), Šaral (.srl) and shl (.shl).
@@ -172,18 +172,18 @@ pub fn main() -> ExitCode {
 fn show_usage(answer: &clap::Error) -> Status {
     let console = Console::new();
     if answer.use_stderr() {
-        console.tell(usage_for(&io::stderr(), answer).trim_end());
+        console.tell(usage_for(Channel::Error, answer).trim_end());
         return Status::Usage;
     }
-    match console.print(&usage_for(&io::stdout(), answer)) {
+    match console.print(&usage_for(Channel::Output, answer)) {
         Ok(()) => Status::Success,
         Err(_) => Status::Usage,
     }
 }
 
 /// The parser's answer, in colours if the stream should get them.
-fn usage_for(stream: &impl IsTerminal, answer: &clap::Error) -> String {
-    if wants_colour(stream) {
+fn usage_for(channel: Channel, answer: &clap::Error) -> String {
+    if wants_colour(channel) {
         answer.render().ansi().to_string()
     } else {
         answer.render().to_string()

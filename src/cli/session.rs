@@ -1,6 +1,6 @@
 //! What the commands share: compiling with the user's options, and talking to the terminal.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
@@ -67,7 +67,7 @@ impl Session {
         Self {
             options,
             console: Console::new(),
-            colours_messages: wants_colour(&io::stderr()),
+            colours_messages: wants_colour(Channel::Error),
             subject: None,
         }
     }
@@ -118,7 +118,7 @@ impl Session {
         instance.collect_always(self.options.collect_always);
         instance.set_warning_output(self.writer(Channel::Error));
         instance.set_input(self.reader());
-        if io::stdout().is_terminal() {
+        if Channel::Output.is_terminal() {
             instance.set_output_by_line(output);
         } else {
             instance.set_output(output);

@@ -1,51 +1,34 @@
-//! The standard streams. Unlike those of `std`, they wait if they are non-blocking, and need not
-//! wait for ever.
+//! The streams of Unix. Unlike those of `std`, they wait if they are non-blocking.
 //!
 //! Whether a stream blocks is shared with other processes, so it is never changed here.
 
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
 
-/// How long a program's stream waits before the runtime gets to look whether the time is up.
-const GLANCE: Duration = Duration::from_millis(20);
+use super::{Channel, Patience};
 
 /// A pipe that has any room takes this much without blocking.
 const SAFE_PIECE: usize = if cfg!(target_os = "linux") { 4096 } else { 512 };
 
-#[derive(Clone, Copy)]
-pub enum Channel {
-    Output,
-    Error,
-}
-
 impl Channel {
+    pub fn is_terminal(self) -> bool {
+        self.file().is_terminal()
+    }
+
+    /// Gets a terminal ready for colours, and tells whether it has them.
+    pub fn enable_colours(self) -> bool {
+        self.is_terminal()
+    }
+
     fn file(self) -> BorrowedFd<'static> {
         match self {
             Self::Output => rustix::stdio::stdout(),
             Self::Error => rustix::stdio::stderr(),
-        }
-    }
-}
-
-/// How long a read or a write waits for the other side, before it fails as `Interrupted`.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Patience {
-    Endless,
-    Limited(Duration),
-}
-
-impl Patience {
-    /// For the streams of a running program. The runtime tries again until the timeout has passed.
-    pub fn under(timeout: Option<Duration>) -> Self {
-        if timeout.is_some() {
-            Self::Limited(GLANCE)
-        } else {
-            Self::Endless
         }
     }
 }
@@ -110,22 +93,6 @@ impl Write for Writer {
             result => result,
         };
         when_ready(file, PollFlags::OUT, self.patience, write)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// Drops what is written once the reader has gone, for work whose result matters even then.
-pub struct Unheeded(pub Writer);
-
-impl Write for Unheeded {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.0.write(bytes) {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(bytes.len()),
-            result => result,
-        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
