@@ -94,11 +94,13 @@ impl From<Unreadable> for Error {
 
 /// What the system said, in lower case and without its number.
 fn reason(error: &std::io::Error) -> String {
+    // Windows has several wordings for this.
+    if error.kind() == std::io::ErrorKind::NotFound {
+        return "no such file or directory".into();
+    }
     let text = error.to_string();
-    text.split(" (os error")
-        .next()
-        .unwrap_or_default()
-        .to_lowercase()
+    let sentence = text.split(" (os error").next().unwrap_or_default();
+    sentence.trim_end_matches('.').to_lowercase()
 }
 
 /// The mistakes of a refused program.

@@ -90,6 +90,22 @@ pub fn read_source(reader: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// Whether two paths are one but for letter case that the file system ignores, as is usual on
+/// Windows and macOS.
+pub fn is_same_file(left: &Path, right: &Path) -> bool {
+    if left == right {
+        return true;
+    }
+    let folded = |path: &Path| PathBuf::from(path.to_string_lossy().to_lowercase());
+    if folded(left) != folded(right) {
+        return false;
+    }
+    match (left.canonicalize(), right.canonicalize()) {
+        (Ok(left), Ok(right)) => left == right,
+        _ => false,
+    }
+}
+
 pub fn read_file(path: &Path) -> Result<Unparsed, Unreadable> {
     match File::open(path).and_then(read_source) {
         Ok(bytes) => Ok(Unparsed {

@@ -19,7 +19,7 @@ pub use host::{
 };
 pub use indentation::width_of;
 pub use load::read_source;
-pub use load::{Unparsed, Unreadable, read_file};
+pub use load::{Unparsed, Unreadable, is_same_file, read_file};
 #[cfg(feature = "shoo")]
 pub use parse::admits_recovery;
 pub use parse::{parse_outline, parse_tree};

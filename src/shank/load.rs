@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::syntax::{self, ast};
 use crate::diagnostic::Diagnostic;
-use crate::front::{Rules, Unparsed, Unreadable, read_file};
+use crate::front::{Rules, Unparsed, Unreadable, is_same_file, read_file};
 use crate::meter;
 use crate::source::{Sources, WESTERN, decode};
 
@@ -80,7 +80,7 @@ impl Parsed {
         if !parsed.files[0].imports.is_empty() {
             let unsaved = buffers
                 .keys()
-                .filter(|other| other.parent() == path.parent())
+                .filter(|other| are_neighbours(other, path))
                 .cloned()
                 .collect();
             let modules = modules_beside(path, unsaved, &read);
@@ -207,19 +207,31 @@ fn shank_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
+fn are_neighbours(left: &Path, right: &Path) -> bool {
+    match (left.parent(), right.parent()) {
+        (Some(left), Some(right)) => is_same_file(left, right),
+        _ => false,
+    }
+}
+
 /// The other files in a file's folder, by the module that they declare. `paths` need not be saved
 /// yet.
 fn modules_beside(main: &Path, mut paths: Vec<PathBuf>, read: Reader) -> Modules {
     if let Some(folder) = main.parent()
         && let Ok(saved) = shank_files(folder)
     {
-        paths.extend(saved);
+        let unsaved_count = paths.len();
+        for path in saved {
+            let unsaved = &paths[..unsaved_count];
+            if !unsaved.iter().any(|other| is_same_file(other, &path)) {
+                paths.push(path);
+            }
+        }
     }
     paths.sort();
-    paths.dedup();
     let mut modules = Modules::default();
     for path in meter::until_stopped(paths) {
-        if path.file_name() == main.file_name() {
+        if is_same_file(&path, main) {
             continue;
         }
         let Ok(file) = read(&path) else {

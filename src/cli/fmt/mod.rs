@@ -91,8 +91,7 @@ fn check_file(session: &Session, path: &Path, arguments: &Arguments) -> Outcome 
         return Ok(Status::Success);
     }
     if arguments.diff {
-        let name = path.as_os_str().as_encoded_bytes();
-        let changes = diff::unified(name, original.bytes(), &formatted);
+        let changes = diff::unified(&name_for_patch(path), original.bytes(), &formatted);
         if let Err(error) = session.console.print(&changes) {
             session.report(&anyhow::Error::new(error).context("cannot write the diff"));
         }
@@ -101,6 +100,17 @@ fn check_file(session: &Session, path: &Path, arguments: &Arguments) -> Outcome 
         let _ = session.console.print(&format!("{}\n", path.display()));
     }
     Ok(Status::Failure)
+}
+
+/// `patch` takes `/` between folders on every system.
+fn name_for_patch(path: &Path) -> Vec<u8> {
+    let mut name = path.as_os_str().as_encoded_bytes().to_vec();
+    for byte in &mut name {
+        if std::path::is_separator(char::from(*byte)) {
+            *byte = b'/';
+        }
+    }
+    name
 }
 
 fn format_file(session: &Session, path: &Path) -> Outcome {

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 use shank_jit::tools::editor::{Completion, Declaration, Position, View};
 
+use super::uris::Uris;
 use super::{kinds, places};
 
 /// The protocol's number for sending only the changed part of a text.
@@ -50,11 +51,10 @@ impl Question {
         }
     }
 
-    /// The view is of the document at `uri`.
-    pub fn answer(self, view: &mut View, uri: &str) -> Option<Value> {
+    pub fn answer(self, view: &mut View, uris: Uris) -> Option<Value> {
         let answer = match self {
             Self::Hover(position) => hover(view, position)?,
-            Self::Definition(position) => places::location(&view.definition(position)?, uri),
+            Self::Definition(position) => places::location(&view.definition(position)?, uris),
             Self::Completion(position) => {
                 view.completions(position).iter().map(completion).collect()
             }

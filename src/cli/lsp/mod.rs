@@ -5,6 +5,7 @@ mod kinds;
 mod places;
 mod report;
 mod transport;
+mod uris;
 
 use std::path::PathBuf;
 
@@ -15,6 +16,7 @@ use shank_jit::tools::editor::Workspace;
 
 use super::session::{Outcome, Session, Status};
 use answers::Question;
+use uris::Uris;
 
 pub fn lsp(session: &Session) -> Outcome {
     let (connection, writer) = transport::connect()?;
@@ -82,7 +84,7 @@ impl<'a> Server<'a> {
     fn take_note(&mut self, Notification { method, params }: Notification) -> anyhow::Result<()> {
         let document = &params["textDocument"];
         let uri = document["uri"].as_str().unwrap_or_default();
-        let path = places::path_of(uri);
+        let path = uris::path_of(uri);
         let is_open = self.versions.contains_key(uri);
         match method.as_str() {
             "textDocument/didOpen" => {
@@ -126,8 +128,9 @@ impl<'a> Server<'a> {
         }
         self.has_news = false;
         for (uri, version) in &self.versions {
-            let problems = self.workspace.problems(&places::path_of(uri));
-            let diagnostics = problems.map(|problems| report::diagnostics(&problems, uri));
+            let problems = self.workspace.problems(&uris::path_of(uri));
+            let diagnostics =
+                problems.map(|problems| report::diagnostics(&problems, self.uris(uri)));
             let params = json!({ "uri": uri, "version": version, "diagnostics": diagnostics });
             self.send_diagnostics(params)?;
         }
@@ -155,17 +158,28 @@ impl<'a> Server<'a> {
     fn code_actions(&mut self, uri: &str, range: &Value) -> Option<Value> {
         let path = self.path_if_open(uri)?;
         let fixes = self.workspace.fixes(&path, places::read_range(range))?;
-        Some(report::code_actions(&fixes, uri))
+        Some(report::code_actions(&fixes, self.uris(uri)))
     }
 
     fn answer(&mut self, uri: &str, question: Question) -> Option<Value> {
         let path = self.path_if_open(uri)?;
         let mut view = self.workspace.view(&path)?;
-        question.answer(&mut view, uri)
+        let uris = Uris {
+            own: uri,
+            open: &self.versions,
+        };
+        question.answer(&mut view, uris)
+    }
+
+    fn uris<'b>(&'b self, own: &'b str) -> Uris<'b> {
+        Uris {
+            own,
+            open: &self.versions,
+        }
     }
 
     fn path_if_open(&self, uri: &str) -> Option<PathBuf> {
         let is_open = self.versions.contains_key(uri);
-        is_open.then(|| places::path_of(uri))
+        is_open.then(|| uris::path_of(uri))
     }
 }

@@ -5,23 +5,24 @@ use shank_jit::Severity;
 use shank_jit::tools::editor::{Fix, Problem, Related};
 
 use super::places;
+use super::uris::Uris;
 
 // The protocol's numbers for severities.
 const ERROR: u8 = 1;
 const WARNING: u8 = 2;
 
-pub fn diagnostics(problems: &[Problem], uri: &str) -> Value {
+pub fn diagnostics(problems: &[Problem], uris: Uris) -> Value {
     problems
         .iter()
-        .map(|problem| diagnostic(problem, uri))
+        .map(|problem| diagnostic(problem, uris))
         .collect()
 }
 
-pub fn code_actions(fixes: &[Fix], uri: &str) -> Value {
-    fixes.iter().map(|fix| code_action(fix, uri)).collect()
+pub fn code_actions(fixes: &[Fix], uris: Uris) -> Value {
+    fixes.iter().map(|fix| code_action(fix, uris)).collect()
 }
 
-fn diagnostic(problem: &Problem, uri: &str) -> Value {
+fn diagnostic(problem: &Problem, uris: Uris) -> Value {
     let mut lines = vec![problem.title.clone()];
     lines.extend_from_slice(&problem.details);
     if let Some(help) = &problem.help {
@@ -34,7 +35,7 @@ fn diagnostic(problem: &Problem, uri: &str) -> Value {
     let related: Value = problem
         .related
         .iter()
-        .map(|related| related_information(related, uri))
+        .map(|related| related_information(related, uris))
         .collect();
     json!({
         "range": places::range(problem.range),
@@ -46,16 +47,16 @@ fn diagnostic(problem: &Problem, uri: &str) -> Value {
     })
 }
 
-fn related_information(Related { place, text }: &Related, uri: &str) -> Value {
+fn related_information(Related { place, text }: &Related, uris: Uris) -> Value {
     let message = if text.is_empty() { "here" } else { text };
-    json!({ "location": places::location(place, uri), "message": message })
+    json!({ "location": places::location(place, uris), "message": message })
 }
 
-fn code_action(fix: &Fix, uri: &str) -> Value {
+fn code_action(fix: &Fix, uris: Uris) -> Value {
     json!({
         "title": fix.problem.help,
         "kind": "quickfix",
-        "diagnostics": [diagnostic(&fix.problem, uri)],
-        "edit": { "changes": { uri: places::edits(&fix.edits) } },
+        "diagnostics": [diagnostic(&fix.problem, uris)],
+        "edit": { "changes": { uris.own: places::edits(&fix.edits) } },
     })
 }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+pub use crate::front::is_same_file;
 pub use crate::shank::assist::Kind;
 pub use places::{Edit, Place, Position, Range};
 pub use problems::{Fix, Problem, Related};

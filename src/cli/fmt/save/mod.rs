@@ -1,20 +1,22 @@
 //! Gives a file new content, and loses nothing else: not its links, owner or attributes, nor its
 //! text if writing fails.
 
-use std::fs::{File, Metadata};
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
+
+use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
-use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::Path;
 
 use anyhow::Context;
-use rustix::io::Errno;
 use tempfile::NamedTempFile;
 
 /// The new content goes to a draft first. That takes the file's place in one step if nobody could
 /// tell the difference. Otherwise the file itself is overwritten, and the draft is the copy that
 /// survives a crash.
 pub fn replace(path: &Path, old: &[u8], new: &[u8]) -> anyhow::Result<()> {
-    let path = path.canonicalize()?;
+    let path = system::locate(path)?;
     let metadata = path.metadata()?;
     anyhow::ensure!(
         metadata.is_file() && !metadata.permissions().readonly(),
@@ -24,11 +26,8 @@ pub fn replace(path: &Path, old: &[u8], new: &[u8]) -> anyhow::Result<()> {
 
     let mut draft = draft_for(&path)?;
     draft.write_all(new)?;
-    let can_stand_in = metadata.nlink() == 1
-        && draft.path().parent() == path.parent()
-        && !has_attributes(&file)
-        && !has_attributes(draft.as_file())
-        && copy_access(&metadata, draft.as_file()).is_ok();
+    let can_stand_in = draft.path().parent() == path.parent()
+        && system::make_alike(&file, &metadata, draft.as_file());
     draft.as_file().sync_all()?;
     if can_stand_in {
         match draft.persist(&path) {
@@ -39,12 +38,7 @@ pub fn replace(path: &Path, old: &[u8], new: &[u8]) -> anyhow::Result<()> {
     }
 
     let outcome = overwrite(&mut file, old, new);
-    // Writing clears the set-user-ID and set-group-ID bits. Only the owner can put them back.
-    if let Ok(now) = file.metadata()
-        && now.mode() != metadata.mode()
-    {
-        let _ = file.set_permissions(metadata.permissions());
-    }
+    system::restore_permissions(&file, &metadata);
     match outcome {
         Ok(()) => Ok(()),
         Err(Failure::Undone(error)) => Err(error.into()),
@@ -63,22 +57,6 @@ fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
     const PREFIX: &str = ".shank-fmt-";
     NamedTempFile::with_prefix_in(PREFIX, path.parent().unwrap_or(path))
         .or_else(|_| NamedTempFile::with_prefix(PREFIX))
-}
-
-/// Extended attributes, among which are access control lists. In doubt, it has some.
-fn has_attributes(file: &File) -> bool {
-    // A list that does not fit is an error.
-    let mut names = [0_u8; 1];
-    !matches!(
-        rustix::fs::flistxattr(file, &mut names),
-        Ok(0) | Err(Errno::NOTSUP)
-    )
-}
-
-/// Gives the draft the owner, group and permissions of the original.
-fn copy_access(original: &Metadata, draft: &File) -> io::Result<()> {
-    fchown(draft, Some(original.uid()), Some(original.gid()))?;
-    draft.set_permissions(original.permissions())
 }
 
 #[derive(Debug)]
