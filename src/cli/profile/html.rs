@@ -1,9 +1,11 @@
 //! The profile as one web page, which needs no other file and runs no script.
 
+use std::time::Duration;
+
 use shank_jit::Location;
 use shank_jit::tools::profile::{Fate, LoopProfile, Profile};
 
-use super::{percent, remarks, time_per_round};
+use super::{NO_SAMPLES, percent, remarks, share, time_per_round};
 use crate::cli::units::{count, time};
 
 const STYLE: &str = include_str!("page.css");
@@ -22,6 +24,9 @@ pub fn report(profile: &Profile) -> String {
          <h1>Profile of {title}</h1>\n\
          <p>Ran for {elapsed}, with {samples} samples.</p>\n"
     );
+    if profile.sample_count == 0 {
+        page += &format!("<p>{NO_SAMPLES}</p>\n");
+    }
     if let Err(fault) = &profile.outcome {
         page += &format!("<pre>{}</pre>\n", escaped(&fault.to_string()));
     }
@@ -36,10 +41,10 @@ pub fn report(profile: &Profile) -> String {
 fn functions(profile: &Profile) -> String {
     let mut rows = String::new();
     for function in &profile.functions {
-        let own = bar(percent(function.own, profile));
-        let total = percent(function.total, profile);
+        let own = bar(function.own, profile);
+        let total = share(function.total, profile);
         let name = link(profile, &function.location, &function.name);
-        rows += &format!("<tr>{own}<td>{total:.1}%</td><td>{name}</td></tr>\n");
+        rows += &format!("<tr>{own}<td>{total}</td><td>{name}</td></tr>\n");
     }
     table("Functions", "", &["Own", "", "Total", "Function"], &rows)
 }
@@ -54,8 +59,8 @@ fn loops(profile: &Profile) -> String {
 }
 
 fn loop_row(hot: &LoopProfile, profile: &Profile) -> String {
-    let own = bar(percent(hot.own, profile));
-    let total = percent(hot.total, profile);
+    let own = bar(hot.own, profile);
+    let total = share(hot.total, profile);
     let entries = count(hot.entries);
     let rounds = count(hot.rounds);
     let per_round = time_per_round(hot);
@@ -67,7 +72,7 @@ fn loop_row(hot: &LoopProfile, profile: &Profile) -> String {
     }
     items += &saved_checks(hot, profile);
     format!(
-        "<tr>{own}<td>{total:.1}%</td><td>{entries}</td><td>{rounds}</td><td>{per_round}</td>\
+        "<tr>{own}<td>{total}</td><td>{entries}</td><td>{rounds}</td><td>{per_round}</td>\
          <td>{header} in <code>{function}</code><ul>{items}</ul></td></tr>\n"
     )
 }
@@ -96,7 +101,7 @@ fn source(profile: &Profile, number: usize) -> String {
     let mut bars = vec!["<td></td><td></td>".to_string(); file.lines.len()];
     for line in &profile.lines {
         if line.file == number {
-            bars[line.index] = bar(percent(line.own, profile));
+            bars[line.index] = bar(line.own, profile);
         }
     }
     let mut rows = String::new();
@@ -120,9 +125,11 @@ fn table(title: &str, class: &str, headings: &[&str], rows: &str) -> String {
 }
 
 /// Two cells: a share as a number, and as a bar.
-fn bar(percent: f64) -> String {
+fn bar(time: Duration, profile: &Profile) -> String {
+    let share = share(time, profile);
+    let percent = percent(time, profile);
     format!(
-        "<td>{percent:.1}%</td>\
+        "<td>{share}</td>\
          <td><div class=\"bar\"><div style=\"width: {percent:.1}%\"></div></div></td>"
     )
 }

@@ -1,5 +1,7 @@
 //! The whole profile as JSON.
 
+use std::time::Duration;
+
 use serde_json::{Value, json};
 use shank_jit::Error;
 use shank_jit::tools::profile::{
@@ -20,7 +22,7 @@ pub fn report(profile: &Profile) -> String {
         "samples": profile.sample_count,
         "fault": fault,
         "functions": list(&profile.functions, function),
-        "loops": list(&profile.loops, hot_loop),
+        "loops": list(&profile.loops, |hot| hot_loop(hot, profile)),
         "lines": list(&profile.lines, |line| hot_line(line, profile)),
     });
     format!("{report}\n")
@@ -36,7 +38,8 @@ fn function(function: &FunctionProfile) -> Value {
     })
 }
 
-fn hot_loop(hot: &LoopProfile) -> Value {
+fn hot_loop(hot: &LoopProfile, profile: &Profile) -> Value {
+    let measured = |time: Duration| (profile.sample_count > 0).then_some(time.as_secs_f64());
     let has_stayed = |check: &&LoopCheck| matches!(check.fate, Fate::Stayed { .. });
     let kept: Vec<Value> = hot.checks.iter().filter(has_stayed).map(check).collect();
     json!({
@@ -46,8 +49,8 @@ fn hot_loop(hot: &LoopProfile) -> Value {
         "source": hot.header,
         "entries": hot.entries,
         "rounds": hot.rounds,
-        "own": hot.own.as_secs_f64(),
-        "total": hot.total.as_secs_f64(),
+        "own": measured(hot.own),
+        "total": measured(hot.total),
         "per_round": seconds_per_round(hot),
         "optimisations": hot.optimisations,
         "checks": list(&hot.checks, check),

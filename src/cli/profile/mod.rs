@@ -17,6 +17,8 @@ use super::streams::Channel;
 use super::units::{count, seconds};
 use super::{Script, arguments};
 
+const NO_SAMPLES: &str = "Without samples, the times are missing. The counts of rounds are exact.";
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Print the report as JSON; the program's own output then goes to standard error
@@ -85,6 +87,14 @@ fn percent(time: Duration, profile: &Profile) -> f64 {
     } else {
         100.0 * time.div_duration_f64(profile.sampled)
     }
+}
+
+/// The same for a cell of a table. Without any sample, it is not known.
+fn share(time: Duration, profile: &Profile) -> String {
+    if profile.sample_count == 0 {
+        return "-".into();
+    }
+    format!("{:.1}%", percent(time, profile))
 }
 
 /// Nothing for a loop that no sample has hit.

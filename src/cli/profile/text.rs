@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use shank_jit::tools::profile::{LoopProfile, Profile};
 
-use super::{percent, remarks, time_per_round};
+use super::{NO_SAMPLES, percent, remarks, share, time_per_round};
 use crate::cli::units::{count, time};
 
 const MOST_FUNCTIONS: usize = 12;
@@ -25,7 +25,9 @@ pub fn report(profile: &Profile) -> String {
     let elapsed = time(profile.elapsed);
     let samples = count(profile.sample_count as u64);
     let mut lines = vec![format!("\nRan for {elapsed}, with {samples} samples")];
-    if profile.sample_count < FEWEST_SAMPLES {
+    if profile.sample_count == 0 {
+        lines.push(NO_SAMPLES.into());
+    } else if profile.sample_count < FEWEST_SAMPLES {
         lines.push(TOO_SHORT.into());
     }
     for section in [functions(profile), loops(profile), source(profile)] {
@@ -80,14 +82,14 @@ fn loops(profile: &Profile) -> Vec<String> {
 }
 
 fn loop_row(hot: &LoopProfile, profile: &Profile) -> String {
-    let own = percent(hot.own, profile);
-    let total = percent(hot.total, profile);
+    let own = share(hot.own, profile);
+    let total = share(hot.total, profile);
     let entries = count(hot.entries);
     let rounds = count(hot.rounds);
     let per_round = time_per_round(hot);
     let header = shortened(&hot.header);
     format!(
-        "{own:5.1}% {total:5.1}% {entries:>13} {rounds:>15} {per_round:>9}  {header} ({}, line {})",
+        "{own:>6} {total:>6} {entries:>13} {rounds:>15} {per_round:>9}  {header} ({}, line {})",
         hot.function, hot.location.line
     )
 }
