@@ -1,6 +1,7 @@
 //! `check` with many paths.
 
 use std::fs;
+use std::path::MAIN_SEPARATOR;
 
 use tempfile::TempDir;
 
@@ -53,7 +54,10 @@ fn every_json_message_names_its_program() {
         "fay",
     ];
     assert_eq!(programs, expected);
-    assert_eq!(messages[5]["file"], "fay/main.shank");
+    assert_eq!(
+        messages[5]["file"],
+        format!("fay{MAIN_SEPARATOR}main.shank")
+    );
 }
 
 #[test]

@@ -1,8 +1,11 @@
 //! `--compile-timeout`, and compiling under a limit of the system.
 
+#[cfg(target_os = "linux")]
 use std::process::Command;
 
-use super::{BINARY, Ran, folder, run};
+use super::run;
+#[cfg(target_os = "linux")]
+use super::{BINARY, Ran, folder};
 
 const HELLO: &str = "define start()\n    write \"hello\"\ntest greets for start\n    start\n";
 
@@ -58,6 +61,7 @@ fn a_program_that_is_slow_to_compile_is_refused() {
 }
 
 /// Compiles a program to machine code with this many MiB of address space.
+#[cfg(target_os = "linux")]
 fn compile_within(mebibytes: usize, name: &str, source: &str) -> Ran {
     let script = format!(
         "ulimit -v {} && exec \"$0\" --emit asm {name}",

@@ -2,7 +2,9 @@
 //! `tests/differential`.
 
 use std::fs;
+#[cfg(unix)]
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::MAIN_SEPARATOR;
 use std::process::Command;
 
 use crate::{BINARY, folder, run_in};
@@ -19,7 +21,7 @@ fn a_folder_gets_the_standard_layout_and_spellings() {
     let ran = run_in(&folder, "fmt --check .");
     assert_eq!(
         (ran.status, &*ran.out, &*text("a.shank")),
-        (1, "./a.shank\n", ROUGH)
+        (1, &*format!(".{MAIN_SEPARATOR}a.shank\n"), ROUGH)
     );
     assert_eq!(run_in(&folder, "fmt .").status, 0);
     assert_eq!(
@@ -47,6 +49,7 @@ fn a_file_with_a_syntax_error_stays_and_the_others_go_on() {
 }
 
 #[test]
+#[cfg(unix)] // Windows has no modes, and there a file is overwritten.
 fn a_file_is_replaced_whole_and_keeps_its_mode_and_links() {
     let folder = folder(&[("a.shank", ROUGH)]);
     let file = folder.path().join("a.shank");
@@ -69,17 +72,22 @@ fn hard_links_stay_one_file() {
         let folder = folder(&[("a.shank", before)]);
         let file = folder.path().join("a.shank");
         let link = folder.path().join("b.shank");
+        #[cfg(unix)]
         fs::set_permissions(&file, PermissionsExt::from_mode(0o640)).unwrap();
         fs::hard_link(&file, &link).unwrap();
         assert_eq!(run_in(&folder, "fmt a.shank").status, 0);
         assert_eq!(fs::read_to_string(&link).unwrap(), TIDY);
-        let metadata = file.metadata().unwrap();
-        assert_eq!((metadata.nlink(), metadata.mode() & 0o777), (2, 0o640));
+        #[cfg(unix)]
+        {
+            let metadata = file.metadata().unwrap();
+            assert_eq!((metadata.nlink(), metadata.mode() & 0o777), (2, 0o640));
+        }
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
     }
 }
 
 #[test]
+#[cfg(unix)] // Windows has other attributes.
 fn a_file_keeps_its_owner_and_attributes() {
     let folder = folder(&[("a.shank", ROUGH), ("b.shank", ROUGH)]);
     let owned = folder.path().join("a.shank");
@@ -103,6 +111,7 @@ fn a_file_keeps_its_owner_and_attributes() {
 }
 
 #[test]
+#[cfg(unix)] // Windows has no limit on the size of files.
 fn a_write_that_fails_leaves_the_old_text() {
     let long = format!("define start\n{}", " write 1\n".repeat(300));
     let folder = folder(&[("alone.shank", &long), ("linked.shank", &long)]);

@@ -1,9 +1,8 @@
 //! `fmt --diff`
 
 use std::fs;
-use std::process::Command;
 
-use crate::{BINARY, folder, run, run_in, run_with_input, utf16};
+use crate::{folder, run, run_in, run_with_input};
 
 const ROUGH: &str = "define start()\n  write \"é\",1\n";
 const TIDY: &str = "define start()\n    write \"é\", 1\n";
@@ -23,6 +22,12 @@ fn it_shows_the_changes_and_makes_none() {
 }
 
 #[test]
+fn it_puts_slashes_between_folders() {
+    let ran = run(ROUGH, "fmt --diff .");
+    assert!(ran.out.starts_with("--- ./p.shank\n"), "{}", ran.out);
+}
+
+#[test]
 fn it_has_the_status_of_check() {
     for (source, status) in [(TIDY, 0), (ROUGH, 1), ("define (", 1)] {
         assert_eq!(run(source, "fmt --diff p.shank").status, status);
@@ -31,7 +36,12 @@ fn it_has_the_status_of_check() {
 }
 
 #[test]
+#[cfg(unix)] // Windows has no `patch`.
 fn patch_makes_of_it_what_fmt_would() {
+    use std::process::Command;
+
+    use crate::{BINARY, utf16};
+
     let far_apart = format!("define  f()\n{}\n{ROUGH}", "    write 2\n".repeat(20));
     let files: [(&str, Vec<u8>); 9] = [
         ("two hunks", far_apart.into()),

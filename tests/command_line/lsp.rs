@@ -15,7 +15,8 @@ const MAIN: &str = "import shapes\n\ndefine start()\nvariables spot : point\n   
 struct Editor {
     server: Child,
     replies: BufReader<ChildStdout>,
-    folder: TempDir,
+    _folder: TempDir,
+    folder_uri: String,
     /// The latest for each document.
     diagnostics: serde_json::Map<String, Value>,
 }
@@ -29,10 +30,13 @@ impl Editor {
             .spawn()
             .unwrap();
         let replies = BufReader::new(server.stdout.take().unwrap());
+        let folder = folder(files);
+        let path = folder.path().display().to_string().replace('\\', "/");
         let mut editor = Self {
             server,
             replies,
-            folder: folder(files),
+            _folder: folder,
+            folder_uri: format!("file:///{}", path.trim_start_matches('/')),
             diagnostics: Default::default(),
         };
         assert_eq!(
@@ -44,7 +48,7 @@ impl Editor {
     }
 
     fn uri(&self, name: &str) -> String {
-        format!("file://{}/{name}", self.folder.path().display())
+        format!("{}/{name}", self.folder_uri)
     }
 
     fn send(&mut self, mut message: Value) {
@@ -272,4 +276,35 @@ fn the_other_languages_get_diagnostics_and_fixes() {
     assert_eq!(editor.diagnostics("a.srl")[0]["code"], "unknown-module");
     editor.open("part.srl", "furt logický x = pravda");
     assert_eq!(editor.diagnostics("a.srl"), json!([]));
+}
+
+#[test]
+fn answers_keep_the_editors_spelling_of_a_folder() {
+    let spellings: [fn(&str) -> String; 3] = [
+        |uri| uri.into(),
+        |uri| uri.replacen("file://", "file://localhost", 1),
+        |uri| match uri.strip_prefix("file:///").unwrap().split_once(':') {
+            Some((drive, rest)) => format!("file:///{}%3A{rest}", drive.to_lowercase()),
+            None => uri.replace('.', "%2e"),
+        },
+    ];
+    for spell in spellings {
+        let mut editor = Editor::new(&[("shapes.shank", SHAPES)]);
+        editor.folder_uri = spell(&editor.folder_uri);
+        editor.open("main.shank", MAIN);
+        assert_eq!(editor.diagnostics("main.shank"), json!([]));
+        let place = editor.ask("definition", "main.shank", 4, 5);
+        assert_eq!(place["uri"], editor.uri("shapes.shank"));
+    }
+}
+
+#[test]
+#[cfg(windows)] // Elsewhere, letter case may tell two files apart.
+fn a_buffer_stands_in_for_its_file_in_any_letter_case() {
+    let mut editor = Editor::new(&[("shapes.shank", SHAPES)]);
+    editor.open("SHAPES.shank", SHAPES);
+    editor.open("main.shank", MAIN);
+    assert_eq!(editor.diagnostics("main.shank"), json!([]));
+    let place = editor.ask("definition", "main.shank", 4, 5);
+    assert_eq!(place["uri"], editor.uri("SHAPES.shank"));
 }

@@ -91,22 +91,23 @@ fn a_fault_or_a_timeout_still_gets_a_report() {
 
 #[test]
 fn the_page_escapes_the_source_and_needs_nothing_else() {
-    let folder = folder(&[("<i>.shank", &SPLIT.replace("to 30", "to 2"))]);
-    assert_eq!(
-        run_in(&folder, "profile --html page.html <i>.shank").status,
-        0
-    );
+    // Windows allows no `<` in a file's name.
+    let (name, escaped) = if cfg!(windows) {
+        ("&i'.shank", "&amp;i&#39;.shank")
+    } else {
+        ("<i>.shank", "&lt;i&gt;.shank")
+    };
+    let folder = folder(&[(name, &SPLIT.replace("to 30", "to 2"))]);
+    let profile_to = |page: &str| run_in(&folder, &format!("profile --html {page} {name}"));
+    assert_eq!(profile_to("page.html").status, 0);
     let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
-    assert!(page.contains("&lt;b&gt;&amp;&lt;/b&gt;") && page.contains("&lt;i&gt;.shank"));
+    assert!(page.contains("&lt;b&gt;&amp;&lt;/b&gt;") && page.contains(escaped));
     assert!(
-        ["<b>&", "<i>.", "<script", "src=", "http"]
+        ["<b>&", "<i>.", name, "<script", "src=", "http"]
             .iter()
             .all(|part| !page.contains(part))
     );
-    assert_eq!(
-        run_in(&folder, "profile --html <i>.shank <i>.shank").status,
-        2
-    );
+    assert_eq!(profile_to(name).status, 2);
 }
 
 #[test]

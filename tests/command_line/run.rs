@@ -1,7 +1,6 @@
 //! Running, checking and testing: arguments, streams and exit statuses.
 
 use std::io::Read;
-use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
 use crate::{BINARY, Ran, folder, run, run_in};
@@ -32,7 +31,10 @@ fn everything_after_the_path_belongs_to_the_script() {
 }
 
 #[test]
+#[cfg(unix)] // Windows has no shebangs.
 fn a_script_with_a_shebang_runs_under_any_name() {
+    use std::os::unix::fs::PermissionsExt;
+
     let folder = folder(&[("test", &format!("#!{BINARY}\n{ECHO}"))]);
     std::fs::set_permissions(folder.path().join("test"), PermissionsExt::from_mode(0o755)).unwrap();
     // Through a shell, which tries again while another thread's child still has the file open for

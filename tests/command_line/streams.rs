@@ -1,14 +1,12 @@
 //! Every command, with standard streams that are closed, non-blocking, silent or full.
 
+#[cfg(unix)]
 use std::fs::File;
-use std::io::{self, PipeReader, PipeWriter, Read, Write};
-use std::os::fd::AsFd;
+use std::io::{self, PipeReader, PipeWriter, Write};
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use rustix::fs::{Mode, OFlags, fcntl_setfl};
-use rustix::pty::{self, OpenptFlags};
 use tempfile::TempDir;
 
 use crate::{BINARY, folder, run_in};
@@ -80,15 +78,20 @@ fn closed_pipe() -> PipeWriter {
     io::pipe().unwrap().1
 }
 
-fn set_non_blocking(file: impl AsFd) {
-    fcntl_setfl(file, OFlags::NONBLOCK).unwrap();
+#[cfg(unix)]
+fn set_non_blocking(file: impl std::os::fd::AsFd) {
+    rustix::fs::fcntl_setfl(file, rustix::fs::OFlags::NONBLOCK).unwrap();
 }
 
-/// A non-blocking pipe that is full of zeros.
+/// Windows has that mode only for the sake of LAN Manager. The tests then try an ordinary pipe.
+#[cfg(windows)]
+fn set_non_blocking<File>(_: &File) {}
+
+/// A non-blocking pipe that is full of zeros. On Windows it is an ordinary, empty one.
 fn full_pipe() -> (PipeReader, PipeWriter) {
     let (reader, mut writer) = io::pipe().unwrap();
     set_non_blocking(&writer);
-    while writer.write(&[0; 4096]).is_ok() {}
+    while cfg!(unix) && writer.write(&[0; 4096]).is_ok() {}
     (reader, writer)
 }
 
@@ -231,9 +234,11 @@ fn a_non_blocking_standard_error_is_waited_for() {
 fn a_timeout_ends_the_wait_for_input() {
     let folder = folder(FILES);
     for (name, expected) in [("run", 3), ("test", 1), ("bench", 3), ("profile", 3)] {
-        for flags in [OFlags::empty(), OFlags::NONBLOCK] {
+        for blocks in [true, false] {
             let (reader, _kept_open) = io::pipe().unwrap();
-            fcntl_setfl(&reader, flags).unwrap();
+            if !blocks {
+                set_non_blocking(&reader);
+            }
             let mut command = command(&folder, &format!("{name} --timeout 0.05 reads.shank"));
             let mut child = command
                 .stdin(reader)
@@ -261,9 +266,11 @@ fn a_timeout_ends_the_wait_for_a_reader() {
         ("profile", 3),
         ("profile --json", 3),
     ] {
-        for flags in [OFlags::empty(), OFlags::NONBLOCK] {
+        for blocks in [true, false] {
             let (_never_read, writer) = io::pipe().unwrap();
-            fcntl_setfl(&writer, flags).unwrap();
+            if !blocks {
+                set_non_blocking(&writer);
+            }
             let mut command = command(&folder, &format!("{name} --timeout 0.05 endless.shank"));
             let child = command
                 .stdout(writer.try_clone().unwrap())
@@ -276,7 +283,13 @@ fn a_timeout_ends_the_wait_for_a_reader() {
 }
 
 #[test]
+#[cfg(unix)] // Only a user can hold up a console of Windows.
 fn a_timeout_ends_the_wait_for_a_terminal() {
+    use std::io::Read;
+
+    use rustix::fs::{Mode, OFlags};
+    use rustix::pty::{self, OpenptFlags};
+
     let folder = folder(FILES);
     let screen = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
     pty::grantpt(&screen).unwrap();
