@@ -225,3 +225,14 @@ fn recursion_reaches_its_promised_depth_whatever_fills_the_frames() {
         }
     }
 }
+
+/// On aarch64 the linker sets aside several times a call's own size for each.
+#[test]
+fn code_that_is_nothing_but_calls_fits_its_memory() {
+    let calls = "    count\n".repeat(30_000);
+    let source = start(&(calls + "    write n")) + "define count()\n    n := n + 1\n";
+    let program = Engine::new().optimise(false).compile(&source).unwrap();
+    let mut instance = program.instance().unwrap();
+    instance.run().unwrap();
+    assert_eq!(instance.take_output(), "30001\n");
+}

@@ -3,6 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::ops::Range;
 
+use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::Signature;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
@@ -34,6 +35,9 @@ const BYTES_PER_DECLARATION: usize = 256;
 
 /// The arena's bytes beyond those that the code calls for.
 const SPARE_BYTES: usize = 256 << 10;
+
+/// On aarch64 the linker sets this aside for each direct call, in case the callee lies too far away.
+const BYTES_PER_VENEER: usize = 24;
 
 type LinkResult<T> = Result<T, Box<ModuleError>>;
 
@@ -68,10 +72,7 @@ unsafe impl Sync for Executable {}
 
 impl Executable {
     pub fn link(module: &Module, pieces: &[Piece]) -> Result<Self, CodeError> {
-        let size: usize = pieces
-            .iter()
-            .map(|piece| piece.bytes.len() + 3 * CACHE_LINE)
-            .sum();
+        let size: usize = pieces.iter().map(linked_size).sum();
         if size > LARGEST_CODE {
             let largest = pieces.iter().max_by_key(|piece| piece.bytes.len());
             let id = largest.map(|piece| piece.id).unwrap_or_default();
@@ -237,6 +238,13 @@ impl Executable {
             .ok()?;
         Some(self.calls[position].1)
     }
+}
+
+/// The most bytes that a function takes in the arena.
+fn linked_size(piece: &Piece) -> usize {
+    let kinds = piece.relocations.iter().map(|relocation| relocation.kind);
+    let veneer_count = kinds.filter(|&kind| kind == Reloc::Arm64Call).count();
+    piece.bytes.len() + veneer_count * BYTES_PER_VENEER + 3 * CACHE_LINE
 }
 
 /// It lies within the call's instruction, so no call returns there.
