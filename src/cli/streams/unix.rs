@@ -3,10 +3,10 @@
 //! Whether a stream blocks is shared with other processes, so it is never changed here.
 
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::time::Instant;
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::event::{self, FdSetElement, PollFd, PollFlags, Timespec};
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
 
@@ -159,12 +159,65 @@ fn wait(file: BorrowedFd, readiness: PollFlags, deadline: Option<Instant>) -> io
     loop {
         let rest = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         let rest = rest.and_then(|rest| Timespec::try_from(rest).ok());
-        match poll(&mut [PollFd::new(&file, readiness)], rest.as_ref()) {
-            Ok(0) => return Err(ErrorKind::Interrupted.into()),
-            Ok(_) => return Ok(()),
+        match becomes_ready(file, readiness, rest.as_ref()) {
+            Ok(false) => return Err(ErrorKind::Interrupted.into()),
+            Ok(true) => return Ok(()),
             // The profiler's signal comes all the time, and says nothing about the file.
             Err(Errno::INTR) => {}
             Err(error) => return Err(error.into()),
         }
+    }
+}
+
+fn becomes_ready(
+    file: BorrowedFd,
+    readiness: PollFlags,
+    time: Option<&Timespec>,
+) -> rustix::io::Result<bool> {
+    let mut watched = [PollFd::new(&file, readiness)];
+    let ready_count = event::poll(&mut watched, time)?;
+    // On macOS, `poll` does not support devices, and calls a terminal invalid at once.
+    if cfg!(target_os = "macos") && watched[0].revents().contains(PollFlags::NVAL) {
+        return is_selected(file, readiness, time);
+    }
+    Ok(ready_count > 0)
+}
+
+/// The same by `select`.
+fn is_selected(
+    file: BorrowedFd,
+    readiness: PollFlags,
+    time: Option<&Timespec>,
+) -> rustix::io::Result<bool> {
+    let bound = file.as_raw_fd() + 1;
+    let mut set = vec![FdSetElement::default(); event::fd_set_num_elements(1, bound)];
+    event::fd_set_insert(&mut set, file.as_raw_fd());
+    // SAFETY: the set's only file is borrowed, and so open.
+    let ready_count = unsafe {
+        if readiness == PollFlags::IN {
+            event::select(bound, Some(&mut set), None, None, time)?
+        } else {
+            event::select(bound, None, Some(&mut set), None, time)?
+        }
+    };
+    Ok(ready_count > 0)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn select_tells_whether_a_file_is_ready() {
+        let is_ready = |file: BorrowedFd, readiness| {
+            is_selected(file, readiness, Some(&Timespec::default())).unwrap()
+        };
+        let (reader, mut writer) = io::pipe().unwrap();
+        assert!(!is_ready(reader.as_fd(), PollFlags::IN));
+        assert!(is_ready(writer.as_fd(), PollFlags::OUT));
+        writer.write_all(b"x").unwrap();
+        assert!(is_ready(reader.as_fd(), PollFlags::IN));
     }
 }
