@@ -36,7 +36,7 @@ fn it_has_the_status_of_check() {
 }
 
 #[test]
-#[cfg(unix)] // Windows has no `patch`.
+#[cfg(target_os = "linux")] // The quoted names are for GNU's `patch`.
 fn patch_makes_of_it_what_fmt_would() {
     use std::process::Command;
 

@@ -31,6 +31,10 @@ pub fn restore_permissions(file: &File, before: &Metadata) {
 
 /// Extended attributes, among which are access control lists. In doubt, it has some.
 fn has_attributes(file: &File) -> bool {
+    // macOS keeps access control lists out of this list.
+    if cfg!(target_os = "macos") {
+        return true;
+    }
     // A list that does not fit is an error.
     let mut names = [0_u8; 1];
     !matches!(
