@@ -135,3 +135,24 @@ define dive(n : integer)
         assert!(before > after + (30 << 20), "{before} {after}");
     }
 }
+
+/// On Windows, such a frame must not step over the page by which the stack grows.
+#[test]
+fn a_frame_may_span_many_pages() {
+    let names: String = (1..=990).map(|number| format!(", p{number}")).collect();
+    let ones = ", 1".repeat(990);
+    let source = format!(
+        "define down(n{names} : integer; var total : integer)
+    if n > 0 then
+        down n - 1{names}, var total
+    total := total + n * p990
+define dive(n : integer; var total : integer)
+    down n{ones}, var total"
+    );
+    let program = Engine::new().optimise(false).compile(&source).unwrap();
+    // The second instance takes over the stack of the first.
+    for _ in 0..2 {
+        let results = program.instance().unwrap().call("dive", &[100.into()]);
+        assert_eq!(results.unwrap(), [Value::Integer(5050)]);
+    }
+}

@@ -142,3 +142,14 @@ fn the_other_languages_are_profiled_too() {
         assert_eq!(hot_loop["rounds"], 30_000_000, "{name}");
     }
 }
+
+#[test]
+fn a_time_is_given_only_if_there_was_a_sample() {
+    let source = "define start()\nvariables i : integer\n    for i from 1 to 3\n        write i\n";
+    let report = run(source, "profile --json p.shank").json();
+    let hot_loop = &report["loops"][0];
+    assert_eq!(hot_loop["rounds"], 3);
+    assert_eq!(hot_loop["total"].is_null(), report["samples"] == 0);
+    let text = run(source, "profile p.shank").out;
+    assert_eq!(text.contains('%'), !text.contains(" 0 samples"), "{text}");
+}
