@@ -53,8 +53,8 @@ fn layer_of(path: &Path) -> Option<usize> {
         path
     };
     path.ancestors().find_map(|module| {
-        let module = module.to_str()?;
-        LAYERS.iter().position(|row| row.contains(&module))
+        let module = module.to_str()?.replace('\\', "/");
+        LAYERS.iter().position(|row| row.contains(&module.as_str()))
     })
 }
 
