@@ -18,18 +18,21 @@ install_packages() {
     "${as_root[@]}" apt-get install -y -qq --no-install-recommends --no-remove "${missing[@]}"
 }
 
-# Sets the array `cargo` to a command that can build for these targets. That is the usual one if
-# rustup can get their standard libraries. Otherwise it is Debian's, which builds them from source.
-# Debian's is named by its whole path, so the toolchain of other commands stays as it is.
+# Defines `cross_cargo`, which can build for these targets. That is the usual Cargo if rustup can get
+# their standard libraries. Otherwise it is Debian's, which builds them from source. Debian's is
+# named by its whole path, so the toolchain of other commands stays as it is.
 choose_cargo() {
     if timeout 300 rustup target add "$@" >/dev/null 2>&1; then
-        cargo=(cargo)
+        cross_cargo() {
+            cargo "$@"
+        }
         return
     fi
     echo "rustup cannot add $*, so Debian's Rust is used" >&2
     install_packages rustc-web cargo-web rust-web-src
-    cargo=(
-        env RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc RUSTC_BOOTSTRAP=1
-        /usr/bin/cargo -Zbuild-std
-    )
+    cross_cargo() {
+        # Before the subcommand, `-Zbuild-std` would be ignored.
+        RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc RUSTC_BOOTSTRAP=1 \
+            /usr/bin/cargo "$1" -Zbuild-std "${@:2}"
+    }
 }
