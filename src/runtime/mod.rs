@@ -36,7 +36,7 @@ pub use machine::{
 pub use memory::{Demand, Stack};
 #[cfg(any(feature = "shoo", feature = "saral"))]
 pub use routines::ARRAY_HEADER;
-pub use routines::{Behaviour, Routine, Word};
+pub use routines::{Behaviour, Routine, Word, round};
 #[cfg(any(feature = "shoo", feature = "saral"))]
 pub use text::Notation;
 pub use text::{Literal, Text};

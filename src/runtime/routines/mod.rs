@@ -4,6 +4,7 @@ mod services;
 
 #[cfg(any(feature = "shoo", feature = "saral"))]
 pub use services::ARRAY_HEADER;
+pub use services::round;
 
 #[cfg(feature = "shl")]
 use self::services::Operation;

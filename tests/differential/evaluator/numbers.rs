@@ -36,7 +36,7 @@ pub fn compute(
         (Builtin::Maximum, [Real(x), Real(y)]) => Real(std::cmp::max_by(*x, *y, f64::total_cmp)),
         (Builtin::Floor, [Real(x)]) => Real(x.floor()),
         (Builtin::Ceiling, [Real(x)]) => Real(x.ceil()),
-        (Builtin::Round, [Real(x)]) => Real(x.round()),
+        (Builtin::Round, [Real(x)]) => Real(round(*x)),
         (Builtin::IntegerPower, [Integer(base), Integer(exponent)]) => {
             let exponent = u64::try_from(*exponent).map_err(|_| FaultKind::Argument)?;
             Integer(power(*base, exponent, checks_overflow)?)
@@ -71,5 +71,14 @@ fn power(base: i64, exponent: u64, checks_overflow: bool) -> Result<i64, FaultKi
         exact.try_into().map_err(|_| FaultKind::Overflow)
     } else {
         Ok(exact as i64)
+    }
+}
+
+/// MinGW's `round` is wrong just below a half.
+fn round(x: f64) -> f64 {
+    if x.fract().abs() >= 0.5 {
+        x.trunc() + x.signum()
+    } else {
+        x.trunc()
     }
 }

@@ -90,7 +90,7 @@ impl Simplifier<'_, '_> {
             (Unary::Absolute, Real(a)) => Value::real(f64::from_bits(a).abs()),
             (Unary::Floor, Real(a)) => Value::real(f64::from_bits(a).floor()),
             (Unary::Ceiling, Real(a)) => Value::real(f64::from_bits(a).ceil()),
-            (Unary::Round, Real(a)) => Value::real(f64::from_bits(a).round()),
+            (Unary::Round, Real(a)) => Value::real(crate::runtime::round(f64::from_bits(a))),
             (Unary::CountBits, Int(a)) => Int(a.count_ones().into()),
             (Unary::IntToReal, Int(a)) => Value::real(a as f64),
             (Unary::RealToInt, Real(a)) => Int(f64::from_bits(a) as i64),

@@ -57,7 +57,8 @@ pub fn logarithm(x: f64) -> f64 {
 
 /// Halves go away from zero.
 pub fn round(x: f64) -> f64 {
-    x.round()
+    // MinGW's `round` takes the largest real below a half up to 1.
+    (x + 0.5_f64.next_down().copysign(x)).trunc()
 }
 
 pub fn floor(x: f64) -> f64 {
