@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Lowerer;
 use super::expressions::Held;
-use crate::ir::{Condition, Nest, Op, Type, Unary, Value};
+use crate::ir::{Binary, Condition, Nest, Op, Type, Unary, Value};
 use crate::runtime::{Check, Routine};
 use crate::shank::tree::Constant;
 
@@ -48,6 +48,8 @@ impl Lowerer<'_> {
         self.code
             .check(Check::Slice, starts_within, &[start, count, length]);
         let rest = self.code.subtract(length, start);
+        // A pass may move this test above the first, where its range must still be one.
+        let rest = self.code.binary(Binary::Maximum, rest, Value::Int(-1));
         let ends_within = self.is_up_to(count, rest);
         self.code
             .check(Check::Slice, ends_within, &[start, count, length]);
